@@ -1,0 +1,157 @@
+//! Forms: conditions in Spencer-Brown's notation.
+
+use std::fmt::{self, Display, Write};
+
+use serde::{Deserialize, Serialize};
+
+/// Items side by side in one space. The form is true when any item is, so the blank form is false.
+///
+/// The parts of a form are numbered in reading order: node 0 is the outermost space, and each
+/// operand and each opening bracket takes the next number.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Form(pub Vec<Item>);
+
+/// One thing in a space.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Item {
+    /// A leaf, as an index into a list that the form's owner keeps.
+    Operand(usize),
+    /// Brackets around a space, which negate it.
+    Mark(Form),
+}
+
+impl Form {
+    /// A single operand.
+    pub fn operand(index: usize) -> Self {
+        Self(vec![Item::Operand(index)])
+    }
+
+    /// `()` for true, and the blank form for false.
+    pub fn constant(value: bool) -> Self {
+        if value { Self::default().marked() } else { Self::default() }
+    }
+
+    /// This form inside one more mark.
+    #[must_use]
+    pub fn marked(self) -> Self {
+        Self(vec![Item::Mark(self)])
+    }
+
+    /// The negation, with `((a)) = a` applied where the new mark would double an old one.
+    #[must_use]
+    pub fn negated(mut self) -> Self {
+        match self.0.as_mut_slice() {
+            [Item::Mark(inner)] => std::mem::take(inner),
+            _ => self.marked(),
+        }
+    }
+
+    /// The forms side by side: their disjunction.
+    pub fn any(forms: impl IntoIterator<Item = Self>) -> Self {
+        Self(forms.into_iter().flat_map(|form| form.0).collect())
+    }
+
+    /// The number of operands and marks.
+    pub fn size(&self) -> usize {
+        self.0.iter().map(Item::size).sum()
+    }
+
+    /// The number of marks around the innermost space.
+    pub fn depth(&self) -> usize {
+        let depth = |item: &Item| match item {
+            Item::Operand(_) => 0,
+            Item::Mark(inner) => 1 + inner.depth(),
+        };
+        self.0.iter().map(depth).max().unwrap_or(0)
+    }
+
+    /// Reads the form left to right and leaves each space at its first true item, which is Rust's
+    /// short circuit.
+    pub fn evaluate(&self, read: &mut impl FnMut(usize) -> bool) -> bool {
+        self.0.iter().any(|item| match item {
+            Item::Operand(index) => read(*index),
+            Item::Mark(inner) => !inner.evaluate(read),
+        })
+    }
+
+    /// The same shape with each leaf replaced, in reading order.
+    #[must_use]
+    pub fn map_operands(&self, map: &mut impl FnMut(usize) -> usize) -> Self {
+        let item = |item: &Item| match item {
+            Item::Operand(index) => Item::Operand(map(*index)),
+            Item::Mark(inner) => Item::Mark(inner.map_operands(map)),
+        };
+        Self(self.0.iter().map(item).collect())
+    }
+
+    /// The bracket notation. A name that is not one word is put in double quotes.
+    pub fn display<'a, N: AsRef<str>>(&'a self, names: &'a [N]) -> impl Display + 'a {
+        Brackets { form: self, names }
+    }
+}
+
+impl Item {
+    /// The number of operands and marks, this one included.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Operand(_) => 1,
+            Self::Mark(inner) => 1 + inner.size(),
+        }
+    }
+}
+
+/// Whether `c` may stand in an unquoted name.
+pub(crate) fn is_word_char(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '.' | '$')
+}
+
+/// Writes `name` in double quotes, so that the parsers read it back unchanged.
+pub(crate) fn write_quoted(out: &mut impl Write, name: &str) -> fmt::Result {
+    out.write_char('"')?;
+    for c in name.chars() {
+        if matches!(c, '"' | '\\') {
+            out.write_char('\\')?;
+        }
+        out.write_char(c)?;
+    }
+    out.write_char('"')
+}
+
+struct Brackets<'a, N> {
+    form: &'a Form,
+    names: &'a [N],
+}
+
+impl<N: AsRef<str>> Brackets<'_, N> {
+    fn write(&self, form: &Form, out: &mut String) -> fmt::Result {
+        let mut previous = None;
+        for item in &form.0 {
+            if !matches!((previous, item), (None, _) | (Some(&Item::Mark(_)), Item::Mark(_))) {
+                out.push(' ');
+            }
+            match item {
+                Item::Operand(index) => match self.names[*index].as_ref() {
+                    name if name.chars().all(is_word_char) => out.push_str(name),
+                    name => write_quoted(out, name)?,
+                },
+                Item::Mark(inner) => {
+                    out.push('(');
+                    self.write(inner, out)?;
+                    out.push(')');
+                }
+            }
+            previous = Some(item);
+        }
+        Ok(())
+    }
+}
+
+impl<N: AsRef<str>> Display for Brackets<'_, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // One write, because a formatter may escape or flush at each of them.
+        let mut text = String::new();
+        self.write(self.form, &mut text)?;
+        f.write_str(&text)
+    }
+}

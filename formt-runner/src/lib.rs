@@ -1,0 +1,3 @@
+//! The test harness of formt.
+
+pub mod report;

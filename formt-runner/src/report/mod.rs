@@ -1,0 +1,265 @@
+//! The one value that a run produces. Every output is a rendering of it, and its JSON is described
+//! in `docs/report.md`.
+
+mod counts;
+mod values;
+
+use formt_core::{Form, Location, Operator};
+use serde::{Deserialize, Serialize};
+
+pub use counts::Counts;
+pub use values::{Assignment, FormText};
+
+/// The format version. It changes only when a field is removed or changes its meaning.
+pub const VERSION: u32 = 1;
+
+/// What a run found.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    /// The format [`VERSION`].
+    pub version: u32,
+    /// What was tested: a package, a workspace or a list of logic files.
+    pub title: String,
+    /// Set when the run left some mutants out, and says why.
+    pub partial: Option<String>,
+    /// Set when this is one shard of a run.
+    pub shard: Option<Shard>,
+    /// Whether every case ran against every mutant that it could kill.
+    pub matrix: bool,
+    /// The verdicts of all specs, counted.
+    pub summary: Counts,
+    /// Every case. Conditions and mutants refer to cases by their index here.
+    pub cases: Vec<Case>,
+    /// The specs, ordered by file and position.
+    pub specs: Vec<Spec>,
+}
+
+/// One of several runs that share the conditions between them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    /// Which shard this is, from 1.
+    pub index: u32,
+    /// How many shards there are.
+    pub count: u32,
+    /// A digest of the code, cases and options. It is the same in all shards of a run.
+    pub run: String,
+}
+
+/// A test that judges mutants.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Case {
+    /// The test's name.
+    pub name: String,
+    /// How it did with no mutant active.
+    pub status: CaseStatus,
+}
+
+/// How a case did with no mutant active. Verdicts rest on passing cases only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CaseStatus {
+    /// It passed each time.
+    Passed,
+    /// It failed each time.
+    Failed,
+    /// It both passed and failed.
+    Flaky,
+}
+
+/// One annotated item, one source file, or one entry of a logic file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Spec {
+    /// The item's path, the file's path, or the entry's name.
+    pub name: String,
+    /// What the conditions are written in.
+    pub language: Language,
+    /// The Cargo package, for Rust.
+    pub package: Option<String>,
+    /// The file, with `/` between its parts. For Rust it is relative to the workspace.
+    pub file: String,
+    /// The conditions, in source order.
+    pub conditions: Vec<Condition>,
+}
+
+/// What a spec is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Language {
+    /// Rust source.
+    #[default]
+    Rust,
+    /// The notation of logic files.
+    Logic,
+}
+
+/// One boolean expression, and what became of its mutants.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Condition {
+    /// An id that survives edits elsewhere in the file.
+    pub id: String,
+    /// The function that holds it, such as `Cart::total`. In a logic file, the spec's name.
+    pub function: String,
+    /// Where it is in the spec's file.
+    pub location: Location,
+    /// The whole source lines of `location`.
+    pub excerpt: String,
+    /// The condition as written, on one line.
+    pub text: String,
+    /// Its form, in bracket notation.
+    pub form: String,
+    /// Its form as nested lists. A number is an index into `operands`, and a list is a mark.
+    pub tree: Form,
+    /// The text of each operand, in reading order.
+    pub operands: Vec<String>,
+    /// Why it was left alone. A skipped condition has no form and no mutants.
+    pub skipped: Option<String>,
+    /// The passing cases that evaluate it.
+    pub reached_by: Vec<usize>,
+    /// A small set of new cases that would kill every survived and unreached mutant.
+    pub suggested_cases: Vec<Assignment>,
+    /// The same cases in words, in the same order.
+    pub suggestions: Vec<Suggestion>,
+    /// The mutants, in reading order.
+    pub mutants: Vec<Mutant>,
+}
+
+/// A case to add.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Suggestion {
+    /// The input, such as "`age == 18` and `banned` is false". Code is in backticks.
+    pub when: String,
+    /// The ids of the mutants that it is there to kill.
+    pub kills: Vec<String>,
+}
+
+/// A form after one change.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mutant {
+    /// An id that survives edits elsewhere in the file.
+    pub id: String,
+    /// The kind of change.
+    pub operator: Operator,
+    /// The node of the condition's `tree` that changes: 0 is the outermost space, and each operand
+    /// and mark takes the next number in reading order.
+    pub node: usize,
+    /// For `delete` and `wrap`: every mark whose deletion gives this same mutant.
+    pub deletes: Vec<usize>,
+    /// For `delete` and `wrap`: every node whose wrapping gives this same mutant.
+    pub wraps: Vec<usize>,
+    /// For `force`: the value that the operand's place takes.
+    pub forced: Option<bool>,
+    /// The mutant's form. A forced operand is `()` or left blank.
+    pub form: FormText,
+    /// Where the changed part is. In a logic file, the whole condition.
+    pub location: Location,
+    /// The changed part, before.
+    pub original: String,
+    /// The changed part, after.
+    pub changed: String,
+    /// For Rust: code to put at the condition's `location`, which behaves as the mutant does.
+    pub replacement: Option<String>,
+    /// What became of it.
+    pub verdict: Verdict,
+    /// Why it has that verdict. An equivalent mutant has none.
+    pub cause: Option<Cause>,
+    /// Values on which it differs from the condition. A variable left out may have either value.
+    pub witness: Option<Assignment>,
+    /// What to do about a survived or unreached mutant, or why one was skipped.
+    pub advice: Option<String>,
+    /// The cases that kill it: the first one found, or all of them with the full matrix.
+    pub killed_by: Vec<usize>,
+    /// The cases in which the condition's outcome is known to change, and which pass anyway.
+    pub unnoticed_by: Vec<usize>,
+    /// With the full matrix: the share, from 0 to 1, of the cases in `reached_by` that kill it.
+    pub kill_share: Option<f64>,
+}
+
+/// What became of a mutant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// A case fails under it.
+    Killed,
+    /// Cases reach its condition, and all of them pass.
+    Survived,
+    /// No case reaches its condition.
+    Unreached,
+    /// It is proved to behave as the original does.
+    Equivalent,
+    /// It could not be judged.
+    Skipped,
+}
+
+/// Why a mutant has its verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    /// Killed: a case failed.
+    CaseFailed,
+    /// Killed: it evaluated far more conditions than the recorded run.
+    EndlessLoop,
+    /// Killed: it ran or waited far longer than the recorded run.
+    Timeout,
+    /// Killed: it used far more memory than the recorded run.
+    OutOfMemory,
+    /// Killed: it overflowed the stack.
+    StackOverflow,
+    /// Killed: the process aborted or crashed.
+    Abort,
+    /// Survived: no case has the input that matters.
+    MissingInput,
+    /// Survived: the condition's outcome changed, and no assertion noticed.
+    Unnoticed,
+    /// Unreached: no case evaluates the condition.
+    NotReached,
+    /// Skipped: only a case that fails unmutated could have killed it.
+    UnreliableCase,
+    /// Skipped: the code also runs during the build, where no mutant is active.
+    BuildTime,
+}
+
+impl Report {
+    /// Every condition, with its spec.
+    pub fn conditions(&self) -> impl Iterator<Item = (&Spec, &Condition)> {
+        self.specs
+            .iter()
+            .flat_map(|spec| spec.conditions.iter().map(move |condition| (spec, condition)))
+    }
+}
+
+impl Verdict {
+    /// The name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Killed => "killed",
+            Self::Survived => "survived",
+            Self::Unreached => "unreached",
+            Self::Equivalent => "equivalent",
+            Self::Skipped => "skipped",
+        }
+    }
+
+    /// Whether the verdict shows a gap in the cases.
+    pub fn is_gap(self) -> bool {
+        matches!(self, Self::Survived | Self::Unreached)
+    }
+}
+
+impl Cause {
+    /// The cause in a few words.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::CaseFailed => "a case failed",
+            Self::EndlessLoop => "endless loop",
+            Self::Timeout => "timed out (a deadlock, or a loop with no condition in it)",
+            Self::OutOfMemory => "runaway allocation",
+            Self::StackOverflow => "stack overflow",
+            Self::Abort => "abort",
+            Self::MissingInput => "no case has the input that matters",
+            Self::Unnoticed => "the outcome changed and no assertion noticed",
+            Self::NotReached => "no case reaches the condition",
+            Self::UnreliableCase => "only a case that fails unmutated could kill it",
+            Self::BuildTime => "the code also runs during the build",
+        }
+    }
+}
