@@ -4,6 +4,8 @@ use std::fmt::{self, Display, Write};
 
 use serde::{Deserialize, Serialize};
 
+use crate::notation::is_plain_name;
+
 /// Items side by side in one space. The form is true when any item is, so the blank form is false.
 ///
 /// The parts of a form are numbered in reading order: node 0 is the outermost space, and each
@@ -101,11 +103,6 @@ impl Item {
     }
 }
 
-/// Whether `c` may stand in an unquoted name.
-pub(crate) fn is_word_char(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '.' | '$')
-}
-
 /// Writes `name` in double quotes, so that the parsers read it back unchanged.
 pub(crate) fn write_quoted(out: &mut impl Write, name: &str) -> fmt::Result {
     out.write_char('"')?;
@@ -132,7 +129,7 @@ impl<N: AsRef<str>> Brackets<'_, N> {
             }
             match item {
                 Item::Operand(index) => match self.names[*index].as_ref() {
-                    name if name.chars().all(is_word_char) => out.push_str(name),
+                    name if is_plain_name(name) => out.push_str(name),
                     name => write_quoted(out, name)?,
                 },
                 Item::Mark(inner) => {

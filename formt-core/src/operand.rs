@@ -1,0 +1,213 @@
+//! Operands, and what is known about their values.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A leaf of a condition.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Operand {
+    /// The operand as written.
+    pub text: String,
+    /// What its text says.
+    pub meaning: Meaning,
+    /// Equal text has an equal value only within one epoch. Code that could change a value starts
+    /// a new epoch.
+    pub epoch: u32,
+    /// Whether evaluating it could do more than give a value.
+    pub effects: bool,
+}
+
+/// What an operand's text says about its value.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Meaning {
+    /// Nothing: it may be true or false.
+    Flag,
+    /// It is settled before the program runs, as `true` and `cfg!(unix)` are. It gets no mutants.
+    Fixed(Option<bool>),
+    /// It compares two values.
+    Compare(Comparison),
+}
+
+/// A comparison, turned so that a literal is on the right.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Comparison {
+    /// The left side's text.
+    pub left: String,
+    /// How the sides are compared.
+    pub relation: Relation,
+    /// The right side's text.
+    pub right: String,
+    /// What kind of value the right side is.
+    pub side: Side,
+}
+
+/// What is known of a comparison's right side.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Side {
+    /// Nothing. The order may be partial.
+    Unknown,
+    /// A string or a named constant, which probably differs from other such constants.
+    Constant,
+    /// A float literal, as its bits. The other side may be NaN.
+    Float(u64),
+    /// An integer, byte or char literal. The order is total and has no values in between.
+    Number(Number),
+}
+
+/// An integer, byte or char value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Number {
+    /// The value.
+    pub value: i128,
+    /// Its type, as far as that is known.
+    pub kind: NumberKind,
+}
+
+/// The type of a [`Number`]. Later kinds have fewer values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum NumberKind {
+    /// Any integer.
+    Integer,
+    /// An integer that cannot be negative.
+    Unsigned,
+    /// A `char`.
+    Char,
+    /// A `u8` written as `b'a'`.
+    Byte,
+}
+
+/// A comparison operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Relation {
+    /// `<`
+    Less,
+    /// `<=`
+    AtMost,
+    /// `==`
+    Equal,
+    /// `!=`
+    Unequal,
+    /// `>=`
+    AtLeast,
+    /// `>`
+    Greater,
+}
+
+impl Operand {
+    /// A variable of a logic specification.
+    pub fn variable(name: &str) -> Self {
+        Self { text: name.to_owned(), meaning: Meaning::Flag, epoch: 0, effects: false }
+    }
+
+    /// The comparison, if the operand is one.
+    pub fn comparison(&self) -> Option<&Comparison> {
+        match &self.meaning {
+            Meaning::Compare(comparison) => Some(comparison),
+            Meaning::Flag | Meaning::Fixed(_) => None,
+        }
+    }
+
+    /// The text of the values that it reads.
+    pub fn terms(&self) -> Vec<&str> {
+        match self.comparison() {
+            Some(Comparison { left, right, side: Side::Unknown, .. }) => vec![left, right],
+            Some(comparison) => vec![&comparison.left],
+            None => vec![&self.text],
+        }
+    }
+
+    pub(crate) fn is_fixed(&self) -> bool {
+        matches!(self.meaning, Meaning::Fixed(_))
+    }
+}
+
+impl Relation {
+    /// The Rust operator.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+            Self::AtLeast => ">=",
+            Self::Greater => ">",
+        }
+    }
+
+    /// The ordering that differs from this one only where the sides are equal.
+    pub fn twin(self) -> Option<Self> {
+        match self {
+            Self::Less => Some(Self::AtMost),
+            Self::AtMost => Some(Self::Less),
+            Self::AtLeast => Some(Self::Greater),
+            Self::Greater => Some(Self::AtLeast),
+            Self::Equal | Self::Unequal => None,
+        }
+    }
+
+    /// The relation that says the same with the sides exchanged.
+    #[must_use]
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
+            Self::Equal | Self::Unequal => self,
+        }
+    }
+}
+
+impl Number {
+    /// The next value of the same type, above for a `step` of 1 and below for -1.
+    pub(crate) fn neighbour(self, step: i128) -> Option<Self> {
+        const SURROGATES: std::ops::Range<i128> = 0xd800..0xe000;
+        let mut value = self.value.checked_add(step)?;
+        if self.kind == NumberKind::Char && SURROGATES.contains(&value) {
+            value += step * (SURROGATES.end - SURROGATES.start);
+        }
+        let exists = match self.kind {
+            NumberKind::Integer => true,
+            NumberKind::Unsigned => value >= 0,
+            NumberKind::Char => (0..=0x10_ffff).contains(&value),
+            NumberKind::Byte => (0..=0xff).contains(&value),
+        };
+        exists.then_some(Self { value, ..self })
+    }
+}
+
+/// Writes the value as a Rust literal.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let as_char = u32::try_from(self.value).ok().and_then(char::from_u32);
+        match (self.kind, u8::try_from(self.value), as_char) {
+            (NumberKind::Byte, Ok(byte), _) => write!(f, "b'{}'", byte.escape_ascii()),
+            (NumberKind::Char, _, Some(c)) => write!(f, "{c:?}"),
+            _ => write!(f, "{}", self.value),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn next(kind: NumberKind, value: i128, step: i128) -> Option<String> {
+        Number { value, kind }.neighbour(step).map(|number| number.to_string())
+    }
+
+    #[test]
+    fn neighbours_stay_inside_their_type() {
+        assert_eq!(next(NumberKind::Integer, 0, -1).unwrap(), "-1");
+        assert_eq!(next(NumberKind::Integer, i128::MAX, 1), None);
+        assert_eq!(next(NumberKind::Unsigned, 1, -1).unwrap(), "0");
+        assert_eq!(next(NumberKind::Unsigned, 0, -1), None);
+        assert_eq!(next(NumberKind::Byte, 9, 1).unwrap(), r"b'\n'");
+        assert_eq!(next(NumberKind::Byte, 255, 1), None);
+        assert_eq!(next(NumberKind::Char, 0x61, 1).unwrap(), "'b'");
+        assert_eq!(next(NumberKind::Char, 0xd7ff, 1).unwrap(), r"'\u{e000}'");
+        assert_eq!(next(NumberKind::Char, 0xe000, -1).unwrap(), r"'\u{d7ff}'");
+        assert_eq!(next(NumberKind::Char, 0x10_ffff, 1), None);
+    }
+}

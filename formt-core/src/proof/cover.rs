@@ -1,0 +1,143 @@
+//! Finds few cases that kill many mutants.
+
+use std::cmp::Reverse;
+
+use super::gates::Model;
+use super::{Goal, Prover, Witness};
+use crate::change::Change;
+
+/// A case to add.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NewCase {
+    /// The values that matter.
+    pub witness: Witness,
+    /// A value for every variable.
+    pub complete: Witness,
+    /// The mutants that it is there to kill, as indexes into the list of changes.
+    pub kills: Vec<usize>,
+}
+
+/// A mutant that some case can kill.
+#[derive(Clone, Copy)]
+struct Prey {
+    index: usize,
+    goal: Goal,
+}
+
+/// One input, and all the prey that it kills.
+struct Shot {
+    model: Model,
+    hits: Vec<usize>,
+}
+
+/// Roughly how many gates the solver may visit to pack the cases of a large condition.
+const PACKING_BUDGET: usize = 20_000_000;
+
+/// The most rounds in which a small condition's cases are packed again.
+const ROUNDS: usize = 6;
+
+impl Prover<'_> {
+    /// A small set of cases that together kill every mutant of `changes` that is not equivalent.
+    ///
+    /// The fewest cases are a set cover, so this packs greedily, and again in other orders.
+    pub fn suggest(&mut self, changes: &[Change]) -> Vec<NewCase> {
+        let goal = |prover: &mut Self, change| {
+            let has_effects = prover.condition.operands().iter().any(|operand| operand.effects);
+            if has_effects {
+                prover.attain(change).map(|(goal, _)| goal)
+            } else {
+                Some(Goal { change, by_effects: false })
+            }
+        };
+        let mut prey: Vec<_> = (0..changes.len())
+            .filter_map(|index| Some(Prey { index, goal: goal(self, changes[index])? }))
+            .collect();
+        // A negation shows in any case that kills a mutant inside it, so it can wait.
+        prey.sort_by_cached_key(|prey| {
+            (self.trigger(prey.goal.change).is_none(), Reverse(self.bystanders(prey.goal).count()))
+        });
+
+        let mut best = self.pack(&prey);
+        let mut last = best.iter().map(|shot| shot.hits.clone()).collect::<Vec<_>>();
+        for _ in 0..if self.is_small() && best.len() > 2 { ROUNDS } else { 0 } {
+            // The mutants that were left for the last cases are the hard ones, so they go first.
+            let case_of = |index| last.iter().position(|hits| hits.contains(&index));
+            prey.sort_by_cached_key(|prey| {
+                (self.trigger(prey.goal.change).is_none(), Reverse(case_of(prey.index)))
+            });
+            let shots = self.pack(&prey);
+            last = shots.iter().map(|shot| shot.hits.clone()).collect();
+            if shots.len() < best.len() {
+                best = shots;
+            }
+        }
+
+        let mut open = vec![None; changes.len()];
+        for prey in prey {
+            open[prey.index] = Some(prey.goal);
+        }
+        let mut cases = Vec::new();
+        for Shot { model, hits } in best {
+            let (mut kills, goals): (Vec<_>, Vec<_>) =
+                hits.into_iter().filter_map(|index| Some((index, open[index].take()?))).unzip();
+            kills.sort_unstable();
+            cases.push(NewCase {
+                witness: self.witness(&goals, &model),
+                complete: self.everything(&model),
+                kills,
+            });
+        }
+        cases.sort_by_key(|case| case.kills.first().copied());
+        cases
+    }
+
+    /// Makes a case for the first mutant still alive, and fits as many later ones into it as it can.
+    fn pack(&mut self, prey: &[Prey]) -> Vec<Shot> {
+        let tries = if self.is_small() {
+            usize::MAX
+        } else {
+            PACKING_BUDGET / (self.nodes.len() * prey.len().max(1))
+        };
+        let mut alive = vec![true; prey.len()];
+        let mut shots = Vec::new();
+        for first in 0..prey.len() {
+            if !alive[first] {
+                continue;
+            }
+            let Some((_, mut assumptions)) = self.attain(prey[first].goal.change) else { continue };
+            for later in (first + 1..prey.len()).filter(|&later| alive[later]).take(tries) {
+                let demands = self.demands(prey[later].goal);
+                self.gates.extend(&mut assumptions, &demands);
+            }
+            self.settle(&mut assumptions);
+
+            let model = self.gates.model().clone();
+            let sensitivity = self.sensitivity(&model);
+            let mut hits = Vec::new();
+            for (prey, alive) in prey.iter().zip(&mut alive) {
+                // A large condition keeps first hits only, or the lists would outgrow its memory.
+                if (*alive || self.is_small()) && self.shows(prey.goal, &model, &sensitivity) {
+                    *alive = false;
+                    hits.push(prey.index);
+                }
+            }
+            shots.push(Shot { model, hits });
+        }
+        drop_redundant(&mut shots);
+        shots
+    }
+}
+
+/// Drops each case whose mutants the remaining ones all kill.
+fn drop_redundant(shots: &mut Vec<Shot>) {
+    let hits = || shots.iter().flat_map(|shot| &shot.hits);
+    let mut killers = vec![0; hits().max().map_or(0, |last| last + 1)];
+    hits().for_each(|&index| killers[index] += 1);
+    shots.retain(|shot| {
+        let needed = shot.hits.iter().any(|&index| killers[index] == 1);
+        if !needed {
+            shot.hits.iter().for_each(|&index| killers[index] -= 1);
+        }
+        needed
+    });
+}

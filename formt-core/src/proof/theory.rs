@@ -1,0 +1,275 @@
+//! What operands say about each other.
+//!
+//! Two kinds of knowledge are kept apart. What is *certain* may prove a mutant equivalent. What is
+//! only *plausible*, such as that `v.len()` is the same twice in a row, merely steers the choice
+//! among witnesses.
+
+use std::collections::HashMap;
+
+use batsat::Lit;
+
+use super::gates::{Gates, Model};
+use crate::operand::{Comparison, Meaning, Number, NumberKind, Operand, Relation, Side};
+
+/// The variables behind a list of operands.
+pub(super) struct Theory {
+    /// One for each operand.
+    pub atoms: Vec<Atom>,
+    /// Assuming this switches on the plausible knowledge.
+    pub plausible: Lit,
+    /// Choices that, tried in order, settle every variable in the most natural way.
+    pub preferences: Vec<Lit>,
+    scales: Vec<Scale>,
+}
+
+/// The gates of one operand.
+#[derive(Clone, Copy)]
+pub(super) struct Atom {
+    pub value: Lit,
+    /// For a comparison: its sides are equal.
+    pub tie: Option<Lit>,
+    /// For a comparison with a number: which scale its left side is on.
+    scale: Option<usize>,
+}
+
+/// How two values compare. In a partial order all three may be false.
+#[derive(Clone, Copy)]
+struct Order {
+    less: Lit,
+    equal: Lit,
+    greater: Lit,
+}
+
+/// A value that is compared with numbers. Those numbers and their neighbours stand for all values.
+struct Scale {
+    /// Each candidate in ascending order, and how the value compares with it.
+    steps: Vec<(Number, Order)>,
+}
+
+/// Something that operands read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Subject<'a> {
+    Flag(&'a str),
+    Pair(&'a str, &'a str),
+    Scale(&'a str),
+}
+
+/// A subject's variables in one epoch.
+#[derive(Clone, Copy)]
+enum State {
+    Flag(Lit),
+    Pair(Order),
+    Scale(usize),
+}
+
+impl Theory {
+    pub(super) fn new(operands: &[&Operand], gates: &mut Gates) -> Self {
+        let theory = Self {
+            atoms: Vec::new(),
+            plausible: gates.input(),
+            preferences: Vec::new(),
+            scales: Vec::new(),
+        };
+        let mut builder = Builder {
+            theory,
+            gates,
+            operands,
+            states: HashMap::new(),
+            latest: HashMap::new(),
+            constants: Vec::new(),
+        };
+        for operand in operands {
+            let atom = builder.atom(operand);
+            builder.theory.atoms.push(atom);
+        }
+        builder.theory
+    }
+
+    /// The value that the left side of `operand` has in `model`, if it is compared with a number.
+    pub(super) fn number(&self, operand: usize, model: &Model) -> Option<Number> {
+        let steps = &self.scales[self.atoms[operand].scale?].steps;
+        steps.iter().find(|(_, order)| model.holds(order.equal)).map(|(number, _)| *number)
+    }
+}
+
+struct Builder<'a> {
+    theory: Theory,
+    gates: &'a mut Gates,
+    operands: &'a [&'a Operand],
+    states: HashMap<(Subject<'a>, u32), State>,
+    /// Each subject's state in the epoch that was met last.
+    latest: HashMap<Subject<'a>, State>,
+    /// The comparisons with floats and other constants so far.
+    constants: Vec<(&'a Comparison, u32, Order)>,
+}
+
+impl<'a> Builder<'a> {
+    fn atom(&mut self, operand: &'a Operand) -> Atom {
+        let plain = |value| Atom { value, tie: None, scale: None };
+        let comparison = match &operand.meaning {
+            Meaning::Fixed(Some(value)) => return plain(self.gates.constant(*value)),
+            Meaning::Flag | Meaning::Fixed(None) => None,
+            Meaning::Compare(comparison) => Some(comparison),
+        };
+        let subject = match comparison {
+            None => Subject::Flag(&operand.text),
+            Some(Comparison { left, side: Side::Number(_), .. }) => Subject::Scale(left),
+            Some(Comparison { left, right, .. }) => Subject::Pair(left.min(right), left.max(right)),
+        };
+        match (self.state(subject, operand.epoch), comparison) {
+            (State::Flag(value), _) => plain(value),
+            (
+                State::Scale(scale),
+                Some(Comparison { relation, side: Side::Number(number), .. }),
+            ) => {
+                let steps = &self.theory.scales[scale].steps;
+                let order = steps[steps.partition_point(|(step, _)| step.value < number.value)].1;
+                Atom { scale: Some(scale), ..self.compare(order, *relation) }
+            }
+            (State::Pair(mut order), Some(comparison)) => {
+                if comparison.left > comparison.right {
+                    (order.less, order.greater) = (order.greater, order.less);
+                }
+                self.relate_constants(comparison, operand.epoch, order);
+                self.compare(order, comparison.relation)
+            }
+            _ => unreachable!("a state is of the same kind as its subject"),
+        }
+    }
+
+    fn compare(&mut self, order: Order, relation: Relation) -> Atom {
+        let value = match relation {
+            Relation::Less => order.less,
+            Relation::AtMost => self.gates.any(&[order.less, order.equal]),
+            Relation::Equal => order.equal,
+            Relation::Unequal => !order.equal,
+            Relation::AtLeast => self.gates.any(&[order.greater, order.equal]),
+            Relation::Greater => order.greater,
+        };
+        Atom { value, tie: Some(order.equal), scale: None }
+    }
+
+    fn state(&mut self, subject: Subject<'a>, epoch: u32) -> State {
+        if let Some(state) = self.states.get(&(subject, epoch)) {
+            return *state;
+        }
+        let state = match subject {
+            Subject::Flag(_) => {
+                let flag = self.gates.input();
+                self.theory.preferences.push(!flag);
+                State::Flag(flag)
+            }
+            Subject::Pair(..) => State::Pair(self.pair()),
+            Subject::Scale(term) => State::Scale(self.scale(term)),
+        };
+        self.states.insert((subject, epoch), state);
+        if let Some(earlier) = self.latest.insert(subject, state) {
+            for (before, now) in self.variables(earlier).into_iter().zip(self.variables(state)) {
+                self.plausibly(&[!before, now]);
+                self.plausibly(&[before, !now]);
+            }
+        }
+        state
+    }
+
+    fn variables(&self, state: State) -> Vec<Lit> {
+        match state {
+            State::Flag(flag) => vec![flag],
+            State::Pair(order) => vec![order.less, order.equal, order.greater],
+            State::Scale(scale) => {
+                self.theory.scales[scale].steps.iter().map(|(_, order)| order.less).collect()
+            }
+        }
+    }
+
+    fn pair(&mut self) -> Order {
+        let [less, equal, greater] = [(); 3].map(|()| self.gates.input());
+        for (one, other) in [(less, equal), (less, greater), (equal, greater)] {
+            self.gates.require(&[!one, !other]);
+        }
+        self.plausibly(&[less, equal, greater]);
+        self.theory.preferences.extend([less, greater, equal]);
+        Order { less, equal, greater }
+    }
+
+    fn scale(&mut self, term: &str) -> usize {
+        let comparisons = self.operands.iter().filter_map(|operand| operand.comparison());
+        let numbers =
+            comparisons.filter(|comparison| comparison.left == term).filter_map(|comparison| {
+                if let Side::Number(number) = comparison.side { Some(number) } else { None }
+            });
+        let preferred = candidates(numbers.collect());
+        let mut ascending = preferred.clone();
+        ascending.sort_by_key(|number| number.value);
+        ascending.dedup();
+
+        let mut steps = Vec::new();
+        let mut less = self.gates.constant(false);
+        for (index, number) in ascending.iter().enumerate() {
+            let is_last = index + 1 == ascending.len();
+            let greater = if is_last { self.gates.constant(false) } else { self.gates.input() };
+            self.gates.require(&[!less, !greater]);
+            steps
+                .push((*number, Order { less, equal: !self.gates.any(&[less, greater]), greater }));
+            less = !greater;
+        }
+        for number in preferred {
+            let step = ascending.partition_point(|step| step.value < number.value);
+            self.theory.preferences.push(steps[step].1.equal);
+        }
+        self.theory.scales.push(Scale { steps });
+        self.theory.scales.len() - 1
+    }
+
+    /// Relates a comparison with a constant to the earlier ones of the same value.
+    fn relate_constants(&mut self, comparison: &'a Comparison, epoch: u32, order: Order) {
+        if comparison.side == Side::Unknown {
+            return;
+        }
+        for (other, other_epoch, other_order) in self.constants.clone() {
+            if other.left != comparison.left || other.right == comparison.right {
+                continue;
+            }
+            self.plausibly(&[!order.equal, !other_order.equal]);
+            let (Side::Float(own), Side::Float(others)) = (&comparison.side, &other.side) else {
+                continue;
+            };
+            // As `f32`, two literals that differ may be the same value.
+            let [own, others] = [own, others].map(|bits| f64::from_bits(*bits) as f32);
+            let (low, high) = match own.partial_cmp(&others) {
+                Some(std::cmp::Ordering::Less) => (order, other_order),
+                Some(std::cmp::Ordering::Greater) => (other_order, order),
+                _ => continue,
+            };
+            let implications = [
+                (low.less, high.less),
+                (low.equal, high.less),
+                (high.greater, low.greater),
+                (high.equal, low.greater),
+            ];
+            for (premise, conclusion) in implications {
+                if epoch == other_epoch {
+                    self.gates.require(&[!premise, conclusion]);
+                } else {
+                    self.plausibly(&[!premise, conclusion]);
+                }
+            }
+        }
+        self.constants.push((comparison, epoch, order));
+    }
+
+    fn plausibly(&mut self, clause: &[Lit]) {
+        self.gates.require(&[clause, &[!self.theory.plausible]].concat());
+    }
+}
+
+/// The values that stand for all others, best witness first: the literals, then the values just
+/// above them, then those just below.
+fn candidates(mut literals: Vec<Number>) -> Vec<Number> {
+    let kind = literals.iter().map(|number| number.kind).max().unwrap_or(NumberKind::Integer);
+    for number in &mut literals {
+        number.kind = kind;
+    }
+    let beside = |step| literals.iter().filter_map(move |number| number.neighbour(step));
+    literals.iter().copied().chain(beside(1)).chain(beside(-1)).collect()
+}

@@ -1,0 +1,125 @@
+//! Verdicts and witnesses, held against truth tables.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use formt_core::{Change, Condition, Form, Operator, Prover};
+use proptest::prelude::*;
+
+use crate::{condition, differs, forms, inputs, names, seeded, value_of};
+
+fn changes(condition: &Condition) -> Vec<Change> {
+    condition.mutants(&Operator::ALL).iter().map(|mutant| mutant.change).collect()
+}
+
+fn agrees(values: &[(Arc<str>, bool)], input: u32) -> bool {
+    values.iter().all(|(name, value)| value_of(name, input) == *value)
+}
+
+#[test]
+fn repeated_variables_make_equivalent_mutants() {
+    let condition = condition("((p) q)((r) s)(q s) p r");
+    let witnesses =
+        Prover::new(&condition).witnesses(&[Change::Wrap(4), Change::Wrap(8), Change::Wrap(10)]);
+    assert_eq!(witnesses.iter().map(Option::is_some).collect::<Vec<_>>(), [false, false, true]);
+}
+
+#[test]
+fn a_conjunction_needs_one_case_more_than_it_has_operands() {
+    for operands in [2, 5, 200] {
+        let marks: String = (0..operands).map(|index| format!("(v{index})")).collect();
+        let condition = condition(&format!("({marks})"));
+        assert_eq!(Prover::new(&condition).suggest(&changes(&condition)).len(), operands + 1);
+    }
+}
+
+#[test]
+fn a_long_witness_is_cut_short_in_words() {
+    let condition = condition(&(0..30).map(|index| format!("v{index} ")).collect::<String>());
+    let mut prover = Prover::new(&condition);
+    let witness = prover.witnesses(&[Change::Force(1, true)]).remove(0).unwrap();
+    assert!(
+        prover
+            .describe(&witness)
+            .ends_with("`v23` is false and 6 more values, which the JSON report lists")
+    );
+}
+
+fn check_proofs(form: &Form) -> Result<(), TestCaseError> {
+    let condition = Condition::of_variables(form, &names());
+    let (changes, mut prover) = (changes(&condition), Prover::new(&condition));
+    let witnesses = prover.witnesses(&changes);
+    let mut unkilled: Vec<_> = witnesses.iter().map(Option::is_some).collect();
+    for (&change, witness) in changes.iter().zip(&witnesses) {
+        let Some(witness) = witness else {
+            prop_assert!(inputs().all(|input| !differs(&condition, change, input)));
+            continue;
+        };
+        let values = prover.values(witness);
+        prop_assert!(inputs().any(|input| agrees(&values, input)));
+        prop_assert!(
+            inputs().all(|input| !agrees(&values, input) || differs(&condition, change, input))
+        );
+    }
+    for case in prover.suggest(&changes) {
+        let (needed, complete) = (prover.values(&case.witness), prover.values(&case.complete));
+        prop_assert!(!case.kills.is_empty() && needed.iter().all(|value| complete.contains(value)));
+        for index in case.kills {
+            prop_assert!(std::mem::take(&mut unkilled[index]));
+            prop_assert!(
+                inputs()
+                    .all(|input| !agrees(&needed, input)
+                        || differs(&condition, changes[index], input))
+            );
+        }
+    }
+    prop_assert!(!unkilled.contains(&true));
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn verdicts_witnesses_and_suggested_cases_match_the_truth_table(form in forms()) {
+        check_proofs(&form)?;
+    }
+
+    #[test]
+    fn a_partial_case_kills_what_one_of_its_completions_kills(form in forms(), set in inputs(), input in inputs()) {
+        let names = names();
+        let condition = Condition::of_variables(&form, &names);
+        let given: HashMap<_, _> =
+            names.iter().filter(|name| value_of(name, set)).map(|name| (name.as_str(), value_of(name, input))).collect();
+        let kills = |&change: &Change| inputs().any(|other| other & set == input & set && differs(&condition, change, other));
+        let changes = changes(&condition);
+        prop_assert_eq!(Prover::new(&condition).distinguishes(&given, &changes), changes.iter().map(kills).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_counterexample_exists_exactly_where_two_forms_differ(one in forms(), other in forms()) {
+        let names = names();
+        let differ = |input| {
+            let read = &mut |index: usize| value_of(&names[index], input);
+            one.evaluate(read) != other.evaluate(read)
+        };
+        match Prover::counterexample(&one, &other, &names, &HashMap::new()) {
+            None => prop_assert!(!inputs().any(differ)),
+            Some(values) => {
+                let matches = |&input: &u32| values.iter().all(|(name, value)| value_of(name, input) == *value);
+                prop_assert!(inputs().filter(matches).all(differ));
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    /// Past 256 nodes the prover takes a quicker way. `(() …)` is false whatever it holds.
+    #[test]
+    fn large_forms_match_the_truth_table_too(form in forms()) {
+        let padding = Form::any(std::iter::once(Form::constant(true)).chain((0..256).map(|_| Form::operand(0))));
+        check_proofs(&Form::any([form, padding.marked()]))?;
+    }
+}
