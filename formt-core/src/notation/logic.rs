@@ -133,7 +133,10 @@ impl Parser<'_> {
                 match self.peek() {
                     Token::Close => self.next += 1,
                     Token::End => {
-                        return Err(SyntaxError::new(offset, "this `(` is never closed; add a `)`"));
+                        return Err(SyntaxError::new(
+                            offset,
+                            "this `(` is never closed; add a `)`",
+                        ));
                     }
                     _ => return Err(self.expected("an operator such as `and`, or `)`")),
                 }

@@ -1,0 +1,219 @@
+//! What the syntax of an expression says about it.
+
+use std::collections::HashSet;
+
+use formt_core::{Comparison, Meaning, Number, NumberKind, Relation, Side};
+use syn::visit_mut::{self, VisitMut};
+use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprUnary, Lit, UnOp};
+
+use crate::text::Text;
+
+/// The expression inside any parentheses.
+pub(crate) fn bare(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::Paren(inner) => bare(&inner.expr),
+        Expr::Group(inner) => bare(&inner.expr),
+        _ => expr,
+    }
+}
+
+/// What `!` is applied to.
+pub(crate) fn negated(expr: &Expr) -> Option<&Expr> {
+    match bare(expr) {
+        Expr::Unary(ExprUnary { op: UnOp::Not(_), expr, .. }) => Some(expr),
+        _ => None,
+    }
+}
+
+/// The comparison that the expression is.
+pub(crate) fn comparison(expr: &Expr) -> Option<(&ExprBinary, Relation)> {
+    let Expr::Binary(binary) = bare(expr) else { return None };
+    let relation = match binary.op {
+        BinOp::Lt(_) => Relation::Less,
+        BinOp::Le(_) => Relation::AtMost,
+        BinOp::Eq(_) => Relation::Equal,
+        BinOp::Ne(_) => Relation::Unequal,
+        BinOp::Ge(_) => Relation::AtLeast,
+        BinOp::Gt(_) => Relation::Greater,
+        _ => return None,
+    };
+    Some((binary, relation))
+}
+
+/// The `&&`, `||` or comparison, under any number of `!`, that makes the expression a `bool`.
+pub(crate) fn boolean_operator(expr: &Expr) -> Option<&BinOp> {
+    match bare(expr) {
+        Expr::Binary(ExprBinary { op: op @ (BinOp::And(_) | BinOp::Or(_)), .. }) => Some(op),
+        _ => comparison(expr)
+            .map(|(binary, _)| &binary.op)
+            .or_else(|| boolean_operator(negated(expr)?)),
+    }
+}
+
+/// Whether it only reads: a path, a field, a literal, or a comparison of those.
+pub(crate) fn is_plain(expr: &Expr) -> bool {
+    match comparison(expr) {
+        Some((binary, _)) => is_place(&binary.left) && is_place(&binary.right),
+        None => is_place(expr),
+    }
+}
+
+fn is_place(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Path(_) | Expr::Lit(_) => true,
+        Expr::Field(field) => is_place(&field.base),
+        Expr::Cast(cast) => is_place(&cast.expr),
+        Expr::Reference(reference) => reference.mutability.is_none() && is_place(&reference.expr),
+        Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr, .. }) => is_place(expr),
+        Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => matches!(bare(expr), Expr::Lit(_)),
+        _ => false,
+    }
+}
+
+/// The receiver of `….len()`.
+fn length_of(expr: &Expr) -> Option<&Expr> {
+    match bare(expr) {
+        Expr::MethodCall(call) if call.method == "len" && call.args.is_empty() => {
+            Some(&call.receiver)
+        }
+        _ => None,
+    }
+}
+
+/// Whether the comparison can be made a second time unnoticed. Against a literal it runs no
+/// `PartialOrd` of the user's.
+pub(crate) fn can_repeat(binary: &ExprBinary) -> bool {
+    let reads = |expr| is_place(length_of(expr).unwrap_or(expr));
+    let is_numeric = |expr| matches!(side(expr), Side::Number(_) | Side::Float(_));
+    is_numeric(&binary.right) && reads(&binary.left)
+        || is_numeric(&binary.left) && reads(&binary.right)
+}
+
+/// Whether the compiler knows the value. With `named`, a name in capitals counts as a constant.
+pub(crate) fn is_constant(expr: &Expr, named: bool) -> bool {
+    match bare(expr) {
+        Expr::Lit(_) | Expr::Const(_) => true,
+        Expr::Path(_) => named && is_capitalised(expr),
+        Expr::Binary(binary) => {
+            is_constant(&binary.left, named) && is_constant(&binary.right, named)
+        }
+        Expr::Unary(ExprUnary { op: UnOp::Neg(_) | UnOp::Not(_), expr, .. }) => {
+            is_constant(expr, named)
+        }
+        Expr::Cast(cast) => is_constant(&cast.expr, named),
+        Expr::Field(field) => is_constant(&field.base, named),
+        Expr::Call(call) => named && Text::of(&call.func).has(&["size_of", "align_of"]),
+        _ => false,
+    }
+}
+
+fn is_capitalised(expr: &Expr) -> bool {
+    let Expr::Path(path) = bare(expr) else { return false };
+    path.path
+        .segments
+        .last()
+        .is_some_and(|last| last.ident.to_string().starts_with(char::is_uppercase))
+}
+
+/// `true`, `false` and `cfg!(…)`, which are settled before the program runs.
+pub(crate) fn fixed(expr: &Expr) -> Option<Meaning> {
+    match bare(expr) {
+        Expr::Lit(ExprLit { lit: Lit::Bool(literal), .. }) => {
+            Some(Meaning::Fixed(Some(literal.value)))
+        }
+        Expr::Macro(call) if call.mac.path.segments.last()?.ident == "cfg" => {
+            Some(Meaning::Fixed(None))
+        }
+        _ => None,
+    }
+}
+
+/// What an operand says. `unsigned` names variables that cannot be negative.
+pub(crate) fn meaning(expr: &Expr, unsigned: &HashSet<String>) -> Meaning {
+    let Some((binary, mut relation)) = comparison(expr) else {
+        return fixed(expr).unwrap_or(Meaning::Flag);
+    };
+    let (mut left, mut right) = (&*binary.left, &*binary.right);
+    if side(right) == Side::Unknown && side(left) != Side::Unknown {
+        (left, right, relation) = (right, left, relation.mirrored());
+    }
+    let (left_text, mut side) = (Text::of(left).line(), side(right));
+    if let Side::Number(Number { kind: kind @ NumberKind::Integer, value: 0.. }) = &mut side
+        && (unsigned.contains(&left_text) || length_of(left).is_some())
+    {
+        *kind = NumberKind::Unsigned;
+    }
+    Meaning::Compare(Comparison { left: left_text, relation, right: Text::of(right).line(), side })
+}
+
+fn side(expr: &Expr) -> Side {
+    let number = |value, kind| Side::Number(Number { value, kind });
+    let float = |digits: &str| {
+        digits.parse().map_or(Side::Unknown, |value: f64| Side::Float(value.to_bits()))
+    };
+    match bare(expr) {
+        Expr::Lit(ExprLit { lit, .. }) => match lit {
+            Lit::Int(int) if int.suffix().starts_with('f') => float(int.base10_digits()),
+            Lit::Int(int) => {
+                let kind = if int.suffix().starts_with('u') {
+                    NumberKind::Unsigned
+                } else {
+                    NumberKind::Integer
+                };
+                int.base10_parse().map_or(Side::Unknown, |value| number(value, kind))
+            }
+            Lit::Float(literal) => float(literal.base10_digits()),
+            Lit::Byte(byte) => number(byte.value().into(), NumberKind::Byte),
+            Lit::Char(c) => number(u32::from(c.value()).into(), NumberKind::Char),
+            _ => Side::Constant,
+        },
+        Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => match side(expr) {
+            Side::Number(Number { value, .. }) => number(-value, NumberKind::Integer),
+            Side::Float(bits) => Side::Float((-f64::from_bits(bits)).to_bits()),
+            _ => Side::Unknown,
+        },
+        _ if is_capitalised(expr) => Side::Constant,
+        _ => Side::Unknown,
+    }
+}
+
+/// Whether it assigns to a variable. The compiler follows `&&` and `||` to see that a variable is
+/// initialised, and could not follow a jump table.
+pub(crate) fn initialises(expr: &mut Expr) -> bool {
+    struct Search(bool);
+    impl VisitMut for Search {
+        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+            match expr {
+                Expr::Assign(assign)
+                    if !matches!(bare(&assign.left), Expr::Index(_) | Expr::Unary(_)) =>
+                {
+                    self.0 = true
+                }
+                // A closure cannot initialise what it captures.
+                Expr::Closure(_) => {}
+                _ => visit_mut::visit_expr_mut(self, expr),
+            }
+        }
+    }
+    let mut search = Search(false);
+    search.visit_expr_mut(expr);
+    search.0
+}
+
+/// Turns the invisible brackets around a macro's `$expr` into parentheses. The compiler ignores
+/// them in a macro's output, which would turn `$sum * 2` into `a + b * 2`.
+pub(crate) struct KeepPrecedence;
+
+impl VisitMut for KeepPrecedence {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        if let Expr::Group(syn::ExprGroup { attrs, expr: inner, .. }) = expr
+            && !matches!(
+                **inner,
+                Expr::Path(_) | Expr::Lit(_) | Expr::Block(_) | Expr::Call(_) | Expr::MethodCall(_)
+            )
+        {
+            *expr = syn::parse_quote!(#(#attrs)* (#inner));
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Mutation testing for the conditions in Rust code.
+//!
+//! Put [`spec`] on a function and [`case`] on its tests, and add `formt-runner` as a
+//! dev-dependency. `cargo test` then changes each condition in small ways, with no rebuild, and
+//! shows the changes that no case notices.
+//!
+//! ```
+//! #[formt::spec]
+//! pub fn describe(i: i32) -> &'static str {
+//!     if i >= 0 { "non-negative" } else { "" }
+//! }
+//! # assert_eq!(describe(0), "non-negative");
+//! ```
+//!
+//! Probes exist only where `formt-runner` is in the build, in a development profile with debug
+//! assertions. Everywhere else the attributes hand the item back.
+#![no_std]
+
+#[cfg(feature = "probes")]
+extern crate std;
+
+#[cfg(feature = "probes")]
+mod probe;
+#[cfg(feature = "probes")]
+mod registry;
+#[cfg(feature = "probes")]
+mod turn;
+
+/// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
+/// that the runner can mutate them.
+#[cfg(all(feature = "probes", debug_assertions, formt_dev_profile))]
+pub use formt_macros::spec;
+
+/// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
+/// that the runner can mutate them.
+#[cfg(not(all(feature = "probes", debug_assertions, formt_dev_profile)))]
+pub use formt_macros::plain_spec as spec;
+
+/// Marks a test that judges mutants. It acts as `#[test]` does.
+#[cfg(feature = "probes")]
+pub use formt_macros::case;
+
+/// Marks a test that judges mutants. It acts as `#[test]` does.
+#[cfg(not(feature = "probes"))]
+pub use formt_macros::plain_case as case;
+
+/// Leaves an item, a statement, a match arm or an `if` out of the spec around it.
+pub use formt_macros::skip;
+
+/// What the attributes' expansions and the runner use. It is not a public API.
+#[cfg(feature = "probes")]
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::probe::{Gate, Mode, protocol};
+    pub use crate::registry::{CaseEntry, Panic, SiteEntry, SpecEntry};
+    pub use crate::turn::Turn;
+    pub use inventory;
+    pub use std::process::Termination;
+
+    /// Whether [`spec`](crate::spec) adds probes in this build.
+    pub const LIFTS: bool = cfg!(all(debug_assertions, formt_dev_profile));
+
+    /// The probe's source files by name. `cargo formt` compiles them with the project's compiler.
+    pub const PROBE_SOURCES: &[(&str, &str)] = &[
+        ("mod.rs", include_str!("probe/mod.rs")),
+        ("macros.rs", include_str!("probe/macros.rs")),
+        ("protocol.rs", include_str!("probe/protocol.rs")),
+        ("session.rs", include_str!("probe/session.rs")),
+        ("word.rs", include_str!("probe/word.rs")),
+    ];
+}

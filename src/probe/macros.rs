@@ -1,0 +1,101 @@
+//! The code that stands in the place of a condition.
+//!
+//! These are declarative macros of an edition 2021 crate for two reasons. Their blocks let the
+//! temporaries of a tail expression live on, as the bare expression's would. And lints take their
+//! expansions for foreign code, so the copies of a comparison raise no warning.
+//!
+//! An operand is written `(the arguments of its gate) [its code]`. An ordering comparison goes on
+//! with `twin [left] operator [right]`, and with `tie [==]` if its sides may be read a second time.
+
+/// Walks the jump table of a condition. A target is 0 for false, 1 for true, or 2 plus an
+/// operand's place.
+///
+/// Each operand is written once, in order, and nothing is borrowed or put in a closure. So moves,
+/// `?`, `.await`, `return` and the drop of each operand's temporaries stay as they were.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __walk {
+    ({ $($register:tt)* } { $($first:tt)* } $($target:literal { $($operand:tt)* })*) => {{
+        $($register)*
+        let __formt_at = $crate::__step!($($first)*);
+        $(let __formt_at = if __formt_at == $target { $crate::__step!($($operand)*) } else { __formt_at };)*
+        __formt_at == 1
+    }};
+}
+
+/// Evaluates one operand, and gives the target of its edge.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __step {
+    ($gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)?) => {{
+        static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
+        // After `true &&`, an operand that never returns makes no code unreachable.
+        if true && $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
+            ($($left)*) $twin ($($right)*)
+        } else)? {
+            ($($operand)*)
+        } {
+            __FORMT_GATE.if_true.take()
+        } else {
+            __FORMT_GATE.if_false.take()
+        }
+    }};
+}
+
+/// Evaluates a condition of one operand. Unlike `&&` and `||`, a lone comparison does not drop its
+/// temporaries, so here the operand stays outside of any `if`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __pass {
+    ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)? }) => {{
+        $($register)*
+        static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
+        '__formt: {
+            $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
+                break '__formt __FORMT_GATE.pass(($($left)*) $twin ($($right)*));
+            })?
+            __FORMT_GATE.pass($($operand)*)
+        }
+    }};
+}
+
+/// Whether a comparison's twin is the active mutant. While recording, it looks for a tie.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __is_twin {
+    ($gate:ident [$($left:tt)*] [$($right:tt)*] [$equal:tt]) => {
+        $gate.is_watched() && match $gate.mode() {
+            $crate::__private::Mode::Plain => false,
+            $crate::__private::Mode::Twin => true,
+            $crate::__private::Mode::Ties => {
+                if ($($left)*) $equal ($($right)*) {
+                    $gate.tie();
+                }
+                false
+            }
+        }
+    };
+    ($gate:ident $left:tt $right:tt) => {
+        $gate.is_watched() && $gate.is_twin()
+    };
+}
+
+/// Registers a condition that is left alone, and gives its first operand back.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __mark {
+    ({ $($register:tt)* } $($operand:tt)*) => {{
+        $($register)*
+        ($($operand)*)
+    }};
+}
+
+/// Leaves `name` in the compiler's dependency file. That is how `cargo formt` learns which
+/// conditions `#[cfg]` has kept.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __compiled {
+    ($name:literal) => {
+        const _: ::core::option::Option<&::core::primitive::str> = ::core::option_env!($name);
+    };
+}

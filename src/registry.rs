@@ -1,0 +1,114 @@
+//! What the attributes register, for the runner to find.
+
+use std::process::ExitCode;
+
+/// An item with `#[formt::spec]`.
+#[derive(Debug)]
+pub struct SpecEntry {
+    /// What its sites call it.
+    pub id: u64,
+    /// The Cargo package and its folder, unless something else built it.
+    pub package: Option<(&'static str, &'static str)>,
+    /// The source file, as the compiler was given it.
+    pub file: &'static str,
+    /// The module around the item.
+    pub module: &'static str,
+    /// The item's own name.
+    pub item: &'static str,
+    /// For a function: the compiler's name for something inside it. Only that shows which type a
+    /// method belongs to.
+    pub inner_path: Option<fn() -> &'static str>,
+}
+
+/// A condition in a spec.
+#[derive(Debug)]
+pub struct SiteEntry {
+    /// The [`SpecEntry::id`] of its spec.
+    pub spec: u64,
+    /// The lifter's description of it.
+    pub description: &'static str,
+}
+
+/// A function with `#[formt::case]`.
+#[derive(Debug)]
+pub struct CaseEntry {
+    /// Its path, with the crate's name first.
+    pub path: &'static str,
+    /// Whether it has `#[ignore]`.
+    pub ignored: bool,
+    /// What `#[should_panic]` asks of it.
+    pub panic: Panic,
+    /// Runs it.
+    pub run: fn() -> ExitCode,
+}
+
+/// Whether a case has to panic.
+#[derive(Clone, Copy, Debug)]
+pub enum Panic {
+    /// It must not.
+    Forbidden,
+    /// It must, with this text in the message.
+    Expected(&'static str),
+}
+
+inventory::collect!(SpecEntry);
+inventory::collect!(SiteEntry);
+inventory::collect!(CaseEntry);
+
+/// Registers a spec.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __spec {
+    (function $($rest:tt)*) => {
+        const _: () = {
+            fn here() -> &'static ::core::primitive::str {
+                ::core::any::type_name_of_val(&here)
+            }
+            $crate::__spec!([::core::option::Option::Some(here)] $($rest)*);
+        };
+    };
+    (other $($rest:tt)*) => {
+        $crate::__spec!([::core::option::Option::None] $($rest)*);
+    };
+    ([$inner_path:expr] $id:literal $file:literal $item:literal) => {
+        $crate::__private::inventory::submit!($crate::__private::SpecEntry {
+            id: $id,
+            package: match (::core::option_env!("CARGO_PKG_NAME"), ::core::option_env!("CARGO_MANIFEST_DIR")) {
+                (::core::option::Option::Some(name), ::core::option::Option::Some(folder)) => {
+                    ::core::option::Option::Some((name, folder))
+                }
+                _ => ::core::option::Option::None,
+            },
+            file: $file,
+            module: ::core::module_path!(),
+            item: $item,
+            inner_path: $inner_path,
+        });
+    };
+}
+
+/// Registers a site. It stands where the condition does, so `#[cfg]` removes both or neither.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __site {
+    ($spec:literal $description:literal) => {
+        $crate::__private::inventory::submit!($crate::__private::SiteEntry {
+            spec: $spec,
+            description: $description,
+        });
+    };
+}
+
+/// Registers a case.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __case {
+    ($name:literal $ignored:literal [$($panic:tt)*] $run:path) => {
+        $crate::__private::inventory::submit!($crate::__private::CaseEntry {
+            path: ::core::concat!(::core::module_path!(), "::", $name),
+            ignored: $ignored,
+            panic: $crate::__private::Panic::$($panic)*,
+            run: || $crate::__private::Termination::report($run()),
+        });
+    };
+}
