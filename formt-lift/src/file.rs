@@ -29,10 +29,12 @@ pub struct Source<'a> {
 }
 
 /// A lifted file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Probed {
     /// The text with probes. Every token is on its old line.
     pub text: String,
+    /// The byte offset in `text` at which each outermost site's code starts, in ascending order.
+    pub starts: Vec<(usize, Key)>,
     /// The conditions, in source order.
     pub sites: Vec<Site>,
     /// The modules that it declares.
@@ -58,7 +60,7 @@ impl From<syn::Error> for ParseError {
 pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
     let mut file = syn::parse_file(source.text)?;
     if attrs::leaves_out(&file.attrs) {
-        return Ok(Probed { text: source.text.to_owned(), sites: Vec::new(), modules: Vec::new() });
+        return Ok(Probed { text: source.text.to_owned(), ..Probed::default() });
     }
     let modules = modules::declared(&mut file);
     let root = emit::crate_path(PROBE_CRATE).into_iter();
@@ -67,7 +69,8 @@ pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
     lifter.untouched = Some(source.untouched);
     lifter.visit_file_mut(&mut file);
     lifter.sites.sort_by_key(|site| site.location);
-    Ok(Probed { text: print::splice(source.text, lifter.edits), sites: lifter.sites, modules })
+    let (text, starts) = print::splice(source.text, lifter.edits);
+    Ok(Probed { text, starts, sites: lifter.sites, modules })
 }
 
 /// Lifts a condition that stands alone. The result is `None` for a constant such as `true`.

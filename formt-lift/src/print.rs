@@ -1,23 +1,25 @@
 //! Writes probed code back into a file, so that every token stays on its line.
 
 use formt_core::Lines;
+use formt_core::site::Key;
 use proc_macro2::Literal;
 
 use crate::lifter::Edit;
 use crate::text::Text;
 
-/// `source` with the edits made.
-pub(crate) fn splice(source: &str, mut edits: Vec<Edit>) -> String {
+/// `source` with the edits made, and the byte offset at which each site's new code starts.
+pub(crate) fn splice(source: &str, mut edits: Vec<Edit>) -> (String, Vec<(usize, Key)>) {
     edits.sort_by_key(|edit| edit.location);
     let lines = Lines::new(source);
     let mut out = String::with_capacity(source.len() + edits.len() * 256);
-    let mut copied = 0;
+    let (mut copied, mut starts) = (0, Vec::new());
     for edit in edits {
         out.push_str(&source[copied..lines.offset(edit.location.start)]);
+        starts.push((out.len(), edit.site));
         print(&edit, &mut out);
         copied = lines.offset(edit.location.end);
     }
-    out + &source[copied..]
+    (out + &source[copied..], starts)
 }
 
 /// Generated tokens and second copies have no later line to go to, so they stay on the current one.

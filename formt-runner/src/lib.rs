@@ -1,3 +1,107 @@
-//! The test harness of formt.
+//! The test harness of formt: it runs the mutants, shows the survivors, and keeps snapshots.
+//!
+//! Add it as a dev-dependency. Then write [`main!`] in a test target with `harness = false`, or
+//! [`check!`] in an ordinary test module.
+//!
+//! The hidden modules are shared with `cargo formt`, and are not a public API.
 
+#[doc(hidden)]
+pub mod engine;
+mod error;
+#[doc(hidden)]
+pub mod files;
+#[doc(hidden)]
+pub mod harness;
+#[doc(hidden)]
+pub mod logic;
+#[doc(hidden)]
+pub mod map;
+#[doc(hidden)]
+pub mod process;
+mod proved;
+#[doc(hidden)]
+pub mod render;
 pub mod report;
+#[doc(hidden)]
+pub mod settings;
+mod toml_file;
+
+#[doc(hidden)]
+pub use {error::Error, insta};
+
+/// The `main` function of a test target with `harness = false`.
+///
+/// It makes one trial of each `#[formt::case]` and one of each `#[formt::spec]`. A spec's trial
+/// passes when its verdicts match its snapshot.
+///
+/// ```no_run
+/// formt_runner::main!();
+/// ```
+///
+/// Options go between the parentheses. [`Options`] lists them.
+///
+/// ```no_run
+/// formt_runner::main!(operators = [delete, force], min_score = 90, logic = ["rules.toml"]);
+/// ```
+#[macro_export]
+macro_rules! main {
+    ($($options:tt)*) => {
+        fn main() -> ::std::process::ExitCode {
+            $crate::harness::main($crate::__call_site!(), $crate::__options!($($options)*))
+        }
+
+        // Only libtest builds this, and under libtest `main` would never run.
+        #[::core::prelude::v1::test]
+        fn formt_needs_harness_false() {
+            $crate::harness::refuse_libtest();
+        }
+    };
+}
+
+/// A test named `formt_check` that runs the mutants, for an ordinary `#[cfg(test)]` module.
+///
+/// The binary's `#[formt::case]`s judge them. With `all_tests`, so does each of its `#[test]`s.
+/// It takes the same [`Options`] as [`main!`].
+///
+/// ```
+/// #[cfg(test)]
+/// mod tests {
+///     formt_runner::check!(all_tests);
+/// }
+/// ```
+#[macro_export]
+macro_rules! check {
+    ($($options:tt)*) => {
+        #[::core::prelude::v1::test]
+        fn formt_check() -> ::std::process::ExitCode {
+            $crate::harness::check($crate::__call_site!(), $crate::__options!($($options)*))
+        }
+    };
+}
+
+pub use harness::Options;
+
+/// Turns `name = value, flag` into calls, so that an unknown option is an error at its name.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __options {
+    ($($name:ident $(= $value:expr)?),* $(,)?) => {{
+        use $crate::harness::operators::*;
+        $crate::Options::default()$(.$name($($value)?))*
+    }};
+}
+
+/// insta takes its paths from where its macro expands, which has to be the user's crate.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __call_site {
+    () => {
+        $crate::harness::CallSite {
+            package: ::core::env!("CARGO_PKG_NAME"),
+            folder: ::core::env!("CARGO_MANIFEST_DIR"),
+            file: ::core::file!(),
+            module: ::core::module_path!(),
+            assert_snapshot: |name, text| $crate::insta::assert_snapshot!(name, text),
+        }
+    };
+}

@@ -74,11 +74,11 @@ impl Lifter<'_> {
             }
             Body::Skipped(_) => {
                 let tokens = self.emitter.mark(&site, operands[0]);
-                self.replace(operands[0], first, tokens, outer_edits);
+                self.replace(operands[0], Edit { site: site.key, location: first, tokens }, outer_edits);
             }
             Body::Lifted(lifted) => {
                 let tokens = self.emitter.probes(&site, lifted, &code);
-                self.replace(expr, location, tokens, outer_edits);
+                self.replace(expr, Edit { site: site.key, location, tokens }, outer_edits);
             }
         }
         self.sites.push(site);
@@ -97,13 +97,13 @@ impl Lifter<'_> {
         }
     }
 
-    /// Puts `tokens` in the place of `expr`. They include the edits inside it, from `since` on.
-    fn replace(&mut self, expr: &mut Expr, location: Location, tokens: TokenStream, since: usize) {
+    /// Makes `edit` in `expr`. It includes those edits from `since` on that lie inside it.
+    fn replace(&mut self, expr: &mut Expr, edit: Edit, since: usize) {
         let mut later = self.edits.split_off(since);
-        later.retain(|edit| edit.location.start >= location.end);
-        self.edits.push(Edit { location, tokens: tokens.clone() });
+        later.retain(|other| other.location.start >= edit.location.end);
+        *expr = Expr::Verbatim(edit.tokens.clone());
+        self.edits.push(edit);
         self.edits.extend(later);
-        *expr = Expr::Verbatim(tokens);
     }
 
     /// Describes one operand, and lifts the conditions nested in it. `place` is set if its tokens

@@ -41,6 +41,7 @@ pub(crate) struct Lifter<'a> {
 
 /// New code for a stretch of the source.
 pub(crate) struct Edit {
+    pub site: Key,
     pub location: Location,
     pub tokens: TokenStream,
 }

@@ -4,6 +4,8 @@
 mod counts;
 mod values;
 
+use std::collections::BTreeSet;
+
 use formt_core::{Form, Location, Operator};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +30,8 @@ pub struct Report {
     pub matrix: bool,
     /// The verdicts of all specs, counted.
     pub summary: Counts,
+    /// The ids of the surviving mutants and unreached conditions that a snapshot has accepted.
+    pub accepted: BTreeSet<String>,
     /// Every case. Conditions and mutants refer to cases by their index here.
     pub cases: Vec<Case>,
     /// The specs, ordered by file and position.
@@ -219,6 +223,31 @@ pub enum Cause {
 }
 
 impl Report {
+    /// A report of `specs`, with no title and no cases yet.
+    pub fn new(specs: Vec<Spec>) -> Self {
+        let mut report = Self { version: VERSION, specs, ..Self::default() };
+        report.recount();
+        report
+    }
+
+    /// Brings `summary` up to date with the specs.
+    pub fn recount(&mut self) {
+        self.summary = Counts::of(self.conditions().map(|(_, condition)| condition));
+    }
+
+    /// Adds the specs and cases of `other`.
+    pub fn append(&mut self, mut other: Self) {
+        for condition in other.specs.iter_mut().flat_map(|spec| &mut spec.conditions) {
+            let of_mutants = condition.mutants.iter_mut().flat_map(|m| m.killed_by.iter_mut().chain(&mut m.unnoticed_by));
+            of_mutants.chain(&mut condition.reached_by).for_each(|case| *case += self.cases.len());
+        }
+        self.matrix = other.matrix && (self.matrix || self.specs.is_empty());
+        self.version = VERSION;
+        self.cases.append(&mut other.cases);
+        self.specs.append(&mut other.specs);
+        self.recount();
+    }
+
     /// Every condition, with its spec.
     pub fn conditions(&self) -> impl Iterator<Item = (&Spec, &Condition)> {
         self.specs

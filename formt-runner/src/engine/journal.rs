@@ -1,0 +1,93 @@
+//! What earlier runs found, kept on disk as it is found.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::record::Record;
+use super::schedule::Finding;
+use crate::{Error, files};
+
+/// A file of [`Entry`]s, one on each line. Its first line is the key of the run.
+pub(super) struct Journal {
+    path: PathBuf,
+    /// `None` if nothing is to be reused.
+    file: Option<File>,
+}
+
+/// One line of the journal. Cases are numbered as in the run, which the key covers.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Entry {
+    Recorded(usize, Record),
+    Judged(String, Finding),
+    /// The killers in all entries so far have passed again unmutated.
+    Confirmed,
+}
+
+/// What a journal with the same key held.
+#[derive(Default)]
+pub(super) struct Memory {
+    pub records: HashMap<usize, Record>,
+    /// By mutant id, with whether it is confirmed.
+    pub findings: HashMap<String, (Finding, bool)>,
+}
+
+impl Journal {
+    /// Continues the journal in `folder` if it has this `key`, and otherwise starts a new one.
+    pub(super) fn open(folder: &Path, key: Option<&str>) -> Result<(Self, Memory), Error> {
+        let path = folder.join("journal.jsonl");
+        let mut memory = Memory::default();
+        let Some(key) = key else { return Ok((Self { path, file: None }, memory)) };
+        let old = fs::read_to_string(&path).unwrap_or_default();
+        let mut lines = old.lines();
+        if lines.next() == Some(key) {
+            // A line that an interruption cut short does not parse, and its work is done again.
+            lines.filter_map(|line| serde_json::from_str(line).ok()).for_each(|entry| memory.add(entry));
+        } else {
+            files::write(&path, key)?;
+        }
+        let file = File::options().append(true).open(&path).map_err(Error::io("write", &path))?;
+        Ok((Self { path, file: Some(file) }, memory))
+    }
+
+    pub(super) fn add(&self, entry: impl FnOnce() -> Entry) -> Result<(), Error> {
+        let Some(mut file) = self.file.as_ref() else { return Ok(()) };
+        let mut line = vec![b'\n'];
+        let written = serde_json::to_writer(&mut line, &entry()).map_err(Into::into).and_then(|()| file.write_all(&line));
+        written.map_err(Error::io("write", &self.path))
+    }
+
+    /// Makes sure that no later run reuses anything.
+    pub(super) fn discard(&self) -> Result<(), Error> {
+        self.file.as_ref().map_or(Ok(()), |file| file.set_len(0).map_err(Error::io("empty", &self.path)))
+    }
+}
+
+impl Memory {
+    fn add(&mut self, entry: Entry) {
+        match entry {
+            Entry::Recorded(case, record) => _ = self.records.insert(case, record),
+            Entry::Judged(id, finding) => _ = self.findings.insert(id, (finding, false)),
+            Entry::Confirmed => self.findings.values_mut().for_each(|(_, confirmed)| *confirmed = true),
+        }
+    }
+}
+
+/// For each mutant id, the name of the case that last killed it. This outlasts edits, as it only
+/// decides which case is tried first.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Killers(pub HashMap<String, String>);
+
+impl Killers {
+    pub(super) fn load(folder: &Path) -> Self {
+        let text = fs::read(folder.join("killers.json")).unwrap_or_default();
+        serde_json::from_slice(&text).unwrap_or_default()
+    }
+
+    pub(super) fn save(&self, folder: &Path) -> Result<(), Error> {
+        files::write(&folder.join("killers.json"), serde_json::to_vec(self).unwrap_or_default())
+    }
+}

@@ -1,0 +1,178 @@
+// The map as a whole: it holds the state, and keeps the canvas, the panel and the URL in step.
+
+import { Camera } from "./camera.js";
+import { counted, data } from "./data.js";
+import { byId } from "./dom.js";
+import { frameAt, layOut } from "./layout.js";
+import { DISCERNIBLE, Painter } from "./paint.js";
+import { breadcrumbs, details, foldableNode } from "./panel.js";
+import { buildScene, locate } from "./scene.js";
+import { paintSignposts } from "./signposts.js";
+import { readState, subFormName, writeState } from "./state.js";
+
+/** The scale at which an operand is comfortable to read. */
+const COMFORTABLE = 0.8;
+/** Browsers refuse to change the URL as often as a held key repeats. */
+const SAVE_DELAY_MS = 120;
+
+/** @implements {Actions} */
+export class App {
+  canvas = byId("map", HTMLCanvasElement);
+  painter = new Painter(this.canvas);
+  camera = new Camera(() => this.redraw());
+  state = readState(location.hash);
+  scene = buildScene(this.state);
+  selected = this.scene.root;
+  /** The animation frame that the next drawing waits for, or 0 when the canvas is up to date. */
+  pending = 0;
+  /** The timer that will write the state to the URL, or 0 when the URL is up to date. */
+  saving = 0;
+
+  constructor() {
+    this.#arrange();
+    this.#describe();
+    new ResizeObserver(() => this.#resize()).observe(this.canvas);
+  }
+
+  /**
+   * Changes what the map shows.
+   * @param {Partial<State>} change
+   */
+  update(change) {
+    Object.assign(this.state, change);
+    this.scene = buildScene(this.state);
+    this.#arrange();
+    this.#describe();
+    this.#reveal(false);
+  }
+
+  /**
+   * Selects a frame and brings it into view.
+   * @param {Frame} frame
+   */
+  select(frame) {
+    this.point(frame);
+    this.#reveal(true);
+  }
+
+  /**
+   * Selects a frame and leaves the camera where it is.
+   * @param {Frame} frame
+   */
+  point(frame) {
+    const at = frame.condition?.id ?? frame.id;
+    Object.assign(this.state, { at, node: frame.node, mutant: frame.mutant?.id });
+    this.#describe(frame);
+  }
+
+  /** @type {Actions["selectMutant"]} */
+  selectMutant(condition, mutant) {
+    Object.assign(this.state, { at: condition.id, node: mutant.node, mutant: mutant.id });
+    this.#describe();
+    this.#reveal(true);
+  }
+
+  /** Switches the selected sub-form between shapes and ordinary logic. */
+  toggleLogic() {
+    const { condition } = this.selected;
+    if (condition?.skipped !== null) return;
+    const node = foldableNode(this.selected);
+    const name = subFormName(condition, node);
+    const others = this.state.logic.filter((each) => each !== name);
+    const logic = others.length < this.state.logic.length ? others : [...others, name];
+    this.update({ logic, node, mutant: undefined });
+  }
+
+  /**
+   * Selects the next survived or unreached mutant, or the one before, in the order of the map.
+   * @param {1 | -1} step
+   */
+  stepToSurvivor(step) {
+    const { root, cards } = this.scene;
+    const gaps = [...root.gaps];
+    const current = gaps.findIndex(({ id }) => id === this.state.mutant);
+    // With no survivor selected, start with those in the selection, if it has any.
+    const inside = [...(this.selected.gaps.size > 0 ? this.selected.gaps : gaps)];
+    const mutant =
+      current < 0 ? inside.at(step > 0 ? 0 : -1) : gaps.at((current + step) % gaps.length);
+    const condition = cards.find((card) => mutant && card.gaps.has(mutant))?.condition;
+    if (condition && mutant) this.selectMutant(condition, mutant);
+  }
+
+  /**
+   * Selects the next or the previous frame among those beside the selection.
+   * @param {1 | -1} step
+   */
+  stepToNeighbour(step) {
+    const row = this.selected.parent?.children ?? [this.selected];
+    this.select(row[(row.indexOf(this.selected) + step + row.length) % row.length]);
+  }
+
+  /**
+   * The frame under a point of the screen. Shapes that are too small to aim at are passed over.
+   * @param {number} x
+   * @param {number} y
+   */
+  frameUnder(x, y) {
+    const point = this.camera.toMap(x, y);
+    return frameAt(this.scene.root, point.x, point.y, DISCERNIBLE / this.camera.scale);
+  }
+
+  /** Draws the canvas before the browser next shows the page, once however often it is asked. */
+  redraw() {
+    this.pending ||= requestAnimationFrame(() => {
+      this.pending = 0;
+      this.painter.paint(this.scene.root, this.selected, this.camera);
+      paintSignposts(this.painter, this.scene, this.camera);
+    });
+  }
+
+  #arrange() {
+    const { root, cards } = this.scene;
+    layOut(root);
+    this.camera.bounds = root;
+    const total = counted(data.conditions.length, "condition");
+    const isAll = cards.length > 0 && cards.length === data.conditions.length;
+    byId("status", HTMLElement).textContent = isAll ? "" : `Showing ${cards.length} of ${total}`;
+    byId("next", HTMLButtonElement).disabled = root.gaps.size === 0;
+  }
+
+  #describe(selected = locate(this.scene, this.state)) {
+    this.selected = selected;
+    const [crumbs, panel] = [byId("crumbs", HTMLElement), byId("details", HTMLElement)];
+    const hadFocus = [crumbs, panel].some((part) => part.contains(document.activeElement));
+    crumbs.replaceChildren(...breadcrumbs(selected, this));
+    crumbs.scrollLeft = crumbs.scrollWidth;
+    panel.replaceChildren(...details(selected, this.state, this));
+    panel.parentElement?.scrollTo(0, 0);
+    if (hadFocus) this.canvas.focus();
+    this.saving ||= setTimeout(() => {
+      this.saving = 0;
+      history.replaceState(null, "", writeState(this.state));
+    }, SAVE_DELAY_MS);
+    this.redraw();
+  }
+
+  /**
+   * Shows the selection with as much of its condition as can be read.
+   * @param {boolean} glide
+   */
+  #reveal(glide) {
+    let frame = this.selected;
+    while (frame.parent?.condition && this.camera.scaleFor(frame.parent) >= COMFORTABLE) {
+      frame = frame.parent;
+    }
+    this.camera.show(frame, glide);
+  }
+
+  #resize() {
+    const { width, height } = this.canvas.getBoundingClientRect();
+    this.canvas.width = Math.round(width * devicePixelRatio);
+    this.canvas.height = Math.round(height * devicePixelRatio);
+    const { camera, scene } = this;
+    const isExploring = camera.width > 1 && camera.scale > 1.01 * camera.scaleFor(scene.root);
+    Object.assign(camera, { width, height });
+    if (isExploring) this.redraw();
+    else this.#reveal(false);
+  }
+}

@@ -1,0 +1,165 @@
+// The values that html.rs writes into the page, and those that the script builds from them.
+
+type Verdict = "killed" | "survived" | "unreached" | "equivalent" | "skipped";
+type Tone = "heading" | "title" | "tally" | "note" | "advice" | "operand" | "glyph";
+type Drawn = "mark" | "wrap" | "badge";
+type Kind = "run" | "crate" | "file" | "function" | "condition" | "operand" | Drawn;
+
+/** An index into a condition's operands, or a mark around a space. */
+type Item = number | Item[];
+
+interface Data {
+  title: string;
+  style: {
+    column: number;
+    fonts: Record<Tone, { size: number; leading: number; bold: boolean; colour: string | null }>;
+    spacing: Record<Kind, Spacing>;
+    pens: Record<Drawn, Record<Verdict | "plain", Pen>>;
+  };
+  cases: string[];
+  conditions: Condition[];
+  deletion: Tile;
+  addition: Tile;
+}
+
+interface Spacing {
+  padding: number;
+  gap: number;
+  lead: number;
+  aspect: number;
+  row: number;
+}
+
+interface Pen {
+  shape: "oval" | "rectangle" | "bevel";
+  width: number;
+  dash: number[];
+}
+
+interface Span {
+  start: { line: number; column: number };
+  end: { line: number; column: number };
+}
+
+interface Condition {
+  id: string;
+  title: string;
+  language: "rust" | "logic";
+  file: string;
+  function: string;
+  location: Span;
+  excerpt: string;
+  text: string;
+  tree: Item[];
+  operands: string[];
+  skipped: string | null;
+  reachedBy: number[];
+  suggestions: string[];
+  mutants: Mutant[];
+}
+
+interface Mutant {
+  id: string;
+  operator: "delete" | "wrap" | "force" | "boundary";
+  node: number;
+  verdict: Verdict;
+  original: string;
+  changed: string;
+  forced?: boolean;
+  location?: Span;
+  replacement?: string;
+  cause?: string;
+  advice?: string;
+  suggestion?: number;
+  killedBy?: number[];
+  unnoticedBy?: number[];
+  killShare?: number;
+}
+
+interface Line {
+  text: string;
+  tone: Tone;
+  width: number;
+}
+
+/** See tile.rs. */
+interface Tile {
+  kind: Kind;
+  index?: number;
+  mutant?: number;
+  verdict?: Verdict;
+  shade: number;
+  head?: Line[];
+  tally?: Line;
+  children?: Tile[];
+  foot?: Line[];
+}
+
+interface Rect {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** A tile as it is shown now, and its place. */
+interface Frame extends Rect {
+  kind: Kind;
+  verdict?: Verdict;
+  shade: number;
+  head: Line[];
+  tally?: Line;
+  foot: Line[];
+  children: Frame[];
+  parent?: Frame;
+  /** The name in the URL of a container or a card. */
+  id?: string;
+  /** The condition that it is, or is a part of. */
+  condition?: Condition;
+  node?: number;
+  mutant?: Mutant;
+  /** The survived and unreached mutants on it and inside it. */
+  gaps: Set<Mutant>;
+  /** Whether it is an operand that the search found. */
+  found?: boolean;
+  radius: number;
+  body: Block;
+}
+
+/** Frames in rows. */
+interface Block {
+  rows: { frames: Frame[]; width: number; height: number }[];
+  width: number;
+  height: number;
+}
+
+interface Scene {
+  root: Frame;
+  /** The conditions that are shown, in the order of the map. */
+  cards: Frame[];
+  /** The containers and cards, by id. */
+  places: Map<string, Frame>;
+}
+
+/** Everything that the URL keeps. */
+interface State {
+  view: "deletion" | "addition";
+  search: string;
+  /** The verdicts and operators that are filtered out. */
+  hide: string[];
+  group: string[];
+  /** The sub-forms that are written as ordinary logic. */
+  logic: string[];
+  /** The id of the selected container or condition. */
+  at: string;
+  node?: number;
+  /** The id of the selected mutant. */
+  mutant?: string;
+}
+
+/** What the panel may ask for. */
+interface Actions {
+  select(frame: Frame): void;
+  selectMutant(condition: Condition, mutant: Mutant): void;
+  toggleLogic(): void;
+}

@@ -1,0 +1,165 @@
+//! The tables of sizes and lines. The SVG and the page both draw from them.
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::text::COLUMN;
+use super::tile::Kind;
+use crate::report::Verdict;
+
+/// Every verdict, in the order of the legend.
+pub(super) const VERDICTS: [Verdict; 5] =
+    [Verdict::Killed, Verdict::Survived, Verdict::Unreached, Verdict::Equivalent, Verdict::Skipped];
+
+/// What a line of text is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Tone {
+    /// The name of a crate, a file or the run.
+    Heading,
+    /// The name of a function or a condition.
+    Title,
+    /// A count beside a name.
+    Tally,
+    /// Source text and explanations.
+    Note,
+    /// A case to add.
+    Advice,
+    /// An operand.
+    Operand,
+    /// The sign on a badge.
+    Glyph,
+}
+
+/// How a [`Tone`] is set.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Font {
+    pub(super) size: f64,
+    /// The height of a line.
+    pub(super) leading: f64,
+    pub(super) bold: bool,
+    /// A colour of `palette.css`. With none, the text has the colour of its tile's verdict.
+    pub(super) colour: Option<&'static str>,
+}
+
+impl Tone {
+    pub(super) fn font(self) -> Font {
+        let (size, leading, bold, colour) = match self {
+            Self::Heading => (17.0, 24.0, true, Some("ink")),
+            Self::Title => (12.0, 18.0, true, Some("ink")),
+            Self::Tally => (12.0, 18.0, true, None),
+            Self::Note => (11.0, 16.0, false, Some("muted")),
+            Self::Advice => (11.0, 16.0, false, None),
+            Self::Operand => (14.0, 20.0, false, Some("ink")),
+            Self::Glyph => (9.5, 14.0, true, None),
+        };
+        Font { size, leading, bold, colour }
+    }
+}
+
+/// How a [`Kind`] of tile arranges what it holds.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Spacing {
+    /// The margin inside its edge. An oval adds what its curve needs.
+    pub(super) padding: f64,
+    /// The distance between two children.
+    pub(super) gap: f64,
+    /// The distance between its text and its children.
+    pub(super) lead: f64,
+    /// The ratio of width to height that its children aim for.
+    pub(super) aspect: f64,
+    /// The width up to which its children stay in one row.
+    pub(super) row: f64,
+}
+
+impl Kind {
+    pub(super) fn spacing(self) -> Spacing {
+        let (padding, gap, lead, aspect, row) = match self {
+            Self::Run => (0.0, 24.0, 0.0, 1.4, 0.0),
+            Self::Crate => (0.0, 20.0, 14.0, 1.4, 0.0),
+            Self::File => (16.0, 14.0, 10.0, 1.4, 0.0),
+            Self::Function => (0.0, 8.0, 8.0, 1.8, 0.0),
+            Self::Condition => (12.0, 12.0, 10.0, 2.4, 420.0),
+            Self::Mark | Self::Wrap => (3.0, 7.0, 0.0, 2.4, 380.0),
+            Self::Operand => (4.0, 3.0, 2.0, 1.0, 100.0),
+            Self::Badge => (0.0, 0.0, 0.0, 1.0, 0.0),
+        };
+        Spacing { padding, gap, lead, aspect, row }
+    }
+}
+
+/// The shape of a closed line.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Shape {
+    Oval,
+    Rectangle,
+    /// A rectangle with its corners cut.
+    Bevel,
+}
+
+/// How a closed line is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(super) struct Pen {
+    pub(super) shape: Shape,
+    pub(super) width: f64,
+    /// The lengths of dashes and spaces. A dash of no length is a dot.
+    pub(super) dash: &'static [f64],
+}
+
+impl Pen {
+    /// The pen for a mark, a wrap or a badge. No two verdicts share one, so that the map reads
+    /// without colour.
+    pub(super) fn of(kind: Kind, verdict: Option<Verdict>) -> Self {
+        use Verdict::{Equivalent, Killed, Skipped, Survived, Unreached};
+        let shape = match verdict {
+            Some(Survived) => Shape::Rectangle,
+            Some(Unreached | Equivalent) => Shape::Bevel,
+            Some(Killed | Skipped) | None => Shape::Oval,
+        };
+        let (width, dash): (f64, &[f64]) = match (kind, verdict) {
+            (Kind::Badge, Some(Survived | Unreached)) => (1.3, &[2.2, 2.6]),
+            (Kind::Badge, Some(Equivalent)) => (0.7, &[]),
+            (Kind::Badge, Some(Skipped)) => (0.7, &[2.0, 3.0]),
+            (Kind::Badge, _) => (0.0, &[]),
+            (Kind::Wrap, Some(Survived | Unreached)) => (2.8, &[0.0, 5.0]),
+            (Kind::Wrap, Some(Skipped)) => (1.6, &[0.0, 8.0]),
+            (Kind::Wrap, _) => (1.6, &[0.0, 3.6]),
+            (_, Some(Survived)) => (2.2, &[6.0, 5.5]),
+            (_, Some(Unreached)) => (1.8, &[10.0, 5.5]),
+            (_, Some(Skipped)) => (1.0, &[4.0, 4.0]),
+            (_, Some(Equivalent)) => (1.0, &[]),
+            (_, Some(Killed) | None) => (1.5, &[]),
+        };
+        Self { shape, width, dash }
+    }
+}
+
+/// The name of a verdict's colour in `palette.css`.
+pub(super) fn colour(verdict: Option<Verdict>) -> &'static str {
+    verdict.map_or("plain", Verdict::name)
+}
+
+/// The tables above, for the page's script.
+pub(super) fn tables() -> Value {
+    use Kind::{Badge, Condition, Crate, File, Function, Mark, Run, Wrap};
+    use Tone::{Advice, Glyph, Heading, Note, Tally, Title};
+    let tones = [Heading, Title, Tally, Note, Advice, Tone::Operand, Glyph];
+    let kinds = [Run, Crate, File, Function, Condition, Mark, Wrap, Kind::Operand, Badge];
+    let pens = |kind| {
+        let verdicts = VERDICTS.map(Some).into_iter().chain([None]);
+        table(verdicts.map(|verdict| (colour(verdict), Pen::of(kind, verdict))))
+    };
+    json!({
+        "column": COLUMN,
+        "fonts": table(tones.map(|tone| (tone, tone.font()))),
+        "spacing": table(kinds.map(|kind| (kind, kind.spacing()))),
+        "pens": table([Mark, Wrap, Badge].map(|kind| (kind, pens(kind)))),
+    })
+}
+
+/// A JSON object, from keys that serialize as strings.
+fn table(rows: impl IntoIterator<Item = (impl Serialize, impl Serialize)>) -> Map<String, Value> {
+    let rows = rows.into_iter();
+    rows.filter_map(|(key, value)| Some((json!(key).as_str()?.to_owned(), json!(value)))).collect()
+}

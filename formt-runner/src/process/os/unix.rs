@@ -1,0 +1,126 @@
+//! Process groups.
+
+use std::fs::Metadata;
+use std::io::{self, PipeReader, Read};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+use super::signals::Running;
+use crate::process::Usage;
+
+/// A child in a process group of its own, with all that it starts.
+pub(in crate::process) struct Group {
+    /// Not reaped until the group is killed, so that its id cannot pass to a stranger.
+    leader: Child,
+    /// `None` once every writer has closed it.
+    pipe: Option<PipeReader>,
+    has_exited: bool,
+    is_reaped: bool,
+    _running: Running,
+}
+
+impl Group {
+    pub(in crate::process) fn spawn(mut command: Command, pipe: PipeReader) -> io::Result<Self> {
+        let running = Running::start()?;
+        let leader = command.process_group(0).spawn()?;
+        Ok(Self { leader, pipe: Some(pipe), has_exited: false, is_reaped: false, _running: running })
+    }
+
+    /// Passes output to `sink` until the leader exits or `time` is up. Returns whether it exited.
+    pub(in crate::process) fn wait(&mut self, time: Duration, sink: &mut impl FnMut(&[u8])) -> io::Result<bool> {
+        let deadline = Instant::now() + time;
+        let left = || deadline.saturating_duration_since(Instant::now());
+        // The pipe closes as the child exits, so this sleeps until then and no longer.
+        while !left().is_zero() && self.read(left(), sink)? {}
+        let mut pause = Duration::from_micros(10);
+        while !self.poll_exit()? && !left().is_zero() {
+            std::thread::sleep(pause.min(left()));
+            pause *= 2;
+        }
+        if self.has_exited {
+            // A pipe holds this much, and a grandchild that writes on must not keep us here.
+            for _ in 0..4 {
+                self.read(Duration::ZERO, sink)?;
+            }
+        }
+        Ok(self.has_exited)
+    }
+
+    /// Waits up to `time` for output. Returns whether the pipe is still open.
+    fn read(&mut self, time: Duration, sink: &mut impl FnMut(&[u8])) -> io::Result<bool> {
+        let Some(pipe) = &mut self.pipe else { return Ok(false) };
+        let mut request = libc::pollfd { fd: pipe.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+        let milliseconds = time.as_micros().div_ceil(1000) as libc::c_int;
+        // SAFETY: `request` is one valid `pollfd`. A failure is an interruption, and is retried.
+        if unsafe { libc::poll(&mut request, 1, milliseconds) } > 0 {
+            let mut buffer = [0; 16 << 10];
+            match pipe.read(&mut buffer)? {
+                0 => self.pipe = None,
+                length => sink(&buffer[..length]),
+            }
+        }
+        Ok(self.pipe.is_some())
+    }
+
+    fn poll_exit(&mut self) -> io::Result<bool> {
+        let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
+        // SAFETY: zeroes are a valid `siginfo_t`, which `waitid` fills in or leaves as it is.
+        self.has_exited = unsafe {
+            let mut info: libc::siginfo_t = std::mem::zeroed();
+            if libc::waitid(libc::P_PID, self.leader.id() as libc::id_t, &mut info, flags) != 0 {
+                return Err(io::Error::last_os_error());
+            }
+            info.si_signo != 0
+        };
+        Ok(self.has_exited)
+    }
+
+    /// Where the platform tells nothing, a child counts as asleep, so its limit is on elapsed time.
+    pub(in crate::process) fn usage(&self) -> Usage {
+        #[cfg(target_os = "linux")]
+        return super::linux::usage(self.leader.id());
+        #[cfg(target_os = "macos")]
+        return super::macos::usage(self.leader.id());
+        #[cfg(not(any(target_os = "linux", target_os = "macos")))]
+        Usage::default()
+    }
+
+    /// Kills whatever is left, and returns the leader's status.
+    pub(in crate::process) fn finish(&mut self) -> io::Result<ExitStatus> {
+        if !std::mem::replace(&mut self.is_reaped, true) {
+            #[cfg(target_os = "linux")]
+            if !self.has_exited {
+                super::linux::family(self.leader.id()).into_iter().for_each(|id| kill(id as libc::pid_t));
+            }
+            kill(-(self.leader.id() as libc::pid_t));
+        }
+        self.leader.wait()
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        // An error here has nowhere to go, and the first one has been reported.
+        let _ = self.finish();
+    }
+}
+
+/// Kills a process, or with a negative `target` a group.
+pub(super) fn kill(target: libc::pid_t) {
+    // SAFETY: `kill` takes no pointer. It fails only if the target is already gone.
+    unsafe { libc::kill(target, libc::SIGKILL) };
+}
+
+/// Makes `link` stand for the file or folder `original`.
+pub fn link(original: &Path, link: &Path) -> io::Result<()> {
+    std::os::unix::fs::symlink(original, link)
+}
+
+/// Numbers that change whenever the file does, even if its modification time is put back.
+pub fn stamp(file: &Metadata) -> [i64; 3] {
+    [file.size() as i64, file.ctime(), file.ctime_nsec()]
+}
