@@ -40,9 +40,22 @@ impl Text {
                             continue;
                         }
                     };
-                    self.0.push(piece(open, group.span_open(), false));
+                    // A group that syn has rebuilt no longer has a span for each delimiter.
+                    let Location { start, end } = locate(group.span());
+                    let delimiter = |text: &str, start: Position| {
+                        let end = Position { column: start.column + 1, ..start };
+                        Piece {
+                            text: text.to_owned(),
+                            location: Location { start, end },
+                            is_joint: false,
+                        }
+                    };
+                    self.0.push(delimiter(open, start));
                     self.add(group.stream());
-                    self.0.push(piece(close, group.span_close(), false));
+                    self.0.push(delimiter(
+                        close,
+                        Position { column: end.column.saturating_sub(1), ..end },
+                    ));
                 }
                 TokenTree::Punct(punct) => {
                     self.0.push(piece(

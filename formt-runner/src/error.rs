@@ -32,7 +32,10 @@ pub enum Error {
 
 impl Error {
     /// For `map_err`: an attempt to `action` the file `path` failed.
-    pub fn io(action: &'static str, path: &(impl AsRef<Path> + ?Sized)) -> impl FnOnce(io::Error) -> Self {
+    pub fn io(
+        action: &'static str,
+        path: &(impl AsRef<Path> + ?Sized),
+    ) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action, path: path.as_ref().to_owned(), source }
     }
 }
@@ -40,7 +43,9 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Io { action, path, source } => write!(f, "cannot {action} {}: {source}", path.display()),
+            Self::Io { action, path, source } => {
+                write!(f, "cannot {action} {}: {source}", path.display())
+            }
             Self::Input { file, position, message } => {
                 write!(f, "{file}:{}:{}: {message}", position.line, position.column)
             }

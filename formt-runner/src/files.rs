@@ -26,7 +26,9 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
         [0xfe, 0xff, ..] | [0, _, ..] => decode_utf16(bytes, u16::from_be_bytes)?,
         _ => match str::from_utf8(bytes) {
             Ok(text) => text.to_owned(),
-            Err(error) => return Err(String::from_utf8_lossy(&bytes[..error.valid_up_to()]).into_owned()),
+            Err(error) => {
+                return Err(String::from_utf8_lossy(&bytes[..error.valid_up_to()]).into_owned());
+            }
         },
     };
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
@@ -47,7 +49,9 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
         fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
     }
     let draft = path.with_extension(format!("{}.tmp", std::process::id()));
-    fs::write(&draft, contents).and_then(|()| fs::rename(&draft, path)).map_err(Error::io("write", path))
+    fs::write(&draft, contents)
+        .and_then(|()| fs::rename(&draft, path))
+        .map_err(Error::io("write", path))
 }
 
 /// `path` with `/` between its parts, as reports have it on every platform.
@@ -62,8 +66,12 @@ mod tests {
     #[test]
     fn every_unicode_encoding_gives_the_same_text() {
         for saved in ["a = \"é∧𝔭\"\nb", "\u{feff}a = \"é∧𝔭\"\r\nb"] {
-            let utf16 = |bytes: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
-            for bytes in [saved.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+            let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+                saved.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+            };
+            for bytes in
+                [saved.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+            {
                 assert_eq!(decode(&bytes).unwrap(), "a = \"é∧𝔭\"\nb");
             }
         }

@@ -35,7 +35,8 @@ impl Proved {
         wanted: &dyn Fn(&str) -> bool,
         word: impl Fn(&formt_core::Condition, Change) -> Wording,
     ) -> Self {
-        let identified = condition.mutants(operators).into_iter().map(|mutant| (mutant_id(id, &mutant), mutant));
+        let identified =
+            condition.mutants(operators).into_iter().map(|mutant| (mutant_id(id, &mutant), mutant));
         let mutants: Vec<_> = identified.filter(|(id, _)| wanted(id)).collect();
         let changes: Vec<_> = mutants.iter().map(|(_, mutant)| mutant.change).collect();
         let mut prover = Prover::new(&condition);
@@ -69,7 +70,9 @@ impl Proved {
                 replacement,
                 verdict: if witness.is_some() { Verdict::Unreached } else { Verdict::Equivalent },
                 cause: witness.as_ref().map(|_| Cause::NotReached),
-                witness: witness.as_ref().map(|witness| prover.values(witness).into_iter().collect()),
+                witness: witness
+                    .as_ref()
+                    .map(|witness| prover.values(witness).into_iter().collect()),
                 advice: None,
                 killed_by: Vec::new(),
                 unnoticed_by: Vec::new(),
@@ -82,26 +85,36 @@ impl Proved {
     /// Adds the advice and the suggested cases for the verdicts as they now stand.
     pub(crate) fn finish(mut self, language: Language) -> Condition {
         let mutants = &mut self.report.mutants;
-        let gaps: Vec<_> = (0..mutants.len()).filter(|&index| mutants[index].verdict.is_gap()).collect();
+        let gaps: Vec<_> =
+            (0..mutants.len()).filter(|&index| mutants[index].verdict.is_gap()).collect();
         if gaps.is_empty() {
             return self.report;
         }
         let mut prover = Prover::new(&self.condition);
         for &index in &gaps {
-            let when = self.witnesses[index].as_ref().map(|witness| prover.describe(witness)).unwrap_or_default();
+            let when = self.witnesses[index]
+                .as_ref()
+                .map(|witness| prover.describe(witness))
+                .unwrap_or_default();
             mutants[index].advice = Some(match (mutants[index].cause, when.as_str()) {
                 (Some(Cause::Unnoticed), "") => "assert on what this condition decides".to_owned(),
-                (Some(Cause::Unnoticed), _) => format!("assert on what this condition decides when {when}"),
+                (Some(Cause::Unnoticed), _) => {
+                    format!("assert on what this condition decides when {when}")
+                }
                 (_, "") => "add a case that depends on this condition".to_owned(),
                 _ => format!("add a case where {when}"),
             });
         }
-        for case in prover.suggest(&gaps.iter().map(|&index| self.changes[index]).collect::<Vec<_>>()) {
+        for case in
+            prover.suggest(&gaps.iter().map(|&index| self.changes[index]).collect::<Vec<_>>())
+        {
             // A logic case needs every variable to have an outcome. A Rust case needs what matters.
             let values = if language == Language::Logic { &case.complete } else { &case.witness };
             self.report.suggested_cases.push(prover.values(values).into_iter().collect());
             let kills = case.kills.iter().map(|&gap| mutants[gaps[gap]].id.clone()).collect();
-            self.report.suggestions.push(Suggestion { when: prover.describe(&case.witness), kills });
+            self.report
+                .suggestions
+                .push(Suggestion { when: prover.describe(&case.witness), kills });
         }
         self.report
     }

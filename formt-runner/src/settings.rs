@@ -43,8 +43,20 @@ pub struct Settings {
 }
 
 const KEYS: &[&str] = &[
-    "operators", "jobs", "matrix", "deny-survivors", "min-score", "timeout", "memory", "evaluations", "overlap",
-    "skip-tests", "logic", "packages", "exclude-files", "exclude-functions",
+    "operators",
+    "jobs",
+    "matrix",
+    "deny-survivors",
+    "min-score",
+    "timeout",
+    "memory",
+    "evaluations",
+    "overlap",
+    "skip-tests",
+    "logic",
+    "packages",
+    "exclude-files",
+    "exclude-functions",
 ];
 
 impl Default for Settings {
@@ -73,8 +85,13 @@ impl Settings {
     pub fn load(workspace: &Path, package: Option<&Path>) -> Result<Self, Error> {
         let mut settings = Self::default();
         for (folder, section) in [(Some(workspace), "workspace"), (package, "package")] {
-            if let Some(manifest) = folder.map(|folder| folder.join("Cargo.toml")).filter(|path| path.exists()) {
-                settings.read(&TomlFile::new(&manifest.display().to_string(), &files::read_text(&manifest)?), section)?;
+            if let Some(manifest) =
+                folder.map(|folder| folder.join("Cargo.toml")).filter(|path| path.exists())
+            {
+                settings.read(
+                    &TomlFile::new(&manifest.display().to_string(), &files::read_text(&manifest)?),
+                    section,
+                )?;
             }
         }
         Ok(settings)
@@ -82,7 +99,10 @@ impl Settings {
 
     fn read(&mut self, manifest: &TomlFile<'_>, section: &str) -> Result<(), Error> {
         let root = manifest.parse()?;
-        let Some(own) = root.get(section).and_then(|section| section.get_ref().get("metadata")?.get_ref().get("formt")) else {
+        let Some(own) = root
+            .get(section)
+            .and_then(|section| section.get_ref().get("metadata")?.get_ref().get("formt"))
+        else {
             return Ok(());
         };
         for (key, value) in manifest.table(own, "`metadata.formt`", KEYS)? {
@@ -90,8 +110,12 @@ impl Settings {
                 DeValue::String(text) => text.to_string(),
                 _ => manifest.text[value.span()].replace('_', ""),
             };
-            let words = value.get_ref().as_array().map_or_else(|| vec![word(value)], |list| list.iter().map(word).collect());
-            self.set(key.get_ref(), &words).map_err(|message| manifest.error(value.span().start, message))?;
+            let words = value
+                .get_ref()
+                .as_array()
+                .map_or_else(|| vec![word(value)], |list| list.iter().map(word).collect());
+            self.set(key.get_ref(), &words)
+                .map_err(|message| manifest.error(value.span().start, message))?;
         }
         Ok(())
     }
@@ -102,7 +126,8 @@ impl Settings {
             let variable = format!("FORMT_{}", key.to_uppercase().replace('-', "_"));
             if let Some(value) = std::env::var(&variable).ok().filter(|value| !value.is_empty()) {
                 let words: Vec<_> = value.split(',').map(|word| word.trim().to_owned()).collect();
-                self.set(key, &words).map_err(|message| Error::Usage(format!("{variable}: {message}")))?;
+                self.set(key, &words)
+                    .map_err(|message| Error::Usage(format!("{variable}: {message}")))?;
             }
         }
         Ok(())
@@ -112,26 +137,41 @@ impl Settings {
     pub fn set(&mut self, key: &str, words: &[String]) -> Result<(), String> {
         let wrong = |rule: &str| format!("`{key}` is {rule}, not `{}`", words.join(","));
         let number = |rule: &str, allowed: fn(f64) -> bool| match words {
-            [word] => word.parse().ok().filter(|number| allowed(*number)).ok_or_else(|| wrong(rule)),
+            [word] => {
+                word.parse().ok().filter(|number| allowed(*number)).ok_or_else(|| wrong(rule))
+            }
             _ => Err(wrong(rule)),
         };
-        let count = |rule: &str| number(rule, |n| (1.0..1e15).contains(&n) && n.fract() == 0.0).map(|n| n as u64);
+        let count = |rule: &str| {
+            number(rule, |n| (1.0..1e15).contains(&n) && n.fract() == 0.0).map(|n| n as u64)
+        };
         let flag = || match words.concat().to_lowercase().as_str() {
             "true" | "1" => Ok(true),
             "false" | "0" => Ok(false),
             _ => Err(wrong("true or false")),
         };
         match key {
-            "operators" if words.is_empty() => return Err("`operators` needs at least one operator".to_owned()),
-            "operators" => self.operators = words.iter().map(|word| word.parse()).collect::<Result<_, _>>()?,
+            "operators" if words.is_empty() => {
+                return Err("`operators` needs at least one operator".to_owned());
+            }
+            "operators" => {
+                self.operators = words.iter().map(|word| word.parse()).collect::<Result<_, _>>()?
+            }
             "jobs" => self.jobs = Some(count("a whole number from 1")? as usize),
             "matrix" => self.matrix = flag()?,
             "deny-survivors" => self.deny_survivors = flag()?,
-            "min-score" => self.min_score = Some(number("a percentage from 0 to 100", |n| (0.0..=100.0).contains(&n))?),
-            "timeout" => {
-                self.timeout = Some(Duration::from_secs_f64(number("a number of seconds", |n| n > 0.0 && n < 1e9)?));
+            "min-score" => {
+                self.min_score =
+                    Some(number("a percentage from 0 to 100", |n| (0.0..=100.0).contains(&n))?)
             }
-            "memory" => self.memory = Some(count("a whole number of megabytes")?.saturating_mul(1 << 20)),
+            "timeout" => {
+                self.timeout = Some(Duration::from_secs_f64(number("a number of seconds", |n| {
+                    n > 0.0 && n < 1e9
+                })?));
+            }
+            "memory" => {
+                self.memory = Some(count("a whole number of megabytes")?.saturating_mul(1 << 20))
+            }
             "evaluations" => self.evaluations = Some(count("a whole number from 1")?),
             "overlap" => self.overlap = flag()?,
             "skip-tests" => self.skip_tests = words.to_vec(),
@@ -160,7 +200,9 @@ impl Settings {
             _ if self.deny_survivors && counts.gaps() > 0 => {
                 Some("`deny-survivors` is set, and not every mutant is killed".to_owned())
             }
-            (Some(least), Some(score)) if score < least => Some(format!("the score {score}% is below `min-score`, {least}%")),
+            (Some(least), Some(score)) if score < least => {
+                Some(format!("the score {score}% is below `min-score`, {least}%"))
+            }
             _ => None,
         }
     }
@@ -171,14 +213,20 @@ mod tests {
     use super::*;
 
     fn read(table: &str) -> Result<Settings, String> {
-        let (mut settings, text) = (Settings::default(), format!("[package.metadata.formt]\n{table}"));
-        settings.read(&TomlFile::new("Cargo.toml", &text), "package").map_err(|error| error.to_string())?;
+        let (mut settings, text) =
+            (Settings::default(), format!("[package.metadata.formt]\n{table}"));
+        settings
+            .read(&TomlFile::new("Cargo.toml", &text), "package")
+            .map_err(|error| error.to_string())?;
         Ok(settings)
     }
 
     #[test]
     fn values_are_read_in_their_units() {
-        let settings = read("timeout = 1.5\nmemory = 2\nevaluations = 1_000\noperators = 'force'\nmatrix = true").unwrap();
+        let settings = read(
+            "timeout = 1.5\nmemory = 2\nevaluations = 1_000\noperators = 'force'\nmatrix = true",
+        )
+        .unwrap();
         let expected = Settings {
             timeout: Some(Duration::from_millis(1500)),
             memory: Some(2 << 20),
@@ -195,7 +243,10 @@ mod tests {
         for (table, expected) in [
             ("job = 2", "Cargo.toml:2:1: unknown key `job`; use one of: operators, jobs,"),
             ("jobs = 0", "Cargo.toml:2:8: `jobs` is a whole number from 1, not `0`"),
-            ("min-score = 101", "Cargo.toml:2:13: `min-score` is a percentage from 0 to 100, not `101`"),
+            (
+                "min-score = 101",
+                "Cargo.toml:2:13: `min-score` is a percentage from 0 to 100, not `101`",
+            ),
             ("timeout = nan", "Cargo.toml:2:11: `timeout` is a number of seconds, not `nan`"),
             ("operators = ['swap']", "Cargo.toml:2:13: `swap` is not an operator"),
             ("operators = []", "Cargo.toml:2:13: `operators` needs at least one operator"),

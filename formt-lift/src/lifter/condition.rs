@@ -74,7 +74,11 @@ impl Lifter<'_> {
             }
             Body::Skipped(_) => {
                 let tokens = self.emitter.mark(&site, operands[0]);
-                self.replace(operands[0], Edit { site: site.key, location: first, tokens }, outer_edits);
+                self.replace(
+                    operands[0],
+                    Edit { site: site.key, location: first, tokens },
+                    outer_edits,
+                );
             }
             Body::Lifted(lifted) => {
                 let tokens = self.emitter.probes(&site, lifted, &code);

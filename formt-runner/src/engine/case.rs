@@ -76,7 +76,9 @@ impl Program {
     /// The binary as cargo would run it, with `order` for its probes.
     pub(crate) fn command(&self, order: Order<'_>) -> Command {
         let mut command = Command::new(&self.path);
-        command.current_dir(&self.folder).envs(self.variables.iter().map(|(name, value)| (name, value)));
+        command
+            .current_dir(&self.folder)
+            .envs(self.variables.iter().map(|(name, value)| (name, value)));
         command.env(protocol::VARIABLE, order.to_string());
         command
     }
@@ -91,10 +93,16 @@ impl Program {
             let finished = supervisor.tool(command, file.into())?;
             if !finished.succeeded() {
                 let source = std::io::Error::other(finished.output);
-                return Err(Error::Io { action: "list the tests of", path: self.path.clone(), source });
+                return Err(Error::Io {
+                    action: "list the tests of",
+                    path: self.path.clone(),
+                    source,
+                });
             }
             let listing = std::fs::read_to_string(scratch).map_err(Error::io("read", scratch))?;
-            let names = listing.lines().filter_map(|line| line.strip_suffix(": test").or(line.strip_suffix(": benchmark")));
+            let names = listing.lines().filter_map(|line| {
+                line.strip_suffix(": test").or(line.strip_suffix(": benchmark"))
+            });
             Ok(names.map(str::to_owned).collect::<std::collections::BTreeSet<_>>())
         };
         let all = list(&[])?;
@@ -107,10 +115,12 @@ impl Program {
 impl Case {
     /// Whether one process can run both cases.
     pub(super) fn shares_process_with(&self, other: &Self) -> bool {
-        matches!((&self.entry, &other.entry), (Entry::Libtest(_), Entry::Libtest(_))) && Arc::ptr_eq(&self.program, &other.program)
+        matches!((&self.entry, &other.entry), (Entry::Libtest(_), Entry::Libtest(_)))
+            && Arc::ptr_eq(&self.program, &other.program)
     }
 
-    pub(super) fn is_late(&self) -> bool {
+    /// Whether it is tried only after all other cases.
+    pub fn is_late(&self) -> bool {
         matches!(self.entry, Entry::Doctest { .. })
     }
 
@@ -127,21 +137,34 @@ pub(super) struct Surroundings<'a> {
 
 /// The command that runs `cases`, which share a process, so that they can fail and can write no
 /// snapshot. Recording uses it too, so that the two runs differ in the mutant alone.
-pub(super) fn strict_command(cases: &[&Case], order: Order<'_>, surroundings: &Surroundings<'_>) -> Command {
+pub(super) fn strict_command(
+    cases: &[&Case],
+    order: Order<'_>,
+    surroundings: &Surroundings<'_>,
+) -> Command {
     let mut command = cases[0].program.command(order);
     if matches!(cases[0].entry, Entry::Libtest(_)) {
         // libtest would keep a mutant's endless output in memory.
         command.args(["--exact", "--nocapture", "--test-threads=1", "--quiet"]);
-        command.args(cases.iter().filter_map(|case| if let Entry::Libtest(name) = &case.entry { Some(name) } else { None }));
+        command.args(cases.iter().filter_map(|case| {
+            if let Entry::Libtest(name) = &case.entry { Some(name) } else { None }
+        }));
     }
     for name in OVERWRITE_SWITCHES {
         command.env_remove(name);
     }
     // Even a passing assertion of insta's deletes the pending snapshot beside it.
-    command.envs(STRICT.iter().copied()).env("INSTA_PENDING_DIR", surroundings.scratch.join("pending"));
+    command
+        .envs(STRICT.iter().copied())
+        .env("INSTA_PENDING_DIR", surroundings.scratch.join("pending"));
     // With the root given, insta does not run `cargo metadata` in every process.
-    for (name, value) in [("INSTA_WORKSPACE_ROOT", surroundings.workspace.as_os_str()), ("PROPTEST_RNG_SEED", "1".as_ref())] {
-        if std::env::var_os(name).is_none() && !cases[0].program.variables.iter().any(|(set, _)| set == name) {
+    for (name, value) in [
+        ("INSTA_WORKSPACE_ROOT", surroundings.workspace.as_os_str()),
+        ("PROPTEST_RNG_SEED", "1".as_ref()),
+    ] {
+        if std::env::var_os(name).is_none()
+            && !cases[0].program.variables.iter().any(|(set, _)| set == name)
+        {
             command.env(name, value);
         }
     }

@@ -28,7 +28,15 @@ pub fn demonstrate(plan: &Plan, setup: Setup<'_>) -> Result<Vec<Demonstration>, 
         let (limits, evaluations) = engine.limits(std::iter::once(&recording.records[case]));
         let run = engine.run(&[case], wiring.task(evaluations), limits)?;
         let failure = (!run.passed).then(|| run.cause());
-        Ok(Demonstration { name: setup.cases[case].name.clone(), failure, output: run.finished.output })
+        Ok(Demonstration {
+            name: setup.cases[case].name.clone(),
+            failure,
+            output: run.finished.output,
+        })
     };
-    recording.reaching(planned.key).filter(|&case| recording.passes(case)).map(demonstrate).collect()
+    recording
+        .reaching(planned.key)
+        .filter(|&case| recording.passes(case))
+        .map(demonstrate)
+        .collect()
 }

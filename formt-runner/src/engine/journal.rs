@@ -35,17 +35,26 @@ pub(super) struct Memory {
     pub findings: HashMap<String, (Finding, bool)>,
 }
 
+const NAME: &str = "journal.jsonl";
+
+/// Makes the next run in `folder` reuse nothing.
+pub fn forget(folder: &Path) -> Result<(), Error> {
+    files::write(&folder.join(NAME), "")
+}
+
 impl Journal {
     /// Continues the journal in `folder` if it has this `key`, and otherwise starts a new one.
     pub(super) fn open(folder: &Path, key: Option<&str>) -> Result<(Self, Memory), Error> {
-        let path = folder.join("journal.jsonl");
+        let path = folder.join(NAME);
         let mut memory = Memory::default();
         let Some(key) = key else { return Ok((Self { path, file: None }, memory)) };
         let old = fs::read_to_string(&path).unwrap_or_default();
         let mut lines = old.lines();
         if lines.next() == Some(key) {
             // A line that an interruption cut short does not parse, and its work is done again.
-            lines.filter_map(|line| serde_json::from_str(line).ok()).for_each(|entry| memory.add(entry));
+            lines
+                .filter_map(|line| serde_json::from_str(line).ok())
+                .for_each(|entry| memory.add(entry));
         } else {
             files::write(&path, key)?;
         }
@@ -56,13 +65,10 @@ impl Journal {
     pub(super) fn add(&self, entry: impl FnOnce() -> Entry) -> Result<(), Error> {
         let Some(mut file) = self.file.as_ref() else { return Ok(()) };
         let mut line = vec![b'\n'];
-        let written = serde_json::to_writer(&mut line, &entry()).map_err(Into::into).and_then(|()| file.write_all(&line));
+        let written = serde_json::to_writer(&mut line, &entry())
+            .map_err(Into::into)
+            .and_then(|()| file.write_all(&line));
         written.map_err(Error::io("write", &self.path))
-    }
-
-    /// Makes sure that no later run reuses anything.
-    pub(super) fn discard(&self) -> Result<(), Error> {
-        self.file.as_ref().map_or(Ok(()), |file| file.set_len(0).map_err(Error::io("empty", &self.path)))
     }
 }
 
@@ -71,7 +77,9 @@ impl Memory {
         match entry {
             Entry::Recorded(case, record) => _ = self.records.insert(case, record),
             Entry::Judged(id, finding) => _ = self.findings.insert(id, (finding, false)),
-            Entry::Confirmed => self.findings.values_mut().for_each(|(_, confirmed)| *confirmed = true),
+            Entry::Confirmed => {
+                self.findings.values_mut().for_each(|(_, confirmed)| *confirmed = true)
+            }
         }
     }
 }

@@ -64,8 +64,10 @@ impl Engine<'_> {
             }
         }
         loop {
-            findings.retain(|_, finding| finding.kills.iter().all(|&(case, _)| recording.passes(case)));
-            let open: Vec<_> = plan.true_mutants().filter(|at| !findings.contains_key(at)).collect();
+            findings
+                .retain(|_, finding| finding.kills.iter().all(|&(case, _)| recording.passes(case)));
+            let open: Vec<_> =
+                plan.true_mutants().filter(|at| !findings.contains_key(at)).collect();
             if open.is_empty() && unconfirmed.is_empty() {
                 return Ok(findings);
             }
@@ -78,9 +80,15 @@ impl Engine<'_> {
             }
 
             let mut kills = BTreeMap::<usize, u32>::new();
-            for (at, finding) in unconfirmed.drain(..).filter_map(|at| Some((at, findings.get(&at)?))) {
+            for (at, finding) in
+                unconfirmed.drain(..).filter_map(|at| Some((at, findings.get(&at)?)))
+            {
                 finding.kills.iter().for_each(|&(case, _)| *kills.entry(case).or_default() += 1);
-                killers.0.extend(finding.kills.first().map(|&(case, _)| (plan.mutant(at).id.clone(), self.cases[case].name.clone())));
+                killers.0.extend(
+                    finding.kills.first().map(|&(case, _)| {
+                        (plan.mutant(at).id.clone(), self.cases[case].name.clone())
+                    }),
+                );
             }
             killers.save(self.folder)?;
             lapses.extend(self.recheck(recording, kills.into_iter().collect())?);
@@ -93,9 +101,16 @@ impl Engine<'_> {
         }
     }
 
-    fn run_mutants(&self, plan: &Plan, recording: &Recording, killers: &Killers, open: Vec<MutantRef>) -> Result<Vec<Harvest>, Error> {
+    fn run_mutants(
+        &self,
+        plan: &Plan,
+        recording: &Recording,
+        killers: &Killers,
+        open: Vec<MutantRef>,
+    ) -> Result<Vec<Harvest>, Error> {
         self.observer.begin(Stage::Mutating, open.len());
-        let schedule = Mutex::new(Schedule::new(plan, self.cases, recording, self.settings, killers, open));
+        let schedule =
+            Mutex::new(Schedule::new(plan, self.cases, recording, self.settings, killers, open));
         let changed = Condvar::new();
         let worker = || {
             let mut harvest = Harvest::default();
@@ -121,7 +136,13 @@ impl Engine<'_> {
     }
 
     /// Runs `cases` against the job's mutant, and notes what that shows. Returns whether they passed.
-    fn attempt(&self, job: &mut Job, cases: &[usize], recording: &Recording, lapses: &mut Vec<Lapse>) -> Result<bool, Error> {
+    fn attempt(
+        &self,
+        job: &mut Job,
+        cases: &[usize],
+        recording: &Recording,
+        lapses: &mut Vec<Lapse>,
+    ) -> Result<bool, Error> {
         if cases.is_empty() {
             return Ok(true);
         }
@@ -129,7 +150,9 @@ impl Engine<'_> {
         let run = self.run(cases, job.wiring.task(evaluations), limits)?;
         if let &[case] = cases {
             if run.passed {
-                if job.watched.contains(&case) && job.wiring.changed(&recording.records[case].trace, &run.trace) {
+                if job.watched.contains(&case)
+                    && job.wiring.changed(&recording.records[case].trace, &run.trace)
+                {
                     job.finding.changed.push(case);
                 }
             } else if job.wiring.was_dormant(&run.trace) {
@@ -141,9 +164,17 @@ impl Engine<'_> {
         Ok(run.passed)
     }
 
-    fn announce(&self, plan: &Plan, recording: &Recording, at: MutantRef, finding: &Finding) -> Result<(), Error> {
+    fn announce(
+        &self,
+        plan: &Plan,
+        recording: &Recording,
+        at: MutantRef,
+        finding: &Finding,
+    ) -> Result<(), Error> {
         let planned = &plan.conditions[at.condition];
-        if finding.kills.is_empty() && recording.reaching(planned.key).any(|case| recording.passes(case)) {
+        if finding.kills.is_empty()
+            && recording.reaching(planned.key).any(|case| recording.passes(case))
+        {
             self.observer.survived(&plan.specs[planned.spec].0.file, plan.mutant(at));
         }
         self.observer.advance();
@@ -151,7 +182,11 @@ impl Engine<'_> {
     }
 
     /// Runs the cases that have killed once more with no mutant, to find those that fail at random.
-    fn recheck(&self, recording: &Recording, kills: Vec<(usize, u32)>) -> Result<Vec<Lapse>, Error> {
+    fn recheck(
+        &self,
+        recording: &Recording,
+        kills: Vec<(usize, u32)>,
+    ) -> Result<Vec<Lapse>, Error> {
         self.observer.begin(Stage::Confirming, kills.len());
         let lapses = in_parallel(&kills, self.settings.job_count(), |&(case, kills)| {
             let record = &recording.records[case];

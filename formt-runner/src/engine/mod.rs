@@ -24,6 +24,7 @@ use journal::Journal;
 
 pub use case::{Case, Entry, Program};
 pub use demonstrate::{Demonstration, demonstrate};
+pub use journal::forget;
 pub use plan::{Plan, Selection, Source};
 
 /// All that a run needs besides its plan.
@@ -134,7 +135,20 @@ impl<'a> Engine<'a> {
         std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
         let (journal, memory) = Journal::open(folder, key)?;
         let (supervisor, logs, logs_made) = Default::default();
-        Ok((Self { cases, settings, workspace, folder, observer, journal, supervisor, logs, logs_made }, memory))
+        Ok((
+            Self {
+                cases,
+                settings,
+                workspace,
+                folder,
+                observer,
+                journal,
+                supervisor,
+                logs,
+                logs_made,
+            },
+            memory,
+        ))
     }
 }
 
@@ -150,14 +164,19 @@ pub fn run(mut plan: Plan, setup: Setup<'_>) -> Result<Outcome, Error> {
     let findings = engine.judge(&plan, &mut recording, memory.findings)?;
     let failures = engine.failures(&recording);
     if !failures.is_empty() && on_failure == OnFailure::Stop {
-        engine.journal.discard()?;
+        forget(engine.folder)?;
     }
     drop(engine);
 
     verdicts::pronounce(&mut plan, cases, &recording, findings, settings.matrix);
     let statuses = cases.iter().zip(&recording.records);
-    let cases = statuses.map(|(case, record)| report::Case { name: case.name.clone(), status: record.status }).collect();
-    Ok(Outcome { report: Report { cases, matrix: settings.matrix, ..plan.into_report() }, failures })
+    let cases = statuses
+        .map(|(case, record)| report::Case { name: case.name.clone(), status: record.status })
+        .collect();
+    Ok(Outcome {
+        report: Report { cases, matrix: settings.matrix, ..plan.into_report() },
+        failures,
+    })
 }
 
 /// A panic in another worker is passed on when it is joined, so a poisoned lock can be ignored.

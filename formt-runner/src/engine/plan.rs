@@ -88,19 +88,31 @@ impl Plan {
             let wanted = |mutant: &str| selection.has_mutant(&id.id(), mutant);
             match &site.body {
                 Body::Skipped(_) if !wanted("") => {}
-                Body::Skipped(reason) => skipped.push((site.key, Condition { skipped: Some(reason.clone()), ..report })),
+                Body::Skipped(reason) => {
+                    skipped.push((site.key, Condition { skipped: Some(reason.clone()), ..report }))
+                }
                 Body::Lifted(lifted) => {
                     let word = |condition: &_, change| wording(site, lifted, condition, change);
-                    let proved = Proved::new(report, id, lifted.condition(), operators, &wanted, word);
+                    let proved =
+                        Proved::new(report, id, lifted.condition(), operators, &wanted, word);
                     if !proved.changes.is_empty() {
                         let notes_ties = lifted.leaves.iter().map(|leaf| leaf.notes_ties).collect();
-                        self.conditions.push(Planned { spec: self.specs.len(), key: site.key, notes_ties, proved });
+                        self.conditions.push(Planned {
+                            spec: self.specs.len(),
+                            key: site.key,
+                            notes_ties,
+                            proved,
+                        });
                     }
                 }
             }
         }
-        let (name, package, file) = (source.name.clone(), source.package.clone(), source.file.clone());
-        self.specs.push((Spec { name, language: Language::Rust, package, file, conditions: Vec::new() }, skipped));
+        let (name, package, file) =
+            (source.name.clone(), source.package.clone(), source.file.clone());
+        self.specs.push((
+            Spec { name, language: Language::Rust, package, file, conditions: Vec::new() },
+            skipped,
+        ));
     }
 
     /// Drops the conditions whose keys `keep` refuses.
@@ -118,7 +130,10 @@ impl Plan {
     /// equivalent or unreached.
     pub fn into_report(self) -> Report {
         let mut specs: Vec<_> = (self.specs.into_iter())
-            .map(|(spec, skipped)| Spec { conditions: skipped.into_iter().map(|(_, condition)| condition).collect(), ..spec })
+            .map(|(spec, skipped)| Spec {
+                conditions: skipped.into_iter().map(|(_, condition)| condition).collect(),
+                ..spec
+            })
             .collect();
         for planned in self.conditions {
             specs[planned.spec].conditions.push(planned.proved.finish(Language::Rust));
@@ -130,12 +145,22 @@ impl Plan {
     }
 }
 
-fn wording(site: &Site, lifted: &Lifted, condition: &formt_core::Condition, change: Change) -> Wording {
+fn wording(
+    site: &Site,
+    lifted: &Lifted,
+    condition: &formt_core::Condition,
+    change: Change,
+) -> Wording {
     let (places, rewrite) = (condition.places(change), lifted.rewrite(condition, change));
     let (first, last) = (&lifted.leaves[places.start], &lifted.leaves[places.end - 1]);
-    let is_whole = rewrite.original == site.text || places.len() > 1 && places.len() == lifted.leaves.len();
+    let is_whole =
+        rewrite.original == site.text || places.len() > 1 && places.len() == lifted.leaves.len();
     Wording {
-        location: if is_whole { site.location } else { Location { start: first.location.start, end: last.location.end } },
+        location: if is_whole {
+            site.location
+        } else {
+            Location { start: first.location.start, end: last.location.end }
+        },
         original: rewrite.original,
         changed: rewrite.changed,
         replacement: Some(rewrite.replacement),

@@ -49,8 +49,18 @@ impl Engine<'_> {
         self.observer.begin(Stage::Recording, new.len());
         let recorded = in_parallel(&new, self.settings.job_count(), |&case| {
             let run = self.run(&[case], Task::Record, Limits::default())?;
-            let (status, output) = if run.passed { (CaseStatus::Passed, String::new()) } else { (CaseStatus::Failed, run.finished.output) };
-            let record = Record { status, output, time: run.finished.time, memory: run.finished.memory, trace: run.trace };
+            let (status, output) = if run.passed {
+                (CaseStatus::Passed, String::new())
+            } else {
+                (CaseStatus::Failed, run.finished.output)
+            };
+            let record = Record {
+                status,
+                output,
+                time: run.finished.time,
+                memory: run.finished.memory,
+                trace: run.trace,
+            };
             if run.passed {
                 self.journal.add(|| Entry::Recorded(case, record.clone()))?;
             }
@@ -69,7 +79,8 @@ impl Engine<'_> {
             known.insert(case, record);
         }
 
-        let records: Vec<_> = (0..self.cases.len()).filter_map(|case| known.remove(&case)).collect();
+        let records: Vec<_> =
+            (0..self.cases.len()).filter_map(|case| known.remove(&case)).collect();
         let mut reach = HashMap::<_, Vec<_>>::new();
         for (case, record) in records.iter().enumerate() {
             record.trace.sites().for_each(|site| reach.entry(site).or_default().push(case));
@@ -78,9 +89,17 @@ impl Engine<'_> {
     }
 
     pub(super) fn failures(&self, recording: &Recording) -> Vec<Failure> {
-        let failed = self.cases.iter().zip(&recording.records).filter(|(_, record)| record.status != CaseStatus::Passed);
+        let failed = self
+            .cases
+            .iter()
+            .zip(&recording.records)
+            .filter(|(_, record)| record.status != CaseStatus::Passed);
         failed
-            .map(|(case, record)| Failure { name: case.name.clone(), status: record.status, output: record.output.clone() })
+            .map(|(case, record)| Failure {
+                name: case.name.clone(),
+                status: record.status,
+                output: record.output.clone(),
+            })
             .collect()
     }
 }

@@ -46,7 +46,12 @@ impl Run {
 
 impl Engine<'_> {
     /// Runs `cases`, which can share a process.
-    pub(super) fn run(&self, cases: &[usize], task: Task<'_>, limits: Limits) -> Result<Run, Error> {
+    pub(super) fn run(
+        &self,
+        cases: &[usize],
+        task: Task<'_>,
+        limits: Limits,
+    ) -> Result<Run, Error> {
         let free = lock(&self.logs).pop();
         let mut log = free.map_or_else(|| self.new_log(), Ok)?;
         let cases: Vec<_> = cases.iter().map(|&case| &self.cases[case]).collect();
@@ -57,7 +62,11 @@ impl Engine<'_> {
         lock(&self.logs).push(log);
 
         let ended_by_itself = matches!(finished.end, End::Exited(_)) && !trace.runaway;
-        Ok(Run { passed: ended_by_itself && finished.succeeded() != cases[0].should_fail(), finished, trace })
+        Ok(Run {
+            passed: ended_by_itself && finished.succeeded() != cases[0].should_fail(),
+            finished,
+            trace,
+        })
     }
 
     fn new_log(&self) -> Result<Log, Error> {
@@ -67,20 +76,30 @@ impl Engine<'_> {
         let file = fs::File::options().read(true).write(true).create_new(true).open(&path);
         let file = file.map_err(Error::io("create", &path))?;
         let path = path.into_os_string().into_string().map_err(|path| {
-            Error::Usage(format!("the path {} is not UTF-8; set CARGO_TARGET_DIR to one that is", path.display()))
+            Error::Usage(format!(
+                "the path {} is not UTF-8; set CARGO_TARGET_DIR to one that is",
+                path.display()
+            ))
         })?;
         Ok(Log { path, file })
     }
 
     /// The limits for the cases with these records, and their limit of evaluations. They are
     /// generous, since a mutant that only takes a slower path has not been killed.
-    pub(super) fn limits<'r>(&self, records: impl Iterator<Item = &'r Record> + Clone) -> (Limits, u64) {
+    pub(super) fn limits<'r>(
+        &self,
+        records: impl Iterator<Item = &'r Record> + Clone,
+    ) -> (Limits, u64) {
         let count = records.clone().count() as u32;
         let time: Duration = records.clone().map(|record| record.time).sum();
         let memory = records.clone().map(|record| record.memory).max().unwrap_or(0);
         let evaluated: u64 = records.map(|record| record.trace.evaluated).sum();
         let limits = Limits {
-            time: Some(self.settings.timeout.map_or(10 * time + Duration::from_secs(4), |each| each * count)),
+            time: Some(
+                self.settings
+                    .timeout
+                    .map_or(10 * time + Duration::from_secs(4), |each| each * count),
+            ),
             memory: Some(self.settings.memory.unwrap_or(4 * memory + (1 << 30))),
         };
         let evaluations = self.settings.evaluations.map(|each| each.saturating_mul(count.into()));

@@ -161,21 +161,45 @@ impl<'a> Schedule<'a> {
         let planned = &self.plan.conditions[mutant.condition];
         let wiring = Wiring::new(planned, planned.proved.changes[mutant.mutant]);
         let trace = |case: usize| &self.recording.records[case].trace;
-        let mut candidates: Vec<_> =
-            self.recording.reaching(planned.key).filter(|&case| self.recording.passes(case) && wiring.touches(trace(case))).collect();
-        let changed: Vec<_> = candidates.iter().copied().filter(|&case| wiring.flips(trace(case))).collect();
-        let watched = candidates.iter().copied().take(if changed.is_empty() { WATCHED } else { 0 }).collect();
+        let mut candidates: Vec<_> = self
+            .recording
+            .reaching(planned.key)
+            .filter(|&case| self.recording.passes(case) && wiring.touches(trace(case)))
+            .collect();
+        let changed: Vec<_> =
+            candidates.iter().copied().filter(|&case| wiring.flips(trace(case))).collect();
+        let watched =
+            candidates.iter().copied().take(if changed.is_empty() { WATCHED } else { 0 }).collect();
 
         let last_killer = self.last_killers.0.get(&planned.proved.report.mutants[mutant.mutant].id);
         let local_killers = self.local_killers.get(&mutant.condition);
         candidates.sort_by_cached_key(|&case| {
             let (tries, kills) = self.scores[case];
-            let hints = [changed.binary_search(&case).is_ok(), local_killers.is_some_and(|cases| cases.contains(&case))];
-            let odds = f64::from(kills + 1) / f64::from(tries + 2) * hints.map(|hint| if hint { 4.0 } else { 1.0 }).iter().product::<f64>();
-            (last_killer != Some(&self.cases[case].name), self.cases[case].is_late(), self.time(case).div_f64(odds))
+            let hints = [
+                changed.binary_search(&case).is_ok(),
+                local_killers.is_some_and(|cases| cases.contains(&case)),
+            ];
+            let odds = f64::from(kills + 1) / f64::from(tries + 2)
+                * hints.map(|hint| if hint { 4.0 } else { 1.0 }).iter().product::<f64>();
+            (
+                last_killer != Some(&self.cases[case].name),
+                self.cases[case].is_late(),
+                self.time(case).div_f64(odds),
+            )
         });
-        let alone = if self.settings.matrix || candidates.len() < FEWEST_TO_BATCH { usize::MAX } else { TRIES_ALONE };
-        Job { mutant, wiring, finding: Finding { kills: Vec::new(), changed }, pending: candidates.into(), watched, alone }
+        let alone = if self.settings.matrix || candidates.len() < FEWEST_TO_BATCH {
+            usize::MAX
+        } else {
+            TRIES_ALONE
+        };
+        Job {
+            mutant,
+            wiring,
+            finding: Finding { kills: Vec::new(), changed },
+            pending: candidates.into(),
+            watched,
+            alone,
+        }
     }
 
     /// The cases to run next for `job`, or `None` if the ones worth running are busy.
@@ -184,12 +208,16 @@ impl<'a> Schedule<'a> {
         // Waiting for a quick case is better than starting a slow one.
         let affordable = 2 * self.time(best) + Duration::from_millis(5);
         let mut free = job.pending.iter().copied().filter(|&case| {
-            !self.busy[case] && self.time(case) <= affordable && self.cases[case].is_late() == self.cases[best].is_late()
+            !self.busy[case]
+                && self.time(case) <= affordable
+                && self.cases[case].is_late() == self.cases[best].is_late()
         });
         let first = free.next()?;
         let can_batch = |case: usize| job.alone == 0 && !job.watched.contains(&case);
         let room = if can_batch(first) { MOST_IN_BATCH - 1 } else { 0 };
-        let others = free.filter(|&case| can_batch(case) && self.cases[first].shares_process_with(&self.cases[case]));
+        let others = free.filter(|&case| {
+            can_batch(case) && self.cases[first].shares_process_with(&self.cases[case])
+        });
         Some(std::iter::once(first).chain(others.take(room)).collect())
     }
 

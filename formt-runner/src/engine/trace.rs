@@ -59,7 +59,10 @@ impl Trace {
             let count = counts.entry((edge.site, edge.operand, seen)).or_default();
             *count = count.saturating_add(1);
         }
-        trace.marks = counts.into_iter().map(|((site, operand, seen), count)| Mark(site, operand, seen, count)).collect();
+        trace.marks = counts
+            .into_iter()
+            .map(|((site, operand, seen), count)| Mark(site, operand, seen, count))
+            .collect();
         trace
     }
 
@@ -96,8 +99,11 @@ impl Visits<'_> {
     /// Counts, unlike sequences, do not depend on the order of threads or of a hash map.
     pub(super) fn outcomes(self, table: &Table, outcome: bool) -> (u32, u32) {
         let exits = table.edges().filter(|&edge| table.target(edge) == Target::Exit(outcome));
-        exits.map(|edge| self.count(edge.operand, Seen::value(edge.value))).fold((0, 0), |(least, most): (u32, u32), count| {
-            (least + count, if count < REPEATS { most.saturating_add(count) } else { u32::MAX })
-        })
+        exits.map(|edge| self.count(edge.operand, Seen::value(edge.value))).fold(
+            (0, 0),
+            |(least, most): (u32, u32), count| {
+                (least + count, if count < REPEATS { most.saturating_add(count) } else { u32::MAX })
+            },
+        )
     }
 }

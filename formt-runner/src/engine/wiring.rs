@@ -30,17 +30,30 @@ impl Wiring {
         let (original, mutated) = (Table::new(condition.form()), condition.table(change));
         let rewired = original.rewired(&mutated);
         let rewire = |&edge: &Edge| {
-            Rewire { operand: edge.operand, value: edge.value, target: mutated.target(edge).code() }.to_string()
+            Rewire { operand: edge.operand, value: edge.value, target: mutated.target(edge).code() }
+                .to_string()
         };
         let twin = matches!(change, Change::Boundary(_)).then(|| {
             let operand = condition.places(change).start;
             Twin { operand, notes_ties: planned.notes_ties[operand] }
         });
-        Self { site: planned.key, rewires: rewired.iter().map(rewire).collect(), original, mutated, rewired, twin }
+        Self {
+            site: planned.key,
+            rewires: rewired.iter().map(rewire).collect(),
+            original,
+            mutated,
+            rewired,
+            twin,
+        }
     }
 
     pub(super) fn task(&self, limit: u64) -> Task<'_> {
-        Task::Mutate { site: self.site, twin: self.twin.map(|twin| twin.operand as u16), rewires: &self.rewires, limit }
+        Task::Mutate {
+            site: self.site,
+            twin: self.twin.map(|twin| twin.operand as u16),
+            rewires: &self.rewires,
+            limit,
+        }
     }
 
     /// Whether the recorded run would have gone differently under the mutant. If not, that case
@@ -66,13 +79,13 @@ impl Wiring {
         let visits = recorded.at(self.site);
         match self.twin {
             Some(Twin { operand, .. }) => {
-                let [if_false, if_true] = [false, true].map(|value| self.original.target(Edge { operand, value }));
+                let [if_false, if_true] =
+                    [false, true].map(|value| self.original.target(Edge { operand, value }));
                 visits.tied(operand) && opposite(if_false, if_true)
             }
-            None => self
-                .rewired
-                .iter()
-                .any(|&edge| visits.took(edge) && opposite(self.original.target(edge), self.mutated.target(edge))),
+            None => self.rewired.iter().any(|&edge| {
+                visits.took(edge) && opposite(self.original.target(edge), self.mutated.target(edge))
+            }),
         }
     }
 

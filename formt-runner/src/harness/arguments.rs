@@ -5,10 +5,12 @@ use libtest_mimic::{Arguments, ColorSetting, Trial};
 use crate::render::terminal::Palette;
 
 /// libtest's flags that take a value.
-const WITH_VALUE: &[&str] = &["--color", "--format", "--logfile", "--skip", "--test-threads", "--shuffle-seed", "-Z"];
+const WITH_VALUE: &[&str] =
+    &["--color", "--format", "--logfile", "--skip", "--test-threads", "--shuffle-seed", "-Z"];
 
 /// libtest's flags that change nothing here.
-const WITHOUT_EFFECT: &[&str] = &["--ensure-time", "--force-run-in-process", "--report-time", "--shuffle", "--shuffle-seed"];
+const WITHOUT_EFFECT: &[&str] =
+    &["--ensure-time", "--force-run-in-process", "--report-time", "--shuffle", "--shuffle-seed"];
 
 /// A report to print in the place of libtest's output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +44,10 @@ impl CommandLine {
             } else {
                 let (flag, value) = match word.split_once('=') {
                     Some((flag, value)) => (flag, Some(value.to_owned())),
-                    None => (word.as_str(), WITH_VALUE.contains(&word.as_str()).then(|| words.next()).flatten()),
+                    None => (
+                        word.as_str(),
+                        WITH_VALUE.contains(&word.as_str()).then(|| words.next()).flatten(),
+                    ),
                 };
                 match (flag, value.as_deref()) {
                     ("--format", Some("json")) if !is_unstable => line.export = Some(Export::Json),
@@ -65,12 +70,18 @@ impl CommandLine {
     /// How many tests may run at once, if the user has said.
     pub(super) fn test_threads(&self) -> Option<usize> {
         let given = self.flags.iter().skip_while(|flag| *flag != "--test-threads").nth(1).cloned();
-        given.or_else(|| std::env::var("RUST_TEST_THREADS").ok())?.parse().ok().filter(|&threads| threads > 0)
+        given
+            .or_else(|| std::env::var("RUST_TEST_THREADS").ok())?
+            .parse()
+            .ok()
+            .filter(|&threads| threads > 0)
     }
 
     /// libtest-mimic's arguments, without the filters. It exits on a flag that it does not know.
     pub(super) fn arguments(&self) -> Arguments {
-        let mut arguments = Arguments::from_iter(std::iter::once("formt").chain(self.flags.iter().map(String::as_str)));
+        let mut arguments = Arguments::from_iter(
+            std::iter::once("formt").chain(self.flags.iter().map(String::as_str)),
+        );
         arguments.test_threads = self.test_threads();
         arguments.nocapture |= std::env::var("RUST_TEST_NOCAPTURE").is_ok_and(|value| value != "0");
         arguments
@@ -82,10 +93,14 @@ impl CommandLine {
             arguments.filter = self.filters.first().cloned();
             return;
         }
-        let with = |filter: &String| Arguments { filter: Some(filter.clone()), ..arguments.clone() };
+        let with =
+            |filter: &String| Arguments { filter: Some(filter.clone()), ..arguments.clone() };
         let each: Vec<_> = self.filters.iter().map(with).collect();
-        let out = trials.iter().filter(|trial| each.iter().all(|arguments| arguments.is_filtered_out(trial)));
-        (arguments.skip, arguments.exact) = (out.map(|trial| trial.name().to_owned()).collect(), true);
+        let out = trials
+            .iter()
+            .filter(|trial| each.iter().all(|arguments| arguments.is_filtered_out(trial)));
+        (arguments.skip, arguments.exact) =
+            (out.map(|trial| trial.name().to_owned()).collect(), true);
     }
 }
 
@@ -109,8 +124,12 @@ mod tests {
 
     #[test]
     fn a_flags_value_is_not_a_filter() {
-        let expected = ("a b -c".to_owned(), "--skip x --nocapture --test-threads 2".to_owned(), None);
-        assert_eq!(sorted("a --skip x --no-capture --shuffle-seed 1 b --test-threads=2 -- -c"), expected);
+        let expected =
+            ("a b -c".to_owned(), "--skip x --nocapture --test-threads 2".to_owned(), None);
+        assert_eq!(
+            sorted("a --skip x --no-capture --shuffle-seed 1 b --test-threads=2 -- -c"),
+            expected
+        );
     }
 
     #[test]

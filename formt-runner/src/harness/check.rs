@@ -43,12 +43,18 @@ fn run(site: CallSite, options: &Options) -> Result<Vec<String>, Error> {
         let _ = std::fs::remove_file(listing);
         tests.inspect(|tests| wait_for(tests))?
     } else {
-        registry::cases().into_iter().filter(|(_, case)| !case.ignored).map(|(name, _)| name.to_owned()).collect()
+        registry::cases()
+            .into_iter()
+            .filter(|(_, case)| !case.ignored)
+            .map(|(name, _)| name.to_owned())
+            .collect()
     };
     suite.validate(&cases)?;
     let outcome = suite.judge(&suite.names().into_iter().collect(), &cases)?;
-    let gate = |spec| suite.gate(spec).err().map(|objection| format!("{}: {objection}", name_of(spec)));
-    let objections = outcome.report.specs.iter().filter_map(gate).chain(suite.objection(&outcome)).collect();
+    let gate =
+        |spec| suite.gate(spec).err().map(|objection| format!("{}: {objection}", name_of(spec)));
+    let objections =
+        outcome.report.specs.iter().filter_map(gate).chain(suite.objection(&outcome)).collect();
     show(&suite.present(&outcome, palette));
     Ok(objections)
 }

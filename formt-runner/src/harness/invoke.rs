@@ -22,7 +22,10 @@ pub(super) fn here(name: &str, case: &'static CaseEntry) -> Result<(), String> {
         (Ok(_), Panic::Expected(_)) => Err("the case did not panic as expected".to_owned()),
         (Err(_), Panic::Forbidden) => Err("the case panicked".to_owned()),
         (Err(payload), Panic::Expected(expected)) => {
-            let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
+            let message = payload
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(payload.downcast_ref().copied());
             if expected.is_empty() || message.is_some_and(|message| message.contains(expected)) {
                 return Ok(());
             }
@@ -36,8 +39,14 @@ pub(super) fn captured(name: &str, program: &Program) -> Result<String, String> 
     let _turn = Turn::of_case();
     let mut command = program.command(Order { task: Task::Idle, log: "" });
     command.args(["--exact", name]);
-    let finished = Supervisor::default().test(command, Limits::default()).map_err(|error| error.to_string())?;
-    if finished.succeeded() { Ok(finished.output) } else { Err(finished.output.trim_matches('\n').to_owned()) }
+    let finished = Supervisor::default()
+        .test(command, Limits::default())
+        .map_err(|error| error.to_string())?;
+    if finished.succeeded() {
+        Ok(finished.output)
+    } else {
+        Err(finished.output.trim_matches('\n').to_owned())
+    }
 }
 
 /// The whole of `main` in a process that formt started: there are only cases, and no trial of
@@ -49,9 +58,14 @@ pub(super) fn child(line: &CommandLine) -> ExitCode {
         listed.for_each(|(name, _)| println!("{name}: test"));
         return ExitCode::SUCCESS;
     }
-    let unfiltered = cases.iter().filter(|(_, case)| line.filters.is_empty() && !case.ignored).map(|(name, _)| *name);
+    let unfiltered = cases
+        .iter()
+        .filter(|(_, case)| line.filters.is_empty() && !case.ignored)
+        .map(|(name, _)| *name);
     for name in line.filters.iter().map(String::as_str).chain(unfiltered) {
-        let result = cases.get(name).map_or_else(|| Err("there is no such case".to_owned()), |case| here(name, case));
+        let result = cases
+            .get(name)
+            .map_or_else(|| Err("there is no such case".to_owned()), |case| here(name, case));
         if let Err(reason) = result {
             eprintln!("{name}: {reason}");
             return FAILED.into();

@@ -99,6 +99,9 @@ impl Options {
     }
 
     pub(super) fn apply(&self, settings: &mut Settings) -> Result<(), Error> {
-        self.settings.iter().try_for_each(|(key, words)| settings.set(key, words)).map_err(Error::Usage)
+        self.settings
+            .iter()
+            .try_for_each(|(key, words)| settings.set(key, words))
+            .map_err(Error::Usage)
     }
 }

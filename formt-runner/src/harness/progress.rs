@@ -39,7 +39,13 @@ impl Observer for Progress {
         state.is_drawn = std::io::stderr().is_terminal();
         let (end, pause) = if state.is_drawn { ("\x1b[K\r", 100) } else { ("\n", 10_000) };
         state.due = Instant::now() + Duration::from_millis(pause);
-        let _ = write!(std::io::stderr(), "formt: {}, {} of {}{end}", state.stage.describe(), state.done, state.steps);
+        let _ = write!(
+            std::io::stderr(),
+            "formt: {}, {} of {}{end}",
+            state.stage.describe(),
+            state.done,
+            state.steps
+        );
     }
 }
 

@@ -31,7 +31,10 @@ pub(super) fn specs(own: &str, packages: &[String]) -> Vec<RegisteredSpec> {
         [] => !has_own || package(entry) == own,
         _ => packages.iter().any(|name| name == package(entry)),
     };
-    let mut named: Vec<_> = inventory::iter::<SpecEntry>().filter(is_wanted).map(|entry| (name(entry), entry)).collect();
+    let mut named: Vec<_> = inventory::iter::<SpecEntry>()
+        .filter(is_wanted)
+        .map(|entry| (name(entry), entry))
+        .collect();
     named.sort_by(|one, other| (&one.0, one.1.file).cmp(&(&other.0, other.1.file)));
 
     // A macro may stamp one item out in several places. Its conditions are still written once.
@@ -42,8 +45,12 @@ pub(super) fn specs(own: &str, packages: &[String]) -> Vec<RegisteredSpec> {
         let by_file: Vec<_> = same_name.chunk_by(|one, other| one.1.file == other.1.file).collect();
         for group in &by_file {
             let (name, first) = &group[0];
-            let name = if by_file.len() > 1 { format!("{name}@{}", first.file) } else { name.clone() };
-            specs.push(RegisteredSpec { name, entries: group.iter().map(|(_, entry)| *entry).collect() });
+            let name =
+                if by_file.len() > 1 { format!("{name}@{}", first.file) } else { name.clone() };
+            specs.push(RegisteredSpec {
+                name,
+                entries: group.iter().map(|(_, entry)| *entry).collect(),
+            });
         }
     }
     specs
@@ -62,24 +69,38 @@ pub(super) fn sources(specs: &[&RegisteredSpec], workspace: &Path) -> Result<Vec
         let mut sites = own.map(|text| serde_json::from_str(text)).collect::<Result<Vec<Site>, _>>().map_err(|error| {
             Error::Usage(format!("cannot read a condition of `{}` ({error}); use one version of formt throughout", spec.name))
         })?;
-        sites.sort_by(|one, other| (one.location, &one.text, one.key).cmp(&(other.location, &other.text, other.key)));
+        sites.sort_by(|one, other| {
+            (one.location, &one.text, one.key).cmp(&(other.location, &other.text, other.key))
+        });
         sites.dedup_by_key(|site| site.key);
 
         let entry = spec.entries[0];
         let path = workspace.join(entry.file);
         let file = files::with_slashes(path.strip_prefix(workspace).unwrap_or(&path));
         // Without its source, as in an archived test run, a finding just has no excerpt.
-        let text = texts.entry(path).or_insert_with_key(|path| std::fs::read_to_string(path).unwrap_or_default().into());
+        let text = texts
+            .entry(path)
+            .or_insert_with_key(|path| std::fs::read_to_string(path).unwrap_or_default().into());
         let package = entry.package.map(|(name, _)| name.to_owned());
-        sources.push(Source { name: spec.name.clone(), package, file, text: Arc::clone(text), sites });
+        sources.push(Source {
+            name: spec.name.clone(),
+            package,
+            file,
+            text: Arc::clone(text),
+            sites,
+        });
     }
-    sources.sort_by_cached_key(|source| (source.file.clone(), source.sites.first().map(|site| site.location)));
+    sources.sort_by_cached_key(|source| {
+        (source.file.clone(), source.sites.first().map(|site| site.location))
+    });
     Ok(sources)
 }
 
 fn name(entry: &SpecEntry) -> String {
     match entry.inner_path {
-        Some(inner_path) => format!("{}::{}", entry.module, function_name(inner_path(), entry.module, entry.item)),
+        Some(inner_path) => {
+            format!("{}::{}", entry.module, function_name(inner_path(), entry.module, entry.item))
+        }
         None => format!("{}::{}", entry.module, entry.item),
     }
 }
@@ -95,8 +116,13 @@ fn function_name(inner_path: &str, module: &str, function: &str) -> String {
     let owner = match owner.find('<').map(|open| owner[open + 1..].trim_end_matches('>')) {
         None if owner.replace("r#", "") == module.replace("r#", "") => return function.to_owned(),
         None => last(&owner),
-        Some(inside) => match (inside.split_once(" as "), inside.trim_start_matches("impl ").split_once(" for ")) {
-            (Some((owner, name)), _) | (_, Some((name, owner))) => format!("<{} as {}>", last(owner), last(name)),
+        Some(inside) => match (
+            inside.split_once(" as "),
+            inside.trim_start_matches("impl ").split_once(" for "),
+        ) {
+            (Some((owner, name)), _) | (_, Some((name, owner))) => {
+                format!("<{} as {}>", last(owner), last(name))
+            }
             (None, None) => last(inside.trim_start_matches("impl ")),
         },
     };
@@ -108,7 +134,9 @@ fn without_arguments(path: &str) -> String {
     let (mut out, mut depth) = (String::new(), 0);
     for c in path.replace("->", "").chars() {
         match c {
-            '<' if depth > 0 || out.ends_with(|c: char| c.is_alphanumeric() || c == '_') => depth += 1,
+            '<' if depth > 0 || out.ends_with(|c: char| c.is_alphanumeric() || c == '_') => {
+                depth += 1
+            }
             '>' if depth > 0 => depth -= 1,
             _ if depth == 0 => out.push(c),
             _ => {}
@@ -127,7 +155,10 @@ mod tests {
             ("a::m::f::_::here", "f"),
             ("a::m::f::{{closure}}::_::here", "f"),
             ("a::m::Cart<_, fn() -> u8>::f::_::here", "Cart::f"),
-            ("<a::m::Cart<T> as core::cmp::PartialOrd<b::X<u8>>>::f::_::here", "<Cart as PartialOrd>::f"),
+            (
+                "<a::m::Cart<T> as core::cmp::PartialOrd<b::X<u8>>>::f::_::here",
+                "<Cart as PartialOrd>::f",
+            ),
             ("a::m::<impl a::Rule for alloc::vec::Vec<u8>>::f::_::here", "<Vec as Rule>::f"),
             ("a::m::<impl a::Cart>::f::_::here", "Cart::f"),
         ] {

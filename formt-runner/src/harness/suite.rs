@@ -43,14 +43,18 @@ pub(super) struct Suite {
 impl Suite {
     pub(super) fn load(site: CallSite, options: &Options) -> Result<Self, Error> {
         // nextest sets this when it runs an archive in another folder than the build's.
-        let package = std::env::var_os("CARGO_MANIFEST_DIR").map_or_else(|| site.folder.into(), PathBuf::from);
+        let package = std::env::var_os("CARGO_MANIFEST_DIR")
+            .map_or_else(|| site.folder.into(), PathBuf::from);
         let workspace = workspace_of(&package, site.file);
         let mut settings = Settings::load(&workspace, Some(&package))?;
         options.apply(&mut settings)?;
         settings.read_environment()?;
 
         let path = std::env::current_exe().map_err(Error::io("find", "the test binary"))?;
-        let target = path.ancestors().find(|folder| folder.join("CACHEDIR.TAG").exists()).or(path.ancestors().nth(3));
+        let target = path
+            .ancestors()
+            .find(|folder| folder.join("CACHEDIR.TAG").exists())
+            .or(path.ancestors().nth(3));
         let output = target.unwrap_or(&package).join("formt");
         let folder = std::env::current_dir().unwrap_or_else(|_| package.clone());
         let files = settings.logic.iter().map(|file| logic::load(&package.join(file), file));
@@ -87,13 +91,19 @@ impl Suite {
 
     /// Judges the specs named in `selected` by the tests `cases`. It waits for cases that are
     /// running as ordinary tests.
-    pub(super) fn judge(&self, selected: &HashSet<String>, cases: &[String]) -> Result<Outcome, Error> {
+    pub(super) fn judge(
+        &self,
+        selected: &HashSet<String>,
+        cases: &[String],
+    ) -> Result<Outcome, Error> {
         let mut outcome = Outcome::default();
         let rust: Vec<_> = self.rust.iter().filter(|spec| selected.contains(&spec.name)).collect();
         if !rust.is_empty() {
             outcome.append(self.judge_rust(&rust, cases)?);
         }
-        for spec in self.logic.iter().filter(|spec| selected.contains(&logic_name(&spec.file, &spec.name))) {
+        for spec in
+            self.logic.iter().filter(|spec| selected.contains(&logic_name(&spec.file, &spec.name)))
+        {
             outcome.append(spec.judge(&self.settings.operators));
         }
         for spec in &outcome.report.specs {
@@ -101,16 +111,24 @@ impl Suite {
         }
         let (judged, all) = (outcome.report.specs.len(), self.rust.len() + self.logic.len());
         outcome.report.title = self.site.package.to_owned();
-        outcome.report.partial = (judged < all).then(|| format!("{judged} of {}", count(all, "spec")));
+        outcome.report.partial =
+            (judged < all).then(|| format!("{judged} of {}", count(all, "spec")));
         Ok(outcome)
     }
 
     fn judge_rust(&self, specs: &[&RegisteredSpec], cases: &[String]) -> Result<Outcome, Error> {
-        let plan = Plan::new(&registry::sources(specs, &self.workspace)?, &self.settings.operators, &());
-        let case = |name: &String| Case { name: name.clone(), program: Arc::clone(&self.program), entry: Entry::Libtest(name.clone()) };
-        let cases: Vec<_> = cases.iter().filter(|name| !self.settings.skips_test(name)).map(case).collect();
+        let plan =
+            Plan::new(&registry::sources(specs, &self.workspace)?, &self.settings.operators, &());
+        let case = |name: &String| Case {
+            name: name.clone(),
+            program: Arc::clone(&self.program),
+            entry: Entry::Libtest(name.clone()),
+        };
+        let cases: Vec<_> =
+            cases.iter().filter(|name| !self.settings.skips_test(name)).map(case).collect();
         // nextest gives each trial a process of its own. Those of one run share their recording.
-        let key = std::env::var("NEXTEST_RUN_ID").ok().map(|run| format!("{run} {}", self.site.module));
+        let key =
+            std::env::var("NEXTEST_RUN_ID").ok().map(|run| format!("{run} {}", self.site.module));
         let _turn = Turn::of_runner();
         let setup = Setup {
             cases: &cases,
@@ -129,12 +147,16 @@ impl Suite {
         let counts = Counts::of(&spec.conditions);
         if counts.skipped > 0 {
             // Such a snapshot would be wrong as soon as the case is mended.
-            return Err("a case that reaches this spec fails unmutated, so its snapshot was not checked".to_owned());
+            return Err(
+                "a case that reaches this spec fails unmutated, so its snapshot was not checked"
+                    .to_owned(),
+            );
         }
         let mut settings = insta::Settings::clone_current();
         settings.set_omit_expression(true);
         settings.set_prepend_module_to_snapshot(false);
-        let assert = || (self.site.assert_snapshot)(&self.snapshot_name(spec), &Snapshot(spec).to_string());
+        let assert =
+            || (self.site.assert_snapshot)(&self.snapshot_name(spec), &Snapshot(spec).to_string());
         let matches = panic::catch_unwind(AssertUnwindSafe(|| settings.bind(assert))).is_ok();
         let denied = Settings { min_score: None, ..self.settings.clone() }.objection(&counts);
         match denied {
@@ -142,14 +164,19 @@ impl Suite {
             None if matches => Ok(()),
             None => Err(format!(
                 "{}; add the missing cases, or accept it with `cargo insta review` or INSTA_UPDATE=always",
-                if self.snapshot_path(spec).exists() { "the snapshot has changed" } else { "there is no snapshot yet" }
+                if self.snapshot_path(spec).exists() {
+                    "the snapshot has changed"
+                } else {
+                    "there is no snapshot yet"
+                }
             )),
         }
     }
 
     /// Saves the map, and returns all that the user is to read.
     pub(super) fn present(&self, outcome: &Outcome, palette: Palette) -> String {
-        let failures: String = outcome.failures.iter().map(|failure| palette.failure(failure) + "\n").collect();
+        let failures: String =
+            outcome.failures.iter().map(|failure| palette.failure(failure) + "\n").collect();
         let map = match render::save_map(&outcome.report, &self.output) {
             Ok(path) => palette.line("map", path.display()),
             Err(error) => palette.line("warning", error),
@@ -196,12 +223,17 @@ pub(super) fn name_of(spec: &Spec) -> String {
 }
 
 fn logic_name(file: &str, name: &str) -> String {
-    format!("{}::{}", file.trim_end_matches(".toml").trim_start_matches(['.', '/']), render::words::printable(name))
+    format!(
+        "{}::{}",
+        file.trim_end_matches(".toml").trim_start_matches(['.', '/']),
+        render::words::printable(name)
+    )
 }
 
 /// cargo gives the compiler paths relative to the workspace, so that is where `file` is found.
 fn workspace_of(package: &Path, file: &str) -> PathBuf {
-    let holds_file = |folder: &&Path| folder.join(file).is_file() && folder.join("Cargo.toml").exists();
+    let holds_file =
+        |folder: &&Path| folder.join(file).is_file() && folder.join("Cargo.toml").exists();
     let is_own = |folder: &&Path| folder.join(file).starts_with(package);
     let roots = || package.ancestors().filter(holds_file);
     roots().find(is_own).or_else(|| roots().next()).unwrap_or(package).to_owned()

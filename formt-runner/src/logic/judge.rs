@@ -28,12 +28,15 @@ impl LogicSpec {
             // The specification is what the case expects, so a mutant fails wherever it differs.
             proved.report.reached_by.push(index);
             let kills = prover.distinguishes(&given, &proved.changes);
-            let killed = proved.report.mutants.iter_mut().zip(kills).filter(|(_, is_killed)| *is_killed);
+            let killed =
+                proved.report.mutants.iter_mut().zip(kills).filter(|(_, is_killed)| *is_killed);
             killed.for_each(|(mutant, _)| mutant.killed_by.push(index));
         }
 
         let passing = proved.report.reached_by.len();
-        for mutant in proved.report.mutants.iter_mut().filter(|mutant| mutant.verdict != Verdict::Equivalent) {
+        for mutant in
+            proved.report.mutants.iter_mut().filter(|mutant| mutant.verdict != Verdict::Equivalent)
+        {
             (mutant.verdict, mutant.cause) = match outcome.failures.first() {
                 _ if !mutant.killed_by.is_empty() => (Verdict::Killed, Some(Cause::CaseFailed)),
                 Some(failure) => {
@@ -43,11 +46,19 @@ impl LogicSpec {
                 None if passing > 0 => (Verdict::Survived, Some(Cause::MissingInput)),
                 None => continue,
             };
-            mutant.kill_share = (passing > 0).then(|| mutant.killed_by.len() as f64 / passing as f64);
+            mutant.kill_share =
+                (passing > 0).then(|| mutant.killed_by.len() as f64 / passing as f64);
         }
         let conditions = vec![proved.finish(Language::Logic)];
-        let spec = Spec { name: self.name.clone(), language: Language::Logic, package: None, file: self.file.clone(), conditions };
-        outcome.report = Report { cases: outcome.report.cases, matrix: true, ..Report::new(vec![spec]) };
+        let spec = Spec {
+            name: self.name.clone(),
+            language: Language::Logic,
+            package: None,
+            file: self.file.clone(),
+            conditions,
+        };
+        outcome.report =
+            Report { cases: outcome.report.cases, matrix: true, ..Report::new(vec![spec]) };
         outcome
     }
 
@@ -61,14 +72,26 @@ impl LogicSpec {
             text: self.text.clone(),
             ..report::Condition::default()
         };
-        Proved::new(report, id, Condition::of_variables(form, &self.names), operators, &|_| true, |condition, change| {
-            let (original, changed) = condition.retranslate(change);
-            Wording { location: self.location, original, changed, replacement: None }
-        })
+        Proved::new(
+            report,
+            id,
+            Condition::of_variables(form, &self.names),
+            operators,
+            &|_| true,
+            |condition, change| {
+                let (original, changed) = condition.retranslate(change);
+                Wording { location: self.location, original, changed, replacement: None }
+            },
+        )
     }
 
     /// Why the specification itself fails `case`, if it does.
-    fn objection(&self, form: &Form, case: &LogicCase, given: &HashMap<&str, bool>) -> Option<String> {
+    fn objection(
+        &self,
+        form: &Form,
+        case: &LogicCase,
+        given: &HashMap<&str, bool>,
+    ) -> Option<String> {
         let value = |form: &Form, values: &HashMap<&str, bool>| {
             form.evaluate(&mut |variable| values.get(self.names[variable].as_str()) == Some(&true))
         };
@@ -77,8 +100,10 @@ impl LogicSpec {
             return None;
         }
         let values = Prover::counterexample(form, &case.expect, &self.names, given)?;
-        let actual = value(form, &values.iter().map(|(name, value)| (name.as_str(), *value)).collect());
-        let values: Vec<_> = values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let actual =
+            value(form, &values.iter().map(|(name, value)| (name.as_str(), *value)).collect());
+        let values: Vec<_> =
+            values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         Some(format!(
             "{}:{}:{}: the specification is {actual} where this case expects {}, at {{ {} }}; correct one of them",
             self.file,

@@ -49,7 +49,10 @@ pub struct LogicCase {
 /// Reads the specs of the logic file at `path`, which reports call `name`.
 pub fn load(path: &Path, name: &str) -> Result<Vec<LogicSpec>, Error> {
     if path.metadata().is_ok_and(|file| file.len() > MAX_BYTES) {
-        return Err(Error::Usage(format!("{name} is larger than {} MB; split it into several files", MAX_BYTES >> 20)));
+        return Err(Error::Usage(format!(
+            "{name} is larger than {} MB; split it into several files",
+            MAX_BYTES >> 20
+        )));
     }
     read::specs(&TomlFile::new(name, &files::read_text(path)?))
 }

@@ -86,7 +86,11 @@ impl Finished {
 impl Default for Supervisor {
     fn default() -> Self {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        Self { mark: format!("{}-{now}-", std::process::id()), runs: AtomicU64::new(0), _signals: os::Signals::catch() }
+        Self {
+            mark: format!("{}-{now}-", std::process::id()),
+            runs: AtomicU64::new(0),
+            _signals: os::Signals::catch(),
+        }
     }
 }
 
@@ -108,7 +112,12 @@ impl Supervisor {
         self.run(command, Some(stdout), Limits::default())
     }
 
-    fn run(&self, mut command: Command, stdout: Option<Stdio>, limits: Limits) -> Result<Finished, Error> {
+    fn run(
+        &self,
+        mut command: Command,
+        stdout: Option<Stdio>,
+        limits: Limits,
+    ) -> Result<Finished, Error> {
         let program = command.get_program().to_owned();
         let attempt = || {
             let (reader, writer) = std::io::pipe()?;
@@ -167,13 +176,19 @@ fn watch(mut group: os::Group, limits: Limits) -> std::io::Result<Finished> {
 }
 
 /// Runs `work` on each item, on `jobs` threads. The results are in the items' order.
-pub fn in_parallel<T: Sync, R: Send>(items: &[T], jobs: usize, work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+pub fn in_parallel<T: Sync, R: Send>(
+    items: &[T],
+    jobs: usize,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
     let next = std::sync::atomic::AtomicUsize::new(0);
     let worker = || {
-        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < items.len());
+        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+            .take_while(|&index| index < items.len());
         indexes.map(|index| (index, work(&items[index]))).collect::<Vec<_>>()
     };
-    let mut results = on_threads(jobs.min(items.len()), worker).into_iter().flatten().collect::<Vec<_>>();
+    let mut results =
+        on_threads(jobs.min(items.len()), worker).into_iter().flatten().collect::<Vec<_>>();
     results.sort_unstable_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
 }
@@ -183,10 +198,13 @@ pub(crate) fn on_threads<R: Send>(count: usize, worker: impl Fn() -> R + Sync) -
     /// The usual size of a main thread's stack. Parsers recurse as deep as the code nests.
     const STACK: usize = 8 << 20;
     std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, &worker).ok();
+        let spawn =
+            |_| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, &worker).ok();
         let others: Vec<_> = (1..count).filter_map(spawn).collect();
         let own = worker();
-        let joined = others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let joined = others
+            .into_iter()
+            .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         std::iter::once(own).chain(joined).collect()
     })
 }

@@ -43,6 +43,10 @@ mod tests {
             output.push(part);
         }
         let text = output.into_text();
-        assert!(text.starts_with("first.") && text.ends_with(".last") && text.contains(".\n[9 bytes left out]\n."));
+        assert!(
+            text.starts_with("first.")
+                && text.ends_with(".last")
+                && text.contains(".\n[9 bytes left out]\n.")
+        );
     }
 }

@@ -15,7 +15,12 @@ pub struct Snapshot<'a>(pub &'a Spec);
 
 impl Display for Snapshot<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}\n{}", printable(&self.0.name), words::summary(&Counts::of(&self.0.conditions)))?;
+        writeln!(
+            f,
+            "{}\n{}",
+            printable(&self.0.name),
+            words::summary(&Counts::of(&self.0.conditions))
+        )?;
         self.0.conditions.iter().try_for_each(|condition| write_condition(f, condition))
     }
 }
@@ -42,7 +47,11 @@ fn write_condition(f: &mut Formatter<'_>, condition: &Condition) -> fmt::Result 
 /// The ids of those findings of `spec` that the snapshot at `path` holds. It need not exist.
 pub fn accepted(path: &Path, spec: &Spec) -> Result<Vec<String>, Error> {
     let text = if path.exists() { files::read_text(path)? } else { String::new() };
-    let stored: HashSet<_> = text.lines().filter_map(|line| line.trim_end().strip_suffix(']')?.rsplit_once('[')).map(|(_, id)| id).collect();
+    let stored: HashSet<_> = text
+        .lines()
+        .filter_map(|line| line.trim_end().strip_suffix(']')?.rsplit_once('['))
+        .map(|(_, id)| id)
+        .collect();
     let ids = spec.conditions.iter().flat_map(Finding::of).map(Finding::id);
     Ok(ids.filter(|id| stored.contains(id)).map(str::to_owned).collect())
 }

@@ -20,20 +20,35 @@ pub(super) struct Row {
 
 /// The lines of `part`. `excerpt` holds whole lines, from line `first` on.
 pub(super) fn rows(excerpt: &str, first: usize, part: Location) -> Vec<Row> {
-    let lines = (first..).zip(excerpt.lines()).filter(|(number, _)| (part.start.line..=part.end.line).contains(number));
+    let lines = (first..)
+        .zip(excerpt.lines())
+        .filter(|(number, _)| (part.start.line..=part.end.line).contains(number));
     let row = |(number, line): (usize, &str)| {
         let chars: Vec<_> = line.chars().collect();
         let indent = chars.iter().take_while(|c| c.is_whitespace()).count();
-        let end = if number == part.end.line { part.end.column.saturating_sub(1).min(chars.len()) } else { chars.len() };
-        let start = if number == part.start.line { part.start.column.saturating_sub(1) } else { indent }.min(end);
-        let from = if chars.len() > MOST_COLUMNS && end > MOST_COLUMNS { start.saturating_sub(MOST_COLUMNS / 4) } else { 0 };
+        let end = if number == part.end.line {
+            part.end.column.saturating_sub(1).min(chars.len())
+        } else {
+            chars.len()
+        };
+        let start =
+            if number == part.start.line { part.start.column.saturating_sub(1) } else { indent }
+                .min(end);
+        let from = if chars.len() > MOST_COLUMNS && end > MOST_COLUMNS {
+            start.saturating_sub(MOST_COLUMNS / 4)
+        } else {
+            0
+        };
         let to = chars.len().min(from + MOST_COLUMNS);
-        let show = |range: std::ops::Range<usize>| printable(&String::from_iter(&chars[range]).replace('\t', "    "));
+        let show = |range: std::ops::Range<usize>| {
+            printable(&String::from_iter(&chars[range]).replace('\t', "    "))
+        };
         let ellipsis = |is_cut: bool| if is_cut { "…" } else { "" };
 
         let before = format!("{}{}", ellipsis(from > 0), show(from..start));
         let marked = show(start..end.min(to));
-        let text = format!("{before}{marked}{}{}", show(end.min(to)..to), ellipsis(to < chars.len()));
+        let text =
+            format!("{before}{marked}{}{}", show(end.min(to)..to), ellipsis(to < chars.len()));
         Row { number, text, underline: (before.width(), marked.width()) }
     };
     lines.take(MOST_LINES).map(row).collect()
@@ -48,7 +63,16 @@ mod tests {
     fn show(excerpt: &str, start: (usize, usize), end: (usize, usize)) -> String {
         let at = |(line, column)| Position { line, column };
         let rows = rows(excerpt, 1, Location { start: at(start), end: at(end) });
-        rows.iter().map(|row| format!("{}\n{}{}\n", row.text, " ".repeat(row.underline.0), "^".repeat(row.underline.1))).collect()
+        rows.iter()
+            .map(|row| {
+                format!(
+                    "{}\n{}{}\n",
+                    row.text,
+                    " ".repeat(row.underline.0),
+                    "^".repeat(row.underline.1)
+                )
+            })
+            .collect()
     }
 
     #[test]

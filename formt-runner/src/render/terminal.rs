@@ -30,7 +30,10 @@ impl Palette {
             _ if !variable("NO_COLOR").is_empty() => false,
             "always" => true,
             "never" => false,
-            _ => !["", "0"].contains(&variable("CLICOLOR_FORCE").as_str()) || stream.is_terminal() && variable("TERM") != "dumb",
+            _ => {
+                !["", "0"].contains(&variable("CLICOLOR_FORCE").as_str())
+                    || stream.is_terminal() && variable("TERM") != "dumb"
+            }
         };
         Self { is_on }
     }
@@ -94,15 +97,22 @@ impl Display for Terminal<'_> {
 impl Terminal<'_> {
     fn findings(&self, f: &mut Formatter<'_>, spec: &Spec, condition: &Condition) -> fmt::Result {
         let total = Finding::of(condition).count();
-        let most = if spec.language == crate::report::Language::Logic { MOST_LISTED } else { total };
+        let most =
+            if spec.language == crate::report::Language::Logic { MOST_LISTED } else { total };
         for (index, finding) in Finding::of(condition).take(most).enumerate() {
             let mut notes = finding.notes(Some(self.report));
             notes.extend(self.shows_ids.then(|| format!("id {}", finding.id())));
             if index + 1 == total.min(most) {
-                notes.extend((total > most).then(|| format!("and {} in this condition", count(total - most, "more survivor"))));
-                notes.extend(words::suggestions(condition).map(|(heading, lines)| format!("{heading}:{}", list(lines, "      - "))));
+                notes.extend((total > most).then(|| {
+                    format!("and {} in this condition", count(total - most, "more survivor"))
+                }));
+                notes.extend(
+                    words::suggestions(condition)
+                        .map(|(heading, lines)| format!("{heading}:{}", list(lines, "      - "))),
+                );
             }
-            let accepted = if self.report.accepted.contains(finding.id()) { " (accepted)" } else { "" };
+            let accepted =
+                if self.report.accepted.contains(finding.id()) { " (accepted)" } else { "" };
             let title = self.palette.paint(Style::new().bold(), finding.title());
             writeln!(f, "{}{accepted}", self.palette.line(finding.verdict().name(), title))?;
             self.place(f, spec, condition, finding, &notes)?;
@@ -110,14 +120,25 @@ impl Terminal<'_> {
         Ok(())
     }
 
-    fn place(&self, f: &mut Formatter<'_>, spec: &Spec, condition: &Condition, finding: Finding<'_>, notes: &[String]) -> fmt::Result {
-        let rows = snippet::rows(&condition.excerpt, condition.location.start.line, finding.location());
+    fn place(
+        &self,
+        f: &mut Formatter<'_>,
+        spec: &Spec,
+        condition: &Condition,
+        finding: Finding<'_>,
+        notes: &[String],
+    ) -> fmt::Result {
+        let rows =
+            snippet::rows(&condition.excerpt, condition.location.start.line, finding.location());
         let width = rows.last().map_or(1, |row| row.number.to_string().len());
-        let frame = |left: &str, sign: &str| self.palette.paint(Style::new().blue().bold(), format!("{left:>width$}{sign}"));
+        let frame = |left: &str, sign: &str| {
+            self.palette.paint(Style::new().blue().bold(), format!("{left:>width$}{sign}"))
+        };
         writeln!(f, "{} {}", frame("", "-->"), position(spec, finding.location()))?;
         writeln!(f, "{}", frame("", " |"))?;
         for row in &rows {
-            let carets = self.palette.paint(style_of(finding.verdict().name()), "^".repeat(row.underline.1));
+            let carets =
+                self.palette.paint(style_of(finding.verdict().name()), "^".repeat(row.underline.1));
             writeln!(f, "{} {}", frame(&row.number.to_string(), " |"), row.text)?;
             writeln!(f, "{} {}{carets}", frame("", " |"), " ".repeat(row.underline.0))?;
         }
@@ -130,20 +151,38 @@ impl Terminal<'_> {
         let mut sections = BTreeMap::<(&str, String), Vec<String>>::new();
         for (spec, condition) in self.report.conditions() {
             if let Some(reason) = &condition.skipped {
-                let line = format!("{} {}", position(spec, condition.location), code(&condition.text));
+                let line =
+                    format!("{} {}", position(spec, condition.location), code(&condition.text));
                 sections.entry(("skipped", reason.clone())).or_default().push(line);
             }
-            let line = |mutant: &Mutant| format!("{} {}", position(spec, mutant.location), words::change_in(condition, mutant));
+            let line = |mutant: &Mutant| {
+                format!(
+                    "{} {}",
+                    position(spec, mutant.location),
+                    words::change_in(condition, mutant)
+                )
+            };
             let redundant = with_verdict(condition, Verdict::Equivalent).count();
             if redundant > 0 {
-                let reason = "no case can kill these, so a part of the condition may be redundant".to_owned();
+                let reason = "no case can kill these, so a part of the condition may be redundant"
+                    .to_owned();
                 let lines = sections.entry(("equivalent", reason)).or_default();
-                lines.extend(with_verdict(condition, Verdict::Equivalent).take(MOST_LISTED).map(line));
-                lines.extend((redundant > MOST_LISTED).then(|| format!("and {} more", redundant - MOST_LISTED)));
+                lines.extend(
+                    with_verdict(condition, Verdict::Equivalent).take(MOST_LISTED).map(line),
+                );
+                lines.extend(
+                    (redundant > MOST_LISTED)
+                        .then(|| format!("and {} more", redundant - MOST_LISTED)),
+                );
             }
-            for mutant in with_verdict(condition, Verdict::Killed).chain(with_verdict(condition, Verdict::Skipped)) {
+            for mutant in with_verdict(condition, Verdict::Killed)
+                .chain(with_verdict(condition, Verdict::Skipped))
+            {
                 if let Some(cause) = mutant.cause.filter(|cause| *cause != Cause::CaseFailed) {
-                    sections.entry((mutant.verdict.name(), cause.describe().to_owned())).or_default().push(line(mutant));
+                    sections
+                        .entry((mutant.verdict.name(), cause.describe().to_owned()))
+                        .or_default()
+                        .push(line(mutant));
                 }
             }
         }
@@ -157,12 +196,20 @@ impl Terminal<'_> {
     fn idle_cases(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mutants = self.report.conditions().flat_map(|(_, condition)| &condition.mutants);
         let killers: HashSet<_> = mutants.flat_map(|mutant| &mutant.killed_by).collect();
-        let idle = self.report.cases.iter().enumerate().filter(|(index, case)| case.status == CaseStatus::Passed && !killers.contains(index));
+        let idle =
+            self.report.cases.iter().enumerate().filter(|(index, case)| {
+                case.status == CaseStatus::Passed && !killers.contains(index)
+            });
         let idle: Vec<_> = idle.map(|(_, case)| printable(&case.name)).collect();
         if !self.report.matrix || idle.is_empty() {
             return Ok(());
         }
-        writeln!(f, "{}\n  {}\n", self.palette.line("note", "these cases kill nothing"), idle.join("\n  "))
+        writeln!(
+            f,
+            "{}\n  {}\n",
+            self.palette.line("note", "these cases kill nothing"),
+            idle.join("\n  ")
+        )
     }
 }
 

@@ -18,7 +18,9 @@ impl<'a> Finding<'a> {
     /// The findings of `condition`.
     pub fn of(condition: &'a Condition) -> impl Iterator<Item = Self> {
         let is_unreached = with_verdict(condition, Verdict::Unreached).next().is_some();
-        with_verdict(condition, Verdict::Survived).map(|mutant| Self::Survived(condition, mutant)).chain(is_unreached.then_some(Self::Unreached(condition)))
+        with_verdict(condition, Verdict::Survived)
+            .map(|mutant| Self::Survived(condition, mutant))
+            .chain(is_unreached.then_some(Self::Unreached(condition)))
     }
 
     /// The findings of `report` that no snapshot has accepted.
@@ -61,9 +63,14 @@ impl<'a> Finding<'a> {
 
     /// Why, and what to do. With `report`, the cases that noticed nothing are named.
     pub fn notes(self, report: Option<&Report>) -> Vec<String> {
-        let Self::Survived(_, mutant) = self else { return vec!["add a case that reaches it".to_owned()] };
+        let Self::Survived(_, mutant) = self else {
+            return vec!["add a case that reaches it".to_owned()];
+        };
         let unnoticed = (mutant.cause == Some(Cause::Unnoticed)).then(|| match report {
-            Some(report) => format!("the outcome changed in {}, and no assertion noticed", cases(report, &mutant.unnoticed_by)),
+            Some(report) => format!(
+                "the outcome changed in {}, and no assertion noticed",
+                cases(report, &mutant.unnoticed_by)
+            ),
             None => Cause::Unnoticed.describe().to_owned(),
         });
         unnoticed.into_iter().chain(mutant.advice.as_deref().map(printable)).collect()
@@ -82,10 +89,13 @@ pub fn change(mutant: &Mutant) -> String {
 
 /// The change, and which operand it is about where the same text stands several times.
 pub fn change_in(condition: &Condition, mutant: &Mutant) -> String {
-    let is_alike = |other: &&Mutant| (&other.original, &other.changed) == (&mutant.original, &mutant.changed);
+    let is_alike =
+        |other: &&Mutant| (&other.original, &other.changed) == (&mutant.original, &mutant.changed);
     let alike: Vec<_> = condition.mutants.iter().filter(is_alike).collect();
     match alike.iter().position(|other| other.id == mutant.id) {
-        Some(index) if alike.len() > 1 => format!("{} (place {} of {})", change(mutant), index + 1, alike.len()),
+        Some(index) if alike.len() > 1 => {
+            format!("{} (place {} of {})", change(mutant), index + 1, alike.len())
+        }
         _ => change(mutant),
     }
 }
@@ -94,7 +104,8 @@ pub fn change_in(condition: &Condition, mutant: &Mutant) -> String {
 /// whose own advice says it all.
 pub fn suggestions(condition: &Condition) -> Option<(String, Vec<String>)> {
     let gaps = Counts::of([condition]).gaps();
-    let heading = format!("{} would kill these {gaps}", count(condition.suggestions.len(), "more case"));
+    let heading =
+        format!("{} would kill these {gaps}", count(condition.suggestions.len(), "more case"));
     let line = |suggestion: &crate::report::Suggestion| {
         let when = if suggestion.when.is_empty() { "any input" } else { &suggestion.when };
         format!("{} (kills {})", printable(when), suggestion.kills.len())

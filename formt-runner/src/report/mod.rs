@@ -238,7 +238,10 @@ impl Report {
     /// Adds the specs and cases of `other`.
     pub fn append(&mut self, mut other: Self) {
         for condition in other.specs.iter_mut().flat_map(|spec| &mut spec.conditions) {
-            let of_mutants = condition.mutants.iter_mut().flat_map(|m| m.killed_by.iter_mut().chain(&mut m.unnoticed_by));
+            let of_mutants = condition
+                .mutants
+                .iter_mut()
+                .flat_map(|m| m.killed_by.iter_mut().chain(&mut m.unnoticed_by));
             of_mutants.chain(&mut condition.reached_by).for_each(|case| *case += self.cases.len());
         }
         self.matrix = other.matrix && (self.matrix || self.specs.is_empty());
@@ -248,11 +251,45 @@ impl Report {
         self.recount();
     }
 
+    /// Whether each index points at something, which a report read from a file may not.
+    pub fn is_consistent(&self) -> bool {
+        self.conditions().all(|(_, condition)| condition.is_consistent(self.cases.len()))
+    }
+
     /// Every condition, with its spec.
     pub fn conditions(&self) -> impl Iterator<Item = (&Spec, &Condition)> {
         self.specs
             .iter()
             .flat_map(|spec| spec.conditions.iter().map(move |condition| (spec, condition)))
+    }
+}
+
+impl Condition {
+    /// Turns its survived and unreached mutants into skipped ones.
+    pub fn withhold_gaps(&mut self, cause: Cause, advice: &str) {
+        for mutant in self.mutants.iter_mut().filter(|mutant| mutant.verdict.is_gap()) {
+            (mutant.verdict, mutant.cause, mutant.advice) =
+                (Verdict::Skipped, Some(cause), Some(advice.to_owned()));
+            mutant.unnoticed_by.clear();
+        }
+        self.suggested_cases.clear();
+        self.suggestions.clear();
+    }
+
+    fn is_consistent(&self, cases: usize) -> bool {
+        let mut has_operands = true;
+        let _ = self.tree.map_operands(&mut |place| {
+            has_operands &= place < self.operands.len();
+            place
+        });
+        let size = self.tree.size();
+        let mut nodes =
+            self.mutants.iter().flat_map(|m| m.deletes.iter().chain(&m.wraps).chain([&m.node]));
+        let of_mutants =
+            self.mutants.iter().flat_map(|m| m.killed_by.iter().chain(&m.unnoticed_by));
+        has_operands
+            && nodes.all(|&node| node <= size)
+            && of_mutants.chain(&self.reached_by).all(|&case| case < cases)
     }
 }
 

@@ -13,7 +13,8 @@ pub(super) fn family(root: u32) -> Vec<u32> {
     while let Some(&id) = family.get(next) {
         for thread in threads(id) {
             let children = fs::read_to_string(thread.join("children")).unwrap_or_default();
-            family.extend(children.split_whitespace().filter_map(|child| child.parse::<u32>().ok()));
+            family
+                .extend(children.split_whitespace().filter_map(|child| child.parse::<u32>().ok()));
         }
         next += 1;
     }
@@ -25,16 +26,21 @@ pub(super) fn usage(root: u32) -> Usage {
     const TIMES: std::ops::Range<usize> = 11..15;
     const RESIDENT_PAGES: usize = 21;
     // SAFETY: `sysconf` takes a plain number.
-    let [ticks, page] = [libc::_SC_CLK_TCK, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) }.max(1) as u64);
+    let [ticks, page] = [libc::_SC_CLK_TCK, libc::_SC_PAGESIZE]
+        .map(|name| unsafe { libc::sysconf(name) }.max(1) as u64);
 
     let mut usage = Usage::default();
     for id in family(root) {
         let fields = stat(Path::new(&format!("/proc/{id}")));
-        let number = |index: usize| fields.get(index).and_then(|field| field.parse::<u64>().ok()).unwrap_or(0);
+        let number = |index: usize| {
+            fields.get(index).and_then(|field| field.parse::<u64>().ok()).unwrap_or(0)
+        };
         usage.processor += Duration::from_millis(TIMES.map(number).sum::<u64>() * 1000 / ticks);
         usage.memory += number(RESIDENT_PAGES) * page;
         // `D` is a wait for the disk, which a busy machine also makes longer.
-        let is_runnable = |thread: PathBuf| stat(&thread).first().is_some_and(|state| state == "R" || state == "D");
+        let is_runnable = |thread: PathBuf| {
+            stat(&thread).first().is_some_and(|state| state == "R" || state == "D")
+        };
         usage.is_runnable = usage.is_runnable || threads(id).any(is_runnable);
     }
     usage
@@ -44,7 +50,9 @@ pub(super) fn usage(root: u32) -> Usage {
 pub(in crate::process) fn kill_marked(variable: &str, prefix: &str) {
     let mark = format!("{variable}={prefix}");
     for folder in entries("/proc") {
-        let Some(id) = folder.file_name().and_then(|name| name.to_str()?.parse().ok()) else { continue };
+        let Some(id) = folder.file_name().and_then(|name| name.to_str()?.parse().ok()) else {
+            continue;
+        };
         let environment = fs::read(folder.join("environ")).unwrap_or_default();
         if environment.split(|&byte| byte == 0).any(|entry| entry.starts_with(mark.as_bytes())) {
             super::unix::kill(id);
@@ -54,7 +62,8 @@ pub(in crate::process) fn kill_marked(variable: &str, prefix: &str) {
 
 /// The names of this process's threads, cut to 15 bytes.
 pub(crate) fn thread_names() -> Vec<String> {
-    let name = |thread: PathBuf| Some(fs::read_to_string(thread.join("comm")).ok()?.trim_end().to_owned());
+    let name =
+        |thread: PathBuf| Some(fs::read_to_string(thread.join("comm")).ok()?.trim_end().to_owned());
     let is_main = |thread: &PathBuf| thread.ends_with(std::process::id().to_string());
     threads(std::process::id()).filter(|thread| !is_main(thread)).filter_map(name).collect()
 }
@@ -71,5 +80,9 @@ fn entries(folder: &str) -> impl Iterator<Item = PathBuf> + use<> {
 fn stat(folder: &Path) -> Vec<String> {
     let bytes = fs::read(folder.join("stat")).unwrap_or_default();
     let text = String::from_utf8_lossy(&bytes);
-    text.rsplit_once(')').map_or("", |(_, rest)| rest).split_whitespace().map(str::to_owned).collect()
+    text.rsplit_once(')')
+        .map_or("", |(_, rest)| rest)
+        .split_whitespace()
+        .map(str::to_owned)
+        .collect()
 }

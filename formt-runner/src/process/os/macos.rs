@@ -19,7 +19,11 @@ pub(super) fn usage(group: u32) -> Usage {
     let mut timebase = Timebase { numerator: 1, denominator: 1 };
     // SAFETY: each call is given a buffer of the size or type that it expects.
     unsafe {
-        libc::proc_listpgrppids(group as libc::pid_t, members.as_mut_ptr().cast(), size_of_val(&members) as libc::c_int);
+        libc::proc_listpgrppids(
+            group as libc::pid_t,
+            members.as_mut_ptr().cast(),
+            size_of_val(&members) as libc::c_int,
+        );
         mach_timebase_info(&mut timebase);
     }
     let mut usage = Usage::default();
@@ -37,6 +41,7 @@ fn task_info(id: libc::pid_t) -> Option<libc::proc_taskinfo> {
     // SAFETY: zeroes are a valid `proc_taskinfo`, and the call writes at most `size` bytes to it.
     unsafe {
         let mut info: libc::proc_taskinfo = std::mem::zeroed();
-        (libc::proc_pidinfo(id, libc::PROC_PIDTASKINFO, 0, (&raw mut info).cast(), size) == size).then_some(info)
+        (libc::proc_pidinfo(id, libc::PROC_PIDTASKINFO, 0, (&raw mut info).cast(), size) == size)
+            .then_some(info)
     }
 }

@@ -7,9 +7,9 @@ mod signals;
 #[cfg(unix)]
 mod unix;
 #[cfg(unix)]
-pub(super) use {signals::Signals, unix::Group};
-#[cfg(unix)]
 pub use unix::{link, stamp};
+#[cfg(unix)]
+pub(super) use {signals::Signals, unix::Group};
 
 #[cfg(windows)]
 mod windows;

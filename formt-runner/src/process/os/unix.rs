@@ -27,11 +27,21 @@ impl Group {
     pub(in crate::process) fn spawn(mut command: Command, pipe: PipeReader) -> io::Result<Self> {
         let running = Running::start()?;
         let leader = command.process_group(0).spawn()?;
-        Ok(Self { leader, pipe: Some(pipe), has_exited: false, is_reaped: false, _running: running })
+        Ok(Self {
+            leader,
+            pipe: Some(pipe),
+            has_exited: false,
+            is_reaped: false,
+            _running: running,
+        })
     }
 
     /// Passes output to `sink` until the leader exits or `time` is up. Returns whether it exited.
-    pub(in crate::process) fn wait(&mut self, time: Duration, sink: &mut impl FnMut(&[u8])) -> io::Result<bool> {
+    pub(in crate::process) fn wait(
+        &mut self,
+        time: Duration,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> io::Result<bool> {
         let deadline = Instant::now() + time;
         let left = || deadline.saturating_duration_since(Instant::now());
         // The pipe closes as the child exits, so this sleeps until then and no longer.
@@ -94,7 +104,9 @@ impl Group {
         if !std::mem::replace(&mut self.is_reaped, true) {
             #[cfg(target_os = "linux")]
             if !self.has_exited {
-                super::linux::family(self.leader.id()).into_iter().for_each(|id| kill(id as libc::pid_t));
+                super::linux::family(self.leader.id())
+                    .into_iter()
+                    .for_each(|id| kill(id as libc::pid_t));
             }
             kill(-(self.leader.id() as libc::pid_t));
         }

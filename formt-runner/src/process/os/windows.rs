@@ -11,9 +11,10 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
 use windows_sys::Win32::System::JobObjects::{
-    AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE, JOBOBJECT_BASIC_ACCOUNTING_INFORMATION,
-    JOBOBJECT_EXTENDED_LIMIT_INFORMATION, JOBOBJECTINFOCLASS, JobObjectBasicAccountingInformation,
-    JobObjectExtendedLimitInformation, QueryInformationJobObject, SetInformationJobObject, TerminateJobObject,
+    AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE,
+    JOBOBJECT_BASIC_ACCOUNTING_INFORMATION, JOBOBJECT_EXTENDED_LIMIT_INFORMATION,
+    JOBOBJECTINFOCLASS, JobObjectBasicAccountingInformation, JobObjectExtendedLimitInformation,
+    QueryInformationJobObject, SetInformationJobObject, TerminateJobObject,
 };
 use windows_sys::Win32::System::Threading::WaitForSingleObject;
 
@@ -28,7 +29,10 @@ pub(in crate::process) struct Group {
 }
 
 impl Group {
-    pub(in crate::process) fn spawn(mut command: Command, mut pipe: PipeReader) -> io::Result<Self> {
+    pub(in crate::process) fn spawn(
+        mut command: Command,
+        mut pipe: PipeReader,
+    ) -> io::Result<Self> {
         let job = new_job()?;
         let mut leader = command.spawn()?;
         // SAFETY: both handles are open.
@@ -52,7 +56,11 @@ impl Group {
     }
 
     /// Passes output to `sink` until the leader exits or `time` is up. Returns whether it exited.
-    pub(in crate::process) fn wait(&mut self, time: Duration, sink: &mut impl FnMut(&[u8])) -> io::Result<bool> {
+    pub(in crate::process) fn wait(
+        &mut self,
+        time: Duration,
+        sink: &mut impl FnMut(&[u8]),
+    ) -> io::Result<bool> {
         let deadline = Instant::now() + time;
         let left = || deadline.saturating_duration_since(Instant::now());
         while !left().is_zero() {
@@ -69,9 +77,12 @@ impl Group {
 
     /// Windows does not tell whether a thread is ready to run, so any progress counts as that.
     pub(in crate::process) fn usage(&self) -> Usage {
-        let times: JOBOBJECT_BASIC_ACCOUNTING_INFORMATION = self.query(JobObjectBasicAccountingInformation);
-        let limits: JOBOBJECT_EXTENDED_LIMIT_INFORMATION = self.query(JobObjectExtendedLimitInformation);
-        let processor = Duration::from_nanos((times.TotalUserTime + times.TotalKernelTime) as u64 * 100);
+        let times: JOBOBJECT_BASIC_ACCOUNTING_INFORMATION =
+            self.query(JobObjectBasicAccountingInformation);
+        let limits: JOBOBJECT_EXTENDED_LIMIT_INFORMATION =
+            self.query(JobObjectExtendedLimitInformation);
+        let processor =
+            Duration::from_nanos((times.TotalUserTime + times.TotalKernelTime) as u64 * 100);
         let is_runnable = self.processor.replace(processor) < processor;
         Usage { processor, memory: limits.PeakJobMemoryUsed as u64, is_runnable }
     }
@@ -79,7 +90,15 @@ impl Group {
     fn query<T: Default>(&self, class: JOBOBJECTINFOCLASS) -> T {
         let (mut info, size) = (T::default(), size_of::<T>() as u32);
         // SAFETY: the call writes at most `size` bytes, and both kinds of `T` are plain numbers.
-        unsafe { QueryInformationJobObject(self.job.as_raw_handle(), class, (&raw mut info).cast(), size, ptr::null_mut()) };
+        unsafe {
+            QueryInformationJobObject(
+                self.job.as_raw_handle(),
+                class,
+                (&raw mut info).cast(),
+                size,
+                ptr::null_mut(),
+            )
+        };
         info
     }
 

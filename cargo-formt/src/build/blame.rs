@@ -1,0 +1,45 @@
+//! Finds the conditions whose probes the compiler refused.
+
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
+use formt_core::site::Key;
+
+use crate::project::paths::normalise;
+use crate::project::sources::File;
+
+/// How many conditions to give up for one error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// The one that it points into, or else the last one before that place.
+    Condition,
+    /// All in its file.
+    File,
+}
+
+/// The sites that `errors` point at. `root` is the workspace's.
+pub(super) fn suspects(
+    errors: &[Diagnostic],
+    files: &[File],
+    root: &std::path::Path,
+    reach: Reach,
+) -> Vec<Key> {
+    let in_probed_file = |span: &DiagnosticSpan| {
+        let path = normalise(&root.join(&span.file_name));
+        let file = files.iter().find(|file| file.paths.iter().any(|own| normalise(own) == path))?;
+        let starts = &file.probed.starts;
+        let last_before = starts
+            .partition_point(|(start, _)| *start <= span.byte_start as usize)
+            .saturating_sub(1);
+        Some(if reach == Reach::File {
+            &starts[..]
+        } else {
+            starts.get(last_before..=last_before)?
+        })
+    };
+    let spans = errors.iter().flat_map(|error| &error.spans).filter(|span| span.is_primary);
+    let blamed = spans.filter_map(|span| {
+        // An error inside the probe's macros belongs to the place that called them.
+        std::iter::successors(Some(span), |span| Some(&span.expansion.as_ref()?.span))
+            .find_map(in_probed_file)
+    });
+    blamed.flatten().map(|(_, key)| *key).collect()
+}

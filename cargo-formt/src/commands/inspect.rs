@@ -1,0 +1,199 @@
+//! `cargo formt list`, `show` and `try`.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use formt_core::Lines;
+use formt_runner::engine::{self, OnFailure, Setup};
+use formt_runner::render::terminal::{Palette, position};
+use formt_runner::render::words::{self, code, count, printable};
+use formt_runner::report::{Condition, Mutant, Report, Spec, Verdict};
+
+use super::run::load;
+use crate::build::Builder;
+use crate::cli::{CargoArgs, Format, RunArgs, SelectArgs};
+use crate::exit::{self, Exit, Fault, Result};
+use crate::formats;
+use crate::progress::Progress;
+use crate::project::sources;
+use crate::selection::Choice;
+
+pub(super) fn list(args: &RunArgs) -> Result<Exit> {
+    let (project, report) = unjudged(args)?;
+    match args.gate.format {
+        Format::Text => formats::to_stdout(|out| write_list(&report, out))?,
+        Format::Json => formats::print(&report, Format::Json, &project.root)?,
+        _ => {
+            return Err(Fault::usage(
+                "`list` has no verdicts to draw; use `--format text` or `--format json`",
+            ));
+        }
+    }
+    Ok(Exit::Clean)
+}
+
+pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
+    // An id is unique in the workspace, so the user need not know its package.
+    let workspace = cargo.package.is_empty();
+    let (project, report) = unjudged(&only(id.clone(), CargoArgs { workspace, ..cargo }))?;
+    let Some((spec, condition)) = report.conditions().next() else { return Err(unknown(&id)) };
+    let package = spec
+        .package
+        .as_ref()
+        .filter(|_| project.members.len() > 1)
+        .map(|name| format!(" -p {name}"))
+        .unwrap_or_default();
+    formats::to_stdout(|out| {
+        for mutant in &condition.mutants {
+            writeln!(out, "{} {}: {}", mutant.id, mutant.operator, words::change(mutant))?;
+            write_diff(spec, condition, mutant, out)?;
+            match (&mutant.advice, mutant.verdict) {
+                (_, Verdict::Equivalent) => {
+                    writeln!(out, "\nIt is equivalent: no case can kill it.")?
+                }
+                (advice, _) => writeln!(
+                    out,
+                    "\nTo kill it, {}.",
+                    printable(advice.as_deref().unwrap_or_default())
+                )?,
+            }
+            writeln!(
+                out,
+                "To run a test under it: cargo formt try {}{package} [TEST]\n",
+                mutant.id
+            )?;
+        }
+        Ok(())
+    })?;
+    Ok(Exit::Clean)
+}
+
+pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Result<Exit> {
+    let args = only(id.clone(), cargo);
+    let (project, settings) = load(&args)?;
+    let progress = Progress::new();
+    let builder = Builder::new(&project, &args, &settings, &progress)?;
+    let mut built = builder.build(false)?;
+    if built.plan.is_empty() {
+        return Err(unknown(&id));
+    }
+    built
+        .cases
+        .retain(|case| tests.is_empty() || tests.iter().any(|part| case.name.contains(part)));
+    let folder = project.output().join("run");
+    let setup = Setup {
+        cases: &built.cases,
+        settings: &settings,
+        workspace: &project.root,
+        folder: &folder,
+        key: None,
+        on_failure: OnFailure::GoOn,
+        observer: &progress,
+    };
+    let runs = engine::demonstrate(&built.plan, setup)?;
+    drop(builder);
+    drop(progress);
+
+    let palette = Palette::detect(&io::stdout());
+    formats::to_stdout(|out| {
+        runs.iter().try_for_each(|run| {
+            let line = match run.failure {
+                Some(cause) => {
+                    palette.line("killed", format!("by {} ({})", code(&run.name), cause.describe()))
+                }
+                None => palette.line("passed", code(&run.name)),
+            };
+            writeln!(out, "{line}\n{}\n", run.output.trim_matches('\n'))
+        })
+    })?;
+    if runs.is_empty() {
+        exit::tell(
+            "unreached",
+            format!(
+                "no passing case among {} reaches this mutant",
+                count(built.cases.len(), "test")
+            ),
+        );
+    }
+    Ok(if runs.iter().any(|run| run.failure.is_some()) { Exit::Clean } else { Exit::Gaps })
+}
+
+fn only(id: String, cargo: CargoArgs) -> RunArgs {
+    RunArgs {
+        cargo,
+        select: SelectArgs { mutant: vec![id], ..SelectArgs::default() },
+        ..RunArgs::default()
+    }
+}
+
+fn unknown(id: &str) -> Fault {
+    Fault::usage(format!(
+        "no mutant has the id `{id}`; an id changes with its condition, and `cargo formt list` shows them all"
+    ))
+}
+
+/// The mutants with their proofs, before any build.
+fn unjudged(args: &RunArgs) -> Result<(crate::project::Project, Report)> {
+    let (project, settings) = load(args)?;
+    let files = sources::lift(&project, &HashSet::new(), settings.job_count());
+    let mut report =
+        Choice::new(&args.select, &settings, &project, &files)?.plan(&files).into_report();
+    report.specs.retain(|spec| !spec.conditions.is_empty());
+    (report.title, report.partial) = (project.title(), Some("listed, not run".to_owned()));
+    Ok((project, report))
+}
+
+fn write_list(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    for (spec, condition) in report.conditions() {
+        writeln!(
+            out,
+            "{} in {}: {}",
+            position(spec, condition.location),
+            printable(&condition.function),
+            code(&condition.text)
+        )?;
+        if let Some(reason) = &condition.skipped {
+            writeln!(out, "  skipped: {reason}")?;
+        }
+        for mutant in &condition.mutants {
+            let aside = if mutant.verdict == Verdict::Equivalent { " (equivalent)" } else { "" };
+            writeln!(
+                out,
+                "  {} {:8} {}{aside}",
+                mutant.id,
+                mutant.operator,
+                words::change_in(condition, mutant)
+            )?;
+        }
+    }
+    let (conditions, mutants) =
+        (count(report.summary.conditions, "condition"), count(report.summary.mutants, "mutant"));
+    writeln!(out, "{conditions}, {mutants}; a run leaves out those that `#[cfg]` removes")
+}
+
+/// A unified diff of the condition's lines.
+fn write_diff(
+    spec: &Spec,
+    condition: &Condition,
+    mutant: &Mutant,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (before, mut place) = (&condition.excerpt, condition.location);
+    let first = place.start.line;
+    (place.start.line, place.end.line) = (1, place.end.line + 1 - first);
+    let lines = Lines::new(before);
+    let replacement = mutant.replacement.as_deref().unwrap_or_default();
+    let after =
+        [&before[..lines.offset(place.start)], replacement, &before[lines.offset(place.end)..]]
+            .concat();
+    writeln!(out, "--- a/{0}\n+++ b/{0}", spec.file)?;
+    writeln!(
+        out,
+        "@@ -{first},{} +{first},{} @@ {}",
+        before.lines().count(),
+        after.lines().count(),
+        condition.function
+    )?;
+    before.lines().try_for_each(|line| writeln!(out, "-{line}"))?;
+    after.lines().try_for_each(|line| writeln!(out, "+{line}"))
+}

@@ -1,0 +1,170 @@
+//! Which conditions and mutants a run is about.
+
+use std::collections::{HashMap, HashSet};
+
+use formt_core::Digest;
+use formt_core::site::{Key, Site};
+use formt_lift::file;
+use formt_runner::engine::{Plan, Selection, Source};
+use formt_runner::settings::Settings;
+use globset::{Glob, GlobSet, GlobSetBuilder};
+
+use crate::cli::SelectArgs;
+use crate::exit::{Fault, Result};
+use crate::project::git::Base;
+use crate::project::sources::File;
+use crate::project::{Project, folder_of};
+
+/// The flags and settings that choose, ready to be applied.
+pub(crate) struct Choice<'a> {
+    args: &'a SelectArgs,
+    settings: &'a Settings,
+    files: Option<GlobSet>,
+    functions: Option<GlobSet>,
+    /// For each selected package, the files and the functions to leave out.
+    excluded: HashMap<String, (GlobSet, GlobSet)>,
+    /// With `--since`, the conditions that changed.
+    changed: Option<HashSet<Key>>,
+}
+
+impl<'a> Choice<'a> {
+    pub(crate) fn new(
+        args: &'a SelectArgs,
+        settings: &'a Settings,
+        project: &Project,
+        files: &[File],
+    ) -> Result<Self> {
+        let mut excluded = HashMap::new();
+        for package in project.selected() {
+            let own = Settings::load(&project.root, Some(folder_of(package)))?;
+            let files = file_globs(&[own.exclude_files, settings.exclude_files.clone()].concat())?;
+            let functions = function_globs(
+                &[own.exclude_functions, settings.exclude_functions.clone()].concat(),
+            )?;
+            excluded.insert(package.name.to_string(), (files, functions));
+        }
+        let changed = args
+            .since
+            .as_ref()
+            .map(|revision| changed(&Base::find(&project.root, revision)?, files));
+        Ok(Self {
+            args,
+            settings,
+            files: (!args.file.is_empty()).then(|| file_globs(&args.file)).transpose()?,
+            functions: (!args.function.is_empty())
+                .then(|| function_globs(&args.function))
+                .transpose()?,
+            excluded,
+            changed: changed.transpose()?,
+        })
+    }
+
+    /// The chosen mutants, proved.
+    pub(crate) fn plan(&self, files: &[File]) -> Plan {
+        let sources: Vec<_> =
+            files.iter().filter(|file| self.has_file(file)).map(File::source).collect();
+        Plan::new(&sources, &self.settings.operators, self)
+    }
+
+    fn has_file(&self, file: &File) -> bool {
+        self.excluded.get(&file.package).is_some_and(|(files, _)| !files.is_match(&file.name))
+            && self.files.as_ref().is_none_or(|files| files.is_match(&file.name))
+    }
+}
+
+impl Selection for Choice<'_> {
+    fn has_condition(&self, source: &Source, site: &Site, id: Digest) -> bool {
+        let excluded = source.package.as_ref().and_then(|package| self.excluded.get(package));
+        excluded.is_some_and(|(_, functions)| !functions.is_match(&site.function))
+            && self.functions.as_ref().is_none_or(|functions| functions.is_match(&site.function))
+            && self.changed.as_ref().is_none_or(|changed| changed.contains(&site.key))
+            // A condition stays whole, since its suggested cases depend on all of its verdicts.
+            && self.args.shard.is_none_or(|shard| id.value() % u64::from(shard.count) + 1 == u64::from(shard.index))
+    }
+
+    fn has_mutant(&self, condition: &str, mutant: &str) -> bool {
+        self.args.mutant.is_empty()
+            || self.args.mutant.iter().any(|id| id == condition || id == mutant)
+    }
+}
+
+impl SelectArgs {
+    /// The flags that leave mutants out, apart from `--shard`, in words.
+    pub(crate) fn describe(&self) -> Option<String> {
+        let operators: Vec<_> = self.operators.operator.iter().map(ToString::to_string).collect();
+        let flags = [
+            ("file", &self.file[..]),
+            ("exclude-file", &self.exclude_file),
+            ("function", &self.function),
+            ("exclude-function", &self.exclude_function),
+            ("operator", &operators),
+            ("mutant", &self.mutant),
+            ("since", self.since.as_slice()),
+        ];
+        let given: Vec<_> = flags
+            .iter()
+            .flat_map(|(flag, values)| values.iter().map(move |value| format!("--{flag} {value}")))
+            .collect();
+        (!given.is_empty()).then(|| given.join(" "))
+    }
+}
+
+/// A pattern may name the end of a path, or a folder.
+fn file_globs(patterns: &[String]) -> Result<GlobSet> {
+    globs(patterns, |pattern| {
+        let pattern = pattern.trim_start_matches("./").trim_end_matches('/');
+        vec![format!("**/{pattern}"), format!("**/{pattern}/**")]
+    })
+}
+
+/// A pattern may leave out the modules and the type, and covers the functions nested in it.
+fn function_globs(patterns: &[String]) -> Result<GlobSet> {
+    globs(patterns, |pattern| {
+        let as_trait =
+            pattern.rsplit_once("::").map(|(owner, name)| format!("*<{owner} as *>::{name}"));
+        let forms = [
+            pattern.to_owned(),
+            format!("*::{pattern}"),
+            format!("{pattern}::*"),
+            format!("*::{pattern}::*"),
+        ];
+        forms.into_iter().chain(as_trait).collect()
+    })
+}
+
+fn globs(patterns: &[String], spell_out: impl Fn(&str) -> Vec<String>) -> Result<GlobSet> {
+    let mut set = GlobSetBuilder::new();
+    for pattern in patterns {
+        for form in spell_out(pattern) {
+            set.add(Glob::new(&form).map_err(|error| {
+                Fault::usage(format!("`{pattern}` is not a glob: {}", error.kind()))
+            })?);
+        }
+    }
+    set.build().map_err(|error| Fault::usage(error.to_string()))
+}
+
+/// The conditions that their function did not have before. Moving or reformatting one is no change.
+fn changed(base: &Base<'_>, files: &[File]) -> Result<HashSet<Key>> {
+    let tally = |sites: &[Site]| {
+        let mut tally = HashMap::<Digest, usize>::new();
+        sites.iter().for_each(|site| *tally.entry(site.id("", 0)).or_default() += 1);
+        tally
+    };
+    let mut changed = HashSet::new();
+    for file in
+        files.iter().filter(|file| !file.probed.sites.is_empty() && !base.is_unchanged(&file.name))
+    {
+        let old = file::lift(file::Source {
+            name: &file.name,
+            text: &base.text(&file.name)?,
+            is_2015: false,
+            untouched: &HashSet::new(),
+        });
+        let (before, now) =
+            (tally(&old.map(|old| old.sites).unwrap_or_default()), tally(&file.probed.sites));
+        let is_new = |site: &&Site| now.get(&site.id("", 0)) > before.get(&site.id("", 0));
+        changed.extend(file.probed.sites.iter().filter(is_new).map(|site| site.key));
+    }
+    Ok(changed)
+}

@@ -1,0 +1,1 @@
+formt_runner::main!(logic = ["paper.toml", "circuit.toml", "sql.toml", "ontology.toml"]);
