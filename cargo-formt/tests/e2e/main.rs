@@ -1,0 +1,10 @@
+//! formt as its users meet it: small crates, built and tested by the real cargo.
+
+mod any_mutant;
+mod any_rust;
+mod command;
+mod differential;
+mod harness;
+mod logic;
+mod pull_requests;
+mod support;
