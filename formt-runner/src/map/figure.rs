@@ -8,7 +8,7 @@ use super::tile::{Kind, Tile, View};
 use crate::report::{Condition, Mutant, Verdict};
 
 /// The width at which an operand continues on another line. It is never cut short.
-const OPERAND_WIDTH: f64 = 340.0;
+const OPERAND_WIDTH: f64 = 400.0;
 
 /// The tiles of the outermost space of `condition`.
 pub(super) fn figure(condition: &Condition, view: View) -> Vec<Tile> {
@@ -34,7 +34,7 @@ pub(super) fn badge(glyph: &str, verdict: Verdict, kill_share: Option<f64>) -> T
 pub(super) fn shade(verdict: Verdict, kill_share: Option<f64>) -> Option<u8> {
     match (verdict, kill_share) {
         (Verdict::Survived | Verdict::Unreached, _) => Some(10),
-        (Verdict::Killed, Some(share)) => Some((share.clamp(0.0, 1.0) * 32.0).round() as u8),
+        (Verdict::Killed, Some(share)) => Some((share.clamp(0.0, 1.0) * 22.0).round() as u8),
         _ => None,
     }
 }

@@ -89,7 +89,6 @@ fn script() -> String {
 
 fn data(report: &Report) -> String {
     let data = Data {
-        title: &report.title,
         style: tables(),
         cases: report.cases.iter().map(|case| case.name.as_str()).collect(),
         conditions: report.conditions().map(ConditionData::new).collect(),
@@ -104,7 +103,6 @@ fn data(report: &Report) -> String {
 /// What the script reads. `page/types.d.ts` describes the same values.
 #[derive(Serialize)]
 struct Data<'a> {
-    title: &'a str,
     style: serde_json::Value,
     cases: Vec<&'a str>,
     conditions: Vec<ConditionData<'a>>,

@@ -11,7 +11,7 @@ use super::tile::{Kind, Tile, View};
 use crate::report::{Condition, Counts, Language, Report, Spec};
 
 /// The bounds on the width of a card's text. Between them, it is as wide as the form.
-const TEXT_WIDTH: (f64, f64) = (270.0, 900.0);
+const TEXT_WIDTH: (f64, f64) = (340.0, 900.0);
 
 /// The tiles of the whole report, in source order.
 pub(super) fn outline(report: &Report, view: View) -> Tile {
@@ -88,7 +88,7 @@ impl Builder {
         card.head.push(Line::new(&title(spec, condition), Tone::Title));
         // The picture of a lone operand is its source text already.
         if condition.operands != std::slice::from_ref(&condition.text) {
-            card.head.extend(paragraph(&condition.text, Tone::Note, width, 2));
+            card.head.extend(card_text(&condition.text, Tone::Note, width, 2));
         }
         card.foot = foot(condition, width);
         card.with_counts(&counts(&[entry]), self.worst_card)
@@ -114,14 +114,20 @@ fn foot(condition: &Condition, width: f64) -> Vec<Line> {
     }
     let mut lines = Vec::new();
     for suggestion in condition.suggestions.iter().take(SHOWN) {
-        let text = format!("+ test {}", suggestion.when.replace('`', ""));
-        lines.extend(paragraph(&text, Tone::Advice, width, 3));
+        let text = format!("add a case: {}", suggestion.when.replace('`', ""));
+        lines.extend(card_text(&text, Tone::Advice, width, 3));
     }
     if condition.suggestions.len() > SHOWN {
         let more = condition.suggestions.len() - SHOWN;
-        lines.push(Line::new(&format!("+ {more} more"), Tone::Advice));
+        lines.push(Line::new(&format!("and {more} more"), Tone::Advice));
     }
     lines
+}
+
+/// A paragraph, unless a slightly wider card would hold all of `text` on one line.
+fn card_text(text: &str, tone: Tone, width: f64, most: usize) -> Vec<Line> {
+    let line = Line::new(text, tone);
+    if line.width <= 1.25 * width { vec![line] } else { paragraph(text, tone, width, most) }
 }
 
 fn headed(kind: Kind, name: &str, tone: Tone, children: Vec<Tile>) -> Tile {

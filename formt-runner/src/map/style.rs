@@ -77,10 +77,10 @@ impl Kind {
         let (padding, gap, lead, aspect, row) = match self {
             Self::Run => (0.0, 24.0, 0.0, 1.4, 0.0),
             Self::Crate => (0.0, 20.0, 14.0, 1.4, 0.0),
-            Self::File => (16.0, 14.0, 10.0, 1.4, 0.0),
-            Self::Function => (0.0, 8.0, 8.0, 1.8, 0.0),
-            Self::Condition => (12.0, 12.0, 10.0, 2.4, 420.0),
-            Self::Mark | Self::Wrap => (3.0, 7.0, 0.0, 2.4, 380.0),
+            Self::File => (16.0, 14.0, 10.0, 1.1, 0.0),
+            Self::Function => (0.0, 8.0, 8.0, 2.6, 0.0),
+            Self::Condition => (12.0, 12.0, 10.0, 2.4, 480.0),
+            Self::Mark | Self::Wrap => (3.0, 7.0, 0.0, 2.4, 440.0),
             Self::Operand => (4.0, 3.0, 2.0, 1.0, 100.0),
             Self::Badge => (0.0, 0.0, 0.0, 1.0, 0.0),
         };

@@ -100,7 +100,10 @@ impl Tile {
         };
         Self {
             verdict: Some(verdict),
-            shade: most_gaps.map_or(0, |most| (counts.gaps() * 7).div_ceil(most.max(1)) as u8),
+            shade: match most_gaps {
+                Some(most) if verdict.is_gap() => (2 + counts.gaps() * 6 / most) as u8,
+                _ => 0,
+            },
             tally: Some(Line::new(&tally, Tone::Tally)),
             ..self
         }

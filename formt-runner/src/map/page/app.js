@@ -11,7 +11,7 @@ import { paintSignposts } from "./signposts.js";
 import { readState, subFormName, writeState } from "./state.js";
 
 /** The scale at which an operand is comfortable to read. */
-const COMFORTABLE = 0.8;
+const COMFORTABLE = 0.7;
 /** Browsers refuse to change the URL as often as a held key repeats. */
 const SAVE_DELAY_MS = 120;
 

@@ -7,9 +7,9 @@ import { overlap } from "./camera.js";
 import { data } from "./data.js";
 import { labelsOf } from "./layout.js";
 
-/** Below this size in pixels, text is left out. */
+/** Below this size in pixels, text is left out, and an operand is a plain spot. */
 const LEGIBLE = 3.6;
-/** Below this height in pixels, a shape is left out, or is a plain spot if it has a survivor. */
+/** Below this height in pixels, a shape and all that it holds are a plain spot. */
 export const DISCERNIBLE = 9;
 /** Below this height in pixels, a badge is left out. The tint of its operand says enough. */
 const DISCERNIBLE_BADGE = 5;
@@ -77,6 +77,10 @@ export class Painter {
       return;
     }
     this.#body(frame);
+    if (frame.kind === "operand" && data.style.fonts.operand.size * this.#scale < LEGIBLE) {
+      this.#spot(frame);
+      return;
+    }
     if (data.style.fonts.heading.size * this.#scale >= LEGIBLE) this.#text(frame);
     for (const child of frame.children) this.#frame(child);
   }
@@ -103,8 +107,8 @@ export class Painter {
         else context.rect(x, y, width, height);
         this.#fill(kind === "file" ? "panel" : "card", 100);
         // From afar there is no text to spare, and the tint alone must show the weak places.
-        const distance = kind === "operand" ? 0 : Math.max(0, 1 - this.#scale / 0.6);
-        this.#fill(colour, shade * (1 + distance * (kind === "file" ? 4 : 7)));
+        const distance = frame.gaps.size > 0 ? Math.max(0, 1 - this.#scale / 0.6) : 0;
+        this.#fill(colour, shade * (1 + distance * (kind === "condition" ? 6 : 3.5)));
         if (frame.found) this.#fill("focus", 30);
         break;
       }
@@ -121,7 +125,7 @@ export class Painter {
   /** @param {Frame} frame */
   #spot({ x, y, width, height, gaps }) {
     const [gap] = gaps;
-    this.context.globalAlpha = gap ? 0.75 : 0.14;
+    this.context.globalAlpha = gap ? 0.6 : 0.14;
     this.context.fillStyle = this.colour(gap?.verdict ?? "plain");
     this.context.fillRect(x, y, width, height);
     this.context.globalAlpha = 1;

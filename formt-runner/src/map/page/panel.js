@@ -72,7 +72,7 @@ export function details(selected, state, actions) {
 
 /** @param {Frame} frame */
 function nameOf({ kind, head, condition, node, mutant }) {
-  if (kind === "run") return data.title;
+  if (kind === "run") return "all";
   if (mutant && kind === "badge") return changeOf(mutant);
   if (!condition || node === undefined) return head[0].text;
   const name = ordinary(partsOf(condition)[node].space);
@@ -144,14 +144,13 @@ function aboutPart(condition, node) {
 
 /** @type {(condition: Condition, mutant: Mutant) => Node[]} */
 function aboutMutant(condition, mutant) {
-  const { verdict, cause, advice, suggestion, killShare, replacement } = mutant;
+  const { verdict, cause, killShare, replacement } = mutant;
   const isRust = condition.language === "rust";
   const share = killShare ? ` ${Math.round(killShare * 100)}% of its cases kill it.` : "";
   return [
     element("h3", `Mutant: ${changeOf(mutant)}`),
     element("p.verdict", element(`b.${verdict}`, verdict), cause ? `: ${cause}.` : "", share),
-    ...(advice ? [element("div.remedy", ...prose(advice))] : []),
-    ...(!advice && suggestion !== undefined ? [remedy(condition.suggestions[suggestion])] : []),
+    ...adviceFor(condition, mutant),
     element("h3", isRust ? "In Rust" : "In logic"),
     element("pre.code.before", mutant.original),
     element("pre.code.after", mutant.changed),
@@ -166,6 +165,13 @@ function aboutMutant(condition, mutant) {
     ...(mutant.killedBy ? cases("Killed by", mutant.killedBy) : []),
     ...(mutant.unnoticedBy ? cases("Changed, and passed, in", mutant.unnoticedBy) : []),
   ];
+}
+
+/** @type {(condition: Condition, mutant: Mutant) => Node[]} */
+function adviceFor({ suggestions }, { verdict, advice, suggestion }) {
+  // An unreached mutant's own advice may name no input, and a suggested case does.
+  if (verdict === "unreached" && suggestion !== undefined) return [remedy(suggestions[suggestion])];
+  return advice ? [element("div.remedy", ...prose(advice))] : [];
 }
 
 /**

@@ -34,6 +34,8 @@ export function paintSignposts(painter, scene, camera) {
         ]
       : cards.slice(0, MOST_CARDS);
 
+  const worst = files.reduce((most, file) => Math.max(most, file.gaps.size), 0);
+
   /** @type {Rect[]} */
   const taken = [];
   painter.context.font = `700 ${SIZE}px ${painter.family}`;
@@ -41,7 +43,7 @@ export function paintSignposts(painter, scene, camera) {
     const post = signpost(frame, camera.toScreen(frame));
     if (taken.some((other) => overlap(post, other))) continue;
     taken.push(post);
-    paintSignpost(painter, frame, post);
+    paintSignpost(painter, frame, post, frame.kind === "file" && frame.gaps.size > worst / 2);
   }
 }
 
@@ -50,9 +52,12 @@ export function paintSignposts(painter, scene, camera) {
  * @param {Frame} frame
  * @param {Rect} onScreen
  */
-function signpost({ head, tally, gaps }, onScreen) {
+function signpost({ kind, head, tally, gaps }, onScreen) {
   const column = SIZE * data.style.column;
-  const room = Math.max(Math.floor((onScreen.width - 2 * PADDING) / column), 12);
+  const room = Math.max(
+    Math.floor((onScreen.width - 2 * PADDING) / column),
+    kind === "file" ? 12 : 24,
+  );
   const name = head[0].text;
   // The end of a path says more than its start.
   const lines = [name.length > room ? `…${name.slice(1 - room)}` : name];
@@ -71,11 +76,12 @@ function signpost({ head, tally, gaps }, onScreen) {
  * @param {import("./paint.js").Painter} painter
  * @param {Frame} frame
  * @param {Rect & { lines: string[] }} post
+ * @param {boolean} isLoud whether it names one of the weakest files
  */
-function paintSignpost(painter, { kind, verdict, gaps }, { lines, x, y, width, height }) {
+function paintSignpost(painter, { verdict, gaps }, { lines, x, y, width, height }, isLoud) {
   const { context } = painter;
   const colour = gaps.size > 0 && verdict ? verdict : "muted";
-  const isLoud = kind === "file" && gaps.size > 0;
+
   context.beginPath();
   context.roundRect(x, y, width, height, 3);
   context.fillStyle = painter.colour(isLoud ? colour : "card");

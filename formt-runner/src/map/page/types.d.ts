@@ -9,7 +9,6 @@ type Kind = "run" | "crate" | "file" | "function" | "condition" | "operand" | Dr
 type Item = number | Item[];
 
 interface Data {
-  title: string;
   style: {
     column: number;
     fonts: Record<Tone, { size: number; leading: number; bold: boolean; colour: string | null }>;
