@@ -98,3 +98,9 @@ test("inside a form, a small space is sorted and a crowded one gets sectors", as
   assert.equal((await texts(page, "operand")).join(""), "cbda" + "bdfhaceg");
   assert.deepEqual(await texts(page, "function"), ["depth 1", "depth 0"]);
 });
+
+test("the map of one shard says that it is partial, and the whole map does not", async (t) => {
+  const shard = await open(t, map([...FIXTURE, "--shard", "1/2"]));
+  assert.match(await shard.getByRole("alert").textContent(), /^Partial map\. \S/);
+  assert.equal(await (await open(t, url)).getByRole("alert").count(), 0);
+});

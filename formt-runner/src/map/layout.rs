@@ -171,7 +171,11 @@ impl Block {
         }
         let area: f64 = frames.iter().map(|frame| (frame.width + gap) * (frame.height + gap)).sum();
         let widest = frames.iter().map(|frame| frame.width).fold(0.0, f64::max);
-        let cost = |block: &Self| block.width + block.height * aspect;
+        // The longer side counts twice, or a tall block would cost no more than a square one.
+        let cost = |block: &Self| {
+            let height = block.height * aspect;
+            block.width + height + block.width.max(height)
+        };
         TRIALS
             .iter()
             .map(|trial| Self::within(((area * aspect).sqrt() * trial).max(widest), frames, gap))

@@ -54,13 +54,10 @@ export function paintSignposts(painter, scene, camera) {
  */
 function signpost({ kind, head, tally, gaps }, onScreen) {
   const column = SIZE * data.style.column;
-  const room = Math.max(
-    Math.floor((onScreen.width - 2 * PADDING) / column),
-    kind === "file" ? 12 : 24,
-  );
+  const room = Math.max(Math.floor((onScreen.width - 2 * PADDING) / column), 12);
   const name = head[0].text;
   // The end of a path says more than its start.
-  const lines = [name.length > room ? `…${name.slice(1 - room)}` : name];
+  const lines = [kind === "file" && name.length > room ? `…${name.slice(1 - room)}` : name];
   if (tally && gaps.size > 0) {
     if (name.length + 2 + tally.text.length <= room) lines[0] += `  ${tally.text}`;
     else lines.push(tally.text.length > room ? tally.text.split(",")[0] : tally.text);
