@@ -47,7 +47,8 @@ pub(crate) enum Command {
         /// The mutant's id
         id: String,
         /// Only the tests whose names contain one of these
-        tests: Vec<String>,
+        #[arg(value_name = "TEST")]
+        filters: Vec<String>,
         #[command(flatten)]
         cargo: CargoArgs,
     },
@@ -343,4 +344,14 @@ fn set(settings: &mut Settings, key: &str, value: Option<&String>) -> Result<()>
     value.map_or(Ok(()), |value| {
         settings.set(key, std::slice::from_ref(value)).map_err(Fault::usage)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_two_arguments_clash() {
+        super::Cli::command().debug_assert();
+    }
 }

@@ -15,19 +15,30 @@ impl Digest {
     #[must_use]
     pub fn and(self, part: impl AsRef<[u8]>) -> Self {
         let bytes = part.as_ref().iter().chain(&[0xff]);
-        Self(
-            bytes
-                .fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)),
-        )
+        let step = |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        Self(bytes.fold(self.0, step))
     }
 
-    /// The hash, with its high bits folded into its low ones, which FNV mixes poorly.
+    /// The hash, mixed once more. FNV alone gives parts with similar ends ids that look alike.
     pub fn value(self) -> u64 {
-        self.0 ^ (self.0 >> 32)
+        let fold = |hash: u64| hash ^ (hash >> 32);
+        fold(fold(self.0).wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }
 
     /// Twelve hex digits: short enough to type, and too many to collide in one project.
     pub fn id(self) -> String {
         format!("{:012x}", self.value() & 0xffff_ffff_ffff)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Snapshots hold ids, so these values are part of the format.
+    #[test]
+    fn ids_never_change() {
+        assert_eq!(Digest::of("a").and("bc").id(), "076e27c9547d");
+        assert_eq!(Digest::of("ab").and("c").id(), "8649dedd9e2c");
     }
 }

@@ -17,7 +17,9 @@ fn in_function(body: &str) -> Probed {
 /// Each condition's form, or `skipped` and its text.
 fn forms(probed: &Probed) -> Vec<String> {
     let show = |site: &formt_core::site::Site| match &site.body {
-        Body::Lifted(lifted) => lifted.formula.form().display(&lifted.condition().names()).to_string(),
+        Body::Lifted(lifted) => {
+            lifted.formula.form().display(&lifted.condition().names()).to_string()
+        }
         Body::Skipped(_) => format!("skipped {}", site.text),
     };
     probed.sites.iter().map(show).collect()
@@ -25,9 +27,12 @@ fn forms(probed: &Probed) -> Vec<String> {
 
 /// For each mutant of the last condition: its change, its replacement, and its witness.
 fn mutants(body: &str) -> Vec<(String, String, Option<String>)> {
-    let Some(Body::Lifted(lifted)) = in_function(body).sites.pop().map(|site| site.body) else { panic!("{body}") };
+    let Some(Body::Lifted(lifted)) = in_function(body).sites.pop().map(|site| site.body) else {
+        panic!("{body}")
+    };
     let condition = Lifted::condition(&lifted);
-    let changes: Vec<_> = condition.mutants(&Operator::ALL).iter().map(|mutant| mutant.change).collect();
+    let changes: Vec<_> =
+        condition.mutants(&Operator::ALL).iter().map(|mutant| mutant.change).collect();
     let mut prover = Prover::new(&condition);
     let witnesses = prover.witnesses(&changes);
     let describe = |(&change, witness): (_, Option<_>)| {
@@ -39,11 +44,19 @@ fn mutants(body: &str) -> Vec<(String, String, Option<String>)> {
 }
 
 fn equivalent(body: &str) -> Vec<String> {
-    mutants(body).into_iter().filter(|(_, _, witness)| witness.is_none()).map(|(change, ..)| change).collect()
+    mutants(body)
+        .into_iter()
+        .filter(|(_, _, witness)| witness.is_none())
+        .map(|(change, ..)| change)
+        .collect()
 }
 
 fn witness(body: &str, change: &str) -> String {
-    mutants(body).into_iter().rfind(|mutant| mutant.0 == change).and_then(|mutant| mutant.2).unwrap()
+    mutants(body)
+        .into_iter()
+        .rfind(|mutant| mutant.0 == change)
+        .and_then(|mutant| mutant.2)
+        .unwrap()
 }
 
 #[test]
@@ -65,11 +78,17 @@ fn connectives_become_forms_and_only_double_marks_cancel() {
 fn conditions_are_found_wherever_they_stand() {
     for (body, expected) in [
         ("if a {} else if b {} while c {} match x { 1 if d => {} _ => {} }", "a; b; c; d"),
-        ("let x = a || b; g(|| c && d); let y = !e; let z = f & g; return h == 1;", "a b; ((c)(d)); \"h == 1\""),
+        (
+            "let x = a || b; g(|| c && d); let y = !e; let z = f & g; return h == 1;",
+            "a b; ((c)(d)); \"h == 1\"",
+        ),
         ("if a && b && let P = p && c && d && e && let Q = q {}", "((a)(b)); ((c)(d)(e))"),
         ("if let P = g(a || b) {}", "a b"),
         ("if g(a || b) {}", "\"g(a || b)\"; a b"),
-        ("format!(\"{x}\", x = a || b); vec![c || d; 2]; std::write!(w, \"{}\", e || f);", "a b; c d; e f"),
+        (
+            "format!(\"{x}\", x = a || b); vec![c || d; 2]; std::write!(w, \"{}\", e || f);",
+            "a b; c d; e f",
+        ),
         ("matches!(x, Some(y) if y,);", "y"),
         ("static S: L = L::new(|| a || b);", "a b"),
         ("if cfg!(unix) && a {}", "((\"cfg!(unix)\")(a))"),
@@ -90,7 +109,10 @@ fn some_code_is_left_alone_without_a_word() {
     ] {
         assert_eq!(forms(&in_function(body)), [""; 0], "{body}");
     }
-    assert_eq!(forms(&in_function("#[rustfmt::skip] if a {} #[cfg(any(test, unix))] if b {}")), ["a", "b"]);
+    assert_eq!(
+        forms(&in_function("#[rustfmt::skip] if a {} #[cfg(any(test, unix))] if b {}")),
+        ["a", "b"]
+    );
 }
 
 #[test]
@@ -112,7 +134,9 @@ fn what_cannot_be_lifted_is_listed() {
 
 #[test]
 fn a_condition_is_named_after_the_items_around_it() {
-    let probed = lift("mod m { impl<T> Rule for Cart<T> { fn f() { fn g() { a || b } } } trait T { fn h() { a || b } } }");
+    let probed = lift(
+        "mod m { impl<T> Rule for Cart<T> { fn f() { fn g() { a || b } } } trait T { fn h() { a || b } } }",
+    );
     let functions: Vec<_> = probed.sites.iter().map(|site| site.function.as_str()).collect();
     assert_eq!(functions, ["m::<Cart as Rule>::f::g", "m::T::h"]);
 }
@@ -121,11 +145,17 @@ fn a_condition_is_named_after_the_items_around_it() {
 fn a_replacement_keeps_its_operands_and_fits_its_place() {
     let replacements = |body| mutants(body).into_iter().map(|mutant| mutant.1).collect::<Vec<_>>();
     assert_eq!(replacements("if !r {}"), ["!!r", "!r && false", "!r || true"]);
-    assert_eq!(replacements("a as u8 <= b"), ["!(a as u8 <= b)", "a as u8 <= b || true", "a as u8 <= b && false", "(a as u8) < b"]);
+    assert_eq!(
+        replacements("a as u8 <= b"),
+        ["!(a as u8 <= b)", "a as u8 <= b || true", "a as u8 <= b && false", "(a as u8) < b"]
+    );
     assert_eq!(replacements("if let P = p && a {}"), ["!a", "(a || true)", "a && false"]);
     assert_eq!(replacements("!(a == b) as u8")[0], "(a == b)");
     assert_eq!(replacements("if (a == S {}) {}")[1], "(a == S {}) || true");
-    assert_eq!(replacements("if a && b {}")[..4], ["!(a && b)", "!a && b", "(a || true) && b", "a && false && b"]);
+    assert_eq!(
+        replacements("if a && b {}")[..4],
+        ["!(a && b)", "!a && b", "(a || true) && b", "a && false && b"]
+    );
 }
 
 #[test]
@@ -154,7 +184,8 @@ fn what_could_differ_is_never_equivalent() {
         "if a < b || a >= b {}",
         "if x < 16777217.0 && x >= 16777216.0 && y {}",
     ] {
-        let forced_true: Vec<_> = equivalent(body).into_iter().filter(|change| change.ends_with("-> true")).collect();
+        let forced_true: Vec<_> =
+            equivalent(body).into_iter().filter(|change| change.ends_with("-> true")).collect();
         assert_eq!(forced_true, [""; 0], "{body}");
     }
 }
@@ -227,10 +258,10 @@ fn a_witness_gives_values() {
 
 #[test]
 fn every_token_stays_on_its_line() {
-    let text = "\u{feff}fn f() {\r\n  if é && // why\r\n    g(\"one\r\ntwo\", || x\r\n < y) < z\r\n  { here }\r\n  if a &&\n\n b {} last }";
+    let text = "\u{feff}fn f() {\r\n  if é && // why\r\n    g(\"one\r\ntwo\", || x\r\n < y) < z\r\n  { here }\r\n  if a &&\n\n second {} last }";
     let probed = lift(text);
     let line_of = |text: &str, word| text.lines().position(|line| line.contains(word));
-    for word in ["é", "one", "here", " b ", "last"] {
+    for word in ["é", "one", "here", "second", "last"] {
         assert_eq!(line_of(&probed.text, word), line_of(text, word), "{word}");
     }
     assert!(probed.text.contains(r#""one\ntwo""#));
@@ -238,7 +269,8 @@ fn every_token_stays_on_its_line() {
 
 #[test]
 fn the_expansion_grows_no_faster_than_size_times_depth() {
-    let nested = |depth| (0..depth).fold("x".to_owned(), |inner, _| format!("g(|| a && {inner}) < 1"));
+    let nested =
+        |depth| (0..depth).fold("x".to_owned(), |inner, _| format!("g(|| a && {inner}) < 1"));
     let size = |body: String| in_function(&body).text.len();
     assert!(size(nested(12)) < 4 * size(nested(6)));
     let chain = |operands| vec!["x < y"; operands].join(" && ");
@@ -256,5 +288,8 @@ fn modules_are_found_in_macros_and_inline_modules_but_not_in_test_code() {
         name: name.to_owned(),
         paths: paths.iter().map(ToString::to_string).collect(),
     };
-    assert_eq!(probed.modules, [module(&[], "a", &[]), module(&["i"], "b", &["u.rs"]), module(&[], "c", &[])]);
+    assert_eq!(
+        probed.modules,
+        [module(&[], "a", &[]), module(&["i"], "b", &["u.rs"]), module(&[], "c", &[])]
+    );
 }

@@ -24,7 +24,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Accept(args) => run::accept(&args),
         Command::List(args) => inspect::list(&args),
         Command::Show { id, cargo } => inspect::show(id, cargo),
-        Command::Try { id, tests, cargo } => inspect::try_mutant(id, &tests, cargo),
+        Command::Try { id, filters, cargo } => inspect::try_mutant(id, &filters, cargo),
         Command::Merge { reports, gate } => merge::merge(&reports, &gate),
         Command::Logic { files, operators, gate } => logic::check(&files, &operators, &gate),
         Command::Explain(args) => explain::explain(&args),

@@ -5,11 +5,13 @@ use crate::support::{Fixture, verdicts};
 #[test]
 fn awkward_constructs_compile_without_a_warning_and_behave_as_before() {
     let constructs = Fixture::annotated("constructs");
-    let run = constructs.run("cargo test --test formt -- --format json").exits(1).never_says("warning");
+    let run =
+        constructs.run("cargo test --test formt -- --format json").exits(1).never_says("warning:");
     let report = run.report();
     let lines: Vec<_> = (report.conditions())
         .map(|(spec, condition)| {
-            let skipped = condition.skipped.as_ref().map(|reason| format!(" [{reason}]")).unwrap_or_default();
+            let skipped =
+                condition.skipped.as_ref().map(|reason| format!(" [{reason}]")).unwrap_or_default();
             format!("{} | {} | {}{skipped}", spec.name, condition.function, condition.text)
         })
         .collect();
@@ -18,13 +20,16 @@ fn awkward_constructs_compile_without_a_warning_and_behave_as_before() {
     assert!(!verdicts(&report, "stamped").contains('e'));
 
     constructs.write("src/main.rs", "fn main() { assert!(constructs::stamped(4, 6)); }");
-    constructs.run("cargo run").exits(0).never_says("warning");
+    constructs.run("cargo run").exits(0).never_says("warning:");
 }
 
 #[test]
 #[ignore = "needs clippy"]
 fn the_expansion_passes_pedantic_clippy() {
-    Fixture::annotated("constructs").run("cargo clippy --all-targets").exits(0).never_says("warning");
+    Fixture::annotated("constructs")
+        .run("cargo clippy --all-targets")
+        .exits(0)
+        .never_says("warning:");
 }
 
 #[test]
@@ -33,9 +38,19 @@ fn the_command_lifts_the_same_constructs_to_the_same_verdicts() {
     let by_harness = constructs.report();
     let by_command = constructs.run("cargo formt --tests --format json").exits(1).report();
     let texts = |report: &formt_runner::report::Report| {
-        let conditions = report.conditions().map(|(_, condition)| condition).filter(|condition| condition.function != "stamped");
-        let mut lines: Vec<_> =
-            conditions.map(|one| (one.location, one.skipped.clone(), one.mutants.iter().map(|mutant| mutant.verdict).collect::<Vec<_>>())).collect();
+        let conditions = report
+            .conditions()
+            .map(|(_, condition)| condition)
+            .filter(|condition| condition.function != "stamped");
+        let mut lines: Vec<_> = conditions
+            .map(|one| {
+                (
+                    one.location,
+                    one.skipped.clone(),
+                    one.mutants.iter().map(|mutant| mutant.verdict).collect::<Vec<_>>(),
+                )
+            })
+            .collect();
         lines.sort_by_key(|line| line.0);
         lines
     };
@@ -51,7 +66,10 @@ fn every_edition_works_without_std_and_with_formt_renamed() {
     for edition in ["2015", "2018", "2021", "2024"] {
         editions.write("Cargo.toml", manifest.replace("\"2024\"", &format!("\"{edition}\"")));
         editions.run("cargo build").exits(0);
-        editions.run("INSTA_UPDATE=always cargo test --test formt").exits(0).says("1 condition, 11 mutants: 11 killed");
+        editions
+            .run("INSTA_UPDATE=always cargo test --test formt")
+            .exits(0)
+            .says("1 condition, 11 mutants: 11 killed");
     }
 }
 
@@ -59,7 +77,10 @@ fn every_edition_works_without_std_and_with_formt_renamed() {
 fn a_body_that_does_not_parse_is_passed_through() {
     let demo = Fixture::example("describe");
     demo.edit("src/lib.rs", "if i >= 0", "let x = i. ;\n if i >= 0");
-    let failed = demo.run("cargo test --test formt --message-format short").exits(101).says("src/lib.rs:3:16: error");
+    let failed = demo
+        .run("cargo test --test formt --message-format short")
+        .exits(101)
+        .says("src/lib.rs:3:16: error");
     failed.never_says("formt::spec").never_says("cannot find");
 }
 
@@ -86,21 +107,37 @@ fn long_and_deep_conditions_work() {
     assert_eq!((summary.conditions, summary.mutants, summary.survived), (14, 801 + 13 * 4, 2));
 }
 
-#[test]
-fn other_macros_and_test_libraries_work_and_no_mutant_writes_a_file() {
+/// The fixture that uses other people's macros and test libraries.
+pub(crate) fn ecosystem() -> Fixture {
     let fixture = Fixture::annotated("ecosystem");
-    fixture.edit("Cargo.toml", "[dependencies]", "[dependencies]\nasync-trait = \"0.1\"\ntracing = \"0.1\"");
+    fixture.edit(
+        "Cargo.toml",
+        "[dependencies]",
+        "[dependencies]\nasync-trait = \"0.1\"\ntracing = \"0.1\"",
+    );
     let libraries = "[dev-dependencies]\nexpect-test = \"1\"\ninsta = \"1\"\nrayon = \"1\"\n\
                      proptest = { version = \"1\", default-features = false, features = [\"std\"] }\n\
                      tokio = { version = \"1\", features = [\"macros\", \"rt-multi-thread\"] }";
     fixture.edit("Cargo.toml", "[dev-dependencies]", libraries);
+    fixture
+}
+
+#[test]
+fn other_macros_and_test_libraries_work_and_no_mutant_writes_a_file() {
+    let fixture = ecosystem();
     let overwriting = "INSTA_UPDATE=always INSTA_FORCE_PASS=1 UPDATE_EXPECT=1";
-    fixture.run("cargo test --test formt --no-run").exits(0).never_says("warning");
+    fixture.run("cargo test --test formt --no-run").exits(0).never_says("warning:");
     fixture.write("tests/snapshots/formt__with_insta.snap.new", "waiting for review");
     let before = fixture.files();
-    let report = fixture.run(&format!("{overwriting} cargo test --test formt -- --format json")).exits(0).report();
+    let report = fixture
+        .run(&format!("{overwriting} cargo test --test formt -- --format json"))
+        .exits(0)
+        .report();
     assert_eq!(fixture.files(), before);
-    assert_eq!((report.summary.conditions, report.summary.mutants, report.summary.killed), (10, 30, 30));
+    assert_eq!(
+        (report.summary.conditions, report.summary.mutants, report.summary.killed),
+        (10, 30, 30)
+    );
     assert!(report.conditions().all(|(_, condition)| condition.text == "n == 1"));
     assert!(report.specs.iter().any(|spec| spec.name == "ecosystem::<Method as Rule>::holds"));
     fixture.run(&format!("{overwriting} cargo test --test formt")).exits(0).says("30 killed");

@@ -9,7 +9,11 @@ fn layouts() -> Fixture {
     let mut fixture = Fixture::plain("layouts");
     fixture.root.push("my workspace");
     fixture.write("rules/src/windows.rs", "\u{feff}/// Größe\r\npub fn by_crlf(n: u8) -> bool {\r\n    let _ = \"é\"; n\r\n == 1\r\n}\r\n");
-    formt_runner::process::link("../../common.rs".as_ref(), &fixture.root.join("rules/src/linked.rs")).unwrap();
+    formt_runner::process::link(
+        "../../common.rs".as_ref(),
+        &fixture.root.join("rules/src/linked.rs"),
+    )
+    .unwrap();
     fixture
 }
 
@@ -19,10 +23,18 @@ fn every_kind_of_test_judges_in_a_real_layout_and_the_project_stays_as_it_was() 
     let before = workspace.files();
     let report = workspace.run("cargo formt --format json").exits(1).report();
     assert_eq!(workspace.files(), before);
-    let written: Vec<_> = std::fs::read_dir(workspace.root.join("target")).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    let written: Vec<_> = std::fs::read_dir(workspace.root.join("target"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name())
+        .collect();
     assert_eq!(written, ["formt"]);
 
-    let found: Vec<_> = report.conditions().map(|(spec, one)| format!("{} {} {}", spec.file, one.function, verdicts(&report, &one.function))).collect();
+    let found: Vec<_> = report
+        .conditions()
+        .map(|(spec, one)| {
+            format!("{} {} {}", spec.file, one.function, verdicts(&report, &one.function))
+        })
+        .collect();
     assert_eq!(
         found,
         [
@@ -46,15 +58,25 @@ fn cargos_flags_choose_packages_tests_and_features() {
     let workspace = layouts();
     workspace.run("cargo formt --locked").exits(3).says("--locked");
     workspace.run("cargo generate-lockfile").exits(0);
-    let run = |flags: &str| workspace.run(&format!("cargo formt --format json --locked {flags}")).report();
+    let run = |flags: &str| {
+        workspace.run(&format!("cargo formt --format json --locked {flags}")).report()
+    };
     let unit = run("-p rules --lib --features extra -j 1");
-    assert_eq!(["by_path", "by_doctest", "behind_a_feature"].map(|function| verdicts(&unit, function)), ["kkk", "uuu", "uuu"]);
+    assert_eq!(
+        ["by_path", "by_doctest", "behind_a_feature"].map(|function| verdicts(&unit, function)),
+        ["kkk", "uuu", "uuu"]
+    );
     assert!(unit.specs.iter().all(|spec| spec.package.as_deref() == Some("rules")));
 
-    let doc = run("--workspace --exclude app --doc --file src/lib.rs --function by_doc* --operator force");
+    let doc = run(
+        "--workspace --exclude app --doc --file src/lib.rs --function by_doc* --operator force",
+    );
     assert_eq!((doc.summary.mutants, doc.summary.killed, doc.cases.len()), (2, 2, 2));
     let member = run("--manifest-path app/Cargo.toml --tests --profile release");
-    assert_eq!(["by_binary", "by_merged_doctest"].map(|function| verdicts(&member, function)), ["kkk", "uuu"]);
+    assert_eq!(
+        ["by_binary", "by_merged_doctest"].map(|function| verdicts(&member, function)),
+        ["kkk", "uuu"]
+    );
 
     workspace.run("cargo formt -p nobody").exits(2).says("use one of: app, rules");
     workspace.run("cargo formt --features nothing").exits(2).says("nothing");
@@ -69,7 +91,10 @@ fn a_condition_whose_probes_do_not_compile_is_skipped() {
     plain.edit("src/lib.rs", "pub fn describe", "#[macro_use]\nmod macros;\npub fn describe");
     plain.edit("src/lib.rs", "a < b", "let c = a == 1; let d = vec![a < b]; c && d");
     let report = plain.run("cargo formt --lib --format json").exits(1).report();
-    let skipped: Vec<_> = report.conditions().filter_map(|(_, one)| Some((one.text.as_str(), one.skipped.as_deref()?))).collect();
+    let skipped: Vec<_> = report
+        .conditions()
+        .filter_map(|(_, one)| Some((one.text.as_str(), one.skipped.as_deref()?)))
+        .collect();
     assert_eq!(skipped, [("a < b", "it did not compile with probes in it")]);
     assert_eq!((verdicts(&report, "describe").as_str(), report.summary.conditions), ("kkks", 4));
 }
@@ -78,15 +103,36 @@ fn a_condition_whose_probes_do_not_compile_is_skipped() {
 fn a_project_that_does_not_build_or_pass_exits_3_with_its_own_output() {
     let plain = Fixture::plain("plain");
     plain.edit("src/lib.rs", "a < b", "a < \"b\"");
-    plain.run("cargo formt").exits(3).says("10 |     a < \"b\"").says("does not build").never_says("__formt");
+    plain
+        .run("cargo formt")
+        .exits(3)
+        .says("10 |     a < \"b\"")
+        .says("does not build")
+        .never_says("__formt");
     plain.edit("src/lib.rs", "a < \"b\"", "a < b");
 
     plain.write("values.txt", "1:wrong");
-    plain.run("cargo formt").exits(3).says("right: \"wrong\"").says("`plain::signs` fails").says("--skip NAME");
-    plain.edit("src/lib.rs", "pub fn untested", "/// ```\n/// panic!(\"in a doctest\");\n/// ```\npub fn untested");
+    plain
+        .run("cargo formt")
+        .exits(3)
+        .says("right: \"wrong\"")
+        .says("`plain::signs` fails")
+        .says("--skip NAME");
+    plain.edit(
+        "src/lib.rs",
+        "pub fn untested",
+        "/// ```\n/// panic!(\"in a doctest\");\n/// ```\npub fn untested",
+    );
     plain.run("cargo formt --skip signs").exits(3).says("in a doctest");
-    plain.edit("Cargo.toml", "[workspace]", "[workspace]\n[package.metadata.formt]\nskip-tests = [\"signs\", \"untested\"]");
-    assert_eq!(verdicts(&plain.run("cargo formt --format json").exits(1).report(), "describe"), "uuuu");
+    plain.edit(
+        "Cargo.toml",
+        "[workspace]",
+        "[workspace]\n[package.metadata.formt]\nskip-tests = [\"signs\", \"untested\"]",
+    );
+    assert_eq!(
+        verdicts(&plain.run("cargo formt --format json").exits(1).report(), "describe"),
+        "uuuu"
+    );
 
     plain.edit("Cargo.toml", "skip-tests", "skip-test");
     plain.run("cargo formt").exits(2).says("Cargo.toml:8:1: unknown key `skip-test`");
@@ -107,20 +153,34 @@ fn gaps_in_code_that_also_runs_in_the_build_are_not_called_survivors() {
 #[test]
 fn verdicts_are_reused_only_while_nothing_has_changed() {
     let plain = Fixture::plain("plain");
-    plain.run("cargo formt --lib").says("judging mutants (15)").says("found: src/lib.rs:2:8 `i >= 0` changed to `i > 0`");
-    let first = plain.run("cargo formt --lib --format json").never_says("recording").never_says("judging").report();
+    plain
+        .run("cargo formt --lib")
+        .says("judging mutants (15)")
+        .says("found: src/lib.rs:2:8 `i >= 0` changed to `i > 0`");
+    let first = plain
+        .run("cargo formt --lib --format json")
+        .never_says("recording")
+        .never_says("judging")
+        .report();
     plain.run("cargo formt --lib --fresh").says("judging mutants (15)");
 
     // An interruption leaves the journal cut short, perhaps within a line.
     let journal = plain.read("target/formt/run/journal.jsonl");
     let fifth = journal.match_indices("{\"Judged\"").nth(4).unwrap().0;
     plain.write("target/formt/run/journal.jsonl", &journal[..fifth + 20]);
-    let resumed = plain.run("cargo formt --lib --format json").never_says("recording").says("judging mutants (11)").report();
+    let resumed = plain
+        .run("cargo formt --lib --format json")
+        .never_says("recording")
+        .says("judging mutants (11)")
+        .report();
     assert_eq!(resumed, first);
 
     plain.run("OTHER=1 cargo formt --lib").says("judging mutants (15)");
     plain.edit("values.txt", "13", "00");
-    assert_eq!(verdicts(&plain.run("OTHER=1 cargo formt --lib --format json").report(), "describe"), "kkkk");
+    assert_eq!(
+        verdicts(&plain.run("OTHER=1 cargo formt --lib --format json").report(), "describe"),
+        "kkkk"
+    );
 }
 
 #[test]
@@ -144,22 +204,53 @@ fn the_dependencies_that_the_user_has_built_are_not_built_again() {
 #[test]
 fn one_mutant_can_be_listed_shown_and_tried() {
     let plain = Fixture::plain("plain");
-    let listed = plain.run("cargo formt list").exits(0).says("src/lib.rs:2:8 in describe: `i >= 0`").says("3 conditions, 15 mutants");
+    let listed = plain
+        .run("cargo formt list")
+        .exits(0)
+        .says("src/lib.rs:2:8 in describe: `i >= 0`")
+        .says("3 conditions, 15 mutants");
     assert!(!plain.root.join("target").exists());
-    let id = |change: &str| listed.stdout.lines().find(|line| line.ends_with(change)).unwrap().split_whitespace().next().unwrap();
+    let id = |change: &str| {
+        listed
+            .stdout
+            .lines()
+            .find(|line| line.ends_with(change))
+            .unwrap()
+            .split_whitespace()
+            .next()
+            .unwrap()
+    };
     let (boundary, negation) = (id("`i > 0`"), id("`!(i >= 0)`"));
 
-    plain.edit("src/lib.rs", "pub fn describe", "pub fn above(a: u8) -> bool { a > 1 }\npub fn describe");
+    plain.edit(
+        "src/lib.rs",
+        "pub fn describe",
+        "pub fn above(a: u8) -> bool { a > 1 }\npub fn describe",
+    );
     let diff = "@@ -3,1 +3,1 @@ describe\n-    if i >= 0 { \"non-negative\" } else { \"\" }\n+    if i > 0 { \"non-negative\" } else { \"\" }\n";
-    plain.run(&format!("cargo formt show {boundary}")).exits(0).says(diff).says(&format!("cargo formt try {boundary}"));
+    plain
+        .run(&format!("cargo formt show {boundary}"))
+        .exits(0)
+        .says(diff)
+        .says(&format!("cargo formt try {boundary}"));
     plain.run(&format!("cargo formt try {boundary} --lib")).exits(1).says("passed: `plain::signs`");
-    plain.run(&format!("cargo formt try {negation} signs --lib")).exits(0).says("killed: by `plain::signs`").says("right: \"non-negative\"");
-    plain.run(&format!("cargo formt --lib --mutant {negation}")).exits(0).says("1 mutant: 1 killed").says("partial run");
+    plain
+        .run(&format!("cargo formt try {negation} signs --lib"))
+        .exits(0)
+        .says("killed: by `plain::signs`")
+        .says("right: \"non-negative\"");
+    plain
+        .run(&format!("cargo formt --lib --mutant {negation}"))
+        .exits(0)
+        .says("1 mutant: 1 killed")
+        .says("partial run");
     plain.run("cargo formt show 0123").exits(2).says("no mutant has the id");
 }
 
 #[test]
 fn outside_a_project_the_error_says_where_to_run_it() {
     let nowhere = tempfile::tempdir().unwrap();
-    Output::of(Fixture::empty().command("cargo formt").current_dir(&nowhere)).exits(2).says("--manifest-path");
+    Output::of(Fixture::empty().command("cargo formt").current_dir(&nowhere))
+        .exits(2)
+        .says("--manifest-path");
 }

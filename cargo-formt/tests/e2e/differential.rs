@@ -43,7 +43,10 @@ struct Generator {
 
 impl Generator {
     fn below(&mut self, bound: usize) -> usize {
-        self.state = self.state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.state = self
+            .state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.state >> 33) as usize % bound
     }
 
@@ -78,7 +81,8 @@ fn lifted_code_has_the_same_values_order_and_drops() {
         format!("pub fn f{index}(x: u32) -> Option<bool> {{ {body} }}\n")
     };
     let functions: String = (0..FUNCTIONS).map(function).collect();
-    let pairs: String = (0..FUNCTIONS).map(|index| format!("(plain::f{index}, lifted::f{index}),")).collect();
+    let pairs: String =
+        (0..FUNCTIONS).map(|index| format!("(plain::f{index}, lifted::f{index}),")).collect();
 
     let fixture = Fixture::empty().with_manifest("differential");
     fixture.write(
@@ -103,6 +107,10 @@ fn lifted_code_has_the_same_values_order_and_drops() {
     // The case runs with idle probes as a trial, and with recording ones to judge.
     for edition in ["2024", "2021"] {
         fixture.edit("Cargo.toml", "edition = \"2024\"", &format!("edition = \"{edition}\""));
-        fixture.run("INSTA_UPDATE=always cargo test --test formt").exits(0).says("test same").says(" killed");
+        fixture
+            .run("INSTA_UPDATE=always cargo test --test formt")
+            .exits(0)
+            .says("test same")
+            .says(" killed");
     }
 }

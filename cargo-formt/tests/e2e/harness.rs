@@ -17,13 +17,20 @@ const SURVIVOR: &str = r#"survived: `i >= 0` changed to `i > 0`
 #[test]
 fn the_papers_example_has_one_survivor_until_zero_is_tested() {
     let demo = Fixture::example("describe");
-    let first = demo.run("cargo test").exits(101).says(SURVIVOR).says("4 mutants: 3 killed, 1 survived; score 75%");
+    let first = demo
+        .run("cargo test")
+        .exits(101)
+        .says(SURVIVOR)
+        .says("4 mutants: 3 killed, 1 survived; score 75%");
     first.says("formt/map.html").never_says("panicked").never_says("\x1b[");
     demo.run("cargo test --test formt -- --color always").says("\x1b[");
     demo.run("NO_COLOR=1 CLICOLOR_FORCE=1 cargo test --test formt").never_says("survived\x1b");
 
     demo.edit("tests/formt.rs", "formt_runner::main!", ZERO);
-    demo.run("INSTA_UPDATE=always cargo test").exits(0).says("4 killed, 0 survived; score 100%").never_says("survived:");
+    demo.run("INSTA_UPDATE=always cargo test")
+        .exits(0)
+        .says("4 killed, 0 survived; score 100%")
+        .never_says("survived:");
 }
 
 #[test]
@@ -34,13 +41,25 @@ fn a_snapshot_accepts_old_survivors_and_stops_new_ones() {
     demo.run("INSTA_UPDATE=always cargo test --test formt").exits(0);
     let accepted = demo.read(SNAPSHOT);
 
-    demo.edit("src/lib.rs", "#[formt::spec]", "pub fn unrelated(a: u8) -> bool { a > 1 }\n\n#[formt::spec]");
+    demo.edit(
+        "src/lib.rs",
+        "#[formt::spec]",
+        "pub fn unrelated(a: u8) -> bool { a > 1 }\n\n#[formt::spec]",
+    );
     demo.edit("tests/formt.rs", "fn positive", "fn renamed");
-    demo.run("CI=true cargo test --test formt -- --test-threads 1").exits(0).says("changed to `i > 0` (accepted)");
-    demo.run("FORMT_DENY_SURVIVORS=1 cargo test --test formt").exits(101).says("`deny-survivors` is set");
+    demo.run("CI=true cargo test --test formt -- --test-threads 1")
+        .exits(0)
+        .says("changed to `i > 0` (accepted)");
+    demo.run("FORMT_DENY_SURVIVORS=1 cargo test --test formt")
+        .exits(101)
+        .says("`deny-survivors` is set");
     demo.run("FORMT_MIN_SCORE=75 cargo test --test formt").exits(0);
-    demo.run("FORMT_MIN_SCORE=76 cargo test --test formt").exits(101).says("the score 75% is below `min-score`, 76%");
-    demo.run("FORMT_OPERATORS=swap cargo test --test formt").exits(101).says("`swap` is not an operator");
+    demo.run("FORMT_MIN_SCORE=76 cargo test --test formt")
+        .exits(101)
+        .says("the score 75% is below `min-score`, 76%");
+    demo.run("FORMT_OPERATORS=swap cargo test --test formt")
+        .exits(101)
+        .says("`swap` is not an operator");
 
     demo.edit("tests/formt.rs", "describe(-7), \"\"", "describe(7), \"non-negative\"");
     demo.run("cargo test --test formt").exits(101).says("+  survived: `i >= 0` changed to `true`");
@@ -52,16 +71,24 @@ fn a_snapshot_accepts_old_survivors_and_stops_new_ones() {
 fn nothing_ships() {
     let demo = Fixture::example("describe");
     demo.write("src/main.rs", "fn main() { print!(\"{}\", describe::describe(1)); }");
-    let tree = demo.run("cargo tree --edges normal,build --prefix none --format {lib}").exits(0).stdout;
+    let tree =
+        demo.run("cargo tree --edges normal,build --prefix none --format {lib}").exits(0).stdout;
     assert_eq!(tree.lines().collect::<Vec<_>>(), ["describe", "formt", "formt_macros"]);
     // A probe would refuse this order, and end the process.
     demo.run("FORMT_PROBE=nonsense cargo run").exits(0).says("non-negative");
 
     // Resolver 1 turns the runner's features on in every build.
     demo.edit("Cargo.toml", "resolver = \"2\"", "resolver = \"1\"");
-    demo.edit("Cargo.toml", "[workspace]", "[workspace]\n[profile.release]\ndebug-assertions = true");
+    demo.edit(
+        "Cargo.toml",
+        "[workspace]",
+        "[workspace]\n[profile.release]\ndebug-assertions = true",
+    );
     demo.run("FORMT_PROBE=nonsense cargo run --release").exits(0).says("non-negative");
-    demo.run("cargo test --release --test formt").exits(0).says("2 passed").says("nothing was mutated, because this is a release build");
+    demo.run("cargo test --release --test formt")
+        .exits(0)
+        .says("2 passed")
+        .says("nothing was mutated, because this is a release build");
 }
 
 #[test]
@@ -72,9 +99,17 @@ fn a_run_that_can_judge_nothing_fails_and_says_why() {
     demo.edit("Cargo.toml", "name = \"formt\"", "name = \"formt\"\nharness = false");
 
     demo.write("tests/formt.rs", "#[formt::case]\nfn empty() {}\nformt_runner::main!();");
-    demo.run("cargo test --test formt").exits(101).says("a crate that is never named is not linked");
-    demo.write("tests/formt.rs", "use describe as _;\n#[test]\nfn plain() {}\nformt_runner::main!();");
-    demo.run("cargo test --test formt").exits(101).says("no case is registered").says("drops each `#[test]`");
+    demo.run("cargo test --test formt")
+        .exits(101)
+        .says("a crate that is never named is not linked");
+    demo.write(
+        "tests/formt.rs",
+        "use describe as _;\n#[test]\nfn plain() {}\nformt_runner::main!();",
+    );
+    demo.run("cargo test --test formt")
+        .exits(101)
+        .says("no case is registered")
+        .says("drops each `#[test]`");
     demo.write("tests/formt.rs", "#[formt::spec]\nfn bare() {}\n#[formt::case]\nfn calls() { bare() }\nformt_runner::main!();");
     demo.run("INSTA_UPDATE=always cargo test --test formt").exits(101).says("no mutant was judged");
 }
@@ -87,15 +122,25 @@ fn cases_act_as_tests_do_and_each_survivor_has_its_cause() {
     assert!(verdicts(&report, "by_ignored").chars().all(|verdict| "ue".contains(verdict)));
     assert_eq!(verdicts(&report, "lacks_an_input"), "kkskkkk");
     assert_eq!(condition(&report, "lacks_an_input").mutants[2].cause, Some(Cause::MissingInput));
-    let unnoticed = condition(&report, "unasserted").mutants.iter().map(|mutant| mutant.cause == Some(Cause::Unnoticed));
+    let unnoticed = condition(&report, "unasserted")
+        .mutants
+        .iter()
+        .map(|mutant| mutant.cause == Some(Cause::Unnoticed));
     assert_eq!(Vec::from_iter(unnoticed), [true, true, false, true, true, false, true]);
 
     let output = cases.run("FORMT_MATRIX=1 cargo test --test formt").never_says("ordinary output");
-    let output = output.says("the outcome changed in `inner::asserts_nothing`, and no assertion noticed");
-    let output = output.says("these cases kill nothing\n  inner::asserts_nothing\n\n").says("3 more cases would kill these 7");
-    assert_eq!(output.stdout.matches("\nunreached: no case reaches `n == 1 && n != 2`\n").count(), 1);
+    let output =
+        output.says("the outcome changed in `inner::asserts_nothing`, and no assertion noticed");
+    let output = output
+        .says("these cases kill nothing\n  inner::asserts_nothing\n\n")
+        .says("3 more cases would kill these 7");
+    assert_eq!(
+        output.stdout.matches("\nunreached: no case reaches `n == 1 && n != 2`\n").count(),
+        1
+    );
 
-    let only_deletions = cases.run("FORMT_OPERATORS=delete cargo test --test formt -- --format json").report();
+    let only_deletions =
+        cases.run("FORMT_OPERATORS=delete cargo test --test formt -- --format json").report();
     assert_eq!(only_deletions.summary.mutants, 9);
 }
 
@@ -104,17 +149,30 @@ fn libtests_flags_work() {
     let cases = Fixture::annotated("cases");
     let harness = cases.harness();
     let run = |flags: &str| Output::of(harness("INSTA_UPDATE=always").args(flags.split(' ')));
-    let listed = run("--list --format terse").exits(0).says("inner::asserts_nothing: test").says("spec::cases::by_panic: test");
-    assert!(listed.stdout.lines().all(|line| line.ends_with(": test")) && !cases.root.join("tests/snapshots").exists());
+    let listed = run("--list --format terse")
+        .exits(0)
+        .says("inner::asserts_nothing: test")
+        .says("spec::cases::by_panic: test");
+    assert!(
+        listed.stdout.lines().all(|line| line.ends_with(": test"))
+            && !cases.root.join("tests/snapshots").exists()
+    );
     assert_eq!(run("--list --ignored").stdout, "ignored: test\n");
 
-    run("returns panics --no-capture").exits(0).says("2 passed").says("ordinary output").never_says("mutants");
+    run("returns panics --no-capture")
+        .exits(0)
+        .says("2 passed")
+        .says("ordinary output")
+        .never_says("mutants");
     run("inner --skip never").exits(0).says("1 passed");
     run("--exact inner panics").exits(0).says("1 passed");
     run("--include-ignored --exact ignored").exits(0).says("1 passed");
     run("--show-output returns").exits(0).says("ordinary output");
     // A filter chooses specs, and all cases still judge them.
-    run("by_result --test-threads=1").exits(0).says("partial run: 1 of 5 specs").says("2 killed, 1 survived");
+    run("by_result --test-threads=1")
+        .exits(0)
+        .says("partial run: 1 of 5 specs")
+        .says("2 killed, 1 survived");
     run("--no-such-flag").exits(2);
 }
 
@@ -126,9 +184,14 @@ fn check_runs_the_mutants_from_an_ordinary_test_module() {
     unit.edit("Cargo.toml", "[workspace]\n", "[workspace]\n[dev-dependencies]");
     unit.edit("Cargo.toml", "[[test]]\nname = \"formt\"\nharness = false", "");
     unit.run("cargo build").exits(0);
-    unit.run("cargo test --lib").exits(101).says("test tests::adults ... ok").says("there is no snapshot yet");
+    unit.run("cargo test --lib")
+        .exits(101)
+        .says("test tests::adults ... ok")
+        .says("there is no snapshot yet");
     unit.run("INSTA_UPDATE=always cargo test --lib").exits(0);
-    unit.run("cargo test --lib").exits(0).says("survived: `age >= 18` changed to `age > 18` (accepted)");
+    unit.run("cargo test --lib")
+        .exits(0)
+        .says("survived: `age >= 18` changed to `age > 18` (accepted)");
     assert!(unit.read("src/snapshots/unit__tests__unit__is_adult.snap").contains("`age == 18`"));
 
     unit.edit("src/lib.rs", "check!()", "check!(all_tests, operators = [boundary])");
@@ -144,11 +207,18 @@ fn misuse_is_a_compile_error_at_its_token() {
         errors.sort_by_key(|line| line.split(':').nth(1).unwrap().parse::<u32>().unwrap());
         errors.join("\n").replace('\\', "/")
     };
-    formt_runner::insta::assert_snapshot!("attributes", errors("cargo test --lib --message-format short"));
+    formt_runner::insta::assert_snapshot!(
+        "attributes",
+        errors("cargo test --lib --message-format short")
+    );
     misuse.write("src/lib.rs", "");
     let errors = errors("cargo test --test formt --message-format short");
     let places: Vec<_> = errors.lines().filter_map(|line| line.split(": error").next()).collect();
-    assert_eq!(places, ["tests/formt.rs:3:9", "tests/formt.rs:4:12", "tests/formt.rs:7:21"], "{errors}");
+    assert_eq!(
+        places,
+        ["tests/formt.rs:3:9", "tests/formt.rs:4:12", "tests/formt.rs:7:21"],
+        "{errors}"
+    );
 }
 
 #[test]
@@ -156,8 +226,15 @@ fn two_runs_at_once_agree() {
     let checkout = Fixture::example("checkout");
     let harness = checkout.harness();
     let stdout = std::process::Stdio::piped;
-    let runs = ["FORMT_JOBS=1", "FORMT_JOBS=4"].map(|jobs| harness(jobs).args(["--format", "json"]).stdout(stdout()).stderr(stdout()).spawn().unwrap());
-    let [one, other] = runs.map(|run| serde_json::from_slice::<formt_runner::report::Report>(&run.wait_with_output().unwrap().stdout).unwrap());
+    let runs = ["FORMT_JOBS=1", "FORMT_JOBS=4"].map(|jobs| {
+        harness(jobs).args(["--format", "json"]).stdout(stdout()).stderr(stdout()).spawn().unwrap()
+    });
+    let [one, other] = runs.map(|run| {
+        serde_json::from_slice::<formt_runner::report::Report>(
+            &run.wait_with_output().unwrap().stdout,
+        )
+        .unwrap()
+    });
     assert_eq!((one.summary, one.summary.survived), (other.summary, 4));
 }
 
@@ -171,7 +248,10 @@ fn nextest_records_the_cases_once() {
     cases.run("INSTA_UPDATE=always cargo nextest run --test formt").exits(0).says("10 passed");
     assert_eq!(cases.read("runs").matches("record@").count(), 1);
     for part in ["count:1/2", "count:2/2"] {
-        cases.run(&format!("CI=true cargo nextest run --test formt --partition {part}")).exits(0).says("5 passed");
+        cases
+            .run(&format!("CI=true cargo nextest run --test formt --partition {part}"))
+            .exits(0)
+            .says("5 passed");
     }
 }
 

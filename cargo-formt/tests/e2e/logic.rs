@@ -7,7 +7,10 @@ use crate::support::{Fixture, Output, condition, repository, verdicts};
 
 fn with_example(name: &str) -> Fixture {
     let fixture = Fixture::empty();
-    fixture.write("rules.toml", std::fs::read(repository().join("examples/logic").join(name)).unwrap());
+    fixture.write(
+        "rules.toml",
+        std::fs::read(repository().join("examples/logic").join(name)).unwrap(),
+    );
     fixture
 }
 
@@ -20,16 +23,25 @@ fn the_papers_example_has_one_deletion_and_its_share_of_killers() {
     let paper = with_example("paper.toml");
     let report = run(&paper, "logic rules.toml --operator delete --format json").exits(0).report();
     let dilemma = condition(&report, "dilemma");
-    let mutants: Vec<_> = dilemma.mutants.iter().map(|mutant| (mutant.form.to_string(), mutant.kill_share)).collect();
-    assert_eq!((dilemma.form.as_str(), mutants), ("(q s) p r", vec![("q s p r".to_owned(), Some(0.5))]));
-    run(&paper, "logic rules.toml").exits(1).says("2 more cases would kill these 2");
+    let mutants: Vec<_> =
+        dilemma.mutants.iter().map(|mutant| (mutant.form.to_string(), mutant.kill_share)).collect();
+    assert_eq!(
+        (dilemma.form.as_str(), mutants),
+        ("(q s) p r", vec![("q s p r".to_owned(), Some(0.5))])
+    );
+    run(&paper, "logic rules.toml")
+        .exits(1)
+        .says("the form `(q s) p r` becomes `(q s) r`")
+        .says("2 more cases would kill these 2");
 }
 
 #[test]
 fn a_case_that_the_specification_fails_exits_3() {
     let paper = with_example("paper.toml");
     paper.edit("rules.toml", "not (q or s)", "not q");
-    run(&paper, "logic rules.toml").exits(3).says("rules.toml:8:3: the specification is false where this case expects true");
+    run(&paper, "logic rules.toml")
+        .exits(3)
+        .says("rules.toml:8:3: the specification is false where this case expects true");
 }
 
 #[test]
@@ -37,11 +49,16 @@ fn a_file_means_the_same_however_it_was_saved() {
     let ontology = with_example("ontology.toml");
     let expected = run(&ontology, "logic rules.toml --format json").report();
     let text = format!("\u{feff}{}", ontology.read("rules.toml").replace('\n', "\r\n"));
-    for bytes in [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+    for bytes in
+        [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    {
         ontology.write("rules.toml", bytes);
         assert_eq!(run(&ontology, "logic rules.toml --format json").report(), expected);
     }
-    for (bytes, error) in [(&b"# caf\xe9"[..], "rules.toml:1:6: this is neither UTF-8 nor UTF-16"), (b"", "there is no spec here")] {
+    for (bytes, error) in [
+        (&b"# caf\xe9"[..], "rules.toml:1:6: this is neither UTF-8 nor UTF-16"),
+        (b"", "there is no spec here"),
+    ] {
         ontology.write("rules.toml", bytes);
         run(&ontology, "logic rules.toml").exits(2).says(error);
     }
@@ -51,9 +68,12 @@ fn a_file_means_the_same_however_it_was_saved() {
 #[test]
 fn explain_shows_the_steps_and_its_cases_kill_every_mutant() {
     let fixture = Fixture::empty();
-    let explain = |condition: &str, flags: &str| Output::of(fixture.command(&format!("cargo formt explain {flags}")).arg(condition));
+    let explain = |condition: &str, flags: &str| {
+        Output::of(fixture.command(&format!("cargo formt explain {flags}")).arg(condition))
+    };
     formt_runner::insta::assert_snapshot!("explain", explain("a && (b || c)", "").exits(0).stdout);
-    explain("((p => q) and (r => s) and (q or s)) => (p or r)", "--simplify full").says("= (q s) p r    by crossing");
+    explain("((p => q) and (r => s) and (q or s)) => (p or r)", "--simplify full")
+        .says("= (q s) p r    by crossing");
     explain("age >= 18 && !banned", "").exits(0).says("`age == 18` and `banned` is false");
     explain("exists x: man(x)", "").exits(2).says("column 1: `exists` has no sound translation");
 
@@ -71,17 +91,26 @@ fn tcas_has_its_known_equivalent_mutants_and_a_small_set_of_cases() {
     let report = run(&fixture, "logic rules.toml --format json").exits(1).report();
     let mutants = || report.conditions().flat_map(|(_, condition)| &condition.mutants);
     let forced = || mutants().filter(|mutant| mutant.operator == Operator::Force);
-    assert_eq!((forced().count(), forced().filter(|mutant| mutant.verdict == Verdict::Equivalent).count()), (754, 59));
-    assert!(mutants().all(|mutant| matches!(mutant.verdict, Verdict::Unreached | Verdict::Equivalent)));
+    assert_eq!(
+        (forced().count(), forced().filter(|mutant| mutant.verdict == Verdict::Equivalent).count()),
+        (754, 59)
+    );
+    assert!(
+        mutants().all(|mutant| matches!(mutant.verdict, Verdict::Unreached | Verdict::Equivalent))
+    );
 
     let mut with_cases = String::new();
     for (spec, condition) in report.conditions() {
         with_cases += &format!("[[spec]]\nname = {:?}\nlogic = {:?}\n", spec.name, condition.text);
         for case in &condition.suggested_cases {
-            let value = |place: usize| case.iter().any(|(name, value)| value && name == condition.operands[place]);
-            let given: Vec<_> = case.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            let value = |place: usize| {
+                case.iter().any(|(name, value)| value && name == condition.operands[place])
+            };
+            let given: Vec<_> =
+                case.iter().map(|(name, value)| format!("{name} = {value}")).collect();
             let expect = condition.tree.evaluate(&mut |place| value(place));
-            with_cases += &format!("[[spec.cases]]\ngiven = {{ {} }}\nexpect = {expect}\n", given.join(", "));
+            with_cases +=
+                &format!("[[spec.cases]]\ngiven = {{ {} }}\nexpect = {expect}\n", given.join(", "));
         }
     }
     fixture.write("rules.toml", with_cases);

@@ -2,6 +2,7 @@
 
 mod any_mutant;
 mod any_rust;
+mod busy;
 mod command;
 mod differential;
 mod harness;

@@ -13,8 +13,12 @@ fn after_accept_only_new_survivors_fail() {
     plain.run("cargo formt accept --lib --function describe").exits(2).says("whole file");
     plain.write("formt-snapshots/src/gone.rs.snap", "---\nsource: src/gone.rs\n---\n");
     plain.run("cargo formt accept --lib").exits(0);
-    let snapshots: Vec<_> = plain.files().into_iter().filter(|(file, _)| file.ends_with(".snap")).collect();
-    formt_runner::insta::assert_snapshot!("accepted", format!("{}\n{}", snapshots[0].0, snapshots[0].1));
+    let snapshots: Vec<_> =
+        plain.files().into_iter().filter(|(file, _)| file.ends_with(".snap")).collect();
+    formt_runner::insta::assert_snapshot!(
+        "accepted",
+        format!("{}\n{}", snapshots[0].0, snapshots[0].1)
+    );
     assert_eq!(snapshots.len(), 1);
 
     // As git may check it out on Windows.
@@ -30,16 +34,31 @@ fn after_accept_only_new_survivors_fail() {
 fn since_mutates_only_the_conditions_that_changed() {
     let plain = Fixture::plain("plain");
     plain.write(".gitignore", "target");
-    for step in ["init -q", "add .", "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm base"] {
+    for step in [
+        "init -q",
+        "add .",
+        "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm base",
+    ] {
         plain.run(&format!("git {step}")).exits(0);
     }
-    plain.edit("src/lib.rs", "    if i >= 0 { \"non-negative\" }", "\n  if i\n >= 0 { \"non-negative\" }");
-    plain.run("cargo formt --lib --since HEAD").exits(0).says("nothing was judged").says("no score");
+    plain.edit(
+        "src/lib.rs",
+        "    if i >= 0 { \"non-negative\" }",
+        "\n  if i\n >= 0 { \"non-negative\" }",
+    );
+    plain
+        .run("cargo formt --lib --since HEAD")
+        .exits(0)
+        .says("nothing was judged")
+        .says("no score");
 
     plain.edit("src/lib.rs", "a < b\n}", "a <= b\n}\npub mod new;");
     plain.write("src/new.rs", "pub fn f(c: bool, d: bool) -> bool { c || d }");
     let report = plain.run("cargo formt --lib --since HEAD --format json").exits(1).report();
-    assert_eq!(Vec::from_iter(report.conditions().map(|(_, condition)| condition.text.as_str())), ["a <= b", "c || d"]);
+    assert_eq!(
+        Vec::from_iter(report.conditions().map(|(_, condition)| condition.text.as_str())),
+        ["a <= b", "c || d"]
+    );
     plain.run("cargo formt --lib --since nowhere").exits(2).says("fetch-depth");
 }
 
@@ -52,7 +71,10 @@ fn shards_merge_into_what_one_run_gives() {
         plain.write(&format!("target/{name}.json"), &run.stdout);
         run.report().summary.mutants
     };
-    assert_eq!(shard("1", "--shard 1/3") + shard("2", "--shard 2/3") + shard("3", "--shard 3/3"), whole.summary.mutants);
+    assert_eq!(
+        shard("1", "--shard 1/3") + shard("2", "--shard 2/3") + shard("3", "--shard 3/3"),
+        whole.summary.mutants
+    );
     let merge = |names: &str| {
         let files: String = names.split(' ').map(|name| format!(" target/{name}.json")).collect();
         plain.run(&format!("cargo formt merge --format json{files}"))
@@ -62,7 +84,10 @@ fn shards_merge_into_what_one_run_gives() {
     shard("other", "--shard 3/3 --operator force");
     shard("half", "--shard 1/2");
     shard("whole", "");
-    plain.write("target/broken.json", plain.read("target/1.json").replace("\"version\":1", "\"version\":2"));
+    plain.write(
+        "target/broken.json",
+        plain.read("target/1.json").replace("\"version\":1", "\"version\":2"),
+    );
     for (names, reason) in [
         ("1 3", "shard 2/3 is missing"),
         ("1 2 2 3", "are both shard 2"),
@@ -80,7 +105,8 @@ fn shards_merge_into_what_one_run_gives() {
 fn each_format_goes_to_stdout_and_keeps_the_users_text_as_text() {
     let plain = Fixture::plain("plain");
     plain.run("git init -q").exits(0);
-    let print = |format: &str| plain.run(&format!("cargo formt --lib --format {format}")).exits(1).stdout;
+    let print =
+        |format: &str| plain.run(&format!("cargo formt --lib --format {format}")).exits(1).stdout;
     formt_runner::insta::assert_snapshot!("github", print("github"));
     formt_runner::insta::assert_snapshot!("markdown", print("markdown"));
     assert!(print("svg").starts_with("<svg") && !print("svg").contains("</script>"));
@@ -89,13 +115,25 @@ fn each_format_goes_to_stdout_and_keeps_the_users_text_as_text() {
     let sarif: Value = serde_json::from_str(&print("sarif")).unwrap();
     let results = sarif["runs"][0]["results"].as_array().unwrap();
     let region = json!({ "startLine": 2, "startColumn": 8, "endLine": 2, "endColumn": 14 });
-    assert_eq!(results[0]["locations"][0]["physicalLocation"], json!({ "artifactLocation": { "uri": "src/lib.rs" }, "region": region }));
-    assert_eq!(Vec::from_iter(results.iter().map(|result| &result["ruleId"])), ["survived", "survived", "unreached"]);
+    assert_eq!(
+        results[0]["locations"][0]["physicalLocation"],
+        json!({ "artifactLocation": { "uri": "src/lib.rs" }, "region": region })
+    );
+    assert_eq!(
+        Vec::from_iter(results.iter().map(|result| &result["ruleId"])),
+        ["survived", "survived", "unreached"]
+    );
 
     let stryker: Value = serde_json::from_str(&print("stryker")).unwrap();
     let boundary = &stryker["files"]["src/lib.rs"]["mutants"][3];
-    assert_eq!([&boundary["mutatorName"], &boundary["replacement"], &boundary["status"]], ["boundary", "i > 0", "Survived"]);
-    assert_eq!(boundary["location"], json!({ "start": { "line": 2, "column": 8 }, "end": { "line": 2, "column": 14 } }));
+    assert_eq!(
+        [&boundary["mutatorName"], &boundary["replacement"], &boundary["status"]],
+        ["boundary", "i > 0", "Survived"]
+    );
+    assert_eq!(
+        boundary["location"],
+        json!({ "start": { "line": 2, "column": 8 }, "end": { "line": 2, "column": 14 } })
+    );
 }
 
 /// Whatever changes later, a stored report of this version has to open, and to mean the same.

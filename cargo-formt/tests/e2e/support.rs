@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Once;
 
+use formt_core::Digest;
 use formt_runner::report::{Condition, Report};
 
 /// A crate in a folder of its own. All crates that depend on formt share one target folder.
@@ -62,10 +63,17 @@ impl Fixture {
 
     pub(crate) fn with_manifest(mut self, name: &str) -> Self {
         static FETCH: Once = Once::new();
-        FETCH.call_once(|| _ = Output::of(Command::new(env!("CARGO")).args(["fetch", "--locked"]).current_dir(repository())).exits(0));
+        FETCH.call_once(|| {
+            _ = Output::of(
+                Command::new(env!("CARGO")).args(["fetch", "--locked"]).current_dir(repository()),
+            )
+            .exits(0)
+        });
         let (formt, runner) = (repository(), repository().join("formt-runner"));
+        // cargo tells the files of two workspaces in one target folder apart by name and version only.
+        let unique = Digest::of(self.root.as_os_str().as_encoded_bytes()).id();
         let manifest = format!(
-            "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\nresolver = \"2\"\n\n[workspace]\n\n\
+            "[package]\nname = \"{name}\"\nversion = \"0.1.0+{unique}\"\nedition = \"2024\"\nresolver = \"2\"\n\n[workspace]\n\n\
              [dependencies]\nformt = {{ path = {formt:?} }}\n\n[dev-dependencies]\nformt-runner = {{ path = {runner:?} }}\n\n\
              [[test]]\nname = \"formt\"\nharness = false\n"
         );
@@ -96,7 +104,8 @@ impl Fixture {
         let (mut open, mut files) = (vec![self.root.clone()], BTreeMap::new());
         while let Some(path) = open.pop() {
             if !path.is_dir() {
-                let name = path.strip_prefix(&self.root).unwrap().to_string_lossy().replace('\\', "/");
+                let name =
+                    path.strip_prefix(&self.root).unwrap().to_string_lossy().replace('\\', "/");
                 files.insert(name, String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned());
             } else if !path.ends_with("target") && !path.ends_with(".git") {
                 open.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
@@ -108,23 +117,43 @@ impl Fixture {
     /// `line` as a command in the fixture. Variables may come first, as in a shell.
     pub(crate) fn command(&self, line: &str) -> Command {
         let words: Vec<_> = line.split_whitespace().collect();
-        let (variables, words) = words.split_at(words.iter().position(|word| !word.contains('=')).unwrap());
+        let (variables, words) =
+            words.split_at(words.iter().position(|word| !word.contains('=')).unwrap());
         let mut command = Command::new(match words {
             ["cargo", "formt", ..] => env!("CARGO_BIN_EXE_cargo-formt"),
             ["cargo", ..] => env!("CARGO"),
             _ => words[0],
         });
         let is_ambient = |name: &str| {
-            ["INSTA_", "FORMT_", "NEXTEST", "RUST_TEST", "CARGO_TERM", "CLICOLOR", "CARGO_TARGET_DIR"].iter().any(|prefix| name.starts_with(prefix))
+            [
+                "INSTA_",
+                "FORMT_",
+                "NEXTEST",
+                "RUST_TEST",
+                "CARGO_TERM",
+                "CLICOLOR",
+                "CARGO_TARGET_DIR",
+            ]
+            .iter()
+            .any(|prefix| name.starts_with(prefix))
                 || ["CI", "NO_COLOR", "RUSTFLAGS"].contains(&name)
         };
         for (name, _) in std::env::vars().filter(|(name, _)| is_ambient(name)) {
             command.env_remove(name);
         }
-        command.envs([("CARGO_NET_OFFLINE", "true"), ("CARGO_PROFILE_DEV_DEBUG", "0"), ("RUST_BACKTRACE", "0")]);
+        command.envs([
+            ("CARGO_NET_OFFLINE", "true"),
+            ("CARGO_PROFILE_DEV_DEBUG", "0"),
+            ("RUST_BACKTRACE", "0"),
+        ]);
         command.envs([("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")]);
-        command.envs(self.shares_target.then(|| ("CARGO_TARGET_DIR", scratch().join("shared target"))));
-        command.envs(variables.iter().filter_map(|pair| pair.split_once('='))).args(&words[1..]).current_dir(&self.root);
+        command.envs(
+            self.shares_target.then(|| ("CARGO_TARGET_DIR", scratch().join("shared target"))),
+        );
+        command
+            .envs(variables.iter().filter_map(|pair| pair.split_once('=')))
+            .args(&words[1..])
+            .current_dir(&self.root);
         command
     }
 
@@ -140,8 +169,14 @@ impl Fixture {
     /// Builds the harness, and returns a command that runs it without cargo.
     pub(crate) fn harness(&self) -> impl Fn(&str) -> Command {
         let built = self.run("cargo test --test formt --no-run --message-format json").exits(0);
-        let messages = built.stdout.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
-        let path = messages.filter_map(|message| Some(message["executable"].as_str()?.to_owned())).next_back().unwrap();
+        let messages = built
+            .stdout
+            .lines()
+            .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+        let path = messages
+            .filter_map(|message| Some(message["executable"].as_str()?.to_owned()))
+            .next_back()
+            .unwrap();
         move |variables| {
             let template = self.command(&format!("{variables} cargo"));
             let mut command = Command::new(&path);
@@ -162,7 +197,11 @@ fn copy(from: &Path, to: &Path) {
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
         let (from, to) = (entry.path(), to.join(entry.file_name()));
         // Written anew, so that cargo does not take it for an older run's file.
-        if from.is_dir() { copy(&from, &to) } else { fs::write(to, fs::read(from).unwrap()).unwrap() }
+        if from.is_dir() {
+            copy(&from, &to)
+        } else {
+            fs::write(to, fs::read(from).unwrap()).unwrap()
+        }
     }
 }
 
@@ -170,7 +209,11 @@ impl Output {
     pub(crate) fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 
     fn all(&self) -> String {
@@ -197,14 +240,18 @@ impl Output {
 
     #[track_caller]
     pub(crate) fn report(&self) -> Report {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}", self.all()))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}", self.all()))
     }
 }
 
 /// The first condition in `function`.
 #[track_caller]
 pub(crate) fn condition<'a>(report: &'a Report, function: &str) -> &'a Condition {
-    let found = report.conditions().map(|(_, condition)| condition).find(|condition| condition.function.ends_with(function));
+    let found = report
+        .conditions()
+        .map(|(_, condition)| condition)
+        .find(|condition| condition.function.ends_with(function));
     found.unwrap_or_else(|| panic!("no condition in {function}"))
 }
 

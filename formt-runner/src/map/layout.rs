@@ -171,11 +171,7 @@ impl Block {
         }
         let area: f64 = frames.iter().map(|frame| (frame.width + gap) * (frame.height + gap)).sum();
         let widest = frames.iter().map(|frame| frame.width).fold(0.0, f64::max);
-        // The longer side counts twice, or a tall block would cost no more than a square one.
-        let cost = |block: &Self| {
-            let height = block.height * aspect;
-            block.width + height + block.width.max(height)
-        };
+        let cost = |block: &Self| block.width + block.height * aspect;
         TRIALS
             .iter()
             .map(|trial| Self::within(((area * aspect).sqrt() * trial).max(widest), frames, gap))

@@ -10,7 +10,7 @@ use owo_colors::{OwoColorize, Style};
 use super::snippet;
 use super::words::{self, Finding, code, count, printable, with_verdict};
 use crate::engine::Failure;
-use crate::report::{CaseStatus, Cause, Condition, Mutant, Report, Spec, Verdict};
+use crate::report::{CaseStatus, Cause, Condition, Language, Mutant, Report, Spec, Verdict};
 
 /// A list for one condition stops here. The map and the JSON have all of it.
 const MOST_LISTED: usize = 40;
@@ -97,10 +97,16 @@ impl Display for Terminal<'_> {
 impl Terminal<'_> {
     fn findings(&self, f: &mut Formatter<'_>, spec: &Spec, condition: &Condition) -> fmt::Result {
         let total = Finding::of(condition).count();
-        let most =
-            if spec.language == crate::report::Language::Logic { MOST_LISTED } else { total };
+        let is_logic = spec.language == Language::Logic;
+        let most = if is_logic { MOST_LISTED } else { total };
         for (index, finding) in Finding::of(condition).take(most).enumerate() {
             let mut notes = finding.notes(Some(self.report));
+            // A simplified form has no place in the formula to underline, so the mutant stands in.
+            if let (true, Finding::Survived(_, mutant)) = (is_logic, finding) {
+                let [origin, mutant] =
+                    [&condition.form, &mutant.form.to_string()].map(|form| code(form));
+                notes.insert(0, format!("the form {origin} becomes {mutant}"));
+            }
             notes.extend(self.shows_ids.then(|| format!("id {}", finding.id())));
             if index + 1 == total.min(most) {
                 notes.extend((total > most).then(|| {
@@ -115,7 +121,12 @@ impl Terminal<'_> {
                 if self.report.accepted.contains(finding.id()) { " (accepted)" } else { "" };
             let title = self.palette.paint(Style::new().bold(), finding.title());
             writeln!(f, "{}{accepted}", self.palette.line(finding.verdict().name(), title))?;
-            self.place(f, spec, condition, finding, &notes)?;
+            let rows = if is_logic && index > 0 {
+                Vec::new()
+            } else {
+                snippet::rows(&condition.excerpt, condition.location.start.line, finding.location())
+            };
+            self.place(f, spec, finding, &rows, &notes)?;
         }
         Ok(())
     }
@@ -124,19 +135,19 @@ impl Terminal<'_> {
         &self,
         f: &mut Formatter<'_>,
         spec: &Spec,
-        condition: &Condition,
         finding: Finding<'_>,
+        rows: &[snippet::Row],
         notes: &[String],
     ) -> fmt::Result {
-        let rows =
-            snippet::rows(&condition.excerpt, condition.location.start.line, finding.location());
         let width = rows.last().map_or(1, |row| row.number.to_string().len());
         let frame = |left: &str, sign: &str| {
             self.palette.paint(Style::new().blue().bold(), format!("{left:>width$}{sign}"))
         };
         writeln!(f, "{} {}", frame("", "-->"), position(spec, finding.location()))?;
-        writeln!(f, "{}", frame("", " |"))?;
-        for row in &rows {
+        if !rows.is_empty() {
+            writeln!(f, "{}", frame("", " |"))?;
+        }
+        for row in rows {
             let carets =
                 self.palette.paint(style_of(finding.verdict().name()), "^".repeat(row.underline.1));
             writeln!(f, "{} {}", frame(&row.number.to_string(), " |"), row.text)?;

@@ -140,7 +140,7 @@ function bestBlock(frames, { gap, aspect, row }) {
   const area = frames.reduce((sum, { width, height }) => sum + (width + gap) * (height + gap), 0);
   const least = widest(frames);
   /** @param {Block} block */
-  const cost = ({ width, height }) => width + height * aspect + Math.max(width, height * aspect);
+  const cost = (block) => block.width + block.height * aspect;
   return TRIALS.map((trial) => Math.max(Math.sqrt(area * aspect) * trial, least))
     .map((limit) => blockWithin(limit, frames, gap))
     .reduce((best, block) => (cost(block) < cost(best) ? block : best), oneRow);
