@@ -40,6 +40,8 @@ pub struct Settings {
     pub exclude_files: Vec<String>,
     /// For the command: globs of functions to leave out.
     pub exclude_functions: Vec<String>,
+    /// For the command: whether to optimise the members. By default, only if the tests are heavy.
+    pub optimise: Option<bool>,
 }
 
 const KEYS: &[&str] = &[
@@ -57,6 +59,7 @@ const KEYS: &[&str] = &[
     "packages",
     "exclude-files",
     "exclude-functions",
+    "optimise",
 ];
 
 impl Default for Settings {
@@ -76,6 +79,7 @@ impl Default for Settings {
             packages: Vec::new(),
             exclude_files: Vec::new(),
             exclude_functions: Vec::new(),
+            optimise: None,
         }
     }
 }
@@ -179,6 +183,7 @@ impl Settings {
             "packages" => self.packages = words.to_vec(),
             "exclude-files" => self.exclude_files = words.to_vec(),
             "exclude-functions" => self.exclude_functions = words.to_vec(),
+            "optimise" => self.optimise = Some(flag()?),
             _ => return Err(toml_file::unknown("setting", key, KEYS)),
         }
         Ok(())

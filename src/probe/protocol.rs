@@ -48,7 +48,10 @@ pub enum Task<'a> {
     /// Nothing.
     Idle,
     /// Log the edges of all sites.
-    Record,
+    Record {
+        /// After this many evaluations of operands, the process ends itself.
+        limit: u64,
+    },
     /// Run one mutant, and log the edges of its site.
     Mutate {
         /// The site that changes.
@@ -93,7 +96,7 @@ impl<'a> Order<'a> {
         let mut words = task.split(':');
         let task = match words.next()? {
             "idle" => Task::Idle,
-            "record" => Task::Record,
+            "record" => Task::Record { limit: words.next()?.parse().ok()? },
             "mutate" => Task::Mutate {
                 site: words.next()?.parse().ok()?,
                 twin: words.next()?.parse().ok(),
@@ -110,7 +113,7 @@ impl fmt::Display for Order<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.task {
             Task::Idle => write!(f, "idle"),
-            Task::Record => write!(f, "record"),
+            Task::Record { limit } => write!(f, "record:{limit}"),
             Task::Mutate { site, twin: Some(twin), rewires, limit } => {
                 write!(f, "mutate:{site}:{twin}:{rewires}:{limit}")
             }

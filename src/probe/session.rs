@@ -67,7 +67,7 @@ impl Session {
             Task::Mutate { site, twin, .. } if site == edge.site && twin == Some(edge.operand) => {
                 Mode::Twin
             }
-            Task::Record if notes_ties => Mode::Ties,
+            Task::Record { .. } if notes_ties => Mode::Ties,
             _ => Mode::Plain,
         }
     }
@@ -80,7 +80,7 @@ impl Session {
     pub(super) fn grant(&self, edge: Edge, asked: u32) -> u32 {
         let is_logged = match self.task {
             Task::Idle => return u32::from(u16::MAX),
-            Task::Record => true,
+            Task::Record { .. } => true,
             Task::Mutate { site, .. } => site == edge.site,
         };
         let logged = if is_logged { REPEATS } else { 0 };
@@ -97,12 +97,12 @@ impl Session {
         let before = self.evaluated.fetch_add(evaluations.into(), Relaxed);
         let total = before + u64::from(evaluations);
         match self.task {
-            Task::Record if total.leading_zeros() < before.leading_zeros() => {
-                self.write(Event::Evaluated(total))
-            }
-            Task::Mutate { limit, .. } if total > limit => {
+            Task::Record { limit } | Task::Mutate { limit, .. } if total > limit => {
                 self.write(Event::Runaway);
                 std::process::exit(GAVE_UP);
+            }
+            Task::Record { .. } if total.leading_zeros() < before.leading_zeros() => {
+                self.write(Event::Evaluated(total))
             }
             _ => {}
         }

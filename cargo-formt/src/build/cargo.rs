@@ -149,7 +149,7 @@ impl Cargo<'_> {
             .env(wrapper::VARIABLE, json(self.layout)?)
             .env(ALREADY_LIFTED, "1");
         // A cache such as sccache would take the wrapper's input for the compiler's.
-        command.env("RUSTC_WRAPPER", "");
+        command.envs(may_have_wrapper().then_some(("RUSTC_WRAPPER", "")));
         Ok(command)
     }
 }
@@ -184,6 +184,20 @@ impl Messages {
             }
         }
     }
+}
+
+/// Turning a wrapper off makes cargo ask the compiler about itself on every run, which takes as
+/// long as judging a few dozen mutants. So it is done only where there may be one.
+fn may_have_wrapper() -> bool {
+    let variable = |name| std::env::var_os(name).map(PathBuf::from);
+    let here = std::env::current_dir().unwrap_or_default();
+    let home = variable("CARGO_HOME").or_else(|| Some(std::env::home_dir()?.join(".cargo")));
+    let folders = here.ancestors().map(|folder| folder.join(".cargo")).chain(home);
+    let mut configurations = folders
+        .flat_map(|folder| ["config.toml", "config"].map(|name| folder.join(name)))
+        .filter_map(|path| fs::read_to_string(path).ok());
+    variable("RUSTC_WRAPPER").or(variable("CARGO_BUILD_RUSTC_WRAPPER")).is_some()
+        || configurations.any(|text| text.contains("rustc-wrapper") || text.contains("include"))
 }
 
 fn given<'a>(flags: &[(bool, &'a str)]) -> impl Iterator<Item = &'a str> {

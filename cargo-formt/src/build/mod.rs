@@ -34,6 +34,10 @@ use layout::Layout;
 /// After this many builds that probes broke, whole files are left without them.
 const CAREFUL_BUILDS: usize = 8;
 
+/// Tests that evaluate this many operands spend a second or more in the members' code on each run.
+/// An optimised build then saves more than it costs.
+const HEAVY: u64 = 20_000_000;
+
 /// The remedy for a test that fails unmutated.
 pub(crate) const HOW_TO_SKIP: &str = "to leave a test out, pass `--skip NAME`, or list it in `skip-tests` under [package.metadata.formt]";
 
@@ -75,15 +79,27 @@ impl<'a> Builder<'a> {
         Ok(Self { project, args, settings, progress, _lock: lock })
     }
 
+    /// How many operands the tests may evaluate before [`Self::optimise`] pays off, if it is an option.
+    pub(crate) fn budget(&self) -> Option<u64> {
+        let is_open = self.settings.optimise.is_none() && !self.args.cargo.release;
+        (is_open && !self.heavy_path().exists()).then_some(HEAVY)
+    }
+
+    /// Makes the builds from here on optimised ones, in later runs too.
+    pub(crate) fn optimise(&self) -> Result<()> {
+        Ok(files::write(&self.heavy_path(), "")?)
+    }
+
     /// Builds, and leaves out each condition whose probes do not compile.
-    pub(crate) fn build(&self, optimise: bool) -> Result<Built> {
+    pub(crate) fn build(&self) -> Result<Built> {
+        let optimise = self.settings.optimise.unwrap_or_else(|| self.heavy_path().exists());
         let layout =
             Layout { output: self.project.output(), root: self.project.root.clone(), optimise };
         let remembered = fs::read(self.untouched_path()).ok().filter(|_| !self.args.judge.fresh);
         let mut untouched: HashSet<Key> =
             remembered.and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default();
         self.progress.doing(if optimise {
-            "building with probes, optimised"
+            "building with probes, optimised for heavy tests"
         } else {
             "building with probes"
         });
@@ -159,6 +175,10 @@ impl<'a> Builder<'a> {
             digest.and(&file.name).and(file.text.replace('\r', ""))
         });
         Ok(Built { plan, cases, code, binaries })
+    }
+
+    fn heavy_path(&self) -> PathBuf {
+        self.project.output().join("heavy")
     }
 
     fn untouched_path(&self) -> PathBuf {

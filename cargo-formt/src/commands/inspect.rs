@@ -73,7 +73,7 @@ pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Resu
     let (project, settings) = load(&args)?;
     let progress = Progress::new();
     let builder = Builder::new(&project, &args, &settings, &progress)?;
-    let mut built = builder.build(false)?;
+    let mut built = builder.build()?;
     if built.plan.is_empty() {
         return Err(unknown(&id));
     }
@@ -88,6 +88,7 @@ pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Resu
         folder: &folder,
         key: None,
         on_failure: OnFailure::GoOn,
+        budget: None,
         observer: &progress,
     };
     let runs = engine::demonstrate(&built.plan, setup)?;

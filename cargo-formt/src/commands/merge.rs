@@ -27,7 +27,8 @@ pub(super) fn merge(paths: &[PathBuf], gate: &GateArgs) -> Result<Exit> {
         .map(|case| Failure { name: case.name.clone(), status: case.status, output: String::new() })
         .collect();
     let root = project.map(|project| project.root).unwrap_or_default();
-    conclude(&Outcome { report, failures }, &settings, gate.format, &root, Some(&logic::output()))
+    let outcome = Outcome { report, failures, ..Outcome::default() };
+    conclude(&outcome, &settings, gate.format, &root, Some(&logic::output()))
 }
 
 /// A report's file name, which shard it is, and the report.

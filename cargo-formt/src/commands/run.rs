@@ -56,7 +56,42 @@ pub(super) fn load(args: &RunArgs) -> Result<(Project, Settings)> {
 fn judge(project: &Project, settings: &Settings, args: &RunArgs) -> Result<Outcome> {
     let progress = Progress::new();
     let builder = Builder::new(project, args, settings, &progress)?;
-    let built = builder.build(false)?;
+    let attempt = || build_and_run(&builder, project, settings, args, &progress);
+    let mut outcome = attempt()?;
+    if outcome.is_over_budget {
+        builder.optimise()?;
+        outcome = attempt()?;
+    }
+    if outcome.failures.iter().any(|failure| failure.status == CaseStatus::Failed) {
+        let palette = Palette::detect(&std::io::stderr());
+        let output: Vec<_> =
+            outcome.failures.iter().map(|failure| palette.failure(failure)).collect();
+        return Err(Fault::broken(
+            output.join("\n"),
+            format!("the tests have to pass before anything is mutated; {HOW_TO_SKIP}"),
+        ));
+    }
+
+    let report = &mut outcome.report;
+    report.specs.retain(|spec| !spec.conditions.is_empty());
+    withhold_build_time_gaps(project, report);
+    let share = args.select.shard.map(|shard| format!("--shard {}/{}", shard.index, shard.count));
+    let flags = args.select.describe().into_iter().chain(share).collect::<Vec<_>>().join(" ");
+    if report.summary.mutants == 0 {
+        progress.tell("warning", format!("nothing was judged: `{flags}` leaves no condition"));
+    }
+    (report.title, report.partial) = (project.title(), (!flags.is_empty()).then_some(flags));
+    Ok(outcome)
+}
+
+fn build_and_run(
+    builder: &Builder<'_>,
+    project: &Project,
+    settings: &Settings,
+    args: &RunArgs,
+    progress: &Progress,
+) -> Result<Outcome> {
+    let built = builder.build()?;
     let may_be_empty = args.select.since.is_some() || args.select.shard.is_some();
     if built.plan.is_empty() && !may_be_empty {
         return Err(nothing_to_mutate(args, &built.plan.into_report()));
@@ -83,32 +118,11 @@ fn judge(project: &Project, settings: &Settings, args: &RunArgs) -> Result<Outco
         folder: &folder,
         key: Some(&key),
         on_failure: OnFailure::Stop,
-        observer: &progress,
+        budget: builder.budget(),
+        observer: progress,
     };
     let mut outcome = engine::run(built.plan, setup)?;
-    if outcome.failures.iter().any(|failure| failure.status == CaseStatus::Failed) {
-        let palette = Palette::detect(&std::io::stderr());
-        let output: Vec<_> =
-            outcome.failures.iter().map(|failure| palette.failure(failure)).collect();
-        return Err(Fault::broken(
-            output.join("\n"),
-            format!("the tests have to pass before anything is mutated; {HOW_TO_SKIP}"),
-        ));
-    }
-
-    let report = &mut outcome.report;
-    report.specs.retain(|spec| !spec.conditions.is_empty());
-    withhold_build_time_gaps(project, report);
-    let share = shard.as_ref().map(|shard| format!("--shard {}/{}", shard.index, shard.count));
-    let flags: Vec<_> = args.select.describe().into_iter().chain(share).collect();
-    (report.title, report.shard, report.partial) =
-        (project.title(), shard, (!flags.is_empty()).then(|| flags.join(" ")));
-    if report.summary.mutants == 0 {
-        progress.tell(
-            "warning",
-            format!("nothing was judged: `{}` leaves no condition", flags.join(" ")),
-        );
-    }
+    outcome.report.shard = shard;
     Ok(outcome)
 }
 

@@ -254,3 +254,30 @@ fn outside_a_project_the_error_says_where_to_run_it() {
         .exits(2)
         .says("--manifest-path");
 }
+
+#[test]
+fn heavy_tests_get_an_optimised_build_with_the_same_checks_and_verdicts() {
+    let plain = Fixture::plain("plain");
+    plain.write(
+        "src/lib.rs",
+        "pub fn less(n: u32, is_positive: bool) -> u32 { if is_positive { n - 1 } else { 0 } }
+         #[test] fn heavy() {
+             assert!(cfg!(debug_assertions));
+             (0..25_000_000).for_each(|n| _ = less(n, n > 0));
+         }",
+    );
+    let run = |variables: &str| plain.run(&format!("{variables} cargo formt --lib --format json"));
+    let unoptimised = run("FORMT_OPTIMISE=false").never_says("probes, optimised").report();
+    // Only the check for overflow kills these two.
+    assert_eq!(verdicts(&unoptimised, "less"), "kks");
+    assert_eq!(run("").says("with probes\n").says("probes, optimised").report(), unoptimised);
+    run("").never_says("with probes\n").says("probes, optimised");
+}
+
+#[test]
+fn a_compiler_cache_never_sees_the_probed_build() {
+    let plain = Fixture::plain("plain");
+    plain.run("RUSTC_WRAPPER=no-such-cache cargo formt --lib").exits(1).says("15 mutants");
+    plain.write(".cargo/config.toml", "build.rustc-wrapper = 'no-such-cache'");
+    plain.run("cargo formt --lib").exits(1).says("15 mutants");
+}

@@ -246,7 +246,7 @@ fn nextest_records_the_cases_once() {
                  std::env::var(\"FORMT_PROBE\").unwrap_or_default().as_bytes()).unwrap();";
     cases.edit("tests/formt.rs", "println!(\"ordinary output\");", count);
     cases.run("INSTA_UPDATE=always cargo nextest run --test formt").exits(0).says("10 passed");
-    assert_eq!(cases.read("runs").matches("record@").count(), 1);
+    assert_eq!(cases.read("runs").matches("record:").count(), 1);
     for part in ["count:1/2", "count:2/2"] {
         cases
             .run(&format!("CI=true cargo nextest run --test formt --partition {part}"))

@@ -23,7 +23,7 @@ pub fn demonstrate(plan: &Plan, setup: Setup<'_>) -> Result<Vec<Demonstration>, 
     let Some(planned) = plan.conditions.first() else { return Ok(Vec::new()) };
     let wiring = Wiring::new(planned, planned.proved.changes[0]);
     let (engine, _) = Engine::start(setup)?;
-    let recording = engine.record(HashMap::new())?;
+    let Some(recording) = engine.record(HashMap::new(), None)? else { return Ok(Vec::new()) };
     let demonstrate = |case: usize| {
         let (limits, evaluations) = engine.limits(std::iter::once(&recording.records[case]));
         let run = engine.run(&[case], wiring.task(evaluations), limits)?;

@@ -43,6 +43,8 @@ pub struct Setup<'a> {
     pub key: Option<&'a str>,
     /// Whether to judge mutants when a case has failed unmutated.
     pub on_failure: OnFailure,
+    /// If the unmutated cases evaluate more operands than this, the run stops there.
+    pub budget: Option<u64>,
     /// Who is told of the progress.
     pub observer: &'a dyn Observer,
 }
@@ -84,6 +86,8 @@ pub struct Outcome {
     pub report: Report,
     /// The cases that did not pass unmutated.
     pub failures: Vec<Failure>,
+    /// The run stopped at its budget, and has found nothing.
+    pub is_over_budget: bool,
 }
 
 /// A case that did not pass unmutated.
@@ -154,9 +158,11 @@ impl<'a> Engine<'a> {
 
 /// Judges the mutants of `plan`.
 pub fn run(mut plan: Plan, setup: Setup<'_>) -> Result<Outcome, Error> {
-    let Setup { cases, settings, on_failure, .. } = setup;
+    let Setup { cases, settings, on_failure, budget, .. } = setup;
     let (engine, memory) = Engine::start(setup)?;
-    let mut recording = engine.record(memory.records)?;
+    let Some(mut recording) = engine.record(memory.records, budget)? else {
+        return Ok(Outcome { is_over_budget: true, ..Outcome::default() });
+    };
     let has_failed = recording.records.iter().any(|record| record.status == CaseStatus::Failed);
     if has_failed && on_failure == OnFailure::Stop {
         plan = Plan::default();
@@ -176,6 +182,7 @@ pub fn run(mut plan: Plan, setup: Setup<'_>) -> Result<Outcome, Error> {
     Ok(Outcome {
         report: Report { cases, matrix: settings.matrix, ..plan.into_report() },
         failures,
+        is_over_budget: false,
     })
 }
 

@@ -1,6 +1,7 @@
 //! Step one: each case once, unmutated, in a process of its own.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use formt::__private::protocol::Task;
@@ -8,6 +9,7 @@ use formt_core::site::Key;
 use serde::{Deserialize, Serialize};
 
 use super::journal::Entry;
+use super::run::Run;
 use super::trace::Trace;
 use super::{Engine, Failure, Stage};
 use crate::Error;
@@ -43,32 +45,27 @@ impl Recording {
 }
 
 impl Engine<'_> {
-    /// Records the cases that `known` lacks.
-    pub(super) fn record(&self, mut known: HashMap<usize, Record>) -> Result<Recording, Error> {
+    /// Records the cases that `known` lacks. `None` if they evaluate more than `budget` operands.
+    pub(super) fn record(
+        &self,
+        mut known: HashMap<usize, Record>,
+        budget: Option<u64>,
+    ) -> Result<Option<Recording>, Error> {
         let new: Vec<_> = (0..self.cases.len()).filter(|case| !known.contains_key(case)).collect();
         self.observer.begin(Stage::Recording, new.len());
+        let (budget, spent) = (budget.unwrap_or(u64::MAX), AtomicU64::new(0));
         let recorded = in_parallel(&new, self.settings.job_count(), |&case| {
-            let run = self.run(&[case], Task::Record, Limits::default())?;
-            let (status, output) = if run.passed {
-                (CaseStatus::Passed, String::new())
-            } else {
-                (CaseStatus::Failed, run.finished.output)
-            };
-            let record = Record {
-                status,
-                output,
-                time: run.finished.time,
-                memory: run.finished.memory,
-                trace: run.trace,
-            };
-            if run.passed {
-                self.journal.add(|| Entry::Recorded(case, record.clone()))?;
-            }
-            self.observer.advance();
+            let Some(limit) = budget.checked_sub(spent.load(Relaxed)) else { return Ok(None) };
+            let record = self.record_case(case, limit)?;
+            let evaluated = record.as_ref().map(|record| record.trace.evaluated);
+            spent.fetch_add(evaluated.unwrap_or(limit.saturating_add(1)), Relaxed);
             Ok(record)
         });
-        for (case, record) in new.into_iter().zip(recorded) {
-            let mut record: Record = record?;
+        let Some(recorded) = recorded.into_iter().collect::<Result<Option<Vec<_>>, Error>>()?
+        else {
+            return Ok(None);
+        };
+        for (case, mut record) in new.into_iter().zip(recorded) {
             if record.status == CaseStatus::Failed {
                 // Alone this time, in case it only failed beside another.
                 if self.run(&[case], Task::Idle, Limits::default())?.passed {
@@ -85,7 +82,27 @@ impl Engine<'_> {
         for (case, record) in records.iter().enumerate() {
             record.trace.sites().for_each(|site| reach.entry(site).or_default().push(case));
         }
-        Ok(Recording { records, reach })
+        Ok(Some(Recording { records, reach }))
+    }
+
+    /// `None` if the case evaluates more than `limit` operands.
+    fn record_case(&self, case: usize, limit: u64) -> Result<Option<Record>, Error> {
+        let Run { passed, finished, trace } =
+            self.run(&[case], Task::Record { limit }, Limits::default())?;
+        if trace.runaway {
+            return Ok(None);
+        }
+        let (status, output) = if passed {
+            (CaseStatus::Passed, String::new())
+        } else {
+            (CaseStatus::Failed, finished.output)
+        };
+        let record = Record { status, output, time: finished.time, memory: finished.memory, trace };
+        if passed {
+            self.journal.add(|| Entry::Recorded(case, record.clone()))?;
+        }
+        self.observer.advance();
+        Ok(Some(record))
     }
 
     pub(super) fn failures(&self, recording: &Recording) -> Vec<Failure> {

@@ -137,6 +137,7 @@ impl Suite {
             folder: &self.scratch(),
             key: key.as_deref(),
             on_failure: OnFailure::GoOn,
+            budget: None,
             observer: &Progress::new(),
         };
         engine::run(plan, setup)

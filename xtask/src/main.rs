@@ -1,0 +1,51 @@
+//! The checks that are too slow for CI, or that need other people's crates: `cargo xtask --help`.
+
+mod audit;
+mod bench;
+mod published;
+mod sandbox;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Parser;
+
+use published::Published;
+
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Copy published crates into new folders
+    Fetch {
+        /// Where the folders are made
+        parent: PathBuf,
+        /// Each as NAME@VERSION
+        #[arg(default_values = published::USUAL)]
+        crates: Vec<Published>,
+    },
+    /// Write each mutant into the source, run plain `cargo test`, and compare with formt's verdict
+    Audit {
+        /// The crate, as NAME@VERSION
+        subject: Published,
+        /// Flags for both `cargo formt` and `cargo test`, such as `--lib`
+        #[arg(last = true)]
+        flags: Vec<String>,
+    },
+    /// Measure, and print the tables of docs/performance.md
+    Bench {
+        /// All of them if none is named
+        benchmarks: Vec<bench::Benchmark>,
+    },
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Fetch { parent, crates } => crates.iter().try_for_each(|published| {
+            published.copy_to(&parent.join(&published.name))?;
+            println!("{published}");
+            Ok(())
+        }),
+        Task::Audit { subject, flags } => audit::run(&subject, &flags.join(" ")),
+        Task::Bench { benchmarks } => bench::run(&benchmarks),
+    }
+}

@@ -1,0 +1,66 @@
+//! Crates from the registry. They are other people's work, and are never committed.
+
+use std::path::Path;
+use std::str::FromStr;
+use std::{fmt, fs};
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::MetadataCommand;
+
+use crate::sandbox::{self, Sandbox};
+
+/// The crates that formt is tried on. The benchmarks use the first three.
+pub(crate) const USUAL: [&str; 5] = [
+    "semver@1.0.28",
+    "version-compare@0.2.2",
+    "humantime@2.4.0",
+    "strsim@0.11.1",
+    "httparse@1.10.1",
+];
+
+/// One version of a crate.
+#[derive(Clone, Debug)]
+pub(crate) struct Published {
+    pub name: String,
+    version: String,
+}
+
+impl Published {
+    /// Has cargo download the crate, and copies it into the new folder `to`.
+    pub(crate) fn copy_to(&self, to: &Path) -> Result<()> {
+        ensure!(!to.exists(), "{} exists; choose another folder", to.display());
+        let Self { name, version } = self;
+        let user = Sandbox::package("user", &format!("[dependencies]\n{name} = \"={version}\""))?;
+        user.write("src/lib.rs", "")?;
+        let packages = MetadataCommand::new().current_dir(user.root()).exec()?.packages;
+        let package = packages.iter().find(|package| package.name == name);
+        let folder = package.and_then(|package| package.manifest_path.parent());
+        sandbox::copy(folder.with_context(|| format!("cargo did not fetch {self}"))?.as_ref(), to)?;
+
+        // The copy must not join a workspace around it.
+        let manifest = to.join("Cargo.toml");
+        Ok(fs::write(&manifest, fs::read_to_string(&manifest)? + "\n[workspace]\n")?)
+    }
+
+    /// A copy that is deleted after use.
+    pub(crate) fn sandbox(&self) -> Result<Sandbox> {
+        let sandbox = Sandbox::new()?;
+        self.copy_to(sandbox.root())?;
+        Ok(sandbox)
+    }
+}
+
+impl FromStr for Published {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, version) = text.split_once('@').context("write NAME@VERSION")?;
+        Ok(Self { name: name.to_owned(), version: version.to_owned() })
+    }
+}
+
+impl fmt::Display for Published {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.name, self.version)
+    }
+}
