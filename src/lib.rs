@@ -51,7 +51,7 @@ pub use formt_macros::skip;
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::probe::{Gate, Mode, protocol};
+    pub use crate::probe::{Gate, protocol};
     pub use crate::registry::{CaseEntry, Panic, SiteEntry, SpecEntry};
     pub use crate::turn::Turn;
     pub use inventory;
@@ -63,9 +63,9 @@ pub mod __private {
     /// The probe's source files by name. `cargo formt` compiles them with the project's compiler.
     pub const PROBE_SOURCES: &[(&str, &str)] = &[
         ("mod.rs", include_str!("probe/mod.rs")),
+        ("fast.rs", include_str!("probe/fast.rs")),
         ("macros.rs", include_str!("probe/macros.rs")),
         ("protocol.rs", include_str!("probe/protocol.rs")),
         ("session.rs", include_str!("probe/session.rs")),
-        ("word.rs", include_str!("probe/word.rs")),
     ];
 }

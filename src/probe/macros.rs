@@ -35,9 +35,9 @@ macro_rules! __step {
         } else)? {
             ($($operand)*)
         } {
-            __FORMT_GATE.if_true.take()
+            __FORMT_GATE.step(true)
         } else {
-            __FORMT_GATE.if_false.take()
+            __FORMT_GATE.step(false)
         }
     }};
 }
@@ -52,9 +52,9 @@ macro_rules! __pass {
         static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
         '__formt: {
             $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
-                break '__formt __FORMT_GATE.pass(($($left)*) $twin ($($right)*));
+                break '__formt __FORMT_GATE.step(($($left)*) $twin ($($right)*)) == 1;
             })?
-            __FORMT_GATE.pass($($operand)*)
+            __FORMT_GATE.step($($operand)*) == 1
         }
     }};
 }
@@ -64,19 +64,17 @@ macro_rules! __pass {
 #[macro_export]
 macro_rules! __is_twin {
     ($gate:ident [$($left:tt)*] [$($right:tt)*] [$equal:tt]) => {
-        $gate.is_watched() && match $gate.mode() {
-            $crate::__private::Mode::Plain => false,
-            $crate::__private::Mode::Twin => true,
-            $crate::__private::Mode::Ties => {
-                if ($($left)*) $equal ($($right)*) {
-                    $gate.tie();
-                }
-                false
+        $gate.watch() != 0 && if $gate.seeks_tie() {
+            if ($($left)*) $equal ($($right)*) {
+                $gate.tie();
             }
+            false
+        } else {
+            $gate.is_twin()
         }
     };
     ($gate:ident $left:tt $right:tt) => {
-        $gate.is_watched() && $gate.is_twin()
+        $gate.watch() != 0 && $gate.is_twin()
     };
 }
 

@@ -9,7 +9,6 @@ use std::fs::File;
 use std::io::Write;
 use std::sync::OnceLock;
 
-use super::Mode;
 use super::protocol::{self, Edge, Event, Order, REPEATS, Rewire, Task};
 
 /// The exit code of a process that a probe ends. The runner goes by the log, not by this.
@@ -62,14 +61,13 @@ impl Session {
         }
     }
 
-    pub(super) fn mode(&self, edge: Edge, notes_ties: bool) -> Mode {
-        match self.task {
-            Task::Mutate { site, twin, .. } if site == edge.site && twin == Some(edge.operand) => {
-                Mode::Twin
-            }
-            Task::Record { .. } if notes_ties => Mode::Ties,
-            _ => Mode::Plain,
-        }
+    /// Whether the mutant is the twin of the operand of `edge`.
+    pub(super) fn has_twin(&self, edge: Edge) -> bool {
+        matches!(self.task, Task::Mutate { site, twin, .. } if (site, twin) == (edge.site, Some(edge.operand)))
+    }
+
+    pub(super) fn is_recording(&self) -> bool {
+        matches!(self.task, Task::Record { .. })
     }
 
     pub(super) fn tie(&self, edge: Edge) {

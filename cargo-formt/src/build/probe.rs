@@ -15,7 +15,7 @@ use crate::exit::{Fault, Result};
 use crate::project::Project;
 
 /// The crate around the probe's module.
-const ROOT: &str = "mod probe;\npub mod __private { pub use crate::probe::{Gate, Mode}; }\n";
+const ROOT: &str = "mod probe;\npub mod __private { pub use crate::probe::Gate; }\n";
 
 /// Changes with the probe's source.
 pub(super) fn digest() -> Digest {

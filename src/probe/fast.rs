@@ -1,0 +1,74 @@
+//! The two things that a probe does on every evaluation.
+//!
+//! Probes run in unoptimised builds. There, `AtomicU32::load` and `store` are chains of calls that
+//! match on the ordering, and a probed loop is several times as slow as with these few
+//! instructions. There is no safe way to get the instructions alone.
+#![allow(unsafe_code)]
+
+use super::{CREDIT, Gate};
+
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
+impl Gate {
+    /// Takes the edge of `value`, and returns its target. The portable version says how.
+    // SAFETY: the body follows the ABI. Its load and store are those of a relaxed `AtomicU32`, at
+    // `self.edges[value]`.
+    #[unsafe(naked)]
+    pub extern "sysv64" fn step(&self, value: bool) -> u16 {
+        extern "sysv64" fn ask(gate: &Gate, value: bool) -> u16 {
+            gate.ask_target(value)
+        }
+        core::arch::naked_asm!(
+            "movzx esi, sil",
+            "mov eax, [rdi + 4 * rsi + {edges}]",
+            "sub eax, {credit}",
+            "jb 2f",
+            "mov [rdi + 4 * rsi + {edges}], eax",
+            "ret",
+            "2: jmp {ask}",
+            edges = const core::mem::offset_of!(Gate, edges),
+            credit = const CREDIT,
+            ask = sym ask,
+        )
+    }
+
+    /// Not 0 if the mode may be other than plain.
+    #[inline(always)]
+    pub fn watch(&self) -> u32 {
+        let watch;
+        // SAFETY: this is the instruction of a relaxed load, and `self.watch` is an `AtomicU32`.
+        unsafe {
+            core::arch::asm!(
+                "mov {:e}, [{} + {offset}]",
+                lateout(reg) watch,
+                in(reg) self,
+                offset = const core::mem::offset_of!(Gate, watch),
+                options(nostack, preserves_flags),
+            );
+        }
+        watch
+    }
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", not(miri))))]
+impl Gate {
+    /// Takes the edge of `value`, and returns its target.
+    ///
+    /// Threads may overwrite each other's credit, which only blurs the count. The target is the
+    /// same in every word that is ever stored.
+    #[inline]
+    pub fn step(&self, value: bool) -> u16 {
+        let edge = &self.edges[value as usize];
+        let word = edge.load(super::Relaxed);
+        if word < CREDIT {
+            return self.ask_target(value);
+        }
+        edge.store(word - CREDIT, super::Relaxed);
+        word as u16
+    }
+
+    /// Not 0 if the mode may be other than plain.
+    #[inline(always)]
+    pub fn watch(&self) -> u32 {
+        self.watch.load(super::Relaxed)
+    }
+}
