@@ -49,13 +49,13 @@ impl Gate {
     }
 }
 
+// These are not inlined, so they are fast wherever this crate alone is optimised.
 #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", not(miri))))]
 impl Gate {
     /// Takes the edge of `value`, and returns its target.
     ///
     /// Threads may overwrite each other's credit, which only blurs the count. The target is the
     /// same in every word that is ever stored.
-    #[inline]
     pub fn step(&self, value: bool) -> u16 {
         let edge = &self.edges[value as usize];
         let word = edge.load(super::Relaxed);
@@ -67,7 +67,6 @@ impl Gate {
     }
 
     /// Not 0 if the mode may be other than plain.
-    #[inline(always)]
     pub fn watch(&self) -> u32 {
         self.watch.load(super::Relaxed)
     }

@@ -51,6 +51,8 @@ pub(super) fn library(
         "--edition=2021",
         "--cap-lints=allow",
     ]);
+    // On x86-64 the hot path is assembly, and optimising the rest would only delay the first run.
+    command.args(cfg!(not(target_arch = "x86_64")).then_some("-Copt-level=2"));
     command.args(target.into_iter().flat_map(|target| [OsStr::new("--target"), target]));
     let draft = sources.join("probe.rlib");
     command.arg(format!("-Cmetadata={id}")).arg(sources.join("lib.rs")).arg("-o").arg(&draft);

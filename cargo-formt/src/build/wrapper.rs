@@ -101,6 +101,7 @@ impl Call<'_> {
                 .arg(joined(within(&mirror, &self.layout.root), OsStr::new("")));
         }
         command.args(["-Cdebuginfo=0", "-Cstrip=debuginfo"]).args(self.optimisation());
+        command.args(self.can_fix_address().then_some("-Clink-arg=-no-pie"));
 
         let (succeeded, diagnostics) = self.compile(command)?;
         if !succeeded {
@@ -127,6 +128,18 @@ impl Call<'_> {
         }
         let checks = self.setting("debug-assertions=").is_none().then_some("-Cdebug-assertions=on");
         std::iter::once("-Copt-level=1").chain(checks).collect()
+    }
+
+    /// A test binary starts once for each mutant. At a fixed address, the loader need not adjust
+    /// the pointers in it, which in a large one takes a quarter of the time.
+    fn can_fix_address(&self) -> bool {
+        let says =
+            |word: &str| self.arguments.iter().any(|one| one.to_string_lossy().contains(word));
+        cfg!(all(target_os = "linux", target_env = "gnu"))
+            && self.arguments.iter().any(|argument| argument == "--test")
+            && !["--target", "crt-static", "relocation-model", "linker", "sanitizer"]
+                .into_iter()
+                .any(says)
     }
 
     /// Shows the user's own errors if the original does not compile either, and else the probes'.
