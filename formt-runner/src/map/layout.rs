@@ -164,14 +164,17 @@ struct Row {
 
 impl Block {
     /// The most compact rows for `frames`.
-    fn best(frames: &[Frame], Spacing { gap, aspect, row, .. }: Spacing) -> Self {
+    fn best(frames: &[Frame], Spacing { gap, aspect, row, skew, .. }: Spacing) -> Self {
         let one_row = Self::within(f64::INFINITY, frames, gap);
         if frames.len() < 2 || one_row.width <= row {
             return one_row;
         }
         let area: f64 = frames.iter().map(|frame| (frame.width + gap) * (frame.height + gap)).sum();
         let widest = frames.iter().map(|frame| frame.width).fold(0.0, f64::max);
-        let cost = |block: &Self| block.width + block.height * aspect;
+        let cost = |block: &Self| {
+            let height = block.height * aspect;
+            block.width + height + skew * block.width.max(height)
+        };
         TRIALS
             .iter()
             .map(|trial| Self::within(((area * aspect).sqrt() * trial).max(widest), frames, gap))

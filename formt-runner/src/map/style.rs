@@ -70,6 +70,8 @@ pub(super) struct Spacing {
     pub(super) aspect: f64,
     /// The width up to which its children stay in one row.
     pub(super) row: f64,
+    /// What it costs to miss `aspect`. In a form it is free, or each level would stack the last.
+    pub(super) skew: f64,
 }
 
 impl Kind {
@@ -84,7 +86,8 @@ impl Kind {
             Self::Operand => (4.0, 3.0, 2.0, 1.0, 100.0),
             Self::Badge => (0.0, 0.0, 0.0, 1.0, 0.0),
         };
-        Spacing { padding, gap, lead, aspect, row }
+        let skew = if self.is_container() { 1.0 } else { 0.0 };
+        Spacing { padding, gap, lead, aspect, row, skew }
     }
 }
 

@@ -134,13 +134,14 @@ function widest(things) {
 }
 
 /** @type {(frames: Frame[], spacing: Spacing) => Block} */
-function bestBlock(frames, { gap, aspect, row }) {
+function bestBlock(frames, { gap, aspect, row, skew }) {
   const oneRow = blockWithin(Infinity, frames, gap);
   if (frames.length < 2 || oneRow.width <= row) return oneRow;
   const area = frames.reduce((sum, { width, height }) => sum + (width + gap) * (height + gap), 0);
   const least = widest(frames);
   /** @param {Block} block */
-  const cost = (block) => block.width + block.height * aspect;
+  const cost = ({ width, height }) =>
+    width + height * aspect + skew * Math.max(width, height * aspect);
   return TRIALS.map((trial) => Math.max(Math.sqrt(area * aspect) * trial, least))
     .map((limit) => blockWithin(limit, frames, gap))
     .reduce((best, block) => (cost(block) < cost(best) ? block : best), oneRow);

@@ -27,6 +27,7 @@ interface Spacing {
   lead: number;
   aspect: number;
   row: number;
+  skew: number;
 }
 
 interface Pen {
