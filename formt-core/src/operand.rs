@@ -40,6 +40,9 @@ pub struct Comparison {
     pub right: String,
     /// What kind of value the right side is.
     pub side: Side,
+    /// The left side is known to have the type of a [`Side::Number`]. If not, it only probably
+    /// has: a type of the user's can be compared with integers and still hold a half, or a NaN.
+    pub is_primitive: bool,
 }
 
 /// What is known of a comparison's right side.
@@ -51,7 +54,7 @@ pub enum Side {
     Constant,
     /// A float literal, as its bits. The other side may be NaN.
     Float(u64),
-    /// An integer, byte or char literal. The order is total and has no values in between.
+    /// An integer, byte or char literal.
     Number(Number),
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Code {
     /// The twin's left side, operator and right side. They need no probes, as only one mutant is
     /// ever active. That keeps nested conditions from doubling at each level.
     pub twin: Option<[TokenStream; 3]>,
-    /// It has a `break` or `continue`, which a labelled block would not allow.
+    /// It may `break` or `continue`, which a labelled block would not allow.
     pub jumps: bool,
 }
 
@@ -38,7 +38,7 @@ impl Emitter {
                 (place > 0).then(|| Literal::usize_unsuffixed(Target::Operand(place).code()));
             quote!(#target { #operand })
         });
-        let name = if matches!(code, [Code { jumps: false, .. }]) {
+        let name = if matches!(code, [Code { jumps: false, .. } | Code { twin: None, .. }]) {
             quote!(__pass)
         } else {
             quote!(__walk)

@@ -1,9 +1,9 @@
 //! What is known at each point of a function: which conditions hold, and since when nothing can
 //! have changed.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use formt_core::{Fact, Operand};
+use formt_core::{Fact, NumberKind, Operand};
 
 /// A long `else if` chain would otherwise make the descriptions grow with its square.
 const MOST_FACTS: usize = 32;
@@ -15,8 +15,8 @@ pub(crate) struct Flow {
     pub epoch: u32,
     /// The enclosing conditions, outermost first.
     pub facts: Vec<Fact>,
-    /// The parameters that are unsigned integers and have not been shadowed.
-    pub unsigned: HashSet<String>,
+    /// The parameters that are primitive integers and have not been shadowed.
+    pub integers: HashMap<String, NumberKind>,
     epochs: u32,
 }
 
@@ -29,7 +29,7 @@ impl Flow {
 
     /// A pattern gives `name` a new meaning.
     pub(crate) fn bind(&mut self, name: &str) {
-        self.unsigned.remove(name);
+        self.integers.remove(name);
         let mentions = |operand: &Operand| {
             operand.epoch == self.epoch
                 && operand

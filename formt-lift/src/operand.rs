@@ -1,12 +1,12 @@
 //! What the syntax of an expression says about it.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use formt_core::{Comparison, Meaning, Number, NumberKind, Relation, Side};
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprUnary, Lit, UnOp};
 
-use crate::text::Text;
+use crate::text::{Piece, Text};
 
 /// The expression inside any parentheses.
 pub(crate) fn bare(expr: &Expr) -> &Expr {
@@ -70,23 +70,17 @@ fn is_place(expr: &Expr) -> bool {
     }
 }
 
-/// The receiver of `….len()`.
-fn length_of(expr: &Expr) -> Option<&Expr> {
-    match bare(expr) {
-        Expr::MethodCall(call) if call.method == "len" && call.args.is_empty() => {
-            Some(&call.receiver)
-        }
-        _ => None,
-    }
+/// Whether it is `….len()`, which is probably not negative.
+fn is_length(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::MethodCall(call) if call.method == "len" && call.args.is_empty())
 }
 
-/// Whether the comparison can be made a second time unnoticed. Against a literal it runs no
-/// `PartialOrd` of the user's.
+/// Whether the comparison can be made a second time unnoticed: it reads a place, and compares that
+/// with a number.
 pub(crate) fn can_repeat(binary: &ExprBinary) -> bool {
-    let reads = |expr| is_place(length_of(expr).unwrap_or(expr));
     let is_numeric = |expr| matches!(side(expr), Side::Number(_) | Side::Float(_));
-    is_numeric(&binary.right) && reads(&binary.left)
-        || is_numeric(&binary.left) && reads(&binary.right)
+    is_numeric(&binary.right) && is_place(&binary.left)
+        || is_numeric(&binary.left) && is_place(&binary.right)
 }
 
 /// Whether the compiler knows the value. With `named`, a name in capitals counts as a constant.
@@ -128,8 +122,8 @@ pub(crate) fn fixed(expr: &Expr) -> Option<Meaning> {
     }
 }
 
-/// What an operand says. `unsigned` names variables that cannot be negative.
-pub(crate) fn meaning(expr: &Expr, unsigned: &HashSet<String>) -> Meaning {
+/// What an operand says. `integers` are the variables whose types are known.
+pub(crate) fn meaning(expr: &Expr, integers: &HashMap<String, NumberKind>) -> Meaning {
     let Some((binary, mut relation)) = comparison(expr) else {
         return fixed(expr).unwrap_or(Meaning::Flag);
     };
@@ -138,12 +132,16 @@ pub(crate) fn meaning(expr: &Expr, unsigned: &HashSet<String>) -> Meaning {
         (left, right, relation) = (right, left, relation.mirrored());
     }
     let (left_text, mut side) = (Text::of(left).line(), side(right));
-    if let Side::Number(Number { kind: kind @ NumberKind::Integer, value: 0.. }) = &mut side
-        && (unsigned.contains(&left_text) || length_of(left).is_some())
-    {
-        *kind = NumberKind::Unsigned;
+    let declared = integers.get(&left_text).copied();
+    let mut is_primitive = declared.is_some();
+    if let Side::Number(Number { kind, value }) = &mut side {
+        is_primitive |= matches!(kind, NumberKind::Byte | NumberKind::Char);
+        if *value >= 0 && (declared == Some(NumberKind::Unsigned) || is_length(left)) {
+            *kind = NumberKind::Unsigned.max(*kind);
+        }
     }
-    Meaning::Compare(Comparison { left: left_text, relation, right: Text::of(right).line(), side })
+    let right = Text::of(right).line();
+    Meaning::Compare(Comparison { left: left_text, relation, right, side, is_primitive })
 }
 
 fn side(expr: &Expr) -> Side {
@@ -198,6 +196,18 @@ pub(crate) fn initialises(expr: &mut Expr) -> bool {
     let mut search = Search(false);
     search.visit_expr_mut(expr);
     search.0
+}
+
+/// Whether it may `break` or `continue`, as a macro can without a sign of it.
+pub(crate) fn may_jump(expr: &Expr) -> bool {
+    let Text(pieces) = Text::of(expr);
+    let calls_macro = |three: &[Piece]| {
+        three[1].text == "!"
+            && ["(", "[", "{"].contains(&three[2].text.as_str())
+            && three[0].text.ends_with(|c: char| c.is_alphanumeric() || c == '_')
+            && !["cfg", "format", "if", "matches", "vec"].contains(&three[0].text.as_str())
+    };
+    pieces.windows(3).any(calls_macro) || Text(pieces).has(&["break", "continue"])
 }
 
 /// Turns the invisible brackets around a macro's `$expr` into parentheses. The compiler ignores

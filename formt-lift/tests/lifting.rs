@@ -125,6 +125,7 @@ fn what_cannot_be_lifted_is_listed() {
         ("let x: [u8; (A < B) as usize];", "A < B"),
         ("g::<{ A < B }>();", "A < B"),
         ("&(A < 2);", "A < 2"),
+        ("[A < 2].as_slice();", "A < 2"),
         ("if 1 < 2 {}", "1 < 2"),
         ("if a && { x = 1; true } {}", "a && { x = 1; true }"),
     ] {
@@ -167,6 +168,11 @@ fn a_redundant_operand_is_proved_so() {
         ("c == 'a' && c != 'b'", "c != 'b' -> true"),
         ("s.a && s.a", "s.a -> true; s.a -> true"),
         ("n >= 0", "n >= 0 -> true"),
+        ("i > 3 && i != 3", "i > 3 -> i >= 3; i != 3 -> true"),
+        (
+            "i == 3 || i == 4 || i < 3 || i > 4",
+            "i == 3 -> true; i == 4 -> true; i < 3 -> true; i < 3 -> i <= 3; i > 4 -> true; i > 4 -> i >= 4",
+        ),
     ] {
         assert_eq!(equivalent(&format!("if {condition} {{}}")).join("; "), expected);
     }
@@ -182,6 +188,9 @@ fn what_could_differ_is_never_equivalent() {
         "let n = -1; if n >= 0 {}",
         "if x < 1.0 || x >= 1.0 {}",
         "if a < b || a >= b {}",
+        "if own < 1 || own >= 1 {}",
+        "if own <= 0 || own >= 1 {}",
+        "if span.len() >= 0 {}",
         "if x < 16777217.0 && x >= 16777216.0 && y {}",
     ] {
         let forced_true: Vec<_> =
@@ -228,6 +237,8 @@ fn the_guard_is_forgotten_when_anything_could_have_changed() {
         "if a != b { loop { y = a > b; g(); } }",
         "if a != b { x.await; a > b }",
         "if a != b { { let _dropped = guard; } a > b }",
+        "if a != b { let _ = { guard }; a > b }",
+        "if a != b { let (y, _) = (z, guard); a > b }",
         "if a != b { if c { g() } a > b }",
         "if a != b { #[formt::skip] g(); a > b }",
         "if a != b { y = a > b; use c as a; }",
@@ -249,6 +260,7 @@ fn a_witness_gives_values() {
         ("c == 'a' || c == 'b'", "c == 'b' -> false", "`c == 'b'`"),
         ("b >= b'0' && b <= b'9'", "b <= b'9' -> true", "`b == b':'`"),
         ("v.len() > 3 && v.len() < 9", "v.len() < 9 -> true", "`v.len() == 9`"),
+        ("v.len() < 1 && z", "z -> true", "`v.len() == 0` and `z` is false"),
         ("a < b", "a < b -> a <= b", "`a == b`"),
         ("g() && g()", "g() -> true", "`g()` is true and then `g()` is false"),
     ] {

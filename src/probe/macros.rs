@@ -47,13 +47,18 @@ macro_rules! __step {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __pass {
-    ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)? }) => {{
+    ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] }) => {{
+        $($register)*
+        static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
+        __FORMT_GATE.step($($operand)*) == 1
+    }};
+    ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)? }) => {{
         $($register)*
         static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
         '__formt: {
-            $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
+            if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
                 break '__formt __FORMT_GATE.step(($($left)*) $twin ($($right)*)) == 1;
-            })?
+            }
             __FORMT_GATE.step($($operand)*) == 1
         }
     }};

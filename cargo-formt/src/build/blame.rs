@@ -2,6 +2,7 @@
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 use formt_core::site::Key;
+use formt_runner::render::words::printable;
 
 use crate::project::paths::normalise;
 use crate::project::sources::File;
@@ -36,10 +37,18 @@ pub(super) fn suspects(
         })
     };
     let spans = errors.iter().flat_map(|error| &error.spans).filter(|span| span.is_primary);
-    let blamed = spans.filter_map(|span| {
-        // An error inside the probe's macros belongs to the place that called them.
-        std::iter::successors(Some(span), |span| Some(&span.expansion.as_ref()?.span))
-            .find_map(in_probed_file)
-    });
+    let blamed = spans.filter_map(|span| callers(span).into_iter().rev().find_map(in_probed_file));
     blamed.flatten().map(|(_, key)| *key).collect()
+}
+
+/// An error in a line, for the user.
+pub(super) fn reason(error: &Diagnostic) -> Option<String> {
+    let span = callers(error.spans.iter().find(|span| span.is_primary)?).pop()?;
+    let (file, message) = (printable(&span.file_name), printable(&error.message));
+    Some(format!("{file}:{} does not compile with probes: {message}", span.line_start))
+}
+
+/// The span, and the calls of the macros that it came through. An error belongs to the last.
+fn callers(span: &DiagnosticSpan) -> Vec<&DiagnosticSpan> {
+    std::iter::successors(Some(span), |span| Some(&span.expansion.as_ref()?.span)).collect()
 }

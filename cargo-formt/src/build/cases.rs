@@ -40,10 +40,10 @@ pub(super) fn cases(
             }
             Kind::MergedDoctests(output) => doctests::merged(program, output),
         };
-        cases.retain(|case| !settings.skips_test(&case.name) && !own.skips_test(&case.name));
         if let Some(package) = package.filter(|_| project.selected().count() > 1) {
             cases.iter_mut().for_each(|case| case.name = format!("{}/{}", package.name, case.name));
         }
+        cases.retain(|case| !settings.skips_test(&case.name) && !own.skips_test(&case.name));
         Ok(cases)
     });
     let mut cases = lists.into_iter().collect::<Result<Vec<_>>>()?.concat();

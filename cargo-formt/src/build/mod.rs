@@ -11,7 +11,7 @@ mod probe;
 mod seed;
 pub(crate) mod wrapper;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, TryLockError};
 use std::path::PathBuf;
 
@@ -95,21 +95,28 @@ impl<'a> Builder<'a> {
         let optimise = self.settings.optimise.unwrap_or_else(|| self.heavy_path().exists());
         let layout =
             Layout { output: self.project.output(), root: self.project.root.clone(), optimise };
-        let remembered = fs::read(self.untouched_path()).ok().filter(|_| !self.args.judge.fresh);
-        let mut untouched: HashSet<Key> =
-            remembered.and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default();
         self.progress.doing(if optimise {
             "building with probes, optimised for heavy tests"
         } else {
             "building with probes"
         });
+        let lift =
+            |untouched: &_| sources::lift(self.project, untouched, self.settings.job_count());
+        let mut files = lift(&HashSet::new());
+        let code = files.iter().fold(Digest::of("code"), |digest, file| {
+            digest.and(&file.name).and(file.text.replace('\r', ""))
+        });
+        let mut untouched = self.remembered(code);
         let mut builds = 0;
         loop {
-            let files = sources::lift(self.project, &untouched, self.settings.job_count());
+            if !untouched.is_empty() {
+                files = lift(&untouched);
+            }
             let (messages, plan) = self.attempt(&layout, &files)?;
             if messages.succeeded {
-                files::write(&self.untouched_path(), serde_json::json!(untouched).to_string())?;
-                return self.finish(&layout, &files, &untouched, messages, plan);
+                let memory = serde_json::json!((code.id(), &untouched));
+                files::write(&self.untouched_path(), memory.to_string())?;
+                return self.finish(&layout, &files, &untouched, messages, plan, code);
             }
             builds += 1;
             let reach = if builds < CAREFUL_BUILDS { Reach::Condition } else { Reach::File };
@@ -123,8 +130,18 @@ impl<'a> Builder<'a> {
             if untouched.len() == before || !messages.own_errors.is_empty() {
                 return Err(failure(messages));
             }
+            let reasons: BTreeSet<_> =
+                messages.probe_errors.iter().filter_map(blame::reason).collect();
+            reasons.iter().for_each(|reason| self.progress.tell("warning", reason));
             self.progress.doing("building again, without the probes that did not compile");
         }
+    }
+
+    /// The sites whose probes did not compile last time. Any edit may have removed the cause.
+    fn remembered(&self, code: Digest) -> HashSet<Key> {
+        let json = fs::read(self.untouched_path()).unwrap_or_default();
+        let (then, untouched): (String, _) = serde_json::from_slice(&json).unwrap_or_default();
+        if then == code.id() && !self.args.judge.fresh { untouched } else { HashSet::new() }
     }
 
     /// The proofs are made while cargo builds.
@@ -151,6 +168,7 @@ impl<'a> Builder<'a> {
         untouched: &HashSet<Key>,
         mut messages: Messages,
         mut plan: Plan,
+        code: Digest,
     ) -> Result<Built> {
         messages.compiled.extend(files.iter().flat_map(|file| file.unmarked(untouched)));
         plan.retain(|key| messages.compiled.contains(&key));
@@ -171,9 +189,6 @@ impl<'a> Builder<'a> {
         }) {
             binaries = binaries.and(fs::read(&case.program.path).unwrap_or_default());
         }
-        let code = files.iter().fold(Digest::of("code"), |digest, file| {
-            digest.and(&file.name).and(file.text.replace('\r', ""))
-        });
         Ok(Built { plan, cases, code, binaries })
     }
 

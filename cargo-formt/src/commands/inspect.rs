@@ -80,6 +80,10 @@ pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Resu
     built
         .cases
         .retain(|case| tests.is_empty() || tests.iter().any(|part| case.name.contains(part)));
+    if built.cases.is_empty() && !tests.is_empty() {
+        let names = code(&tests.join(" "));
+        return Err(Fault::usage(format!("no test matches {names}; name none to try them all")));
+    }
     let folder = project.output().join("run");
     let setup = Setup {
         cases: &built.cases,

@@ -117,35 +117,41 @@ impl Project {
         )
     }
 
-    /// The members whose code a build script or a procedural macro runs.
+    /// The members whose code a build script or a procedural macro runs in the tests' build.
     pub(crate) fn build_time_members(&self) -> HashSet<&str> {
+        use DependencyKind::{Build, Development, Normal};
+        let for_tests =
+            self.selected().flat_map(|package| self.dependencies(package, &[Development]));
+        let built = self.reach(self.selected().chain(for_tests).collect(), &[Normal, Build]);
         let is_macro =
             |package: &&Package| package.targets.iter().any(|target| target.is_proc_macro());
-        let mut open: Vec<_> = self.members.iter().filter(is_macro).collect();
-        open.extend(
-            self.members
-                .iter()
-                .flat_map(|package| self.dependencies(package, DependencyKind::Build)),
-        );
-        let mut found = HashSet::new();
+        let for_scripts = built.iter().flat_map(|package| self.dependencies(package, &[Build]));
+        let roots = built.iter().copied().filter(is_macro).chain(for_scripts).collect();
+        self.reach(roots, &[Normal]).into_iter().map(|package| package.name.as_str()).collect()
+    }
+
+    /// `open`, and the members that they depend on in these ways, however indirectly.
+    fn reach<'a>(
+        &'a self,
+        mut open: Vec<&'a Package>,
+        kinds: &[DependencyKind],
+    ) -> Vec<&'a Package> {
+        let (mut seen, mut found) = (HashSet::new(), Vec::new());
         while let Some(package) = open.pop() {
-            if found.insert(package.name.as_str()) {
-                open.extend(self.dependencies(package, DependencyKind::Normal));
+            if seen.insert(&package.id) {
+                found.push(package);
+                open.extend(self.dependencies(package, kinds));
             }
         }
         found
     }
 
-    fn dependencies<'a>(
-        &'a self,
-        package: &'a Package,
-        kind: DependencyKind,
-    ) -> impl Iterator<Item = &'a Package> {
+    fn dependencies(&self, package: &Package, kinds: &[DependencyKind]) -> Vec<&Package> {
         let local = package
             .dependencies
             .iter()
-            .filter(move |dependency| dependency.kind == kind && dependency.path.is_some());
-        local.filter_map(|dependency| self.member(&dependency.name))
+            .filter(|dependency| kinds.contains(&dependency.kind) && dependency.path.is_some());
+        local.filter_map(|dependency| self.member(&dependency.name)).collect()
     }
 }
 

@@ -16,6 +16,7 @@ fn awkward_constructs_compile_without_a_warning_and_behave_as_before() {
         })
         .collect();
     formt_runner::insta::assert_snapshot!("constructs", lines.join("\n"));
+    assert_eq!(verdicts(&report, "a_length_of_its_own"), "ksks");
     // The two parameters only look alike.
     assert!(!verdicts(&report, "stamped").contains('e'));
 

@@ -78,6 +78,8 @@ fn cargos_flags_choose_packages_tests_and_features() {
         ["kkk", "uuu"]
     );
 
+    assert_eq!(verdicts(&run("--tests --skip rules/custom"), "by_custom_harness"), "uuu");
+
     workspace.run("cargo formt -p nobody").exits(2).says("use one of: app, rules");
     workspace.run("cargo formt --features nothing").exits(2).says("nothing");
     workspace.run("cargo formt --lib --file nowhere.rs").exits(2).says("leaves no mutant");
@@ -90,13 +92,18 @@ fn a_condition_whose_probes_do_not_compile_is_skipped() {
     plain.write("src/macros.rs", "macro_rules! vec { ($a:ident < $b:ident) => { $a < $b }; }");
     plain.edit("src/lib.rs", "pub fn describe", "#[macro_use]\nmod macros;\npub fn describe");
     plain.edit("src/lib.rs", "a < b", "let c = a == 1; let d = vec![a < b]; c && d");
-    let report = plain.run("cargo formt --lib --format json").exits(1).report();
+    let run = plain.run("cargo formt --lib --format json").exits(1).says("(and 1 skipped)");
+    let report = run.says("src/lib.rs:12 does not compile with probes: ").report();
     let skipped: Vec<_> = report
         .conditions()
         .filter_map(|(_, one)| Some((one.text.as_str(), one.skipped.as_deref()?)))
         .collect();
     assert_eq!(skipped, [("a < b", "it did not compile with probes in it")]);
     assert_eq!((verdicts(&report, "describe").as_str(), report.summary.conditions), ("kkks", 4));
+
+    plain.run("cargo formt --lib").says("(and 1 skipped)").never_says("building again");
+    plain.write("src/macros.rs", "macro_rules! vec { ($e:expr) => { $e }; }");
+    plain.run("cargo formt --lib").says("5 conditions, ");
 }
 
 #[test]
@@ -148,6 +155,9 @@ fn gaps_in_code_that_also_runs_in_the_build_are_not_called_survivors() {
     let report = plain.run("cargo formt --workspace --lib --format json").report();
     assert_eq!(verdicts(&report, "describe"), "kkk-");
     assert_eq!(condition(&report, "describe").mutants[3].cause, Some(Cause::BuildTime));
+    assert_eq!(report.summary.score, Some(60.0));
+    let alone = plain.run("cargo formt --package plain --lib --format json").report();
+    assert_eq!(verdicts(&alone, "describe"), "kkks");
 }
 
 #[test]
@@ -244,6 +254,7 @@ fn one_mutant_can_be_listed_shown_and_tried() {
         .exits(0)
         .says("1 mutant: 1 killed")
         .says("partial run");
+    plain.run(&format!("cargo formt try {negation} sings --lib")).exits(2).says("no test matches");
     plain.run("cargo formt show 0123").exits(2).says("no mutant has the id");
 }
 

@@ -92,6 +92,18 @@ impl Theory {
     }
 }
 
+impl Order {
+    /// The clauses that join how a value compares with one constant, and with a `higher` one.
+    fn transitive(self, higher: Self) -> [[Lit; 2]; 4] {
+        [
+            [!self.less, higher.less],
+            [!self.equal, higher.less],
+            [!higher.greater, self.greater],
+            [!higher.equal, self.greater],
+        ]
+    }
+}
+
 struct Builder<'a> {
     theory: Theory,
     gates: &'a mut Gates,
@@ -182,36 +194,45 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn pair(&mut self) -> Order {
+    fn order(&mut self) -> Order {
         let [less, equal, greater] = [(); 3].map(|()| self.gates.input());
         for (one, other) in [(less, equal), (less, greater), (equal, greater)] {
             self.gates.require(&[!one, !other]);
         }
+        Order { less, equal, greater }
+    }
+
+    fn pair(&mut self) -> Order {
+        let order @ Order { less, equal, greater } = self.order();
         self.plausibly(&[less, equal, greater]);
         self.theory.preferences.extend([less, greater, equal]);
-        Order { less, equal, greater }
+        order
     }
 
     fn scale(&mut self, term: &str) -> usize {
         let comparisons = self.operands.iter().filter_map(|operand| operand.comparison());
-        let numbers =
-            comparisons.filter(|comparison| comparison.left == term).filter_map(|comparison| {
-                if let Side::Number(number) = comparison.side { Some(number) } else { None }
-            });
-        let preferred = candidates(numbers.collect());
+        let (numbers, primitive): (Vec<_>, Vec<_>) = comparisons
+            .filter(|comparison| comparison.left == term)
+            .filter_map(|comparison| match comparison.side {
+                Side::Number(number) => Some((number, comparison.is_primitive)),
+                _ => None,
+            })
+            .unzip();
+        let preferred = candidates(numbers);
         let mut ascending = preferred.clone();
         ascending.sort_by_key(|number| number.value);
         ascending.dedup();
 
-        let mut steps = Vec::new();
-        let mut less = self.gates.constant(false);
-        for (index, number) in ascending.iter().enumerate() {
-            let is_last = index + 1 == ascending.len();
-            let greater = if is_last { self.gates.constant(false) } else { self.gates.input() };
-            self.gates.require(&[!less, !greater]);
-            steps
-                .push((*number, Order { less, equal: !self.gates.any(&[less, greater]), greater }));
-            less = !greater;
+        let steps: Vec<_> = ascending.iter().map(|number| (*number, self.order())).collect();
+        // An integer is ordered against each candidate, and is neither between nor beyond them.
+        let mut of_integers = vec![vec![!steps[0].1.less], vec![!steps[steps.len() - 1].1.greater]];
+        of_integers.extend(steps.iter().map(|(_, at)| vec![at.less, at.equal, at.greater]));
+        for ((_, low), (_, high)) in steps.iter().zip(&steps[1..]) {
+            low.transitive(*high).iter().for_each(|clause| self.gates.require(clause));
+            of_integers.push(vec![!low.greater, !high.less]);
+        }
+        for clause in of_integers {
+            self.assume(!primitive.contains(&false), &clause);
         }
         for number in preferred {
             let step = ascending.partition_point(|step| step.value < number.value);
@@ -241,21 +262,15 @@ impl<'a> Builder<'a> {
                 Some(std::cmp::Ordering::Greater) => (other_order, order),
                 _ => continue,
             };
-            let implications = [
-                (low.less, high.less),
-                (low.equal, high.less),
-                (high.greater, low.greater),
-                (high.equal, low.greater),
-            ];
-            for (premise, conclusion) in implications {
-                if epoch == other_epoch {
-                    self.gates.require(&[!premise, conclusion]);
-                } else {
-                    self.plausibly(&[!premise, conclusion]);
-                }
+            for clause in low.transitive(high) {
+                self.assume(epoch == other_epoch, &clause);
             }
         }
         self.constants.push((comparison, epoch, order));
+    }
+
+    fn assume(&mut self, is_certain: bool, clause: &[Lit]) {
+        if is_certain { self.gates.require(clause) } else { self.plausibly(clause) }
     }
 
     fn plausibly(&mut self, clause: &[Lit]) {

@@ -20,12 +20,21 @@ const RELATIONS: &[Relation] = &[
 /// Values on and between the literals, for `x` and `y`.
 type Point = (f64, f64);
 
+/// What `x` is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Type {
+    Integer,
+    Float,
+    /// A float in a type of the user's, which is compared with integer literals.
+    Own,
+}
+
 /// `x` against a literal, or against `y` either way round.
-fn operand(relation: Relation, right: i32, floats: bool) -> Operand {
+fn operand(relation: Relation, right: i32, of: Type) -> Operand {
     let (left, right, side) = match right {
         -2 => ("y", "x".to_owned(), Side::Unknown),
         -1 => ("x", "y".to_owned(), Side::Unknown),
-        _ if floats => ("x", right.to_string(), Side::Float(f64::from(right).to_bits())),
+        _ if of == Type::Float => ("x", right.to_string(), Side::Float(f64::from(right).to_bits())),
         _ => (
             "x",
             right.to_string(),
@@ -33,7 +42,8 @@ fn operand(relation: Relation, right: i32, floats: bool) -> Operand {
         ),
     };
     let text = format!("{left} {} {right}", relation.symbol());
-    let meaning = Meaning::Compare(Comparison { left: left.to_owned(), relation, right, side });
+    let (left, is_primitive) = (left.to_owned(), of == Type::Integer);
+    let meaning = Meaning::Compare(Comparison { left, relation, right, side, is_primitive });
     Operand { text, meaning, epoch: 0, effects: false }
 }
 
@@ -68,16 +78,17 @@ fn points(floats: bool) -> Vec<Point> {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(600))]
 
     #[test]
     fn equivalence_holds_for_all_values_and_is_complete_for_integers(
         form in forms(),
         pool in prop::collection::vec((prop::sample::select(RELATIONS), -2..5), VARIABLES + 1),
-        floats: bool,
+        of in prop::sample::select(&[Type::Integer, Type::Float, Type::Own]),
         guarded: bool,
     ) {
-        let pool: Vec<_> = pool.into_iter().map(|(relation, right)| operand(relation, right, floats)).collect();
+        let floats = of != Type::Integer;
+        let pool: Vec<_> = pool.into_iter().map(|(relation, right)| operand(relation, right, of)).collect();
         let mut operands = Vec::new();
         let form = form.map_operands(&mut |index| {
             operands.push(pool[index].clone());

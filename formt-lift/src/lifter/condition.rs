@@ -49,8 +49,10 @@ impl Lifter<'_> {
         let outer_edits = self.edits.len();
         let first = Text::of(&*operands[0]).location();
         let place = (!is_in_place).then_some(location);
+        // A lone value's temporaries live on, and so its twin needs a labelled block.
+        let is_lone_value = operands.len() == 1 && keyword.is_none();
         let (leaves, code): (Vec<_>, Vec<_>) =
-            operands.iter_mut().map(|expr| self.leaf(expr, place)).unzip();
+            operands.iter_mut().map(|expr| self.leaf(expr, place, is_lone_value)).unzip();
         let holds = Fact {
             form: formula.form(),
             operands: leaves.iter().map(|leaf: &Leaf| leaf.operand.clone()).collect(),
@@ -112,14 +114,21 @@ impl Lifter<'_> {
 
     /// Describes one operand, and lifts the conditions nested in it. `place` is set if its tokens
     /// came through a macro. Then their spans are no guide, and equal names may be different ones.
-    fn leaf(&mut self, expr: &mut Expr, place: Option<Location>) -> (Leaf, Code) {
+    fn leaf(
+        &mut self,
+        expr: &mut Expr,
+        place: Option<Location>,
+        is_lone_value: bool,
+    ) -> (Leaf, Code) {
         let (inner, nots) = core(expr);
         let text = Text::of(shown(inner));
-        let meaning = operand::meaning(inner, &self.flow.unsigned);
+        let meaning = operand::meaning(inner, &self.flow.integers);
         let effects =
             operand::fixed(inner).is_none() && (place.is_some() || !operand::is_plain(inner));
+        let jumps = operand::may_jump(inner);
         // A copy of an item could clash with the original.
-        let sides = operand::comparison(inner).filter(|_| !text.has(&["fn", "impl", "static"]));
+        let has_no_twin = text.has(&["fn", "impl", "static"]) || jumps && is_lone_value;
+        let sides = operand::comparison(inner).filter(|_| !has_no_twin);
         let twin = sides.and_then(|(sides, relation)| Some((sides, relation.twin()?)));
         let notes_ties = twin.is_some_and(|(sides, _)| operand::can_repeat(sides));
         let twin_text = twin.map(|(sides, relation)| twin_text(sides, relation, is_guarded(inner)));
@@ -142,14 +151,7 @@ impl Lifter<'_> {
             twin: twin_text,
             notes_ties,
         };
-        (
-            leaf,
-            Code {
-                probed: bare(expr).to_token_stream(),
-                twin,
-                jumps: text.has(&["break", "continue"]),
-            },
-        )
+        (leaf, Code { probed: bare(expr).to_token_stream(), twin, jumps })
     }
 
     fn descend_operand(&mut self, expr: &mut Expr) {

@@ -8,6 +8,7 @@ use syn::{BinOp, Block, Expr, ExprBinary, ExprIf, ExprMatch, ExprWhile, Pat, Stm
 
 use super::Lifter;
 use crate::attrs::{self, Attributed};
+use crate::operand::is_plain;
 use crate::text::Text;
 
 /// The keyword in front of a tested condition, with its span.
@@ -38,6 +39,14 @@ impl Lifter<'_> {
                 Stmt::Macro(call) => {
                     if !self.lift_macro(&mut call.mac) {
                         self.skip_over();
+                    }
+                }
+                Stmt::Local(local) => {
+                    let only_reads = local.init.as_ref().is_none_or(|init| is_plain(&init.expr));
+                    self.visit_local_mut(local);
+                    // What the pattern does not keep is dropped.
+                    if !only_reads {
+                        self.flow.disturb();
                     }
                 }
                 _ => visit_mut::visit_stmt_mut(self, stmt),

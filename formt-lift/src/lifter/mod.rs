@@ -6,8 +6,8 @@ mod macros;
 
 use std::collections::HashSet;
 
-use formt_core::Location;
 use formt_core::site::{Key, Site, Slot};
+use formt_core::{Location, NumberKind};
 use proc_macro2::TokenStream;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, FnArg, ImplItem, Item, Pat, Signature, TraitItem, Type, UnOp};
@@ -110,7 +110,7 @@ impl<'a> Lifter<'a> {
 
     fn function(&mut self, signature: &mut Signature, body: &mut Block) {
         self.visit_signature_mut(signature);
-        self.flow.unsigned = signature.inputs.iter().filter_map(unsigned_parameter).collect();
+        self.flow.integers = signature.inputs.iter().filter_map(integer_parameter).collect();
         let context = Context {
             is_const: signature.constness.is_some(),
             is_borrowed: false,
@@ -159,6 +159,15 @@ impl<'a> Lifter<'a> {
                 let context = Context { is_borrowed: true, ..self.context };
                 self.within(context, |lifter| lifter.value(&mut node.expr, Slot::Tight));
             }
+            // A method may borrow its receiver.
+            Expr::MethodCall(node) => {
+                let context = Context { is_borrowed: true, ..self.context };
+                self.within(context, |lifter| lifter.visit_expr_mut(&mut node.receiver));
+                if let Some(arguments) = &mut node.turbofish {
+                    self.visit_angle_bracketed_generic_arguments_mut(arguments);
+                }
+                node.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            }
             Expr::Cast(node) => {
                 self.value(&mut node.expr, Slot::Tight);
                 self.visit_type_mut(&mut node.ty);
@@ -205,7 +214,7 @@ impl<'a> Lifter<'a> {
     /// Passes code that is not looked at, and so may do or bind anything.
     fn skip_over(&mut self) {
         self.flow.disturb();
-        self.flow.unsigned.clear();
+        self.flow.integers.clear();
     }
 }
 
@@ -313,12 +322,15 @@ pub(crate) fn item_name(item: &Item) -> Option<String> {
     })
 }
 
-fn unsigned_parameter(parameter: &FnArg) -> Option<String> {
+fn integer_parameter(parameter: &FnArg) -> Option<(String, NumberKind)> {
     let FnArg::Typed(parameter) = parameter else { return None };
     let (Pat::Ident(name), Type::Path(ty)) = (&*parameter.pat, &*parameter.ty) else { return None };
-    let is_unsigned =
-        ["u8", "u16", "u32", "u64", "u128", "usize"].iter().any(|name| ty.path.is_ident(name));
-    (is_unsigned && parameter.attrs.is_empty()).then(|| name.ident.to_string())
+    let kind = match ty.path.get_ident()?.to_string().as_str() {
+        "i8" | "i16" | "i32" | "i64" | "i128" | "isize" => NumberKind::Integer,
+        "u8" | "u16" | "u32" | "u64" | "u128" | "usize" => NumberKind::Unsigned,
+        _ => return None,
+    };
+    parameter.attrs.is_empty().then(|| (name.ident.to_string(), kind))
 }
 
 fn is_compound_assignment(op: &BinOp) -> bool {

@@ -128,7 +128,11 @@ pub fn cases(report: &Report, cases: &[usize]) -> String {
 /// The counts and the score.
 pub fn summary(counts: &Counts) -> String {
     let score = counts.score.map_or("no score".to_owned(), |score| format!("score {score}%"));
-    format!("{}, {counts}; {score}", count(counts.conditions, "condition"))
+    let skipped = match counts.skipped_conditions {
+        0 => String::new(),
+        skipped => format!(" (and {skipped} skipped)"),
+    };
+    format!("{}{skipped}, {counts}; {score}", count(counts.conditions, "condition"))
 }
 
 /// "1 case" or "2 cases".

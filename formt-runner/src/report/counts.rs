@@ -25,7 +25,7 @@ pub struct Counts {
     pub equivalent: usize,
     /// Mutants that could not be judged.
     pub skipped: usize,
-    /// The percentage of killed among killed, survived and unreached, if there are any.
+    /// The percentage of killed among those that are not equivalent, if any was judged.
     pub score: Option<f64>,
 }
 
@@ -50,9 +50,9 @@ impl Counts {
             }
         }
         let judged = counts.killed + counts.gaps();
-        // Rounded down, so that 100 means that nothing survived.
-        counts.score =
-            (counts.killed * 1000).checked_div(judged).map(|tenths| tenths as f64 / 10.0);
+        // Rounded down, and with the skipped as not killed, so that 100 means that nothing survived.
+        let tenths = || counts.killed * 1000 / (judged + counts.skipped);
+        counts.score = (judged > 0).then(|| tenths() as f64 / 10.0);
         counts
     }
 
