@@ -203,6 +203,7 @@ mod tests {
     #[test]
     fn neighbours_stay_inside_their_type() {
         assert_eq!(next(NumberKind::Integer, 0, -1).unwrap(), "-1");
+        assert_eq!(next(NumberKind::Integer, 0xd7ff, 1).unwrap(), "55296");
         assert_eq!(next(NumberKind::Integer, i128::MAX, 1), None);
         assert_eq!(next(NumberKind::Unsigned, 1, -1).unwrap(), "0");
         assert_eq!(next(NumberKind::Unsigned, 0, -1), None);

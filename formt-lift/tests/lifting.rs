@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use formt_core::site::{Body, Lifted};
-use formt_core::{Operator, Prover};
+use formt_core::{Change, Operator, Prover};
 use formt_lift::file::{self, Module, Probed, Source};
 
 fn lift(text: &str) -> Probed {
@@ -152,6 +152,11 @@ fn a_replacement_keeps_its_operands_and_fits_its_place() {
     );
     assert_eq!(replacements("if let P = p && a {}"), ["!a", "(a || true)", "a && false"]);
     assert_eq!(replacements("!(a == b) as u8")[0], "(a == b)");
+    assert_eq!(replacements("if a < b || c < d {}").last().unwrap(), "a < b || c <= d");
+    assert_eq!(replacements("if !a && b {}")[0], "!(!a && b)");
+    assert!(
+        replacements("if cfg!(unix) && a {}").iter().all(|code| code.contains("cfg!(unix) && "))
+    );
     assert_eq!(replacements("if (a == S {}) {}")[1], "(a == S {}) || true");
     assert_eq!(
         replacements("if a && b {}")[..4],
@@ -188,6 +193,8 @@ fn what_could_differ_is_never_equivalent() {
         "let n = -1; if n >= 0 {}",
         "if x < 1.0 || x >= 1.0 {}",
         "if a < b || a >= b {}",
+        "if x < 1.0 && y < 2.0 {}",
+        "if x < 1.0 && g() && x < 2.0 {}",
         "if own < 1 || own >= 1 {}",
         "if own <= 0 || own >= 1 {}",
         "if span.len() >= 0 {}",
@@ -203,6 +210,19 @@ fn what_could_differ_is_never_equivalent() {
 fn a_mutant_that_only_changes_which_effects_run_is_a_true_mutant() {
     assert!(!equivalent("if (a || log()) && b && !b {}").contains(&"a -> true".to_owned()));
     assert!(equivalent("if (a || c) && b && !b {}").contains(&"a -> true".to_owned()));
+}
+
+#[test]
+fn a_mutant_that_only_changes_effects_has_a_witness_and_a_case_that_reach_it() {
+    let body = "if (a || c || log()) && b && !b {}";
+    assert_eq!(witness(body, "c -> true"), "`a` is false and `c` is false");
+    let Body::Lifted(lifted) = in_function(body).sites.remove(0).body else { panic!() };
+    let condition = lifted.condition();
+    let forced = [true, false].map(|value| Change::Force(4, value));
+    let mut prover = Prover::new(&condition);
+    let cases: Vec<_> =
+        prover.suggest(&forced).iter().map(|case| prover.describe(&case.witness)).collect();
+    assert_eq!(cases, ["`a` is false and `c` is false", "`a` is false and `c` is true"]);
 }
 
 #[test]
@@ -261,6 +281,10 @@ fn a_witness_gives_values() {
         ("b >= b'0' && b <= b'9'", "b <= b'9' -> true", "`b == b':'`"),
         ("v.len() > 3 && v.len() < 9", "v.len() < 9 -> true", "`v.len() == 9`"),
         ("v.len() < 1 && z", "z -> true", "`v.len() == 0` and `z` is false"),
+        ("i < 5 && x > 9 && z", "z -> true", "`i == 4`, `x == 10` and `z` is false"),
+        ("i > 5 && x < 7", "i > 5 -> false", "`i == 6` and `x == 6`"),
+        ("a < b && c < d", "a < b -> true", "`a < b` is false and `c < d`"),
+        ("cfg!(unix) && a", "a -> true", "`a` is false"),
         ("a < b", "a < b -> a <= b", "`a == b`"),
         ("g() && g()", "g() -> true", "`g()` is true and then `g()` is false"),
     ] {

@@ -45,6 +45,12 @@ fn a_change_that_two_operators_make_is_one_mutant() {
 }
 
 #[test]
+fn an_operator_is_read_by_its_name() {
+    assert_eq!(Operator::ALL.map(|one| one.to_string().parse()), Operator::ALL.map(Ok));
+    assert!("swap".parse::<Operator>().is_err());
+}
+
+#[test]
 fn a_mutant_lists_every_way_to_make_it() {
     let mutants = condition("((a) b)").mutants(&Operator::ALL);
     assert_eq!((&mutants[0].deletes, &mutants[0].wraps), (&vec![1], &vec![1]));

@@ -107,6 +107,26 @@ fn limits_are_refused_without_a_stack_overflow() {
 }
 
 #[test]
+fn the_edges_of_the_notation_hold() {
+    let mut names = Names::default();
+    parse_logic(r#""ends in \\" or b"#, &mut names).unwrap();
+    assert_eq!(names[..], [r"ends in \", "b"]);
+    assert!(translated("man(x y)").starts_with("6: expected `)` after the argument of `man`"));
+    // Each `and` is two marks deep, so the form passes the limit before the parentheses do.
+    let levels = MAX_DEPTH * 3 / 4;
+    let nested = format!("{}b{}", "a and (".repeat(levels), ")".repeat(levels));
+    assert!(translated(&nested).contains("nests more than"));
+}
+
+#[test]
+fn a_negated_operand_has_parentheses_only_if_it_may_need_them() {
+    let negation = Formula::Not(Box::new(Formula::Operand(0)));
+    for (operand, expected) in [("f(a, b)", "!f(a, b)"), ("f('(') == x", "!(f('(') == x)")] {
+        assert_eq!(negation.write(Dialect::Rust, &|_| operand), expected);
+    }
+}
+
+#[test]
 fn forms_read_back_as_logic_and_as_rust() {
     let mut names = Names::default();
     let formula =

@@ -1,6 +1,6 @@
 //! Verdicts and witnesses, held against truth tables.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use formt_core::{Change, Condition, Form, Operator, Prover};
@@ -77,8 +77,42 @@ fn check_proofs(form: &Form) -> Result<(), TestCaseError> {
     Ok(())
 }
 
+/// The first order of packing gives this condition more.
+#[test]
+fn cases_are_packed_again_in_other_orders() {
+    let condition = condition("(((f b d)(a e d)(c f d))((d a)(a a) c))");
+    assert_eq!(Prover::new(&condition).suggest(&changes(&condition)).len(), 7);
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_witness_is_the_first_input_that_shows_its_mutant(form in forms()) {
+        let condition = Condition::of_variables(&form, &names());
+        let (changes, mut prover) = (changes(&condition), Prover::new(&condition));
+        let as_read = |input: &u32| Vec::from_iter(condition.names().iter().map(|name| value_of(name, *input)));
+        for (&change, witness) in changes.iter().zip(prover.witnesses(&changes)) {
+            let first = inputs().filter(|&input| differs(&condition, change, input)).min_by_key(as_read);
+            if let (Some(witness), Some(first)) = (witness, first) {
+                prop_assert!(agrees(&prover.values(&witness), first));
+            }
+        }
+    }
+
+    #[test]
+    fn each_suggested_case_sets_each_variable_once_and_cannot_be_spared(form in forms()) {
+        let condition = Condition::of_variables(&form, &names());
+        let (changes, mut prover) = (changes(&condition), Prover::new(&condition));
+        let mut cases = Vec::new();
+        for case in prover.suggest(&changes) {
+            let values = prover.values(&case.complete);
+            prop_assert_eq!(values.len(), HashSet::<String>::from_iter(condition.names()).len());
+            cases.extend(inputs().find(|&input| agrees(&values, input)));
+        }
+        let killers = |change| cases.iter().filter(|&&case| differs(&condition, change, case)).collect::<Vec<_>>();
+        prop_assert!(cases.iter().all(|case| changes.iter().any(|&change| killers(change) == [case])));
+    }
 
     #[test]
     fn verdicts_witnesses_and_suggested_cases_match_the_truth_table(form in forms()) {
