@@ -141,3 +141,16 @@ fn drop_redundant(shots: &mut Vec<Shot>) {
         needed
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_case_is_dropped_only_while_the_others_kill_all_that_it_does() {
+        let shot = |hits: &[usize]| Shot { model: Model::default(), hits: hits.to_vec() };
+        let mut shots = vec![shot(&[0, 1]), shot(&[0, 2]), shot(&[1, 2])];
+        drop_redundant(&mut shots);
+        assert_eq!(Vec::from_iter(shots.iter().map(|shot| &shot.hits[..])), [[0, 2], [1, 2]]);
+    }
+}
