@@ -25,8 +25,10 @@ pub(super) fn run() -> Result<()> {
     for name in crates {
         let published: Published = name.parse()?;
         let sandbox = published.sandbox()?;
+        sandbox.run("fetch")?;
         sandbox.run(PLAIN)?;
-        let own = formt(&sandbox)?;
+        // formt runs between the others, so that a machine whose speed drifts favours none.
+        let (gamma, own, mutants) = (gamma(&sandbox)?, formt(&sandbox)?, mutants(&sandbox)?);
         let row = |tool: &str, pace: Pace| {
             let (each, ratio) = (pace.milliseconds(), pace.milliseconds() / own.milliseconds());
             let Pace { mutants, seconds } = pace;
@@ -34,8 +36,8 @@ pub(super) fn run() -> Result<()> {
             ratio
         };
         row("formt", own);
-        products[0] *= row("cargo-gamma", gamma(&sandbox)?);
-        products[1] *= row("cargo-mutants", mutants(&sandbox)?);
+        products[0] *= row("cargo-gamma", gamma);
+        products[1] *= row("cargo-mutants", mutants);
     }
     let [gamma, mutants] = products.map(|product| product.powf(1.0 / crates.len() as f64));
     println!("\nGeometric means: cargo-gamma {gamma:.1}, cargo-mutants {mutants:.0}.");

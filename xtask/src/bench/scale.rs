@@ -5,33 +5,38 @@ use anyhow::{Result, ensure};
 use super::{heading, with_memory};
 use crate::sandbox::Sandbox;
 
+/// The numbers of functions.
+const SMALL: usize = 500;
+const LARGE: usize = 5000;
 const FUNCTIONS_IN_FILE: usize = 50;
 
+/// What one crate costs.
+#[derive(Clone, Copy)]
+struct Cost {
+    mutants: usize,
+    seconds: f64,
+    megabytes: f64,
+}
+
 pub(super) fn run() -> Result<()> {
-    heading(&["conditions, cases", "mutants", "first run", "without the build", "memory"]);
-    let ([small_first, small_rest, small_memory], [first, rest, memory]) =
-        (measure(500)?, measure(5000)?);
-    let ratios = [first / small_first, rest / small_rest, memory / small_memory];
-    println!("| ratio | | {} |", ratios.map(|ratio| format!("{ratio:.1}")).join(" | "));
+    // A short run can fall wholly into a slow spell, which would flatter the ratio.
+    let [before, large, after] = [measure(SMALL)?, measure(LARGE)?, measure(SMALL)?];
+    let small = if before.seconds < after.seconds { before } else { after };
+    heading(&["conditions, cases", "mutants", "first run", "formt's own memory"]);
+    for (cases, Cost { mutants, seconds, megabytes }) in [(SMALL, small), (LARGE, large)] {
+        println!("| {}, {cases} | {mutants} | {seconds:.1} s | {megabytes:.0} MB |", 2 * cases);
+    }
+    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+    println!("| ratio | | {time:.1} | {memory:.1} |");
     Ok(())
 }
 
-/// The seconds of a first run and of one that has nothing to build, and the megabytes.
-fn measure(functions: usize) -> Result<[f64; 3]> {
+fn measure(functions: usize) -> Result<Cost> {
     let sandbox = generate(functions)?;
-    let (first, memory) = with_memory(&sandbox, sandbox.cargo("formt --lib")?)?;
-    let [first, rest] =
-        [first, sandbox.run("formt --lib --fresh")?].map(|run| run.time.as_secs_f64());
-    let report = sandbox.report("--lib")?;
-    let counts = report.summary;
+    let (run, megabytes) = with_memory(&sandbox, sandbox.cargo("formt --lib")?)?;
+    let counts = sandbox.report("--lib")?.summary;
     ensure!(counts.conditions == 2 * functions && counts.unreached == 0, "{counts}");
-    println!(
-        "| {}, {} | {} | {first:.1} s | {rest:.1} s | {memory:.0} MB |",
-        counts.conditions,
-        report.cases.len(),
-        counts.mutants
-    );
-    Ok([first, rest, memory])
+    Ok(Cost { mutants: counts.mutants, seconds: run.time.as_secs_f64(), megabytes })
 }
 
 /// A crate in which each function has two conditions, one case, and a few survivors.
