@@ -145,6 +145,7 @@ impl Call<'_> {
     /// Shows the user's own errors if the original does not compile either, and else the probes'.
     fn explain_failure(&self, out: &Path, probed_errors: Vec<String>) -> Result<()> {
         let scratch = out.join("formt-check");
+        std::fs::create_dir_all(&scratch).map_err(Error::io("create", &scratch))?;
         let mut arguments = self.arguments.to_vec();
         for index in 1..arguments.len() {
             let word = arguments[index].to_string_lossy().into_owned();

@@ -111,7 +111,7 @@ fn a_project_that_does_not_build_or_pass_exits_3_with_its_own_output() {
     let plain = Fixture::plain("plain");
     plain.edit("src/lib.rs", "a < b", "a < \"b\"");
     plain
-        .run("cargo formt")
+        .run("CARGO_INCREMENTAL=0 cargo formt")
         .exits(3)
         .says("10 |     a < \"b\"")
         .says("does not build")
