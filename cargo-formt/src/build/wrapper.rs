@@ -131,7 +131,7 @@ impl Call<'_> {
     }
 
     /// A test binary starts once for each mutant. At a fixed address, the loader need not adjust
-    /// the pointers in it, which in a large one takes a quarter of the time.
+    /// the pointers in it, which in a large one takes a sixth of the time.
     fn can_fix_address(&self) -> bool {
         let says =
             |word: &str| self.arguments.iter().any(|one| one.to_string_lossy().contains(word));
