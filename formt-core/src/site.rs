@@ -6,6 +6,7 @@ use crate::change::Change;
 use crate::condition::{Condition, Fact};
 use crate::digest::Digest;
 use crate::formula::{Dialect, Formula};
+use crate::kind::Kind;
 use crate::operand::Operand;
 use crate::place::Location;
 
@@ -14,6 +15,8 @@ use crate::place::Location;
 pub struct Site {
     /// What the compiled probe calls it.
     pub key: Key,
+    /// What sort of decision it is.
+    pub kind: Kind,
     /// The function around it, such as `Cart::total`.
     pub function: String,
     /// Where it is.

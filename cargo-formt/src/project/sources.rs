@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cargo_metadata::{Edition, Target};
 use formt_core::site::{Body, Key, Site};
-use formt_core::{Digest, Location};
+use formt_core::{Digest, Kind, Location};
 use formt_lift::file::{self, Module, Probed};
 use formt_runner::engine::Source;
 use formt_runner::files;
@@ -94,6 +94,7 @@ fn read(name: String, visit: &Visit<'_>, untouched: &HashSet<Key>) -> Option<Fil
     let probed = probed.unwrap_or_else(|error| {
         let site = Site {
             key: Digest::of(&name).value(),
+            kind: Kind::Boolean,
             function: String::new(),
             location: Location { start: error.position, end: error.position },
             text: "the whole file, and its modules".to_owned(),

@@ -1,7 +1,7 @@
 //! Turns one boolean expression into a site and its probes.
 
 use formt_core::site::{Body, Leaf, Lifted, Site, Slot};
-use formt_core::{Digest, Fact, Formula, Location, Operand, Relation};
+use formt_core::{Digest, Fact, Formula, Kind, Location, Operand, Relation};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
@@ -66,8 +66,14 @@ impl Lifter<'_> {
                 slot,
             }),
         };
-        let mut site =
-            Site { key: 0, function: self.path.join("::"), location, text: text.line(), body };
+        let mut site = Site {
+            key: 0,
+            kind: Kind::Boolean,
+            function: self.path.join("::"),
+            location,
+            text: text.line(),
+            body,
+        };
         site.key = Digest::of(self.file).and(emit::describe(&site)).value();
 
         match &site.body {
