@@ -8,7 +8,7 @@ use crate::change::Change;
 use crate::form::{Form, Item};
 use crate::formula::{Dialect, Formula};
 use crate::operand::Operand;
-use crate::outline::{Kind, Outline};
+use crate::outline::{Outline, Part};
 
 /// One boolean expression. Its form's leaves are `0, 1, 2…` in reading order.
 #[derive(Clone, Debug)]
@@ -88,7 +88,7 @@ impl Condition {
 
     fn item(&self, node: usize) -> Item {
         match &self.outline.nodes()[node] {
-            leaf if leaf.kind == Kind::Operand => Item::Operand(leaf.places.start),
+            leaf if leaf.part == Part::Operand => Item::Operand(leaf.places.start),
             _ => Item::Mark(Form(
                 self.outline.children(node).map(|child| self.item(child)).collect(),
             )),

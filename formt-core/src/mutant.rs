@@ -2,7 +2,7 @@
 
 use crate::change::{Change, Operator};
 use crate::condition::Condition;
-use crate::outline::Kind;
+use crate::outline::Part;
 
 /// One change, with the other ways to make the same mutant.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,17 +20,17 @@ impl Condition {
     /// twin.
     pub fn mutants(&self, operators: &[Operator]) -> Vec<Mutant> {
         let mut mutants = Vec::new();
-        for (node, part) in self.outline.nodes().iter().enumerate() {
-            let operands = &self.operands()[part.places.clone()];
+        for (node, outlined) in self.outline.nodes().iter().enumerate() {
+            let operands = &self.operands()[outlined.places.clone()];
             if !operands.is_empty() && operands.iter().all(|operand| operand.is_fixed()) {
                 continue;
             }
-            if node == 0 || self.outline.only_child(part.parent).is_none() {
+            if node == 0 || self.outline.only_child(outlined.parent).is_none() {
                 mutants.extend(self.negation(node, operators));
             }
-            if part.kind == Kind::Operand {
+            if outlined.part == Part::Operand {
                 let twin =
-                    self.twins.contains(&part.places.start).then_some(Change::Boundary(node));
+                    self.twins.contains(&outlined.places.start).then_some(Change::Boundary(node));
                 let changes =
                     [Change::Force(node, true), Change::Force(node, false)].into_iter().chain(twin);
                 let wanted = changes.filter(|change| operators.contains(&change.operator()));
@@ -48,7 +48,7 @@ impl Condition {
     /// mutant stands for a whole chain of only children.
     fn negation(&self, top: usize, operators: &[Operator]) -> Option<Mutant> {
         let chain = || std::iter::successors(Some(top), |&node| self.outline.only_child(node));
-        let is_mark = |node: &usize| self.outline.nodes()[*node].kind == Kind::Mark;
+        let is_mark = |node: &usize| self.outline.nodes()[*node].part == Part::Mark;
         let deletes: Vec<_> = chain().filter(is_mark).collect();
         let mut wraps: Vec<_> = chain().collect();
         if matches!(wraps[..], [0, _, ..]) {

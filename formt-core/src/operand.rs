@@ -1,8 +1,8 @@
 //! Operands, and what is known about their values.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
+
+use crate::number::Number;
 
 /// A leaf of a condition.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,28 +56,6 @@ pub enum Side {
     Float(u64),
     /// An integer, byte or char literal.
     Number(Number),
-}
-
-/// An integer, byte or char value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Number {
-    /// The value.
-    pub value: i128,
-    /// Its type, as far as that is known.
-    pub kind: NumberKind,
-}
-
-/// The type of a [`Number`]. Later kinds have fewer values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum NumberKind {
-    /// Any integer.
-    Integer,
-    /// An integer that cannot be negative.
-    Unsigned,
-    /// A `char`.
-    Char,
-    /// A `u8` written as `b'a'`.
-    Byte,
 }
 
 /// A comparison operator.
@@ -159,59 +137,5 @@ impl Relation {
             Self::Greater => Self::Less,
             Self::Equal | Self::Unequal => self,
         }
-    }
-}
-
-impl Number {
-    /// The next value of the same type, above for a `step` of 1 and below for -1.
-    pub(crate) fn neighbour(self, step: i128) -> Option<Self> {
-        const SURROGATES: std::ops::Range<i128> = 0xd800..0xe000;
-        let mut value = self.value.checked_add(step)?;
-        if self.kind == NumberKind::Char && SURROGATES.contains(&value) {
-            value += step * (SURROGATES.end - SURROGATES.start);
-        }
-        let exists = match self.kind {
-            NumberKind::Integer => true,
-            NumberKind::Unsigned => value >= 0,
-            NumberKind::Char => (0..=0x10_ffff).contains(&value),
-            NumberKind::Byte => (0..=0xff).contains(&value),
-        };
-        exists.then_some(Self { value, ..self })
-    }
-}
-
-/// Writes the value as a Rust literal.
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let as_char = u32::try_from(self.value).ok().and_then(char::from_u32);
-        match (self.kind, u8::try_from(self.value), as_char) {
-            (NumberKind::Byte, Ok(byte), _) => write!(f, "b'{}'", byte.escape_ascii()),
-            (NumberKind::Char, _, Some(c)) => write!(f, "{c:?}"),
-            _ => write!(f, "{}", self.value),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn next(kind: NumberKind, value: i128, step: i128) -> Option<String> {
-        Number { value, kind }.neighbour(step).map(|number| number.to_string())
-    }
-
-    #[test]
-    fn neighbours_stay_inside_their_type() {
-        assert_eq!(next(NumberKind::Integer, 0, -1).unwrap(), "-1");
-        assert_eq!(next(NumberKind::Integer, 0xd7ff, 1).unwrap(), "55296");
-        assert_eq!(next(NumberKind::Integer, i128::MAX, 1), None);
-        assert_eq!(next(NumberKind::Unsigned, 1, -1).unwrap(), "0");
-        assert_eq!(next(NumberKind::Unsigned, 0, -1), None);
-        assert_eq!(next(NumberKind::Byte, 9, 1).unwrap(), r"b'\n'");
-        assert_eq!(next(NumberKind::Byte, 255, 1), None);
-        assert_eq!(next(NumberKind::Char, 0x61, 1).unwrap(), "'b'");
-        assert_eq!(next(NumberKind::Char, 0xd7ff, 1).unwrap(), r"'\u{e000}'");
-        assert_eq!(next(NumberKind::Char, 0xe000, -1).unwrap(), r"'\u{d7ff}'");
-        assert_eq!(next(NumberKind::Char, 0x10_ffff, 1), None);
     }
 }

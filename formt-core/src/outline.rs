@@ -10,7 +10,7 @@ pub(crate) struct Outline(Vec<Node>);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
-    pub kind: Kind,
+    pub part: Part,
     /// The enclosing mark, or 0 for the outermost space.
     pub parent: usize,
     /// The first node after this one's descendants.
@@ -20,7 +20,7 @@ pub(crate) struct Node {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum Part {
     Space,
     Mark,
     Operand,
@@ -29,18 +29,18 @@ pub(crate) enum Kind {
 impl Outline {
     pub(crate) fn new(form: &Form) -> Self {
         let mut outline = Self(Vec::new());
-        outline.add(Kind::Space, &form.0, 0, &mut 0);
+        outline.add(Part::Space, &form.0, 0, &mut 0);
         outline
     }
 
-    fn add(&mut self, kind: Kind, items: &[Item], parent: usize, places: &mut usize) {
+    fn add(&mut self, part: Part, items: &[Item], parent: usize, places: &mut usize) {
         let (node, first) = (self.0.len(), *places);
-        self.0.push(Node { kind, parent, end: 0, places: 0..0 });
-        *places += usize::from(kind == Kind::Operand);
+        self.0.push(Node { part, parent, end: 0, places: 0..0 });
+        *places += usize::from(part == Part::Operand);
         for item in items {
             match item {
-                Item::Operand(_) => self.add(Kind::Operand, &[], node, places),
-                Item::Mark(inner) => self.add(Kind::Mark, &inner.0, node, places),
+                Item::Operand(_) => self.add(Part::Operand, &[], node, places),
+                Item::Mark(inner) => self.add(Part::Mark, &inner.0, node, places),
             }
         }
         self.0[node].end = self.0.len();

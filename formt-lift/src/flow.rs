@@ -3,7 +3,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use formt_core::{Fact, NumberKind, Operand};
+use formt_core::{Fact, Operand};
+
+use crate::meaning::Primitive;
 
 /// A long `else if` chain would otherwise make the descriptions grow with its square.
 const MOST_FACTS: usize = 32;
@@ -15,8 +17,8 @@ pub(crate) struct Flow {
     pub epoch: u32,
     /// The enclosing conditions, outermost first.
     pub facts: Vec<Fact>,
-    /// The parameters that are primitive integers and have not been shadowed.
-    pub integers: HashMap<String, NumberKind>,
+    /// The parameters that are integers or chars and have not been shadowed.
+    pub primitives: HashMap<String, Primitive>,
     epochs: u32,
 }
 
@@ -29,7 +31,7 @@ impl Flow {
 
     /// A pattern gives `name` a new meaning.
     pub(crate) fn bind(&mut self, name: &str) {
-        self.integers.remove(name);
+        self.primitives.remove(name);
         let mentions = |operand: &Operand| {
             operand.epoch == self.epoch
                 && operand

@@ -9,6 +9,7 @@ mod emit;
 pub mod file;
 mod flow;
 mod lifter;
+mod meaning;
 mod modules;
 mod operand;
 mod print;

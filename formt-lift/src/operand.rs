@@ -1,8 +1,6 @@
 //! What the syntax of an expression says about it.
 
-use std::collections::HashMap;
-
-use formt_core::{Comparison, Meaning, Number, NumberKind, Relation, Side};
+use formt_core::{Meaning, Relation};
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprUnary, Lit, UnOp};
 
@@ -58,7 +56,8 @@ pub(crate) fn is_plain(expr: &Expr) -> bool {
     }
 }
 
-fn is_place(expr: &Expr) -> bool {
+/// Whether it is a literal, or a variable or a part of one.
+pub(crate) fn is_place(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Path(_) | Expr::Lit(_) => true,
         Expr::Field(field) => is_place(&field.base),
@@ -68,19 +67,6 @@ fn is_place(expr: &Expr) -> bool {
         Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => matches!(bare(expr), Expr::Lit(_)),
         _ => false,
     }
-}
-
-/// Whether it is `….len()`, which is probably not negative.
-fn is_length(expr: &Expr) -> bool {
-    matches!(bare(expr), Expr::MethodCall(call) if call.method == "len" && call.args.is_empty())
-}
-
-/// Whether the comparison can be made a second time unnoticed: it reads a place, and compares that
-/// with a number.
-pub(crate) fn can_repeat(binary: &ExprBinary) -> bool {
-    let is_numeric = |expr| matches!(side(expr), Side::Number(_) | Side::Float(_));
-    is_numeric(&binary.right) && is_place(&binary.left)
-        || is_numeric(&binary.left) && is_place(&binary.right)
 }
 
 /// Whether the compiler knows the value. With `named`, a name in capitals counts as a constant.
@@ -101,7 +87,8 @@ pub(crate) fn is_constant(expr: &Expr, named: bool) -> bool {
     }
 }
 
-fn is_capitalised(expr: &Expr) -> bool {
+/// Whether it is a path whose last word starts with a capital, as a constant's does.
+pub(crate) fn is_capitalised(expr: &Expr) -> bool {
     let Expr::Path(path) = bare(expr) else { return false };
     path.path
         .segments
@@ -119,59 +106,6 @@ pub(crate) fn fixed(expr: &Expr) -> Option<Meaning> {
             Some(Meaning::Fixed(None))
         }
         _ => None,
-    }
-}
-
-/// What an operand says. `integers` are the variables whose types are known.
-pub(crate) fn meaning(expr: &Expr, integers: &HashMap<String, NumberKind>) -> Meaning {
-    let Some((binary, mut relation)) = comparison(expr) else {
-        return fixed(expr).unwrap_or(Meaning::Flag);
-    };
-    let (mut left, mut right) = (&*binary.left, &*binary.right);
-    if side(right) == Side::Unknown && side(left) != Side::Unknown {
-        (left, right, relation) = (right, left, relation.mirrored());
-    }
-    let (left_text, mut side) = (Text::of(left).line(), side(right));
-    let declared = integers.get(&left_text).copied();
-    let mut is_primitive = declared.is_some();
-    if let Side::Number(Number { kind, value }) = &mut side {
-        is_primitive |= matches!(kind, NumberKind::Byte | NumberKind::Char);
-        if *value >= 0 && (declared == Some(NumberKind::Unsigned) || is_length(left)) {
-            *kind = NumberKind::Unsigned.max(*kind);
-        }
-    }
-    let right = Text::of(right).line();
-    Meaning::Compare(Comparison { left: left_text, relation, right, side, is_primitive })
-}
-
-fn side(expr: &Expr) -> Side {
-    let number = |value, kind| Side::Number(Number { value, kind });
-    let float = |digits: &str| {
-        digits.parse().map_or(Side::Unknown, |value: f64| Side::Float(value.to_bits()))
-    };
-    match bare(expr) {
-        Expr::Lit(ExprLit { lit, .. }) => match lit {
-            Lit::Int(int) if int.suffix().starts_with('f') => float(int.base10_digits()),
-            Lit::Int(int) => {
-                let kind = if int.suffix().starts_with('u') {
-                    NumberKind::Unsigned
-                } else {
-                    NumberKind::Integer
-                };
-                int.base10_parse().map_or(Side::Unknown, |value| number(value, kind))
-            }
-            Lit::Float(literal) => float(literal.base10_digits()),
-            Lit::Byte(byte) => number(byte.value().into(), NumberKind::Byte),
-            Lit::Char(c) => number(u32::from(c.value()).into(), NumberKind::Char),
-            _ => Side::Constant,
-        },
-        Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => match side(expr) {
-            Side::Number(Number { value, .. }) => number(-value, NumberKind::Integer),
-            Side::Float(bits) => Side::Float((-f64::from_bits(bits)).to_bits()),
-            _ => Side::Unknown,
-        },
-        _ if is_capitalised(expr) => Side::Constant,
-        _ => Side::Unknown,
     }
 }
 

@@ -17,20 +17,22 @@
 macro_rules! __walk {
     ({ $($register:tt)* } { $($first:tt)* } $($target:literal { $($operand:tt)* })*) => {{
         $($register)*
-        let __formt_at = $crate::__step!($($first)*);
-        $(let __formt_at = if __formt_at == $target { $crate::__step!($($operand)*) } else { __formt_at };)*
+        let __formt_at = $crate::__step!([] $($first)*);
+        $(let __formt_at = if __formt_at == $target { $crate::__step!([true &&] $($operand)*) } else { __formt_at };)*
         __formt_at == 1
     }};
 }
 
 /// Evaluates one operand, and gives the target of its edge.
+///
+/// A first operand that never returns makes the code after the condition unreachable, and a
+/// function may compile only because of that. A later one does not, so it has `true &&` before it.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __step {
-    ($gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)?) => {{
+    ([$($before:tt)*] $gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)?) => {{
         static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
-        // After `true &&`, an operand that never returns makes no code unreachable.
-        if true && $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
+        if $($before)* $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
             ($($left)*) $twin ($($right)*)
         } else)? {
             ($($operand)*)

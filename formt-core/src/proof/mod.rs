@@ -16,7 +16,7 @@ use batsat::Lit;
 use crate::change::Change;
 use crate::condition::Condition;
 use crate::form::Form;
-use crate::outline::{Kind, Outline};
+use crate::outline::{Outline, Part};
 use gates::{Gates, Model};
 use theory::Theory;
 
@@ -243,10 +243,10 @@ fn encode(outline: &Outline, operands: &[Lit], gates: &mut Gates) -> Vec<Lit> {
     let mut nodes = vec![gates.constant(false); outline.nodes().len()];
     for (index, node) in outline.nodes().iter().enumerate().rev() {
         let items: Vec<_> = outline.children(index).map(|child| nodes[child]).collect();
-        nodes[index] = match node.kind {
-            Kind::Operand => operands[node.places.start],
-            Kind::Mark => !gates.any(&items),
-            Kind::Space => gates.any(&items),
+        nodes[index] = match node.part {
+            Part::Operand => operands[node.places.start],
+            Part::Mark => !gates.any(&items),
+            Part::Space => gates.any(&items),
         };
     }
     nodes

@@ -9,7 +9,8 @@ use std::collections::HashMap;
 use batsat::Lit;
 
 use super::gates::{Gates, Model};
-use crate::operand::{Comparison, Meaning, Number, NumberKind, Operand, Relation, Side};
+use crate::number::{Number, NumberKind};
+use crate::operand::{Comparison, Meaning, Operand, Relation, Side};
 
 /// The variables behind a list of operands.
 pub(super) struct Theory {
@@ -255,12 +256,15 @@ impl<'a> Builder<'a> {
             let (Side::Float(own), Side::Float(others)) = (&comparison.side, &other.side) else {
                 continue;
             };
-            // As `f32`, two literals that differ may be the same value.
+            // As `f32`, two literals that differ may be the same value. These have been rounded
+            // twice, so they may also be one step from where the compiler puts them.
             let [own, others] = [own, others].map(|bits| f64::from_bits(*bits) as f32);
-            let (low, high) = match own.partial_cmp(&others) {
-                Some(std::cmp::Ordering::Less) => (order, other_order),
-                Some(std::cmp::Ordering::Greater) => (other_order, order),
-                _ => continue,
+            let (low, high) = if own.next_up() < others.next_down() {
+                (order, other_order)
+            } else if others.next_up() < own.next_down() {
+                (other_order, order)
+            } else {
+                continue;
             };
             for clause in low.transitive(high) {
                 self.assume(epoch == other_epoch, &clause);
@@ -285,6 +289,6 @@ fn candidates(mut literals: Vec<Number>) -> Vec<Number> {
     for number in &mut literals {
         number.kind = kind;
     }
-    let beside = |step| literals.iter().filter_map(move |number| number.neighbour(step));
-    literals.iter().copied().chain(beside(1)).chain(beside(-1)).collect()
+    let beside = |step: fn(Number) -> _| literals.iter().copied().filter_map(step);
+    literals.iter().copied().chain(beside(Number::above)).chain(beside(Number::below)).collect()
 }

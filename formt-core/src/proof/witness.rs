@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::gates::Model;
 use super::{Goal, Prover};
 use crate::change::Change;
-use crate::operand::{Number, Operand};
-use crate::outline::Kind;
+use crate::number::Number;
+use crate::operand::Operand;
+use crate::outline::Part;
 
 /// Operand values on which a mutant and its origin differ. The [`Prover`] that found it can
 /// [list](Prover::values) or [describe](Prover::describe) it.
@@ -132,7 +133,7 @@ impl Prover<'_> {
         // One true item settles a space. A false space needs all of its items.
         let mut needed = vec![false; self.variables.first.len()];
         while let Some(node) = open.pop() {
-            if outline.nodes()[node].kind == Kind::Operand {
+            if outline.nodes()[node].part == Part::Operand {
                 needed[self.variables.first[outline.nodes()[node].places.start]] = true;
             } else if let Some(item) =
                 outline.children(node).find(|&item| model.holds(self.nodes[item]))

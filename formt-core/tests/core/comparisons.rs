@@ -38,7 +38,7 @@ fn operand(relation: Relation, right: i32, of: Type) -> Operand {
         _ => (
             "x",
             right.to_string(),
-            Side::Number(Number { value: right.into(), kind: NumberKind::Integer }),
+            Side::Number(Number { value: i128::from(right).into(), kind: NumberKind::Integer }),
         ),
     };
     let text = format!("{left} {} {right}", relation.symbol());

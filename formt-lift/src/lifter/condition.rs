@@ -128,7 +128,7 @@ impl Lifter<'_> {
     ) -> (Leaf, Code) {
         let (inner, nots) = core(expr);
         let text = Text::of(shown(inner));
-        let meaning = operand::meaning(inner, &self.flow.integers);
+        let meaning = crate::meaning::of(inner, &self.flow.primitives);
         let effects =
             operand::fixed(inner).is_none() && (place.is_some() || !operand::is_plain(inner));
         let jumps = operand::may_jump(inner);
@@ -136,7 +136,7 @@ impl Lifter<'_> {
         let has_no_twin = text.has(&["fn", "impl", "static"]) || jumps && is_lone_value;
         let sides = operand::comparison(inner).filter(|_| !has_no_twin);
         let twin = sides.and_then(|(sides, relation)| Some((sides, relation.twin()?)));
-        let notes_ties = twin.is_some_and(|(sides, _)| operand::can_repeat(sides));
+        let notes_ties = twin.is_some_and(|(sides, _)| crate::meaning::can_repeat(sides));
         let twin_text = twin.map(|(sides, relation)| twin_text(sides, relation, is_guarded(inner)));
         let twin = twin.map(|(sides, relation)| {
             [sides.left.to_token_stream(), operator(relation), sides.right.to_token_stream()]

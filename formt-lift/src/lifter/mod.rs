@@ -6,11 +6,11 @@ mod macros;
 
 use std::collections::HashSet;
 
+use formt_core::Location;
 use formt_core::site::{Key, Site, Slot};
-use formt_core::{Location, NumberKind};
 use proc_macro2::TokenStream;
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Block, Expr, FnArg, ImplItem, Item, Pat, Signature, TraitItem, Type, UnOp};
+use syn::{BinOp, Block, Expr, ImplItem, Item, Signature, TraitItem, Type, UnOp};
 
 use crate::attrs::{self, Attributed};
 use crate::emit::Emitter;
@@ -110,7 +110,8 @@ impl<'a> Lifter<'a> {
 
     fn function(&mut self, signature: &mut Signature, body: &mut Block) {
         self.visit_signature_mut(signature);
-        self.flow.integers = signature.inputs.iter().filter_map(integer_parameter).collect();
+        self.flow.primitives =
+            signature.inputs.iter().filter_map(crate::meaning::parameter).collect();
         let context = Context {
             is_const: signature.constness.is_some(),
             is_borrowed: false,
@@ -214,7 +215,7 @@ impl<'a> Lifter<'a> {
     /// Passes code that is not looked at, and so may do or bind anything.
     fn skip_over(&mut self) {
         self.flow.disturb();
-        self.flow.integers.clear();
+        self.flow.primitives.clear();
     }
 }
 
@@ -320,17 +321,6 @@ pub(crate) fn item_name(item: &Item) -> Option<String> {
         }
         _ => return None,
     })
-}
-
-fn integer_parameter(parameter: &FnArg) -> Option<(String, NumberKind)> {
-    let FnArg::Typed(parameter) = parameter else { return None };
-    let (Pat::Ident(name), Type::Path(ty)) = (&*parameter.pat, &*parameter.ty) else { return None };
-    let kind = match ty.path.get_ident()?.to_string().as_str() {
-        "i8" | "i16" | "i32" | "i64" | "i128" | "isize" => NumberKind::Integer,
-        "u8" | "u16" | "u32" | "u64" | "u128" | "usize" => NumberKind::Unsigned,
-        _ => return None,
-    };
-    parameter.attrs.is_empty().then(|| (name.ident.to_string(), kind))
 }
 
 fn is_compound_assignment(op: &BinOp) -> bool {

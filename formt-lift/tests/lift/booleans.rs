@@ -1,18 +1,10 @@
 //! What is lifted from a text, and what can be proved about it.
 
-use std::collections::HashSet;
-
 use formt_core::site::{Body, Lifted};
 use formt_core::{Change, Operator, Prover};
-use formt_lift::file::{self, Module, Probed, Source};
+use formt_lift::file::{Module, Probed};
 
-fn lift(text: &str) -> Probed {
-    file::lift(Source { name: "lib.rs", text, is_2015: false, untouched: &HashSet::new() }).unwrap()
-}
-
-fn in_function(body: &str) -> Probed {
-    lift(&format!("fn f(n: usize, i: i32) {{ {body} }}"))
-}
+use crate::{in_function, lift};
 
 /// Each condition's form, or `skipped` and its text.
 fn forms(probed: &Probed) -> Vec<String> {
@@ -198,6 +190,10 @@ fn what_could_differ_is_never_equivalent() {
         "if own < 1 || own >= 1 {}",
         "if own <= 0 || own >= 1 {}",
         "if span.len() >= 0 {}",
+        "if own < 'a' || own >= 'a' {}",
+        "if own <= b'\\xff' {}",
+        "if i == 0x8000_0000 && i > 0 {}",
+        "if x == 0xff_i8 && x > 0 {}",
         "if x < 16777217.0 && x >= 16777216.0 && y {}",
     ] {
         let forced_true: Vec<_> =

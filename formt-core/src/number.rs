@@ -1,0 +1,158 @@
+//! The values of integer, byte and char literals.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// An integer, byte or char value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Number {
+    /// The value.
+    pub value: Integer,
+    /// Its type, as far as that is known.
+    pub kind: NumberKind,
+}
+
+/// The type of a [`Number`]. Later kinds have fewer values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum NumberKind {
+    /// Any integer.
+    Integer,
+    /// An integer that cannot be negative.
+    Unsigned,
+    /// A `char`.
+    Char,
+    /// A `u8` written as `b'a'`.
+    Byte,
+}
+
+/// A value of any of Rust's integer types, from `i128::MIN` to `u128::MAX`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Integer(Sign);
+
+/// The derived order is the order of the values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+enum Sign {
+    Negative(i128),
+    Natural(u128),
+}
+
+impl Number {
+    /// The next value of the same type, unless this is the last.
+    pub fn above(self) -> Option<Self> {
+        self.step(Integer::next)
+    }
+
+    /// The previous value of the same type, unless this is the first.
+    pub fn below(self) -> Option<Self> {
+        self.step(Integer::previous)
+    }
+
+    fn step(self, step: fn(Integer) -> Option<Integer>) -> Option<Self> {
+        let is_surrogate = |value: &Integer| {
+            self.kind == NumberKind::Char && matches!(value.natural(), Some(0xd800..0xe000))
+        };
+        let mut beyond = std::iter::successors(step(self.value), |&value| step(value));
+        let value = beyond.find(|value| !is_surrogate(value))?;
+        let exists = match self.kind {
+            NumberKind::Integer => true,
+            NumberKind::Unsigned => value.natural().is_some(),
+            NumberKind::Char => matches!(value.natural(), Some(..=0x10_ffff)),
+            NumberKind::Byte => matches!(value.natural(), Some(..=0xff)),
+        };
+        exists.then_some(Self { value, ..self })
+    }
+}
+
+impl Integer {
+    /// The value, unless it is negative.
+    pub fn natural(self) -> Option<u128> {
+        match self.0 {
+            Sign::Negative(_) => None,
+            Sign::Natural(value) => Some(value),
+        }
+    }
+
+    /// The value with the other sign, if some type has it.
+    pub fn negated(self) -> Option<Self> {
+        match self.0 {
+            Sign::Negative(value) => Some(value.unsigned_abs().into()),
+            Sign::Natural(value) => 0_i128.checked_sub_unsigned(value).map(Self::from),
+        }
+    }
+
+    fn next(self) -> Option<Self> {
+        match self.0 {
+            Sign::Negative(value) => Some((value + 1).into()),
+            Sign::Natural(value) => value.checked_add(1).map(Self::from),
+        }
+    }
+
+    fn previous(self) -> Option<Self> {
+        match self.0 {
+            Sign::Negative(value) => value.checked_sub(1).map(Self::from),
+            Sign::Natural(value) => Some(value.checked_sub(1).map_or((-1_i128).into(), Self::from)),
+        }
+    }
+}
+
+impl From<u128> for Integer {
+    fn from(value: u128) -> Self {
+        Self(Sign::Natural(value))
+    }
+}
+
+impl From<i128> for Integer {
+    fn from(value: i128) -> Self {
+        Self(u128::try_from(value).map_or(Sign::Negative(value), Sign::Natural))
+    }
+}
+
+/// Writes the value as a Rust literal.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = match self.value.0 {
+            Sign::Negative(value) => return write!(f, "{value}"),
+            Sign::Natural(value) => value,
+        };
+        let as_char = u32::try_from(value).ok().and_then(char::from_u32);
+        match (self.kind, u8::try_from(value), as_char) {
+            (NumberKind::Byte, Ok(byte), _) => write!(f, "b'{}'", byte.escape_ascii()),
+            (NumberKind::Char, _, Some(c)) => write!(f, "{c:?}"),
+            _ => write!(f, "{value}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn around(kind: NumberKind, value: impl Into<Integer>) -> [String; 2] {
+        let number = Number { value: value.into(), kind };
+        [number.below(), number.above()].map(|next| next.map_or("none".into(), |n| n.to_string()))
+    }
+
+    #[test]
+    fn neighbours_stay_inside_their_type() {
+        assert_eq!(around(NumberKind::Integer, 0_i128), ["-1", "1"]);
+        assert_eq!(around(NumberKind::Integer, -1_i128), ["-2", "0"]);
+        assert_eq!(around(NumberKind::Integer, 0xd7ff_i128)[1], "55296");
+        assert_eq!(around(NumberKind::Integer, i128::MIN)[0], "none");
+        assert_eq!(around(NumberKind::Integer, i128::MAX)[1], (1_u128 << 127).to_string());
+        assert_eq!(around(NumberKind::Unsigned, u128::MAX)[1], "none");
+        assert_eq!(around(NumberKind::Unsigned, 0_u128), ["none", "1"]);
+        assert_eq!(around(NumberKind::Byte, 9_u128)[1], r"b'\n'");
+        assert_eq!(around(NumberKind::Byte, 255_u128)[1], "none");
+        assert_eq!(around(NumberKind::Char, 0xd7ff_u128)[1], r"'\u{e000}'");
+        assert_eq!(around(NumberKind::Char, 0xe000_u128)[0], r"'\u{d7ff}'");
+        assert_eq!(around(NumberKind::Char, 0x10_ffff_u128)[1], "none");
+    }
+
+    #[test]
+    fn only_the_values_of_an_i128_can_be_negative() {
+        assert_eq!(Integer::from(1_u128 << 127).negated(), Some(i128::MIN.into()));
+        assert_eq!(Integer::from(u128::MAX).negated(), None);
+        assert_eq!(Integer::from(0_u128).negated(), Some(0_u128.into()));
+    }
+}
