@@ -72,56 +72,70 @@ fn arguments(meta: &Meta) -> Vec<Meta> {
     parsed.map(Vec::from_iter).unwrap_or_default()
 }
 
-/// Matches `$value` against variants of `$kind` that all have an `attrs` field.
+/// Syntax that attributes can stand on.
+pub(crate) trait Attributed {
+    /// Its attributes.
+    fn attrs(&self) -> &[Attribute];
+
+    /// See [`leaves_out`].
+    fn is_left_out(&self) -> bool {
+        leaves_out(self.attrs())
+    }
+}
+
+/// An item, of a module or of an impl block or a trait.
+pub(crate) trait Member: Attributed {
+    /// Removes the attributes that `keep` refuses.
+    fn retain_attrs(&mut self, keep: impl FnMut(&Attribute) -> bool);
+}
+
+/// Implements both traits for enums whose listed variants have an `attrs` field.
+macro_rules! members {
+    ($($member:ident: $($variant:ident)*;)*) => {$(
+        impl Attributed for $member {
+            fn attrs(&self) -> &[Attribute] {
+                attrs_in!(self: $($variant)*)
+            }
+        }
+
+        impl Member for $member {
+            fn retain_attrs(&mut self, keep: impl FnMut(&Attribute) -> bool) {
+                match self {
+                    $(Self::$variant(node) => node.attrs.retain(keep),)*
+                    _ => {}
+                }
+            }
+        }
+    )*};
+}
+
+/// The attributes of `$value`, if it is one of these variants of `Self`.
 macro_rules! attrs_in {
-    ($value:expr, $kind:ident: $($variant:ident)*) => {
+    ($value:ident: $($variant:ident)*) => {
         match $value {
-            $($kind::$variant(node) => Some(&mut node.attrs),)*
-            _ => None,
+            $(Self::$variant(node) => &node.attrs,)*
+            _ => &[],
         }
     };
 }
 
-/// Syntax that attributes can stand on.
-pub(crate) trait Attributed {
-    /// Its attributes, where syn keeps a list of them.
-    fn attrs(&mut self) -> Option<&mut Vec<Attribute>>;
-
-    /// See [`leaves_out`].
-    fn is_left_out(&mut self) -> bool {
-        self.attrs().is_some_and(|attrs| leaves_out(attrs))
-    }
-}
-
-impl Attributed for Item {
-    fn attrs(&mut self) -> Option<&mut Vec<Attribute>> {
-        attrs_in!(self, Self: Const Enum Fn Impl Macro Mod Static Struct Trait Type Union)
-    }
-}
-
-impl Attributed for ImplItem {
-    fn attrs(&mut self) -> Option<&mut Vec<Attribute>> {
-        attrs_in!(self, Self: Const Fn Type)
-    }
-}
-
-impl Attributed for TraitItem {
-    fn attrs(&mut self) -> Option<&mut Vec<Attribute>> {
-        attrs_in!(self, Self: Const Fn Type)
-    }
+members! {
+    Item: Const Enum Fn Impl Macro Mod Static Struct Trait Type Union;
+    ImplItem: Const Fn Macro Type;
+    TraitItem: Const Fn Macro Type;
 }
 
 impl Attributed for Stmt {
-    fn attrs(&mut self) -> Option<&mut Vec<Attribute>> {
+    fn attrs(&self) -> &[Attribute] {
         match self {
             Self::Expr(expr, _) => expr.attrs(),
-            _ => attrs_in!(self, Self: Local Macro),
+            _ => attrs_in!(self: Local Macro),
         }
     }
 }
 
 impl Attributed for Expr {
-    fn attrs(&mut self) -> Option<&mut Vec<Attribute>> {
+    fn attrs(&self) -> &[Attribute] {
         // syn hands the attributes of a statement such as `a = b` to its leftmost part.
         match self {
             Self::Assign(syn::ExprAssign { attrs, left, .. })
@@ -130,11 +144,11 @@ impl Attributed for Expr {
                 if attrs.is_empty() {
                     left.attrs()
                 } else {
-                    Some(attrs)
+                    attrs
                 }
             }
-            _ => attrs_in!(self, Self: Array Async Await Block Break Call Closure Const Field
-                ForLoop If Index Lit Loop Macro Match MethodCall Paren Path Reference Repeat Return Struct Try
+            _ => attrs_in!(self: Array Async Await Block Break Call Closure Const Field ForLoop If
+                Index Lit Loop Macro Match MethodCall Paren Path Reference Repeat Return Struct Try
                 Tuple Unary Unsafe While),
         }
     }

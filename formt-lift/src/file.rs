@@ -3,17 +3,18 @@
 use std::collections::HashSet;
 
 use formt_core::Position;
-use formt_core::site::{Key, Site};
-use syn::visit_mut::VisitMut;
+use formt_core::site::{Body, Key, Site};
 
-use crate::emit::{self, Emitter};
-use crate::lifter::Lifter;
-use crate::{attrs, modules, print, text};
+use crate::find::Finder;
+use crate::write::{self, Registry, Writer};
+use crate::{attrs, modules, splice, text};
 
 pub use crate::modules::Module;
 
 /// The name under which probed files expect the probe's crate.
 pub const PROBE_CRATE: &str = "__formt_probe";
+
+const DID_NOT_COMPILE: &str = "it did not compile with probes in it";
 
 /// A file to lift.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +34,7 @@ pub struct Source<'a> {
 pub struct Probed {
     /// The text with probes. Every token is on its old line.
     pub text: String,
-    /// The byte offset in `text` at which each outermost site's code starts, in ascending order.
+    /// The byte offset in `text` at which a site's code starts or goes on, in ascending order.
     pub starts: Vec<(usize, Key)>,
     /// The conditions, in source order.
     pub sites: Vec<Site>,
@@ -56,33 +57,49 @@ impl From<syn::Error> for ParseError {
     }
 }
 
-/// Lifts every condition of `source` that is not in test code.
+/// Lifts every condition of `source` that is not in test code. The text is a module's, or the one
+/// expression that an `include!` may stand for.
 pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
-    let mut file = syn::parse_file(source.text)?;
-    if attrs::leaves_out(&file.attrs) {
-        return Ok(Probed { text: source.text.to_owned(), ..Probed::default() });
+    let mut finder = Finder::default();
+    let mut modules = Vec::new();
+    match syn::parse_file(source.text) {
+        Ok(file) if attrs::leaves_out(&file.attrs) => {}
+        Ok(mut file) => {
+            modules = modules::declared(&mut file);
+            finder.file(&file);
+        }
+        Err(error) => {
+            let code = source.text.strip_prefix('\u{feff}').unwrap_or(source.text);
+            finder.expression(&syn::parse_str(code).map_err(|_| error)?);
+        }
     }
-    let modules = modules::declared(&mut file);
-    let root = emit::crate_path(PROBE_CRATE).into_iter();
+    let found = finder.finish(source.name);
+
+    let root = write::crate_path(PROBE_CRATE).into_iter();
     let probe = root.skip(if source.is_2015 { "::".len() } else { 0 }).collect();
-    let mut lifter = Lifter::new(Emitter { probe, spec: None }, source.name);
-    lifter.untouched = Some(source.untouched);
-    lifter.visit_file_mut(&mut file);
-    lifter.sites.sort_by_key(|site| site.location);
-    let (text, starts) = print::splice(source.text, lifter.edits);
-    Ok(Probed { text, starts, sites: lifter.sites, modules })
+    let (registry, untouched) = (Registry::DependencyFile, source.untouched);
+    let edits = Writer { found: &found, probe, registry, untouched }.edits();
+    let (text, starts) = splice::text::splice(source.text, edits);
+
+    let mut sites = found.sites;
+    for site in &mut sites {
+        if untouched.contains(&site.key) && !matches!(site.body, Body::Skipped(_)) {
+            site.body = Body::Skipped(DID_NOT_COMPILE.to_owned());
+        }
+    }
+    sites.sort_by_key(|site| site.location);
+    Ok(Probed { text, starts, sites, modules })
 }
 
 /// Lifts a condition that stands alone. The result is `None` for a constant such as `true`.
 pub fn lift_condition(text: &str) -> Result<Option<Site>, ParseError> {
-    let mut expr: syn::Expr = syn::parse_str(text)?;
-    let mut lifter = Lifter::new(Emitter { probe: emit::crate_path(PROBE_CRATE), spec: None }, "");
-    lifter.lift_alone(&mut expr);
-    Ok(lifter.sites.pop())
+    let mut finder = Finder::default();
+    finder.condition(&syn::parse_str(text)?);
+    Ok(finder.finish("").sites.pop())
 }
 
 /// The sites that a probed crate was compiled with, from the text of its dependency file.
 pub fn compiled_sites(dep_info: &str) -> impl Iterator<Item = Key> {
     let names = dep_info.lines().filter_map(|line| line.strip_prefix("# env-dep:"));
-    names.filter_map(|name| name.strip_prefix(emit::COMPILED)?.parse().ok())
+    names.filter_map(|name| name.strip_prefix(write::COMPILED)?.parse().ok())
 }

@@ -1,16 +1,25 @@
 //! Lifts the conditions of Rust code into forms, and puts probes in their place.
 //!
 //! [`attribute`] does it to the tokens of one item, for the macros. [`mod@file`] does it to the text
-//! of a whole file, for `cargo formt`. This crate knows nothing of processes or reports.
+//! of a whole file, for `cargo formt`. Both take the same three steps:
+//!
+//! 1. `find` reads the syntax, and gives sites and the places of their probes.
+//! 2. `write` turns each probe into edits. It sees no syntax.
+//! 3. `splice` makes the edits, in the tokens or in the text. It knows no kind of condition.
+//!
+//! This crate knows nothing of processes or reports.
 
+mod arguments;
 pub mod attribute;
 mod attrs;
-mod emit;
 pub mod file;
-mod flow;
-mod lifter;
+mod find;
+mod found;
 mod meaning;
 mod modules;
+mod node;
 mod operand;
-mod print;
+mod scope;
+mod splice;
 mod text;
+mod write;

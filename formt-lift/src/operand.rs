@@ -1,6 +1,7 @@
 //! What the syntax of an expression says about it.
 
 use formt_core::{Meaning, Relation};
+use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprUnary, Lit, UnOp};
 
@@ -111,10 +112,10 @@ pub(crate) fn fixed(expr: &Expr) -> Option<Meaning> {
 
 /// Whether it assigns to a variable. The compiler follows `&&` and `||` to see that a variable is
 /// initialised, and could not follow a jump table.
-pub(crate) fn initialises(expr: &mut Expr) -> bool {
+pub(crate) fn initialises(expr: &Expr) -> bool {
     struct Search(bool);
-    impl VisitMut for Search {
-        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+    impl Visit<'_> for Search {
+        fn visit_expr(&mut self, expr: &Expr) {
             match expr {
                 Expr::Assign(assign)
                     if !matches!(bare(&assign.left), Expr::Index(_) | Expr::Unary(_)) =>
@@ -123,12 +124,12 @@ pub(crate) fn initialises(expr: &mut Expr) -> bool {
                 }
                 // A closure cannot initialise what it captures.
                 Expr::Closure(_) => {}
-                _ => visit_mut::visit_expr_mut(self, expr),
+                _ => visit::visit_expr(self, expr),
             }
         }
     }
     let mut search = Search(false);
-    search.visit_expr_mut(expr);
+    search.visit_expr(expr);
     search.0
 }
 

@@ -12,6 +12,14 @@ pub(crate) struct Piece {
     pub is_joint: bool,
 }
 
+impl Piece {
+    /// Whether `next` follows it in the source with no space between them.
+    pub(crate) fn touches(&self, next: &Self) -> bool {
+        let Location { start, end } = self.location;
+        self.is_joint || start < end && end == next.location.start && end < next.location.end
+    }
+}
+
 /// Some tokens, laid out flat.
 pub(crate) struct Text(pub Vec<Piece>);
 
@@ -90,6 +98,20 @@ impl Text {
     /// Whether any token is one of `words`.
     pub(crate) fn has(&self, words: &[&str]) -> bool {
         self.0.iter().any(|piece| words.contains(&piece.text.as_str()))
+    }
+
+    /// The tokens without anything that a formatter may change: space, and a list's last comma.
+    pub(crate) fn spelling(&self) -> String {
+        let next = self.0.iter().skip(1).map(|piece| piece.text.as_str()).chain([""]);
+        let counts = |(piece, next): &(&Piece, &str)| {
+            piece.text != "," || ![")", "]", "}", ">"].contains(next)
+        };
+        self.0
+            .iter()
+            .zip(next)
+            .filter(counts)
+            .map(|(piece, _)| piece.text.replace('\r', ""))
+            .collect()
     }
 
     /// The tokens with the user's own spacing, without comments, and with line breaks folded.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cargo_metadata::{Edition, Target};
-use formt_core::site::{Body, Key, Site};
+use formt_core::site::{Body, Identity, Key, Site};
 use formt_core::{Digest, Kind, Location};
 use formt_lift::file::{self, Module, Probed};
 use formt_runner::engine::Source;
@@ -98,6 +98,7 @@ fn read(name: String, visit: &Visit<'_>, untouched: &HashSet<Key>) -> Option<Fil
             function: String::new(),
             location: Location { start: error.position, end: error.position },
             text: "the whole file, and its modules".to_owned(),
+            identity: Identity::default(),
             body: Body::Skipped(format!("formt cannot parse the file ({})", error.message)),
         };
         Probed { text: text.clone(), sites: vec![site], ..Probed::default() }

@@ -7,5 +7,6 @@ mod command;
 mod differential;
 mod harness;
 mod logic;
+mod names;
 mod pull_requests;
 mod support;

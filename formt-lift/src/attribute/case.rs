@@ -11,7 +11,7 @@ use syn::{Attribute, Item, ItemFn, LitStr, Meta, MetaNameValue};
 
 use super::{keyword, manifest, refuse_options, with_error};
 use crate::operand::KeepPrecedence;
-use crate::{attrs, emit};
+use crate::{attrs, write};
 
 /// The option with which the attribute comes back after the other macros have run.
 const LAST: &str = "__last";
@@ -42,7 +42,7 @@ pub fn case(options: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream> {
-    let formt = emit::crate_path(&manifest::name_of_formt());
+    let formt = write::crate_path(&manifest::name_of_formt());
     KeepPrecedence.visit_item_fn_mut(&mut function);
     function.attrs.retain(|attr| !is_libtest(attr));
     if options.to_string() != LAST {

@@ -6,6 +6,7 @@
 mod case;
 mod manifest;
 mod spec;
+mod surroundings;
 
 use proc_macro2::TokenStream;
 use quote::quote;

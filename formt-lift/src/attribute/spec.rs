@@ -1,17 +1,21 @@
 //! `#[formt::spec]`.
 
+use std::collections::HashSet;
+
 use formt_core::Digest;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
-use syn::visit_mut::VisitMut;
-use syn::{Item, ItemMod, TraitItemFn, parse_quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{ImplItem, Item, ItemMod, Stmt, TraitItem, TraitItemFn, parse_quote};
 
-use super::{ALREADY_LIFTED, keyword, manifest, refuse_options, with_error};
-use crate::attrs::{self, Attributed};
-use crate::emit::{self, Emitter};
-use crate::lifter::{Lifter, item_name};
+use super::{ALREADY_LIFTED, keyword, manifest, refuse_options, surroundings, with_error};
+use crate::attrs::{self, Attributed, Member};
+use crate::find::Finder;
 use crate::operand::KeepPrecedence;
+use crate::scope::Heading;
+use crate::splice;
 use crate::text::locate;
+use crate::write::{self, Registry, Writer};
 
 /// Puts probes into the conditions of `item`, and registers it. Its `skip` attributes stay.
 pub fn spec(options: TokenStream, item: TokenStream) -> TokenStream {
@@ -46,17 +50,23 @@ fn parse(tokens: &TokenStream) -> syn::Result<Option<Item>> {
 
 fn expand(mut item: Item) -> TokenStream {
     let (formt, file) = (manifest::name_of_formt(), Span::call_site().file());
-    let name = item_name(&item).unwrap_or_default();
+    let name = Heading::of_item(&item).name.unwrap_or_default();
     let id = Digest::of(&file).and(&name).and(format!("{:?}", locate(Span::call_site()))).value();
-    let probe = emit::crate_path(&formt);
+    let probe = write::crate_path(&formt);
 
     KeepPrecedence.visit_item_mut(&mut item);
-    if item.attrs().is_some_and(|attrs| attrs::skips(attrs)) {
+    if attrs::skips(item.attrs()) {
         return quote!(#item);
     }
-    let mut lifter = Lifter::new(Emitter { probe: probe.clone(), spec: Some(id) }, &file);
-    lifter.formt = Some(&formt);
-    lifter.lift_root(&mut item);
+    visit_mut::visit_item_mut(&mut InnerSpecs { formt: &formt }, &mut item);
+
+    let (around, own) = headings(&item);
+    let mut finder = Finder::default();
+    finder.annotated(&item, around, own);
+    let found = finder.finish(&file);
+    let (registry, untouched) = (Registry::Spec(id), &HashSet::new());
+    let edits = Writer { found: &found, probe: probe.clone(), registry, untouched }.edits();
+    splice::tokens::splice(&mut item, edits, found.arguments);
 
     // The compiler no longer sees that a constant condition keeps a branch from running.
     let allow = quote!(#[allow(arithmetic_overflow, unconditional_panic)]);
@@ -70,5 +80,56 @@ fn expand(mut item: Item) -> TokenStream {
             quote!(#allow #item)
         }
         _ => quote!(#allow #item #probe::__spec!(other #id #file #name);),
+    }
+}
+
+/// The headings around `item`, and its own, as `cargo formt` reads them from the file.
+fn headings(item: &Item) -> (Vec<Heading>, Heading) {
+    let own = Heading::of_item(item);
+    let keyword = match item {
+        Item::Fn(node) => node.sig.fn_token.span,
+        Item::Impl(node) => node.impl_token.span,
+        Item::Trait(node) => node.trait_token.span,
+        Item::Mod(node) => node.mod_token.span,
+        _ => Span::call_site(),
+    };
+    let source = keyword.local_file().and_then(|path| std::fs::read_to_string(path).ok());
+    let written = source.and_then(|source| surroundings::headings(&source, locate(keyword).start));
+    // Another macro may have made the item, or renamed it.
+    written.filter(|(_, written)| written.name == own.name).unwrap_or((Vec::new(), own))
+}
+
+/// Removes each `spec` attribute inside a spec, where it has no work left.
+struct InnerSpecs<'a> {
+    /// The user's name for formt.
+    formt: &'a str,
+}
+
+impl InnerSpecs<'_> {
+    fn member<M: Member>(&mut self, member: &mut M, visit: fn(&mut Self, &mut M)) {
+        member.retain_attrs(|attr| !attrs::is_spec(attr, self.formt));
+        if !member.is_left_out() {
+            visit(self, member);
+        }
+    }
+}
+
+impl VisitMut for InnerSpecs<'_> {
+    fn visit_item_mut(&mut self, item: &mut Item) {
+        self.member(item, visit_mut::visit_item_mut);
+    }
+
+    fn visit_impl_item_mut(&mut self, item: &mut ImplItem) {
+        self.member(item, visit_mut::visit_impl_item_mut);
+    }
+
+    fn visit_trait_item_mut(&mut self, item: &mut TraitItem) {
+        self.member(item, visit_mut::visit_trait_item_mut);
+    }
+
+    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
+        if !statement.is_left_out() {
+            visit_mut::visit_stmt_mut(self, statement);
+        }
     }
 }

@@ -325,3 +325,10 @@ fn modules_are_found_in_macros_and_inline_modules_but_not_in_test_code() {
         [module(&[], "a", &[]), module(&["i"], "b", &["u.rs"]), module(&[], "c", &[])]
     );
 }
+
+#[test]
+fn an_included_file_may_be_one_expression() {
+    let probed = lift("\u{feff}// A table.\n[a || b, if c { 1 } else { 2 }]\n");
+    assert_eq!(forms(&probed), ["a b", "c"]);
+    assert!(probed.text.starts_with("\u{feff}// A table.\n[ ::"), "{}", probed.text);
+}

@@ -1,6 +1,7 @@
 //! The lifter, from text to sites and probed text.
 
 mod booleans;
+mod ids;
 mod integers;
 
 use std::collections::HashSet;

@@ -10,7 +10,7 @@ use crate::meaning::Primitive;
 /// A long `else if` chain would otherwise make the descriptions grow with its square.
 const MOST_FACTS: usize = 32;
 
-/// The knowledge at the point that the lifter has reached, in the order of evaluation.
+/// The knowledge at the point that the walk has reached, in the order of evaluation.
 #[derive(Default)]
 pub(crate) struct Flow {
     /// Equal text has an equal value for as long as this stays the same.
@@ -27,6 +27,12 @@ impl Flow {
     pub(crate) fn disturb(&mut self) {
         self.epochs += 1;
         self.epoch = self.epochs;
+    }
+
+    /// Code that is not looked at may do or bind anything.
+    pub(crate) fn forget(&mut self) {
+        self.disturb();
+        self.primitives.clear();
     }
 
     /// A pattern gives `name` a new meaning.

@@ -1,5 +1,7 @@
 //! A condition as it stands in Rust source: what the lifter hands to the runner.
 
+mod id;
+
 use serde::{Deserialize, Serialize};
 
 use crate::change::Change;
@@ -10,6 +12,8 @@ use crate::kind::Kind;
 use crate::operand::Operand;
 use crate::place::Location;
 
+pub use id::{Identity, former_ids, ids};
+
 /// One condition in a Rust file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Site {
@@ -17,12 +21,14 @@ pub struct Site {
     pub key: Key,
     /// What sort of decision it is.
     pub kind: Kind,
-    /// The function around it, such as `Cart::total`.
+    /// The function around it, from the top of its file, such as `Cart::total`.
     pub function: String,
     /// Where it is.
     pub location: Location,
     /// The condition as written, on one line.
     pub text: String,
+    /// What its id is made of.
+    pub identity: Identity,
     /// What the lifter made of it.
     pub body: Body,
 }
@@ -94,7 +100,8 @@ impl Site {
     /// same text in the same function.
     pub fn id(&self, spec: &str, occurrence: usize) -> Digest {
         let text: String = self.text.split_whitespace().collect();
-        Digest::of(spec).and(&self.function).and(text).and(occurrence.to_string())
+        let function = self.identity.former_function.as_ref().unwrap_or(&self.function);
+        Digest::of(spec).and(function).and(text).and(occurrence.to_string())
     }
 }
 

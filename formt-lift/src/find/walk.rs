@@ -1,0 +1,205 @@
+//! The walk through items and expressions, and what each does to the values known so far.
+
+use formt_core::site::Slot;
+use syn::ext::IdentExt;
+use syn::visit::{self, Visit};
+use syn::{BinOp, Block, Expr, ImplItem, Item, Signature, TraitItem, Type, UnOp};
+
+use super::{Context, Finder};
+use crate::attrs::{self, Attributed};
+use crate::scope::Heading;
+use crate::text::locate;
+use crate::{meaning, operand};
+
+impl Finder {
+    fn function(&mut self, signature: &Signature, body: &Block) {
+        self.visit_signature(signature);
+        self.flow.primitives = signature.inputs.iter().filter_map(meaning::parameter).collect();
+        let context = Context {
+            is_const: signature.constness.is_some(),
+            body: Some(locate(body.brace_token.span.join())),
+            ..self.context
+        };
+        self.within(context, |finder| finder.visit_block(body));
+    }
+
+    /// Visits an expression whose value is used, as opposed to one that a branch tests.
+    fn value(&mut self, expr: &Expr, slot: Slot) {
+        if expr.is_left_out() {
+            self.flow.forget();
+        } else if !matches!(expr, Expr::Paren(_) | Expr::Group(_))
+            && operand::boolean_operator(expr).is_some()
+        {
+            self.boolean(expr, slot, None);
+        } else {
+            self.descend(expr);
+        }
+    }
+
+    /// Visits the parts of an expression that is not itself a condition.
+    pub(super) fn descend(&mut self, expr: &Expr) {
+        match expr {
+            Expr::If(node) => _ = self.if_expression(node),
+            Expr::While(node) => self.while_loop(node),
+            Expr::Match(node) => self.match_expression(node),
+            Expr::Paren(node) => self.visit_expr(&node.expr),
+            Expr::Group(node) => self.visit_expr(&node.expr),
+            Expr::Const(node) => self.constant(|finder| finder.visit_block(&node.block)),
+            Expr::Repeat(node) => {
+                self.visit_expr(&node.expr);
+                self.constant(|finder| finder.visit_expr(&node.len));
+            }
+            Expr::Reference(node) => {
+                let context = Context { is_borrowed: true, ..self.context };
+                self.within(context, |finder| finder.value(&node.expr, Slot::Tight));
+            }
+            // A method may borrow its receiver.
+            Expr::MethodCall(node) => {
+                let context = Context { is_borrowed: true, ..self.context };
+                self.within(context, |finder| finder.visit_expr(&node.receiver));
+                if let Some(arguments) = &node.turbofish {
+                    self.visit_angle_bracketed_generic_arguments(arguments);
+                }
+                node.args.iter().for_each(|argument| self.visit_expr(argument));
+            }
+            Expr::Cast(node) => {
+                self.value(&node.expr, Slot::Tight);
+                self.visit_type(&node.ty);
+            }
+            Expr::Unary(node) => self.value(&node.expr, Slot::Tight),
+            Expr::Binary(node) if is_compound_assignment(&node.op) => {
+                self.assignment(&node.left, &node.right);
+            }
+            Expr::Assign(node) => self.assignment(&node.left, &node.right),
+            Expr::Binary(node) => {
+                self.value(&node.left, Slot::Tight);
+                self.value(&node.right, Slot::Tight);
+            }
+            Expr::ForLoop(node) => {
+                self.visit_expr(&node.expr);
+                self.flow.disturb();
+                self.visit_pat(&node.pat);
+                self.visit_block(&node.body);
+            }
+            // These run later, or again, so nothing known from before holds inside.
+            Expr::Loop(_) | Expr::Closure(_) | Expr::Async(_) => {
+                self.flow.disturb();
+                let is_const = self.context.is_const && matches!(expr, Expr::Loop(_));
+                let context = Context { is_const, ..self.context };
+                self.within(context, |finder| visit::visit_expr(finder, expr));
+            }
+            _ => visit::visit_expr(self, expr),
+        }
+        if !is_inert(expr) {
+            self.flow.disturb();
+        }
+    }
+
+    fn assignment(&mut self, place: &Expr, value: &Expr) {
+        // The value may be evaluated before the place is.
+        if !operand::is_plain(place) {
+            self.flow.disturb();
+        }
+        self.visit_expr(place);
+        self.visit_expr(value);
+    }
+}
+
+impl Visit<'_> for Finder {
+    fn visit_item(&mut self, item: &Item) {
+        if let Item::Macro(definition) = item {
+            self.own_macros.extend(definition.ident.as_ref().map(ToString::to_string));
+        } else if !item.is_left_out() {
+            self.item(Heading::of_item(item), |finder| visit::visit_item(finder, item));
+        }
+    }
+
+    fn visit_impl_item(&mut self, item: &ImplItem) {
+        if !item.is_left_out() {
+            self.item(Heading::of_impl_item(item), |finder| visit::visit_impl_item(finder, item));
+        }
+    }
+
+    fn visit_trait_item(&mut self, item: &TraitItem) {
+        if !item.is_left_out() {
+            self.item(Heading::of_trait_item(item), |finder| visit::visit_trait_item(finder, item));
+        }
+    }
+
+    fn visit_item_fn(&mut self, node: &syn::ItemFn) {
+        self.function(&node.sig, &node.block);
+    }
+
+    fn visit_impl_item_fn(&mut self, node: &syn::ImplItemFn) {
+        self.function(&node.sig, &node.block);
+    }
+
+    fn visit_trait_item_fn(&mut self, node: &syn::TraitItemFn) {
+        if let Some(body) = &node.default {
+            self.function(&node.sig, body);
+        }
+    }
+
+    fn visit_block(&mut self, block: &Block) {
+        self.statements(&block.stmts);
+    }
+
+    fn visit_expr(&mut self, expr: &Expr) {
+        self.value(expr, Slot::Free);
+    }
+
+    fn visit_field_value(&mut self, field: &syn::FieldValue) {
+        if attrs::leaves_out(&field.attrs) {
+            self.flow.forget();
+        } else {
+            self.visit_expr(&field.expr);
+        }
+    }
+
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        self.macro_call(call);
+    }
+
+    fn visit_type(&mut self, node: &Type) {
+        self.constant(|finder| visit::visit_type(finder, node));
+    }
+
+    fn visit_generic_argument(&mut self, node: &syn::GenericArgument) {
+        self.constant(|finder| visit::visit_generic_argument(finder, node));
+    }
+
+    fn visit_pat_ident(&mut self, node: &syn::PatIdent) {
+        self.flow.bind(&node.ident.unraw().to_string());
+        visit::visit_pat_ident(self, node);
+    }
+
+    fn visit_attribute(&mut self, _: &syn::Attribute) {}
+}
+
+fn is_compound_assignment(op: &BinOp) -> bool {
+    use BinOp::{
+        AddAssign, BitAndAssign, BitOrAssign, BitXorAssign, DivAssign, MulAssign, RemAssign,
+    };
+    use BinOp::{ShlAssign, ShrAssign, SubAssign};
+    matches!(op, AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_))
+        || matches!(
+            op,
+            BitAndAssign(_) | BitOrAssign(_) | BitXorAssign(_) | ShlAssign(_) | ShrAssign(_)
+        )
+}
+
+/// Whether the expression, apart from its parts, can change no value.
+fn is_inert(expr: &Expr) -> bool {
+    match expr {
+        Expr::Path(_)
+        | Expr::Lit(_)
+        | Expr::Field(_)
+        | Expr::Paren(_)
+        | Expr::Group(_)
+        | Expr::Cast(_) => true,
+        Expr::Reference(_) | Expr::Tuple(_) | Expr::Array(_) | Expr::Let(_) | Expr::If(_) => true,
+        Expr::Block(block) => block.label.is_none(),
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) || operand::is_plain(expr),
+        _ => false,
+    }
+}

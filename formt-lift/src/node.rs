@@ -1,0 +1,35 @@
+//! How one pass points another at a part of the syntax tree.
+
+use std::any::TypeId;
+
+use formt_core::Location;
+use quote::ToTokens;
+
+use crate::text::Text;
+
+/// A part of the syntax tree.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    /// Finds it in the tree.
+    pub id: NodeId,
+    /// Finds it in the text of a file.
+    pub location: Location,
+}
+
+/// The type and address of a node. Spans would not do: a macro can give many tokens the same one.
+///
+/// It holds for as long as the node is not moved, so a tree stays in place between the passes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NodeId(TypeId, usize);
+
+impl Node {
+    pub(crate) fn of<N: ToTokens + 'static>(node: &N) -> Self {
+        Self { id: NodeId::of(node), location: Text::of(node).location() }
+    }
+}
+
+impl NodeId {
+    pub(crate) fn of<N: 'static>(node: &N) -> Self {
+        Self(TypeId::of::<N>(), std::ptr::from_ref(node).addr())
+    }
+}
