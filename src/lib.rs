@@ -22,9 +22,12 @@ extern crate std;
 #[cfg(feature = "probes")]
 mod probe;
 #[cfg(feature = "probes")]
-mod registry;
+pub mod registry;
 #[cfg(feature = "probes")]
 mod turn;
+
+#[cfg(feature = "probes")]
+pub use {probe::protocol, turn::Turn};
 
 /// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
 /// that the runner can mutate them.
@@ -47,25 +50,31 @@ pub use formt_macros::plain_case as case;
 /// Leaves an item, a statement, a match arm or an `if` out of the spec around it.
 pub use formt_macros::skip;
 
-/// What the attributes' expansions and the runner use. It is not a public API.
+/// Whether [`spec`] adds probes in this build.
+#[cfg(feature = "probes")]
+pub const LIFTS: bool = cfg!(all(debug_assertions, formt_dev_profile));
+
+/// The probe's source files by name. `cargo formt` compiles them with the project's compiler.
+#[cfg(feature = "probes")]
+pub const PROBE_SOURCES: &[(&str, &str)] = &[
+    ("mod.rs", include_str!("probe/mod.rs")),
+    ("fast.rs", include_str!("probe/fast.rs")),
+    ("macros.rs", include_str!("probe/macros.rs")),
+    ("os/inert.rs", include_str!("probe/os/inert.rs")),
+    ("os/mod.rs", include_str!("probe/os/mod.rs")),
+    ("os/unix.rs", include_str!("probe/os/unix.rs")),
+    ("os/windows.rs", include_str!("probe/os/windows.rs")),
+    ("protocol.rs", include_str!("probe/protocol.rs")),
+    ("session.rs", include_str!("probe/session.rs")),
+];
+
+/// What the attributes' expansions use.
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::probe::{Gate, protocol};
+    pub use crate::probe::Gate;
     pub use crate::registry::{CaseEntry, Panic, SiteEntry, SpecEntry};
     pub use crate::turn::Turn;
     pub use inventory;
     pub use std::process::Termination;
-
-    /// Whether [`spec`](crate::spec) adds probes in this build.
-    pub const LIFTS: bool = cfg!(all(debug_assertions, formt_dev_profile));
-
-    /// The probe's source files by name. `cargo formt` compiles them with the project's compiler.
-    pub const PROBE_SOURCES: &[(&str, &str)] = &[
-        ("mod.rs", include_str!("probe/mod.rs")),
-        ("fast.rs", include_str!("probe/fast.rs")),
-        ("macros.rs", include_str!("probe/macros.rs")),
-        ("protocol.rs", include_str!("probe/protocol.rs")),
-        ("session.rs", include_str!("probe/session.rs")),
-    ];
 }

@@ -1,4 +1,4 @@
-//! What the attributes register, for the runner to find.
+//! What the attributes register, for the runner to find. Any release may change it.
 
 use std::process::ExitCode;
 

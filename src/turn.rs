@@ -23,9 +23,13 @@ impl Turn {
         Self::take(File::lock)
     }
 
+    /// Whether the runner started this process, or one of its ancestors. Those run on its turn.
+    pub fn is_inherited() -> bool {
+        std::env::var_os(protocol::VARIABLE).is_some()
+    }
+
     fn take(lock: fn(&File) -> io::Result<()>) -> Self {
-        // The runner's own children run on its turn.
-        if protocol::is_child() {
+        if Self::is_inherited() {
             return Self { _lock: None };
         }
         let locked = || {

@@ -3,19 +3,8 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use formt_runner::render::terminal::Palette;
-
-/// The exit codes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exit {
-    Clean = 0,
-    /// There are survivors or unreached mutants that are not accepted.
-    Gaps = 1,
-    /// The usage or the input is bad.
-    Usage = 2,
-    /// The build or an unmutated case failed.
-    Broken = 3,
-}
+use formt_report::Exit;
+use formt_report::formats::Palette;
 
 /// An end before there is a report.
 #[derive(Debug)]
@@ -52,15 +41,15 @@ impl Fault {
     }
 }
 
-impl From<formt_runner::Error> for Fault {
-    fn from(error: formt_runner::Error) -> Self {
+impl From<formt_files::Error> for Fault {
+    fn from(error: formt_files::Error) -> Self {
         Self::usage(error.to_string())
     }
 }
 
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(exit as u8)
+impl From<formt_judge::Invalid> for Fault {
+    fn from(invalid: formt_judge::Invalid) -> Self {
+        Self::usage(invalid.to_string())
     }
 }
 

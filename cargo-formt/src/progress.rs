@@ -1,32 +1,33 @@
-//! Progress on stderr: a bar in a terminal, and a line for each stage elsewhere.
+//! Progress on stderr: a bar in a terminal, and a line for each phase elsewhere.
 
 use std::time::Duration;
 
-use formt_runner::engine::{Observer, Stage};
-use formt_runner::render::terminal::Palette;
-use formt_runner::render::words;
-use formt_runner::report::Mutant;
+use formt_engine::Phase;
+use formt_judge::{Progress, describe};
+use formt_report::formats::Palette;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::exit;
 
-pub(crate) struct Progress {
+pub(crate) struct Bar {
     bar: ProgressBar,
     palette: Palette,
+    is_quiet: bool,
 }
 
-impl Progress {
-    pub(crate) fn new() -> Self {
-        let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+impl Bar {
+    pub(crate) fn new(is_quiet: bool) -> Self {
+        let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        let bar = bar.with_finish(ProgressFinish::AndClear);
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
         }
-        Self { bar, palette: Palette::detect(&std::io::stderr()) }
+        Self { bar, is_quiet, palette: Palette::detect(&std::io::stderr()) }
     }
 
-    /// A stage whose length is not known.
+    /// A phase whose length is not known.
     pub(crate) fn doing(&self, what: &str) {
-        self.stage("{spinner} {msg} {elapsed}", what, what);
+        self.start("{spinner} {msg} {elapsed}", what, what);
     }
 
     /// A line that stays above the bar.
@@ -34,9 +35,16 @@ impl Progress {
         self.bar.suspend(|| exit::say(&self.palette.line(label, text)));
     }
 
-    fn stage(&self, template: &str, message: &str, line: &str) {
+    /// A line that `--quiet` leaves out.
+    fn chat(&self, label: &str, text: &str) {
+        if !self.is_quiet {
+            self.tell(label, text);
+        }
+    }
+
+    fn start(&self, template: &str, message: &str, line: &str) {
         if self.bar.is_hidden() {
-            self.tell("formt", line);
+            self.chat("formt", line);
         } else if let Ok(style) = ProgressStyle::with_template(template) {
             self.bar.set_style(style.progress_chars("=> "));
             self.bar.set_message(message.to_owned());
@@ -45,12 +53,12 @@ impl Progress {
     }
 }
 
-impl Observer for Progress {
-    fn begin(&self, stage: Stage, steps: usize) {
+impl Progress for Bar {
+    fn begin(&self, phase: Phase, steps: usize) {
         if steps > 0 {
             self.bar.set_length(steps as u64);
-            let line = format!("{} ({steps})", stage.describe());
-            self.stage("{msg} [{bar:30}] {pos}/{len}, {eta} left", stage.describe(), &line);
+            let line = format!("{} ({steps})", describe(phase));
+            self.start("{msg} [{bar:30}] {pos}/{len}, {eta} left", describe(phase), &line);
         }
     }
 
@@ -58,17 +66,7 @@ impl Observer for Progress {
         self.bar.inc(1);
     }
 
-    fn survived(&self, file: &str, mutant: &Mutant) {
-        let at = mutant.location.start;
-        self.tell(
-            "found",
-            format!(
-                "{}:{}:{} {}",
-                words::printable(file),
-                at.line,
-                at.column,
-                words::change(mutant)
-            ),
-        );
+    fn found(&self, what: &str) {
+        self.chat("found", what);
     }
 }

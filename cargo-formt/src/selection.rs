@@ -4,16 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use formt_core::Digest;
 use formt_core::site::{Key, Site};
-use formt_lift::file;
-use formt_runner::engine::{Plan, Selection, Source};
-use formt_runner::settings::Settings;
+use formt_judge::{Plan, Selection, Settings, Source};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 
 use crate::cli::SelectArgs;
 use crate::exit::{Fault, Result};
-use crate::project::git::Base;
 use crate::project::sources::File;
 use crate::project::{Project, folder_of};
+use crate::since;
 
 /// The flags and settings that choose, ready to be applied.
 pub(crate) struct Choice<'a> {
@@ -23,7 +21,7 @@ pub(crate) struct Choice<'a> {
     functions: Option<GlobSet>,
     /// For each selected package, the files and the functions to leave out.
     excluded: HashMap<String, (GlobSet, GlobSet)>,
-    /// With `--since`, the conditions that changed.
+    /// With `--since`, the conditions that it keeps.
     changed: Option<HashSet<Key>>,
 }
 
@@ -43,10 +41,8 @@ impl<'a> Choice<'a> {
             )?;
             excluded.insert(package.name.to_string(), (files, functions));
         }
-        let changed = args
-            .since
-            .as_ref()
-            .map(|revision| changed(&Base::find(&project.root, revision)?, files));
+        let changed =
+            args.since.as_ref().map(|revision| since::conditions(project, revision, files));
         Ok(Self {
             args,
             settings,
@@ -55,20 +51,30 @@ impl<'a> Choice<'a> {
                 .then(|| function_globs(&args.function))
                 .transpose()?,
             excluded,
-            changed: changed.transpose()?,
+            changed: changed.transpose()?.flatten(),
         })
     }
 
     /// The chosen mutants, proved.
     pub(crate) fn plan(&self, files: &[File]) -> Plan {
-        let sources: Vec<_> =
-            files.iter().filter(|file| self.has_file(file)).map(File::source).collect();
-        Plan::new(&sources, &self.settings.operators, self)
+        let mut plan = Plan::default();
+        self.add(&mut plan, files.iter().filter(|file| !file.sites().is_empty()).map(File::source));
+        plan
     }
 
-    fn has_file(&self, file: &File) -> bool {
-        self.excluded.get(&file.package).is_some_and(|(files, _)| !files.is_match(&file.name))
-            && self.files.as_ref().is_none_or(|files| files.is_match(&file.name))
+    /// Adds to `plan` what is chosen of `sources`.
+    pub(crate) fn add(&self, plan: &mut Plan, sources: impl IntoIterator<Item = Source>) {
+        plan.add(
+            sources.into_iter().filter(|source| self.has_file(source)),
+            &self.settings.operators,
+            self,
+        );
+    }
+
+    fn has_file(&self, source: &Source) -> bool {
+        let excluded = source.package.as_ref().and_then(|package| self.excluded.get(package));
+        excluded.is_some_and(|(files, _)| !files.is_match(&source.file))
+            && self.files.as_ref().is_none_or(|files| files.is_match(&source.file))
     }
 }
 
@@ -79,12 +85,11 @@ impl Selection for Choice<'_> {
             && self.functions.as_ref().is_none_or(|functions| functions.is_match(&site.function))
             && self.changed.as_ref().is_none_or(|changed| changed.contains(&site.key))
             // A condition stays whole, since its suggested cases depend on all of its verdicts.
-            && self.args.shard.is_none_or(|shard| id.value() % u64::from(shard.count) + 1 == u64::from(shard.index))
+            && self.args.shard.is_none_or(|share| share.has(id))
     }
 
-    fn has_mutant(&self, condition: &str, mutant: &str) -> bool {
-        self.args.mutant.is_empty()
-            || self.args.mutant.iter().any(|id| id == condition || id == mutant)
+    fn ids(&self) -> &[String] {
+        &self.args.mutant
     }
 }
 
@@ -142,29 +147,4 @@ fn globs(patterns: &[String], spell_out: impl Fn(&str) -> Vec<String>) -> Result
         }
     }
     set.build().map_err(|error| Fault::usage(error.to_string()))
-}
-
-/// The conditions that their function did not have before. Moving or reformatting one is no change.
-fn changed(base: &Base<'_>, files: &[File]) -> Result<HashSet<Key>> {
-    let tally = |sites: &[Site]| {
-        let mut tally = HashMap::<Digest, usize>::new();
-        sites.iter().for_each(|site| *tally.entry(site.id("", 0)).or_default() += 1);
-        tally
-    };
-    let mut changed = HashSet::new();
-    for file in
-        files.iter().filter(|file| !file.probed.sites.is_empty() && !base.is_unchanged(&file.name))
-    {
-        let old = file::lift(file::Source {
-            name: &file.name,
-            text: &base.text(&file.name)?,
-            is_2015: false,
-            untouched: &HashSet::new(),
-        });
-        let (before, now) =
-            (tally(&old.map(|old| old.sites).unwrap_or_default()), tally(&file.probed.sites));
-        let is_new = |site: &&Site| now.get(&site.id("", 0)) > before.get(&site.id("", 0));
-        changed.extend(file.probed.sites.iter().filter(is_new).map(|site| site.key));
-    }
-    Ok(changed)
 }

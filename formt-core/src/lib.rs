@@ -33,6 +33,7 @@ mod place;
 mod proof;
 pub mod site;
 mod table;
+mod verdict;
 
 pub use change::{Change, Operator};
 pub use condition::{Condition, Fact};
@@ -47,3 +48,4 @@ pub use operand::{Comparison, Meaning, Operand, Relation, Side};
 pub use place::{Lines, Location, Position};
 pub use proof::{NewCase, Prover, Witness};
 pub use table::{Edge, Table, Target};
+pub use verdict::{CaseStatus, Cause, Doubt, Ruling, Verdict};

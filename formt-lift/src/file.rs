@@ -7,9 +7,7 @@ use formt_core::site::{Body, Key, Site};
 
 use crate::find::Finder;
 use crate::write::{self, Registry, Writer};
-use crate::{attrs, modules, splice, text};
-
-pub use crate::modules::Module;
+use crate::{attrs, splice, text};
 
 /// The name under which probed files expect the probe's crate.
 pub const PROBE_CRATE: &str = "__formt_probe";
@@ -38,8 +36,6 @@ pub struct Probed {
     pub starts: Vec<(usize, Key)>,
     /// The conditions, in source order.
     pub sites: Vec<Site>,
-    /// The modules that it declares.
-    pub modules: Vec<Module>,
 }
 
 /// Why a text could not be read as Rust.
@@ -61,11 +57,9 @@ impl From<syn::Error> for ParseError {
 /// expression that an `include!` may stand for.
 pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
     let mut finder = Finder::default();
-    let mut modules = Vec::new();
     match syn::parse_file(source.text) {
         Ok(file) if attrs::leaves_out(&file.attrs) => {}
-        Ok(mut file) => {
-            modules = modules::declared(&mut file);
+        Ok(file) => {
             finder.file(&file);
         }
         Err(error) => {
@@ -88,7 +82,7 @@ pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
         }
     }
     sites.sort_by_key(|site| site.location);
-    Ok(Probed { text, starts, sites, modules })
+    Ok(Probed { text, starts, sites })
 }
 
 /// Lifts a condition that stands alone. The result is `None` for a constant such as `true`.

@@ -2,32 +2,38 @@
 //!
 //! Add it as a dev-dependency. Then write [`main!`] in a test target with `harness = false`, or
 //! [`check!`] in an ordinary test module.
-//!
-//! The hidden modules are shared with `cargo formt`, and are not a public API.
+
+mod arguments;
+mod call_site;
+mod check;
+mod invoke;
+mod neighbours;
+mod options;
+mod progress;
+mod registry;
+mod snapshots;
+mod suite;
+mod trials;
+
+/// The one value that a run produces. Its JSON is described in `docs/report.md`.
+pub mod report {
+    pub use formt_report::{
+        Assignment, Case, CaseStatus, Cause, Condition, Counts, FormText, Language, Mutant, Report,
+        Shard, Spec, Standing, Suggestion, VERSION, Verdict,
+    };
+}
+
+/// What the macros' expansions use.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::call_site::CallSite;
+    pub use crate::check::check;
+    pub use crate::options::operators;
+    pub use crate::trials::{main, refuse_libtest};
+}
 
 #[doc(hidden)]
-pub mod engine;
-mod error;
-#[doc(hidden)]
-pub mod files;
-#[doc(hidden)]
-pub mod harness;
-#[doc(hidden)]
-pub mod logic;
-#[doc(hidden)]
-pub mod map;
-#[doc(hidden)]
-pub mod process;
-mod proved;
-#[doc(hidden)]
-pub mod render;
-pub mod report;
-#[doc(hidden)]
-pub mod settings;
-mod toml_file;
-
-#[doc(hidden)]
-pub use {error::Error, insta};
+pub use insta;
 
 /// The `main` function of a test target with `harness = false`.
 ///
@@ -47,13 +53,13 @@ pub use {error::Error, insta};
 macro_rules! main {
     ($($options:tt)*) => {
         fn main() -> ::std::process::ExitCode {
-            $crate::harness::main($crate::__call_site!(), $crate::__options!($($options)*))
+            $crate::__private::main($crate::__call_site!(), $crate::__options!($($options)*))
         }
 
         // Only libtest builds this, and under libtest `main` would never run.
         #[::core::prelude::v1::test]
         fn formt_needs_harness_false() {
-            $crate::harness::refuse_libtest();
+            $crate::__private::refuse_libtest();
         }
     };
 }
@@ -74,19 +80,19 @@ macro_rules! check {
     ($($options:tt)*) => {
         #[::core::prelude::v1::test]
         fn formt_check() -> ::std::process::ExitCode {
-            $crate::harness::check($crate::__call_site!(), $crate::__options!($($options)*))
+            $crate::__private::check($crate::__call_site!(), $crate::__options!($($options)*))
         }
     };
 }
 
-pub use harness::Options;
+pub use options::Options;
 
 /// Turns `name = value, flag` into calls, so that an unknown option is an error at its name.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __options {
     ($($name:ident $(= $value:expr)?),* $(,)?) => {{
-        use $crate::harness::operators::*;
+        use $crate::__private::operators::*;
         $crate::Options::default()$(.$name($($value)?))*
     }};
 }
@@ -96,7 +102,7 @@ macro_rules! __options {
 #[macro_export]
 macro_rules! __call_site {
     () => {
-        $crate::harness::CallSite {
+        $crate::__private::CallSite {
             package: ::core::env!("CARGO_PKG_NAME"),
             folder: ::core::env!("CARGO_MANIFEST_DIR"),
             file: ::core::file!(),

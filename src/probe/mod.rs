@@ -6,6 +6,7 @@
 
 mod fast;
 mod macros;
+mod os;
 pub mod protocol;
 mod session;
 

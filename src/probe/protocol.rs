@@ -1,12 +1,16 @@
-//! What the runner and the probe say to each other.
+//! What the engine and the probe say to each other. Only formt's own crates speak this, and any
+//! release may change it.
 //!
-//! The runner puts an [`Order`] into a child's environment, and the probe appends [`Event`]s to a
-//! file. Both reach threads and grandchildren, and the file outlasts a crash.
+//! Both map one file, the [`Log`]. The engine puts a [`Task`] into it, and the probes count their
+//! [`Mark`]s there. So a probe holds no descriptor and makes no system call, all processes of a run
+//! count together, and the counts outlast a crash.
 
 use core::ffi::CStr;
-use core::fmt;
+use core::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-/// The environment variable that holds the order.
+use super::os;
+
+/// The environment variable that holds the path of the log, or [`IDLE`].
 pub const VARIABLE: &str = match C_VARIABLE.to_str() {
     Ok(name) => name,
     Err(_) => unreachable!(),
@@ -14,13 +18,18 @@ pub const VARIABLE: &str = match C_VARIABLE.to_str() {
 
 pub(super) const C_VARIABLE: &CStr = c"FORMT_PROBE";
 
-/// How often one process logs one edge. Up to here, the log shows how often it was taken.
+/// The value of [`VARIABLE`] in a process that formt has started, and whose probes have no task.
+pub const IDLE: &str = "idle";
+
+/// The flags with which a probe opens its log on Linux. No other program has a use for `O_ASYNC`
+/// with `O_DSYNC` here, so the engine can tell this from a case that writes a file.
+pub const OPEN_FLAGS: u32 = 0o2 | 0o400 | 0o10000 | 0o20000;
+
+/// How often one process counts one edge. Up to here, the log shows how often it was taken.
 pub const REPEATS: u32 = 8;
 
-/// Whether the runner started this process, or one of its ancestors.
-pub fn is_child() -> bool {
-    std::env::var_os(VARIABLE).is_some()
-}
+const SLOTS: usize = 1 << 19;
+const MOST_REWIRES: usize = 1 << 17;
 
 /// An operand and a value of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,143 +42,211 @@ pub struct Edge {
     pub value: bool,
 }
 
-/// What the probes of a process are to do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Order<'a> {
-    /// The task.
-    pub task: Task<'a>,
-    /// The file for the events.
-    pub log: &'a str,
-}
-
-/// The task of an [`Order`].
+/// What the probes of a run are to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task<'a> {
     /// Nothing.
     Idle,
-    /// Log the edges of all sites.
+    /// Count the edges of all sites.
     Record {
-        /// After this many evaluations of operands, the process ends itself.
+        /// After this many evaluations of operands, a process ends itself.
         limit: u64,
     },
-    /// Run one mutant, and log the edges of its site.
+    /// Run one mutant, and count the edges of its site.
     Mutate {
         /// The site that changes.
         site: u64,
         /// The operand that is replaced by its twin.
         twin: Option<u16>,
-        /// The edges that lead elsewhere, as [`Rewire`]s in a row.
-        rewires: &'a str,
-        /// After this many evaluations of operands, the process ends itself.
+        /// The edges that lead elsewhere.
+        rewires: &'a [Rewire],
+        /// After this many evaluations of operands, a process ends itself.
         limit: u64,
     },
 }
 
 /// A new target for one edge of the mutated site.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rewire {
     /// The operand's place.
-    pub operand: usize,
+    pub operand: u16,
     /// The operand's value.
     pub value: bool,
     /// Where the edge leads.
-    pub target: usize,
+    pub target: u16,
 }
 
-/// One line of the log.
+/// What a probe can see of an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
-    /// The edge was taken.
-    Took(Edge),
-    /// The sides of this operand's comparison were equal.
-    Tie(Edge),
-    /// The process has evaluated at least this many operands.
-    Evaluated(u64),
-    /// The process passed its limit and ended itself.
-    Runaway,
+pub enum Sight {
+    /// It had this value.
+    Value(bool),
+    /// The sides of its comparison were equal.
+    Tie,
 }
 
-impl<'a> Order<'a> {
-    /// Reads what `Display` wrote.
-    pub fn parse(text: &'a str) -> Option<Self> {
-        let (task, log) = text.split_once('@')?;
-        let mut words = task.split(':');
-        let task = match words.next()? {
-            "idle" => Task::Idle,
-            "record" => Task::Record { limit: words.next()?.parse().ok()? },
-            "mutate" => Task::Mutate {
-                site: words.next()?.parse().ok()?,
-                twin: words.next()?.parse().ok(),
-                rewires: words.next()?,
-                limit: words.next()?.parse().ok()?,
-            },
-            _ => return None,
+/// A site, an operand and a [`Sight`] in one word that is never 0. The marks of a site sort
+/// together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Mark(pub u64);
+
+/// The file that the engine and the probes of one run share. All zeroes are an idle, empty log.
+#[derive(Debug)]
+#[repr(C)]
+pub struct Log {
+    pub(super) task: AtomicU32,
+    /// The twin's operand plus 1, or 0.
+    pub(super) twin: AtomicU32,
+    pub(super) site: AtomicU64,
+    pub(super) limit: AtomicU64,
+    pub(super) evaluated: AtomicU64,
+    pub(super) is_runaway: AtomicU32,
+    rewire_count: AtomicU32,
+    used_count: AtomicU32,
+    rewires: [AtomicU64; MOST_REWIRES],
+    /// The slots that have a mark, so that nobody reads the whole table.
+    used: [AtomicU32; SLOTS],
+    slots: [Slot; SLOTS],
+}
+
+#[derive(Debug)]
+#[repr(C)]
+struct Slot {
+    mark: AtomicU64,
+    count: AtomicU32,
+}
+
+/// What a run did, besides its marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Totals {
+    /// At least half of the operands that its busiest process evaluated.
+    pub evaluated: u64,
+    /// A process passed its limit, and ended itself.
+    pub is_runaway: bool,
+    /// It had more marks than a log holds.
+    pub is_full: bool,
+}
+
+/// A [`Log`] in this process's memory.
+#[derive(Debug)]
+pub struct Mapping(os::Mapping);
+
+pub(super) const RECORD: u32 = 1;
+pub(super) const MUTATE: u32 = 2;
+
+impl Mark {
+    const SITE: u64 = u64::MAX << 18;
+
+    /// The mark of `sight` at an operand.
+    pub fn new(site: u64, operand: u16, sight: Sight) -> Self {
+        let sight = match sight {
+            Sight::Value(false) => 1,
+            Sight::Value(true) => 2,
+            Sight::Tie => 3,
         };
-        Some(Self { task, log })
+        Self(Self::first_of(site).0 | u64::from(operand) << 2 | sight)
+    }
+
+    /// A word that sorts before each mark of `site`, and stands for that site.
+    pub fn first_of(site: u64) -> Self {
+        Self(site & Self::SITE)
+    }
+
+    /// What [`Self::first_of`] gives for this mark's site.
+    pub fn site(self) -> Self {
+        Self::first_of(self.0)
     }
 }
 
-impl fmt::Display for Order<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.task {
-            Task::Idle => write!(f, "idle"),
-            Task::Record { limit } => write!(f, "record:{limit}"),
-            Task::Mutate { site, twin: Some(twin), rewires, limit } => {
-                write!(f, "mutate:{site}:{twin}:{rewires}:{limit}")
+impl Mapping {
+    /// Maps the file at `path`, which has [`Log::SIZE`] bytes.
+    pub fn open(path: &CStr) -> Option<Self> {
+        os::Mapping::open(path).map(Self)
+    }
+}
+
+impl core::ops::Deref for Mapping {
+    type Target = Log;
+
+    fn deref(&self) -> &Log {
+        self.0.log()
+    }
+}
+
+impl Log {
+    /// The length of the file. Little of it is ever touched.
+    pub const SIZE: usize = size_of::<Self>();
+
+    /// Gives the next run its task.
+    pub fn assign(&self, task: Task<'_>) {
+        let (code, limit) = match task {
+            Task::Idle => (0, 0),
+            Task::Record { limit } => (RECORD, limit),
+            Task::Mutate { site, twin, rewires, limit } => {
+                self.site.store(site, Relaxed);
+                self.twin.store(twin.map_or(0, |twin| u32::from(twin) + 1), Relaxed);
+                self.rewire_count.store(rewires.len() as u32, Relaxed);
+                for (word, rewire) in self.rewires.iter().zip(rewires) {
+                    let edge = edge_number(rewire.operand, rewire.value);
+                    word.store(edge << 16 | u64::from(rewire.target), Relaxed);
+                }
+                (MUTATE, limit)
             }
-            Task::Mutate { site, twin: None, rewires, limit } => {
-                write!(f, "mutate:{site}::{rewires}:{limit}")
-            }
-        }?;
-        write!(f, "@{}", self.log)
-    }
-}
-
-impl Rewire {
-    /// The new target of `edge` in a row of rewires.
-    pub(super) fn find(rewires: &str, edge: Edge) -> Option<u16> {
-        let number = 2 * u32::from(edge.operand) + u32::from(edge.value);
-        let mut pairs = rewires.split(',').filter_map(|pair| pair.split_once('-'));
-        pairs.find(|(from, _)| from.parse() == Ok(number))?.1.parse().ok()
-    }
-}
-
-impl fmt::Display for Rewire {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{},", 2 * self.operand + usize::from(self.value), self.target)
-    }
-}
-
-impl Event {
-    /// The length of an event in the log.
-    pub const SIZE: usize = 12;
-
-    /// The event as it stands in the log. One write of it is never torn.
-    pub fn encode(self) -> [u8; Self::SIZE] {
-        let (tag, number, operand, value) = match self {
-            Self::Took(edge) => (b'e', edge.site, edge.operand, edge.value),
-            Self::Tie(edge) => (b't', edge.site, edge.operand, edge.value),
-            Self::Evaluated(count) => (b'n', count, 0, false),
-            Self::Runaway => (b'r', 0, 0, false),
         };
-        let ([low, high], mut bytes) = (operand.to_le_bytes(), [0; Self::SIZE]);
-        bytes[..4].copy_from_slice(&[tag, u8::from(value), low, high]);
-        bytes[4..].copy_from_slice(&number.to_le_bytes());
-        bytes
+        self.limit.store(limit, Relaxed);
+        self.task.store(code, Relaxed);
     }
 
-    /// Reads what [`Self::encode`] wrote.
-    pub fn decode(bytes: [u8; Self::SIZE]) -> Option<Self> {
-        let [tag, value, low, high, number @ ..] = bytes;
-        let number = u64::from_le_bytes(number);
-        let edge =
-            Edge { site: number, operand: u16::from_le_bytes([low, high]), value: value != 0 };
-        match tag {
-            b'e' => Some(Self::Took(edge)),
-            b't' => Some(Self::Tie(edge)),
-            b'n' => Some(Self::Evaluated(number)),
-            b'r' => Some(Self::Runaway),
-            _ => None,
+    /// Hands each mark and its count to `sink`, and leaves the log idle and empty.
+    pub fn drain(&self, mut sink: impl FnMut(Mark, u32)) -> Totals {
+        self.task.store(0, Relaxed);
+        let used = self.used_count.swap(0, Relaxed) as usize;
+        for index in self.used.iter().take(used) {
+            let slot = &self.slots[index.load(Relaxed) as usize % SLOTS];
+            // A process that was killed in the middle of a count leaves a blank.
+            if let mark @ 1.. = slot.mark.swap(0, Relaxed) {
+                sink(Mark(mark), slot.count.swap(0, Relaxed).max(1));
+            }
+        }
+        Totals {
+            evaluated: self.evaluated.swap(0, Relaxed),
+            is_runaway: self.is_runaway.swap(0, Relaxed) != 0,
+            is_full: used >= SLOTS,
         }
     }
+
+    /// Where the mutant sends `edge` of its site, if it rewires it.
+    pub(super) fn target(&self, edge: Edge) -> Option<u16> {
+        let rewires = self.rewires.iter().take(self.rewire_count.load(Relaxed) as usize);
+        let number = edge_number(edge.operand, edge.value);
+        rewires.map(|word| word.load(Relaxed)).find(|word| word >> 16 == number).map(|w| w as u16)
+    }
+
+    /// Counts `mark` once more.
+    pub(super) fn count(&self, mark: Mark) {
+        // The marks of one site lie together, and so touch one page.
+        let home = ((mark.0 >> 18) as usize).wrapping_add((mark.0 & !Mark::SITE) as usize);
+        for index in (0..SLOTS).map(|step| home.wrapping_add(step) % SLOTS) {
+            let slot = &self.slots[index];
+            let mut found = slot.mark.load(Relaxed);
+            if found == 0 {
+                // Listed first: a slot that is taken and not listed would hide its mark for good.
+                let Some(entry) = self.used.get(self.used_count.fetch_add(1, Relaxed) as usize)
+                else {
+                    return;
+                };
+                entry.store(index as u32, Relaxed);
+                let taken = slot.mark.compare_exchange(0, mark.0, Relaxed, Relaxed);
+                found = taken.err().unwrap_or(mark.0);
+            }
+            if found == mark.0 {
+                slot.count.fetch_add(1, Relaxed);
+                return;
+            }
+        }
+    }
+}
+
+fn edge_number(operand: u16, value: bool) -> u64 {
+    2 * u64::from(operand) + u64::from(value)
 }

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use formt_core::{Lines, Location};
-use formt_runner::process::{Limits, Supervisor};
-use formt_runner::render::words;
-use formt_runner::report::Verdict;
+use formt_engine::process::{Limits, Supervisor};
+use formt_report::Verdict;
+use formt_report::words;
 
 use crate::published::Published;
 use crate::sandbox::Sandbox;
@@ -62,7 +62,7 @@ fn replace(source: &str, location: Location, replacement: &str) -> String {
 
 fn test(sandbox: &Sandbox, flags: &str, limits: Limits) -> Result<Plain> {
     let succeeds = |words: String, limits| -> Result<bool> {
-        Ok(Supervisor::default().test(sandbox.cargo(&words)?, limits)?.succeeded())
+        Ok(Supervisor::default().test(sandbox.cargo(&words)?, limits, None)?.succeeded())
     };
     Ok(if !succeeds(format!("test --no-run {flags}"), Limits::default())? {
         Plain::DoesNotCompile

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::Message;
-use formt_runner::report::Report;
+use formt_report::Report;
 use tempfile::TempDir;
 
 /// A project outside the checkout.

@@ -2,9 +2,9 @@
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 use formt_core::site::Key;
-use formt_runner::render::words::printable;
+use formt_files::paths::normalise;
+use formt_report::words::printable;
 
-use crate::project::paths::normalise;
 use crate::project::sources::File;
 
 /// How many conditions to give up for one error.
@@ -26,7 +26,7 @@ pub(super) fn suspects(
     let in_probed_file = |span: &DiagnosticSpan| {
         let path = normalise(&root.join(&span.file_name));
         let file = files.iter().find(|file| file.paths.iter().any(|own| normalise(own) == path))?;
-        let starts = &file.probed.starts;
+        let starts = &file.probed.as_ref()?.starts;
         let last_before = starts
             .partition_point(|(start, _)| *start <= span.byte_start as usize)
             .saturating_sub(1);

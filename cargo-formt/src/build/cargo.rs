@@ -1,211 +1,282 @@
-//! Runs `cargo test` with the wrapper and the capture tool, and reads its messages.
+//! Runs cargo in the stage, with the wrapper and the capture tool.
 
-use std::collections::HashSet;
-use std::fs::{self, File};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
-use cargo_metadata::{Artifact, Message, PackageId, Target};
-use formt_core::site::Key;
-use formt_lift::attribute::ALREADY_LIFTED;
-use formt_runner::Error;
-use formt_runner::process::Supervisor;
+use formt::protocol;
+use formt_engine::process::Supervisor;
+use formt_files::{Error, tree};
+use formt_judge::{Settings, TestChoice};
 
-use super::layout::Layout;
-use super::wrapper::{self, Note};
+use super::config::{Config, Runner};
+use super::messages::Messages;
 use super::{capture, seed};
 use crate::cli::CargoArgs;
-use crate::exit::Result;
+use crate::layout::{Layout, Role};
 use crate::project::{self, Project};
-
-/// What cargo said.
-#[derive(Default)]
-pub(super) struct Messages {
-    pub succeeded: bool,
-    /// cargo got as far as compiling.
-    pub began: bool,
-    /// The sites that `#[cfg]` has kept.
-    pub compiled: HashSet<Key>,
-    /// The members' binaries, tests and others.
-    pub executables: Vec<Artifact>,
-    pub own_harnesses: Vec<(PackageId, Target)>,
-    /// Errors in crates that compile without probes.
-    pub probe_errors: Vec<Diagnostic>,
-    /// The compiler's other errors, as it rendered them.
-    pub own_errors: String,
-    /// What rustdoc wrote.
-    pub doctests: String,
-    pub stderr: String,
-}
+use crate::stage::link;
 
 /// One way to call cargo.
 pub(super) struct Cargo<'a> {
-    pub project: &'a Project,
-    pub args: &'a CargoArgs,
-    pub layout: &'a Layout,
-    /// Parts of the names of tests that must not run.
-    pub skip: &'a [String],
+    project: &'a Project,
+    args: &'a CargoArgs,
+    settings: &'a Settings,
+    config: Config,
+    /// The platform, if it is named.
+    target: Option<String>,
+    runner: Option<Runner>,
 }
 
-impl Cargo<'_> {
-    /// Builds the tests and captures them.
-    pub(super) fn test(&self) -> Result<Messages> {
-        let profile = match self.args.profile.as_deref() {
-            Some("bench") => "release",
-            None if self.args.release => "release",
-            None | Some("dev" | "test") => "debug",
-            Some(name) => name,
-        };
-        // Whatever cannot be copied is compiled instead.
-        let _ = seed::seed(
-            self.project,
-            &self.project.user_build.join(profile),
-            &self.layout.build().join(profile),
-        );
-
-        // With `--locked`, cargo leaves the user's lock file as it is, or says that it cannot.
-        let insists = self.args.locked || self.args.frozen;
-        if insists || self.project.root.join("Cargo.lock").exists() {
-            let messages = self.run(self.args.manifest_path.as_deref(), true)?;
-            if insists || messages.began || !messages.stderr.contains("--locked") {
-                return Ok(messages);
-            }
+impl<'a> Cargo<'a> {
+    pub(super) fn new(
+        project: &'a Project,
+        args: &'a CargoArgs,
+        settings: &'a Settings,
+    ) -> Result<Self, Error> {
+        let config = Config::load(&args.config);
+        let mut targets =
+            if args.target.is_empty() { config.targets() } else { args.target.clone() };
+        if targets.len() > 1 {
+            return Err(Error::Usage(
+                "formt judges one target at a time; choose one with `--target`".to_owned(),
+            ));
         }
-        self.run(
-            Some(&self.layout.write_shadow(self.project, &self.project.root.join("Cargo.toml"))?),
-            false,
-        )
+        let target = targets.pop();
+        let runner = config.runner(target.as_deref())?;
+        Ok(Self { project, args, settings, config, target, runner })
     }
 
-    fn run(&self, manifest: Option<&Path>, locked: bool) -> Result<Messages> {
-        let mut messages = Messages { succeeded: true, ..Messages::default() };
-        for (index, targets) in self.target_flags().iter().enumerate() {
-            let mut command = self.command()?;
-            command
-                .args(manifest.into_iter().flat_map(|path| [Path::new("--manifest-path"), path]));
-            command.args(locked.then_some("--locked")).args(targets);
-            command.arg("--").args(self.skip.iter().flat_map(|part| ["--skip", part]));
-            if index == 0 {
-                capture::prepare(&self.layout.captures(), &command)?;
-            }
-            let log = self.layout.output.join("cargo.jsonl");
-            let finished = Supervisor::default()
-                .tool(command, File::create(&log).map_err(Error::io("create", &log))?.into())?;
-            messages
-                .read(&String::from_utf8_lossy(&fs::read(&log).map_err(Error::io("read", &log))?));
-            (messages.succeeded, messages.stderr) = (finished.succeeded(), finished.output);
-            if !messages.succeeded {
+    /// What cargo's configuration starts tests with.
+    pub(super) fn runner(&self) -> Vec<OsString> {
+        self.runner.iter().flat_map(|runner| runner.words.clone()).collect()
+    }
+
+    /// Readies the roles that cargo calls back, and the dependencies that the user has built.
+    pub(super) fn prepare(&self, layout: &Layout) -> Result<(), Error> {
+        let own = std::env::current_exe().map_err(Error::io("find", "cargo-formt"))?;
+        for tool in Role::ALL.map(|role| layout.tool(role)) {
+            let make = || {
+                std::fs::create_dir_all(tool.with_file_name(""))?;
+                tree::remove(&tool)?;
+                link::link(&own, &tool).or_else(|_| link::copy(&own, &tool))
+            };
+            make().map_err(Error::io("make", &tool))?;
+        }
+        // This reaches a cargo that a test starts with no environment.
+        let mut nested = format!(
+            "[build]\nrustc-wrapper = ''\nrustc-workspace-wrapper = {}\n",
+            toml(layout.tool(Role::NestedWrapper))
+        );
+        for key in ["target-dir", "build-dir"].iter().filter(|_| self.moves_target(layout)) {
+            nested += &format!("{key} = {}\n", toml(layout.build()));
+        }
+        formt_files::write(&layout.output.join(".cargo/config.toml"), nested)?;
+
+        for folder in [PathBuf::new()].into_iter().chain(self.target.iter().map(PathBuf::from)) {
+            let folder = folder.join(self.profile_folder());
+            // Whatever cannot be copied is compiled instead.
+            let _ = seed::seed(
+                self.project,
+                &self.project.user_build.join(&folder),
+                &layout.build().join(&folder),
+            );
+        }
+        Ok(())
+    }
+
+    /// Where the programs of this build lie, below a target folder.
+    pub(super) fn programs_folder(&self) -> PathBuf {
+        Path::new(self.target.as_deref().unwrap_or_default()).join(self.profile_folder())
+    }
+
+    /// What a test needs in its environment, so that a cargo that it starts builds with probes too.
+    pub(super) fn nested_variables(&self, layout: &Layout) -> Vec<(String, OsString)> {
+        let moved = ["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"]
+            .into_iter()
+            .filter(|_| self.moves_target(layout));
+        let variables = moved
+            .map(|name| (name, layout.build().into()))
+            .chain(self.wrappers(layout, Role::NestedWrapper));
+        variables.map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+
+    /// Builds the tests and captures them. `choice` spares rustdoc the doctests that will not run.
+    pub(super) fn test(
+        &self,
+        layout: &Layout,
+        filter: Option<&str>,
+        choice: &TestChoice,
+    ) -> Result<Messages, Error> {
+        capture::prepare(&layout.captures(), &self.variables(layout))?;
+        // rustdoc splits its arguments at spaces.
+        let mut choice = choice.clone();
+        choice.skips.extend(self.settings.skip_tests.clone());
+        choice.skips.retain(|skip| !skip.contains(char::is_whitespace));
+        if choice.filters.iter().any(|filter| filter.contains(char::is_whitespace)) {
+            choice.filters.clear();
+        }
+        let mut messages = Messages::default();
+        for targets in self.target_flags() {
+            let mut command = self.command(layout, "test");
+            command.args(["--no-fail-fast", "--config", &self.capture(layout)?]).args(&targets);
+            // With a name before the `--`, cargo runs no doctests.
+            command.args(filter.filter(|_| targets != ["--doc"])).arg("--").args(choice.words());
+            run(command, layout, &mut messages)?;
+            if messages.succeeded != Some(true) {
                 break;
             }
         }
         Ok(messages)
     }
 
+    /// Builds what `cargo build` does.
+    pub(super) fn build(&self, layout: &Layout) -> Result<Messages, Error> {
+        let mut messages = Messages::default();
+        run(self.command(layout, "build"), layout, &mut messages).map(|()| messages)
+    }
+
+    /// Whether the user has said which targets to test.
+    pub(super) fn has_chosen_targets(&self) -> bool {
+        !self.args.all_targets && self.target_flags().concat().iter().any(|flag| *flag != "--tests")
+    }
+
     /// One list for each call of cargo, which does not take `--doc` together with other targets.
     fn target_flags(&self) -> Vec<Vec<&str>> {
-        let CargoArgs { lib, bins, tests, test, doc, .. } = self.args;
-        let mut flags: Vec<_> =
-            given(&[(*lib, "--lib"), (*bins, "--bins"), (*tests, "--tests")]).collect();
-        flags.extend(test.iter().flat_map(|name| ["--test", name]));
-        match (doc, flags.is_empty()) {
+        let args = self.args;
+        let mut flags: Vec<_> = given([
+            (args.lib, "--lib"),
+            (args.bins, "--bins"),
+            (args.tests, "--tests"),
+            (args.examples, "--examples"),
+            (args.benches, "--benches"),
+            (args.all_targets, "--all-targets"),
+        ])
+        .collect();
+        for (flag, names) in [
+            ("--test", &args.test),
+            ("--bin", &args.bin),
+            ("--example", &args.example),
+            ("--bench", &args.bench),
+        ] {
+            flags.extend(names.iter().flat_map(|name| [flag, name]));
+        }
+        match (args.doc, flags.is_empty()) {
             (false, _) => vec![flags],
             (true, true) => vec![vec!["--doc"]],
             (true, false) => vec![flags, vec!["--doc"]],
         }
     }
 
-    fn command(&self) -> Result<Command> {
-        let (args, build) = (self.args, self.layout.build());
-        let own_path = std::env::current_exe().map_err(Error::io("find", "cargo-formt"))?;
-        let mut command = project::cargo();
-        command
-            .args(["test", "--message-format=json", "--color=never", "--target-dir"])
-            .arg(&build);
-        // A JSON string is a TOML string too.
-        let runner =
-            json(&[own_path.clone(), PathBuf::from(capture::ROLE), self.layout.captures()])?;
-        command.args(["--config", &format!("target.'cfg(all())'.runner={runner}")]);
-        command.args(["--config", &format!("build.build-dir={}", json(&build)?)]);
-
-        // Named one by one, the packages are the same from the shadow's root as from the user's folder.
-        let packages = self
-            .project
-            .selected()
-            .map(|package| format!("--package={}@{}", package.name, package.version));
-        command
-            .args(packages)
-            .args(args.features.iter().map(|features| format!("--features={features}")));
-        command.args(args.profile.iter().map(|name| format!("--profile={name}")));
-        command.args(args.jobs.iter().map(|jobs| format!("--jobs={jobs}")));
-        command.args(given(&[
-            (args.all_features, "--all-features"),
-            (args.no_default_features, "--no-default-features"),
+    /// It runs in the user's folder, so that it finds the user's configuration and toolchain.
+    fn command(&self, layout: &Layout, verb: &str) -> Command {
+        let (args, settings, build) = (self.args, self.settings, layout.build());
+        let mut command = project::cargo(args);
+        command.args([verb, "--message-format=json", "--color=never", "--target-dir"]).arg(&build);
+        command.arg("--manifest-path").arg(layout.staged(&self.project.manifest));
+        command.args(args.config.iter().flat_map(|value| ["--config", value]));
+        let inside =
+            self.config.paths().into_iter().filter(|(_, path)| path.starts_with(&layout.root));
+        let moved = inside.map(|(key, path)| format!("{key}={}", toml(layout.staged(&path))));
+        for setting in
+            moved.chain([format!("build.build-dir={}", toml(build)), "term.quiet=false".to_owned()])
+        {
+            command.args(["--config", &setting]);
+        }
+        for (flag, values) in [
+            ("package", &args.package[..]),
+            ("exclude", &args.exclude),
+            ("features", &settings.features),
+            ("target", &args.target),
+            ("profile", args.profile.as_slice()),
+        ] {
+            command.args(values.iter().map(|value| format!("--{flag}={value}")));
+        }
+        command.args(args.jobs.map(|jobs| format!("--jobs={}", jobs.count())));
+        command.args(given([
+            (args.workspace, "--workspace"),
+            (settings.all_features, "--all-features"),
+            (settings.no_default_features, "--no-default-features"),
             (args.release, "--release"),
             (args.offline || args.frozen, "--offline"),
+            (args.locked || args.frozen, "--locked"),
+            (args.ignore_rust_version, "--ignore-rust-version"),
         ]));
+        command.envs(self.variables(layout));
         command
-            .env("RUSTC_WORKSPACE_WRAPPER", own_path)
-            .env(wrapper::VARIABLE, json(self.layout)?)
-            .env(ALREADY_LIFTED, "1");
-        // A cache such as sccache would take the wrapper's input for the compiler's.
-        command.envs(may_have_wrapper().then_some(("RUSTC_WRAPPER", "")));
-        Ok(command)
     }
-}
 
-impl Messages {
-    fn read(&mut self, stdout: &str) {
-        let mut blamed = HashSet::new();
-        for message in Message::parse_stream(stdout.as_bytes()).flatten() {
-            match message {
-                Message::CompilerArtifact(artifact) if artifact.executable.is_some() => {
-                    self.executables.push(artifact)
-                }
-                Message::CompilerMessage(told) => {
-                    let unit = (told.package_id.clone(), told.target.src_path.clone());
-                    match Note::parse(&told.message.message) {
-                        Some(Note::Compiled(keys)) => self.compiled.extend(keys),
-                        Some(Note::OwnHarness) => {
-                            self.own_harnesses.push((told.package_id, told.target))
-                        }
-                        Some(Note::ProbesFailed) => _ = blamed.insert(unit),
-                        None if told.message.level == DiagnosticLevel::Warning => {}
-                        None if blamed.contains(&unit) => self.probe_errors.push(told.message),
-                        // A library and its unit tests are compiled apart, and give the same errors.
-                        None => self.own_errors.extend(
-                            told.message.rendered.filter(|text| !self.own_errors.contains(text)),
-                        ),
-                    }
-                }
-                Message::BuildFinished(_) => self.began = true,
-                Message::TextLine(line) => self.doctests.extend([line.as_str(), "\n"]),
-                _ => {}
+    fn variables(&self, layout: &Layout) -> Vec<(&'static str, OsString)> {
+        self.wrappers(layout, Role::Wrapper)
+            .chain([(protocol::VARIABLE, protocol::IDLE.into())])
+            .collect()
+    }
+
+    fn wrappers(
+        &self,
+        layout: &Layout,
+        role: Role,
+    ) -> impl Iterator<Item = (&'static str, OsString)> {
+        // A cache such as sccache would take the wrapper's input for the compiler's. Turning it off
+        // makes cargo ask the compiler about itself on every run, so that is done only if it is on.
+        let cache = self.config.has_wrapper().then(|| ("RUSTC_WRAPPER", OsString::new()));
+        cache.into_iter().chain([("RUSTC_WORKSPACE_WRAPPER", layout.tool(role).into())])
+    }
+
+    /// The setting that makes the capture tool the runner. A target's own table outranks a `cfg`.
+    fn capture(&self, layout: &Layout) -> Result<String, Error> {
+        let tool = toml(layout.tool(Role::Capture));
+        Ok(match &self.runner {
+            None => format!("target.'cfg(all())'.runner=[{tool}]"),
+            Some(Runner { triple, is_string: false, .. }) => {
+                format!("target.{triple:?}.runner=[{tool}]")
             }
+            Some(Runner { triple, .. }) if !tool.contains(' ') => {
+                format!("target.{triple:?}.runner={tool}")
+            }
+            Some(_) => {
+                return Err(Error::Usage(
+                    "with a space in the target folder's path, write cargo's `runner` as a list"
+                        .to_owned(),
+                ));
+            }
+        })
+    }
+
+    fn moves_target(&self, layout: &Layout) -> bool {
+        let usual = layout.root.join("target");
+        layout.target != usual
+            || self.project.user_build != usual
+            || std::env::var_os("CARGO_TARGET_DIR").is_some()
+    }
+
+    fn profile_folder(&self) -> &str {
+        match self.args.profile.as_deref() {
+            Some("bench") => "release",
+            None if self.args.release => "release",
+            None | Some("dev" | "test") => "debug",
+            Some(name) => name,
         }
     }
 }
 
-/// Turning a wrapper off makes cargo ask the compiler about itself on every run, which takes as
-/// long as judging a few dozen mutants. So it is done only where there may be one.
-fn may_have_wrapper() -> bool {
-    let variable = |name| std::env::var_os(name).map(PathBuf::from);
-    let here = std::env::current_dir().unwrap_or_default();
-    let home = variable("CARGO_HOME").or_else(|| Some(std::env::home_dir()?.join(".cargo")));
-    let folders = here.ancestors().map(|folder| folder.join(".cargo")).chain(home);
-    let mut configurations = folders
-        .flat_map(|folder| ["config.toml", "config"].map(|name| folder.join(name)))
-        .filter_map(|path| fs::read_to_string(path).ok());
-    variable("RUSTC_WRAPPER").or(variable("CARGO_BUILD_RUSTC_WRAPPER")).is_some()
-        || configurations.any(|text| text.contains("rustc-wrapper") || text.contains("include"))
+fn run(command: Command, layout: &Layout, messages: &mut Messages) -> Result<(), Error> {
+    let (finished, stdout) = Supervisor::default().tool(command)?;
+    messages.read(&stdout);
+    messages.stderr = layout.unstage_text(&finished.output);
+    // Each doctest seems to fail. If none is shown to, it is rustdoc that has failed.
+    if !finished.succeeded() && !messages.doctests.contains("FAILED") {
+        messages.succeeded = messages.succeeded.map(|_| false);
+    }
+    Ok(())
 }
 
-fn given<'a>(flags: &[(bool, &'a str)]) -> impl Iterator<Item = &'a str> {
-    flags.iter().filter(|(is_given, _)| *is_given).map(|(_, flag)| *flag)
+fn given<const N: usize>(flags: [(bool, &'static str); N]) -> impl Iterator<Item = &'static str> {
+    flags.into_iter().filter(|(is_given, _)| *is_given).map(|(_, flag)| flag)
 }
 
-fn json(value: &impl serde::Serialize) -> Result<String> {
-    Ok(serde_json::to_string(value).map_err(|error| {
-        Error::Usage(format!("{error}; set CARGO_TARGET_DIR to another folder"))
-    })?)
+/// `path` as a TOML string.
+fn toml(path: PathBuf) -> String {
+    // A JSON string is one too.
+    serde_json::Value::from(path.to_string_lossy()).to_string()
 }

@@ -1,64 +1,63 @@
-//! Names the doctest binaries that the capture tool kept.
+//! Names the doctests that the capture tool kept, from what rustdoc wrote about them.
 
-use std::sync::Arc;
+use std::collections::HashMap;
 
-use formt_runner::Error;
-use formt_runner::engine::{Case, Entry, Program};
+use formt_files::Error;
 
-use super::capture::MERGED_BINARY;
-use crate::exit::Result;
+use super::capture::{Capture, MARKER, Origin};
 
-/// Tells a merged binary to run one of its doctests, by number.
-const MERGED_TEST: &str = "RUSTDOC_DOCTEST_RUN_NB_TEST";
+/// The name of a doctest that should panic and has its own `main`, so that nothing tells its place.
+pub(super) const UNNAMED: &str = "doctest with its own main";
 
-/// The name of a doctest that has its own `main`, and so no symbol that tells its place.
-pub(crate) const UNNAMED: &str = "doctest with its own main";
-
-/// The case of a binary with one doctest. `output` is rustdoc's, for all of them.
-pub(super) fn single(program: Program, succeeded: bool, output: &str) -> Result<Case> {
-    const PREFIX: &[u8] = b"_doctest_main_";
-    let binary = std::fs::read(&program.path).map_err(Error::io("read", &program.path))?;
-    let symbol =
-        memchr::memmem::find(&binary, PREFIX).map_or(&[][..], |at| &binary[at + PREFIX.len()..]);
-    let name = results(output)
-        .map(|(name, _)| name)
-        .find(|name| symbol_of(name).is_some_and(|own| symbol.starts_with(own.as_bytes())));
-    // rustdoc has passed it, so a failure is what it expects.
-    Ok(case(name.unwrap_or(UNNAMED), program, !succeeded))
+/// What rustdoc wrote.
+pub(super) struct Doctests<'a> {
+    /// The doctests that have to succeed, by the names of their notes.
+    named: HashMap<&'a str, &'a str>,
+    /// The doctests that passed, in order. Those that ran should panic.
+    passed: Vec<&'a str>,
+    /// The doctests that really failed, as by not compiling, and what rustdoc says of them.
+    pub failures: Vec<(&'a str, &'a str)>,
 }
 
-/// The cases of a binary into which rustdoc merged many doctests. `output` is that binary's.
-pub(super) fn merged(program: Program, output: &str) -> Vec<Case> {
-    let with = |name: &str, value: std::ffi::OsString| {
-        let mut program = program.clone();
-        program.variables.push((name.to_owned(), value));
-        program
-    };
-    // With some left out, the numbers of the others are not known.
-    if !output.contains(" 0 filtered out") {
-        return vec![case("doctests", with(MERGED_BINARY, program.path.clone().into()), false)];
+impl<'a> Doctests<'a> {
+    pub(super) fn read(output: &'a str) -> Self {
+        let lines =
+            output.lines().filter_map(|line| line.strip_prefix("test ")?.strip_suffix(" ... ok"));
+        let mut doctests =
+            Self { named: HashMap::new(), passed: lines.collect(), failures: Vec::new() };
+        for section in output.split("\n---- ").skip(1) {
+            let Some((name, text)) = section.split_once(" stdout ----") else { continue };
+            let text = text.split("\nfailures:\n").next().unwrap_or(text);
+            match text.split_once(MARKER).and_then(|(_, rest)| rest.split_whitespace().next()) {
+                Some(note) => _ = doctests.named.insert(note, name),
+                None => doctests.failures.push((name, text)),
+            }
+        }
+        doctests
     }
-    let run = results(output)
-        .enumerate()
-        .filter(|(_, (name, result))| *result == "ok" && !name.contains(") - compile"));
-    run.map(|(number, (name, _))| match name.strip_suffix(" - should panic") {
-        Some(name) => case(name, with(MERGED_TEST, number.to_string().into()), true),
-        None => case(name, with(MERGED_TEST, number.to_string().into()), false),
-    })
-    .collect()
-}
 
-fn case(name: &str, program: Program, should_panic: bool) -> Case {
-    Case {
-        name: name.to_owned(),
-        program: Arc::new(program),
-        entry: Entry::Doctest { should_panic },
+    /// The name of the doctest `capture`, and whether it should panic. Captures come in order.
+    pub(super) fn name(&mut self, capture: &Capture) -> Result<(&'a str, bool), Error> {
+        const SHOULD_PANIC: &str = " - should panic";
+        const PREFIX: &[u8] = b"_doctest_main_";
+        if let Some(name) = self.named.get(&*capture.id) {
+            return Ok((name, false));
+        }
+        let index = if capture.origin == Origin::Doctest {
+            let binary = std::fs::read(&capture.path).map_err(Error::io("read", &capture.path))?;
+            let symbol = memchr::memmem::find(&binary, PREFIX)
+                .map_or(&[][..], |at| &binary[at + PREFIX.len()..]);
+            self.passed.iter().position(|name| {
+                symbol_of(name).is_some_and(|own| symbol.starts_with(own.as_bytes()))
+            })
+        } else {
+            self.passed.iter().position(|name| name.ends_with(SHOULD_PANIC))
+        };
+        Ok((
+            index.map_or(UNNAMED, |index| self.passed.remove(index).trim_end_matches(SHOULD_PANIC)),
+            true,
+        ))
     }
-}
-
-/// The name and the result on each of libtest's `test … ... ok` lines.
-fn results(output: &str) -> impl Iterator<Item = (&str, &str)> {
-    output.lines().filter_map(|line| line.strip_prefix("test ")?.rsplit_once(" ... "))
 }
 
 /// `src/lib.rs - parse (line 12)` is compiled into a function that ends in `src_lib_rs_12_`.

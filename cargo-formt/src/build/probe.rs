@@ -1,79 +1,107 @@
 //! Compiles the probe with the project's own compiler, so that it needs no registry and no entry
 //! in any manifest.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use formt::__private::PROBE_SOURCES;
+use formt::PROBE_SOURCES;
 use formt_core::Digest;
+use formt_engine::Processes;
+use formt_files::Error;
 use formt_lift::file::PROBE_CRATE;
-use formt_runner::{Error, files};
 
 use crate::exit::{Fault, Result};
-use crate::project::Project;
+use crate::layout::Layout;
+use crate::project::stamp;
 
 /// The crate around the probe's module.
-const ROOT: &str = "mod probe;\npub mod __private { pub use crate::probe::Gate; }\n";
+const ROOT: &str = "#![no_std]\nmod probe;\npub mod __private { pub use crate::probe::Gate; }\n";
 
 /// Changes with the probe's source.
 pub(super) fn digest() -> Digest {
     PROBE_SOURCES.iter().fold(Digest::of(ROOT), |digest, (_, text)| digest.and(text))
 }
 
-/// The probe's library in `dependencies`, where every later link and doctest looks for it.
-pub(super) fn library(
-    rustc: &OsStr,
-    target: Option<&OsString>,
-    dependencies: &Path,
-) -> Result<PathBuf> {
-    let id = identify(rustc)?.id();
-    let library = dependencies.join(format!("lib{PROBE_CRATE}-{id}.rlib"));
-    let lock_path = dependencies.join("formt-probe.lock");
-    let _lock = File::create(&lock_path)
-        .and_then(|lock| lock.lock().map(|()| lock))
-        .map_err(Error::io("lock", &lock_path))?;
-    if library.exists() {
-        return Ok(library);
-    }
-    let sources = dependencies.join("formt-probe");
-    files::write(&sources.join("lib.rs"), ROOT)?;
-    PROBE_SOURCES
-        .iter()
-        .try_for_each(|(name, text)| files::write(&sources.join("probe").join(name), text))?;
-
-    let mut command = Command::new(rustc);
-    command.args([
-        "--crate-name",
-        PROBE_CRATE,
-        "--crate-type=rlib",
-        "--edition=2021",
-        "--cap-lints=allow",
-    ]);
-    // On x86-64 the hot path is assembly, and optimising the rest would only delay the first run.
-    command.args(cfg!(not(target_arch = "x86_64")).then_some("-Copt-level=2"));
-    command.args(target.into_iter().flat_map(|target| [OsStr::new("--target"), target]));
-    let draft = sources.join("probe.rlib");
-    command.arg(format!("-Cmetadata={id}")).arg(sources.join("lib.rs")).arg("-o").arg(&draft);
-    let output = command.output().map_err(Error::io("run", rustc))?;
-    if !output.status.success() {
-        let output = String::from_utf8_lossy(&output.stderr).into_owned();
-        return Err(Fault::broken(
-            output,
-            "formt's probe does not compile; it needs Rust 1.89 and a target with `std`",
-        ));
-    }
-    fs::rename(&draft, &library).map_err(Error::io("write", &library))?;
-    Ok(library)
+/// One build of the probe.
+pub(super) struct Probe<'a> {
+    pub layout: &'a Layout,
+    pub rustc: &'a OsStr,
+    pub target: Option<&'a str>,
+    /// The crate that it is for, if that needs a probe of its own.
+    pub owner: Option<&'a Path>,
 }
 
-/// A library can only be used by the compiler that made it.
-fn identify(rustc: &OsStr) -> Result<Digest> {
-    if Path::new(rustc).components().any(|part| part.as_os_str() == "toolchains") {
-        // This is no proxy of rustup's, so the file stands for the version, and saves a process.
-        return Ok(Project::stamp_file(digest(), Path::new(rustc)));
+impl Probe<'_> {
+    /// The probe's library, in the folder `out`. Whatever depends on the crate that is being
+    /// compiled looks there, in each layout of cargo's build folder.
+    pub(super) fn library(&self, out: &Path) -> Result<PathBuf> {
+        let id = self.identify()?.id();
+        let name = format!("lib{PROBE_CRATE}-{id}.rlib");
+        let (folder, library) = (self.layout.output.join("probe"), out.join(&name));
+        if library.exists() {
+            return Ok(library);
+        }
+        let (lock, built) = (folder.join("lock"), folder.join(&name));
+        let take = || File::create(&lock).and_then(|lock| lock.lock().map(|()| lock));
+        let _lock =
+            fs::create_dir_all(&folder).and_then(|()| take()).map_err(Error::io("lock", &lock))?;
+        if !built.exists() {
+            self.compile(&folder, &id, &built)?;
+        }
+        if !library.exists() {
+            crate::stage::link::share(&built, &library).map_err(Error::io("write", &library))?;
+        }
+        Ok(library)
     }
-    Ok(digest()
-        .and(Command::new(rustc).arg("-vV").output().map_err(Error::io("run", rustc))?.stdout))
+
+    fn compile(&self, folder: &Path, id: &str, library: &Path) -> Result<()> {
+        formt_files::write(&folder.join("lib.rs"), ROOT)?;
+        PROBE_SOURCES.iter().try_for_each(|(name, text)| {
+            formt_files::write(&folder.join("probe").join(name), text)
+        })?;
+
+        let mut command = Command::new(self.rustc);
+        command.args([
+            "--crate-name",
+            PROBE_CRATE,
+            "--crate-type=rlib",
+            "--edition=2021",
+            "--cap-lints=allow",
+        ]);
+        // On x86-64 the hot path is assembly, and optimising the rest would only delay the first run.
+        let is_x86_64 =
+            self.target.map_or(cfg!(target_arch = "x86_64"), |target| target.starts_with("x86_64"));
+        command.args((!is_x86_64).then_some("-Copt-level=2"));
+        command.args(self.target.map(|target| format!("--target={target}")));
+        command.env("FORMT_USUAL_LOG", Processes::usual_log(&self.layout.run()));
+        let draft = folder.join("probe.rlib");
+        command.arg(format!("-Cmetadata={id}")).arg(folder.join("lib.rs")).arg("-o").arg(&draft);
+        let output = command.output().map_err(Error::io("run", self.rustc))?;
+        if !output.status.success() {
+            let output = String::from_utf8_lossy(&output.stderr).into_owned();
+            return Err(Fault::broken(
+                output,
+                "formt's probe does not compile; it needs Rust 1.89, and a target with files",
+            ));
+        }
+        Ok(fs::rename(&draft, library).map_err(Error::io("write", library))?)
+    }
+
+    /// A library can only be used by the compiler that made it.
+    fn identify(&self) -> Result<Digest> {
+        let digest = digest().and(format!("{:?}", (&self.layout.output, self.target, self.owner)));
+        if Path::new(self.rustc).components().any(|part| part.as_os_str() == "toolchains") {
+            // This is no proxy of rustup's, so the file stands for the version, and saves a process.
+            return Ok(stamp::of_file(digest, Path::new(self.rustc)));
+        }
+        Ok(digest.and(
+            Command::new(self.rustc)
+                .arg("-vV")
+                .output()
+                .map_err(Error::io("run", self.rustc))?
+                .stdout,
+        ))
+    }
 }

@@ -8,6 +8,7 @@ use std::io;
 use std::path::Path;
 
 use crate::project::Project;
+use crate::stage::link;
 
 /// Copies the units that `to` lacks from `from`. Both are a profile's folder, such as `target/debug`.
 pub(super) fn seed(project: &Project, from: &Path, to: &Path) -> io::Result<()> {
@@ -55,18 +56,13 @@ pub(super) fn seed(project: &Project, from: &Path, to: &Path) -> io::Result<()> 
 fn copy_with_times(from: &Path, to: &Path) -> io::Result<()> {
     let original = fs::symlink_metadata(from)?;
     if original.is_symlink() {
-        formt_runner::process::link(&fs::read_link(from)?, to)
+        link::link(&fs::read_link(from)?, to)
     } else if original.is_dir() {
         fs::create_dir_all(to)?;
         fs::read_dir(from)?.try_for_each(|entry| {
             entry.and_then(|entry| copy_with_times(&entry.path(), &to.join(entry.file_name())))
         })
     } else {
-        fs::copy(from, to)?;
-        File::options()
-            .write(true)
-            .open(to)
-            .or_else(|_| File::open(to))?
-            .set_modified(original.modified()?)
+        link::copy(from, to)
     }
 }

@@ -1,6 +1,6 @@
 //! This program as cargo's `RUSTC_WORKSPACE_WRAPPER`.
 //!
-//! cargo builds the real project, with its real manifests, configuration and build scripts. Only
+//! cargo builds the stage, with the project's own manifests, configuration and build scripts. Only
 //! the path of each crate's root is exchanged for its place in the mirror.
 
 use std::ffi::{OsStr, OsString};
@@ -8,159 +8,168 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
-use formt_core::site::Key;
+use formt::protocol;
+use formt_files::Error;
+use formt_files::paths::{normalise, within};
+use formt_lift::attribute::ALREADY_LIFTED;
 use formt_lift::file::{PROBE_CRATE, compiled_sites};
-use formt_runner::Error;
-use serde::{Deserialize, Serialize};
 
-use super::layout::Layout;
-use super::probe;
-use crate::exit::{Fault, Result, say};
-use crate::project::paths::{normalise, within};
+use super::arguments::Arguments;
+use super::messages::{Harness, Note, Unit};
+use super::probe::Probe;
+use crate::exit::{Result, say};
+use crate::layout::{Layout, Role};
 
-/// Holds the [`Layout`] as JSON.
-pub(super) const VARIABLE: &str = "FORMT_LAYOUT";
-
-/// What the wrapper tells the command. It goes as a compiler warning, because cargo stores those
-/// and repeats them for crates that it need not compile again.
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) enum Note {
-    /// The crate was compiled with these sites.
-    Compiled(Vec<Key>),
-    /// The crate is a test with `harness = false`.
-    OwnHarness,
-    /// The errors that follow are the probes' fault: without them the crate compiles.
-    ProbesFailed,
-}
-
-/// The layout, if cargo has called this program as its wrapper.
-pub(crate) fn call() -> Option<Layout> {
-    serde_json::from_str(&std::env::var(VARIABLE).ok()?).ok()
-}
-
-/// `words` are the compiler and its arguments.
-pub(crate) fn run(layout: &Layout, words: &[OsString]) -> Result<ExitCode> {
-    let [rustc, arguments @ ..] = words else {
-        return Err(Fault::usage(format!("{VARIABLE} is formt's own; unset it")));
-    };
-    let call = Call { layout, rustc, arguments };
-    let succeeded = match call.crate_root() {
-        Some((index, root)) => call.compile_probed(index, &root)?,
-        None => {
-            Command::new(rustc).args(arguments).status().map_err(Error::io("run", rustc))?.success()
-        }
-    };
+/// Runs `rustc` with `words`, and with probes if they compile a member's crate.
+pub(crate) fn run(
+    layout: &Layout,
+    role: Role,
+    rustc: &OsStr,
+    words: &[OsString],
+) -> Result<ExitCode> {
+    let arguments = Arguments::read(words);
+    let succeeded =
+        match arguments.as_ref().and_then(|arguments| Call::new(layout, rustc, arguments)) {
+            Some(call) => call.compile_probed(role)?,
+            None => {
+                Command::new(rustc).args(words).status().map_err(Error::io("run", rustc))?.success()
+            }
+        };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 struct Call<'a> {
     layout: &'a Layout,
     rustc: &'a OsStr,
-    arguments: &'a [OsString],
+    arguments: &'a Arguments,
+    /// The argument that names the crate's root.
+    index: usize,
+    /// That file in the user's project.
+    root: PathBuf,
+    out: &'a Path,
+    /// How the names of its outputs start.
+    stem: String,
 }
 
-impl Call<'_> {
-    /// The argument that names a member's crate root, and that file's original path. A build
-    /// script is not probed, and neither is what a build script compiles.
-    fn crate_root(&self) -> Option<(usize, PathBuf)> {
-        self.value_after("--crate-name")
-            .filter(|name| !name.to_string_lossy().starts_with("build_script_"))?;
-        self.setting("--error-format=")?;
-        let index = self.arguments.iter().position(|argument| {
-            Path::new(argument).extension().is_some_and(|ending| ending == "rs")
-        })?;
-        let given = self.layout.root.join(self.layout.unshadow(self.arguments[index].to_str()?));
-        let root = normalise(&given);
-        within(&self.layout.mirror(), &root).exists().then_some((index, root))
+impl<'a> Call<'a> {
+    /// `None` for a build script, for what one compiles, and for another project's crate.
+    fn new(layout: &'a Layout, rustc: &'a OsStr, arguments: &'a Arguments) -> Option<Self> {
+        arguments.value("--json")?;
+        let here = std::env::current_dir().ok()?;
+        let original = |word: &String| {
+            layout
+                .unstaged(&normalise(&here.join(word)))
+                .filter(|path| layout.crates.contains(path))
+        };
+        let (index, root) = arguments
+            .words
+            .iter()
+            .enumerate()
+            .find_map(|(index, word)| Some((index, original(word)?)))?;
+        let stem = format!(
+            "{}{}",
+            arguments.value("--crate-name")?,
+            arguments.codegen("extra-filename").unwrap_or_default()
+        );
+        Some(Self {
+            layout,
+            rustc,
+            arguments,
+            index,
+            root,
+            out: Path::new(arguments.value("--out-dir")?),
+            stem,
+        })
     }
 
-    fn compile_probed(&self, index: usize, root: &Path) -> Result<bool> {
-        let (Some(dependencies), Some(out), Some(name)) = (
-            self.setting("dependency="),
-            self.value_after("--out-dir"),
-            self.value_after("--crate-name"),
-        ) else {
-            return Err(Fault::usage(
-                "cargo called the compiler in a way that formt does not know; please report this",
-            ));
-        };
-        let library =
-            probe::library(self.rustc, self.value_after("--target"), Path::new(dependencies))?;
-        let mirror = self.layout.mirror();
-        let mut arguments = self.arguments.to_vec();
-        arguments[index] = within(&mirror, root).into();
-
-        let mut command = self.command(&arguments);
-        command.arg("--extern").arg(joined(PROBE_CRATE, library.as_os_str()));
+    fn compile_probed(&self, role: Role) -> Result<bool> {
+        let (layout, mirror) = (self.layout, self.layout.mirror());
+        let (target, owner) =
+            (self.arguments.value("--target"), layout.has_dylib.then_some(&*self.root));
+        let library = Probe { layout, rustc: self.rustc, target, owner }.library(self.out)?;
+        let mut words = self.arguments.words.clone();
+        words[self.index] = within(&mirror, &self.root).to_string_lossy().into_owned();
+        words.push(format!("--extern={PROBE_CRATE}={}", library.display()));
         // `file!()` and panic messages read as they do in the user's own build.
-        let top = root.ancestors().last().unwrap_or(root);
-        command.arg("--remap-path-prefix").arg(joined(within(&mirror, top), top.as_os_str()));
-        if Path::new(&self.arguments[index]).is_relative() {
-            command
-                .arg("--remap-path-prefix")
-                .arg(joined(within(&mirror, &self.layout.root), OsStr::new("")));
+        let remap = |from: &Path, to: &Path| {
+            format!("--remap-path-prefix={}={}", within(&mirror, from).display(), to.display())
+        };
+        words.push(remap(layout.top(), layout.top()));
+        if Path::new(&self.arguments.words[self.index]).is_relative() {
+            words.push(remap(&layout.root, Path::new("")));
         }
-        command.args(["-Cdebuginfo=0", "-Cstrip=debuginfo"]).args(self.optimisation());
-        command.args(self.can_fix_address().then_some("-Clink-arg=-no-pie"));
+        let flags = ["-Cdebuginfo=0", "-Cstrip=debuginfo"].into_iter().chain(self.optimisation());
+        words.extend(
+            flags.chain(self.can_fix_address().then_some("-Clink-arg=-no-pie")).map(str::to_owned),
+        );
 
-        let (succeeded, diagnostics) = self.compile(command)?;
-        if !succeeded {
-            self.explain_failure(Path::new(out), diagnostics)?;
-            return Ok(false);
+        let (succeeded, diagnostics) = self.compile(&words)?;
+        match (succeeded, role) {
+            (true, Role::Wrapper) => say(&Note::Compiled(self.unit()?).line()),
+            (true, _) => {}
+            (false, _) => self.explain_failure(diagnostics)?,
         }
-        let dep_info = Path::new(out).join(format!(
-            "{}{}.d",
-            name.display(),
-            self.setting("extra-filename=").unwrap_or_default()
-        ));
-        let dep_info = std::fs::read_to_string(&dep_info).map_err(Error::io("read", &dep_info))?;
-        note(&Note::Compiled(compiled_sites(&dep_info).collect()));
-        if self.arguments.windows(2).any(|pair| pair == ["--cfg", "test"]) {
-            note(&Note::OwnHarness);
-        }
-        Ok(true)
+        Ok(succeeded)
+    }
+
+    /// What the compiler's dependency file says of this compilation.
+    fn unit(&self) -> Result<Unit> {
+        let path = self.out.join(format!("{}.d", self.stem));
+        let dep_info = std::fs::read_to_string(&path).map_err(Error::io("read", &path))?;
+        // Each file has a rule of its own, with nothing after the colon.
+        let files = dep_info
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+            .filter_map(|line| line.strip_suffix(':'));
+        let harness = match () {
+            () if self.arguments.has("--test") => Harness::Libtest,
+            () if self.arguments.values("--cfg").any(|cfg| cfg == "test") => Harness::Own,
+            () => Harness::None,
+        };
+        Ok(Unit {
+            root: self.root.clone(),
+            harness,
+            sites: compiled_sites(&dep_info).collect(),
+            files: files.map(|file| normalise(Path::new(&file.replace("\\ ", " ")))).collect(),
+        })
     }
 
     /// The compiler turns its checks off when it optimises, unless it is told otherwise.
     fn optimisation(&self) -> Vec<&'static str> {
-        if !self.layout.optimise || self.setting("opt-level=").is_some() {
+        if !self.layout.optimise || self.arguments.codegen("opt-level").is_some() {
             return Vec::new();
         }
-        let checks = self.setting("debug-assertions=").is_none().then_some("-Cdebug-assertions=on");
+        let checks =
+            self.arguments.codegen("debug-assertions").is_none().then_some("-Cdebug-assertions=on");
         std::iter::once("-Copt-level=1").chain(checks).collect()
     }
 
     /// A test binary starts once for each mutant. At a fixed address, the loader need not adjust
     /// the pointers in it, which in a large one takes a sixth of the time.
     fn can_fix_address(&self) -> bool {
-        let says =
-            |word: &str| self.arguments.iter().any(|one| one.to_string_lossy().contains(word));
+        let says = |part: &str| self.arguments.words.iter().any(|word| word.contains(part));
         cfg!(all(target_os = "linux", target_env = "gnu"))
-            && self.arguments.iter().any(|argument| argument == "--test")
+            && self.arguments.has("--test")
             && !["--target", "crt-static", "relocation-model", "linker", "sanitizer"]
                 .into_iter()
                 .any(says)
     }
 
     /// Shows the user's own errors if the original does not compile either, and else the probes'.
-    fn explain_failure(&self, out: &Path, probed_errors: Vec<String>) -> Result<()> {
-        let scratch = out.join("formt-check");
+    fn explain_failure(&self, probed_errors: Vec<String>) -> Result<()> {
+        let scratch = self.out.join("formt-check");
         std::fs::create_dir_all(&scratch).map_err(Error::io("create", &scratch))?;
-        let mut arguments = self.arguments.to_vec();
-        for index in 1..arguments.len() {
-            let word = arguments[index].to_string_lossy().into_owned();
-            if arguments[index - 1] == "--out-dir" {
-                arguments[index] = scratch.clone().into();
-            } else if word.starts_with("incremental=") {
-                arguments[index] = joined("incremental", scratch.as_os_str());
-            } else if word.starts_with("--json=") {
-                // cargo must not take the check's files for the build's.
-                arguments[index] = word.replace(",artifacts", "").into();
-            }
-        }
-        let (original_compiles, own_errors) = self.compile(self.command(&arguments))?;
+        let redirect = |word: &String| match word {
+            _ if Path::new(word) == self.out => scratch.display().to_string(),
+            _ if word.starts_with("incremental=") => format!("incremental={}", scratch.display()),
+            // cargo must not take the check's files for the build's.
+            _ if word.starts_with("--json=") => word.replace(",artifacts", ""),
+            _ => word.clone(),
+        };
+        let (original_compiles, own_errors) =
+            self.compile(&Vec::from_iter(self.arguments.words.iter().map(redirect)))?;
         if original_compiles {
-            note(&Note::ProbesFailed);
+            say(&Note::ProbesFailed.line());
         }
         if original_compiles { probed_errors } else { own_errors }
             .iter()
@@ -168,28 +177,20 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn command(&self, arguments: &[OsString]) -> Command {
-        let mut command = Command::new(self.rustc);
-        // Warnings are for the user's own builds, and must not stop this one.
-        command.arg("--cap-lints=allow").args(arguments).stderr(Stdio::piped());
-        for name in ["CARGO_MANIFEST_DIR", "CARGO_MANIFEST_PATH"] {
-            command.envs(std::env::var(name).map(|path| (name, self.layout.unshadow(&path))));
-        }
-        command
-    }
-
     /// Returns whether it compiled, and its diagnostics. Other messages go to cargo at once, as it
     /// starts the next crate on one of them.
-    fn compile(&self, mut command: Command) -> Result<(bool, Vec<String>)> {
+    fn compile(&self, words: &[String]) -> Result<(bool, Vec<String>)> {
+        let mut command = Command::new(self.rustc);
+        // Warnings are for the user's own builds, and must not stop this one.
+        command.arg("--cap-lints=allow").stderr(Stdio::piped());
+        // A macro must not be mutated while it builds what later mutants run.
+        command.env(ALREADY_LIFTED, "1").env(protocol::VARIABLE, protocol::IDLE);
+        Arguments::pass(words, &mut command, &self.out.join(format!("{}.formt-args", self.stem)))?;
         let mut child = command.spawn().map_err(Error::io("run", self.rustc))?;
         let mut diagnostics = Vec::new();
-        for line in child
-            .stderr
-            .take()
-            .into_iter()
-            .flat_map(|stderr| BufReader::new(stderr).split(b'\n'))
-            .map_while(std::io::Result::ok)
-        {
+        let lines =
+            child.stderr.take().into_iter().flat_map(|stderr| BufReader::new(stderr).split(b'\n'));
+        for line in lines.map_while(std::io::Result::ok) {
             let line = String::from_utf8_lossy(&line).into_owned();
             if line.starts_with(r#"{"$message_type":"diagnostic""#) {
                 diagnostics.push(line)
@@ -198,36 +199,5 @@ impl Call<'_> {
             }
         }
         Ok((child.wait().map_err(Error::io("run", self.rustc))?.success(), diagnostics))
-    }
-
-    fn value_after(&self, flag: &str) -> Option<&OsString> {
-        self.arguments.iter().skip_while(|argument| *argument != flag).nth(1)
-    }
-
-    /// The rest of the first argument that starts with `prefix`, with or without a `-C` before it.
-    fn setting(&self, prefix: &str) -> Option<&str> {
-        self.arguments
-            .iter()
-            .find_map(|argument| argument.to_str()?.trim_start_matches("-C").strip_prefix(prefix))
-    }
-}
-
-fn joined(name: impl AsRef<OsStr>, value: &OsStr) -> OsString {
-    [name.as_ref(), value].join(OsStr::new("="))
-}
-
-fn note(note: &Note) {
-    let message = serde_json::json!({ "formt": note }).to_string();
-    let diagnostic = serde_json::json!({
-        "$message_type": "diagnostic", "message": message, "code": null, "level": "warning",
-        "spans": [], "children": [], "rendered": "",
-    });
-    say(&diagnostic.to_string());
-}
-
-impl Note {
-    /// Reads the message of a diagnostic.
-    pub(super) fn parse(message: &str) -> Option<Self> {
-        serde_json::from_str(message.strip_prefix(r#"{"formt":"#)?.strip_suffix('}')?).ok()
     }
 }

@@ -6,15 +6,13 @@ use std::path::Path;
 use formt_core::notation::{self, Names, SyntaxError};
 use formt_core::site::Body;
 use formt_core::{Dialect, Form, Formula, Simplify};
-use formt_runner::engine::{Plan, Source};
-use formt_runner::logic::LogicSpec;
-use formt_runner::render::words::{self, count, printable};
-use formt_runner::report::{Assignment, Condition, Report, Verdict};
-use formt_runner::settings::Settings;
+use formt_judge::{Format, Plan, Settings, Source, to_stdout};
+use formt_logic::LogicSpec;
+use formt_report::words::{self, count, printable};
+use formt_report::{Assignment, Condition, Exit, Report, Verdict};
 
-use crate::cli::{ExplainArgs, Format};
-use crate::exit::{Exit, Fault, Result};
-use crate::formats;
+use crate::cli::ExplainArgs;
+use crate::exit::{Fault, Result};
 
 const NAME: &str = "condition";
 
@@ -54,10 +52,10 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
     })?;
     match (args.format, &spec) {
         (Format::Text, Some(spec)) if args.toml => {
-            formats::to_stdout(|out| write_toml(args, spec, condition, out))?
+            to_stdout(|out| write_toml(args, spec, condition, out))?
         }
-        (Format::Text, _) => formats::to_stdout(|out| write_text(spec.as_ref(), condition, out))?,
-        (format, _) => formats::print(&report, format, Path::new(""))?,
+        (Format::Text, _) => to_stdout(|out| write_text(spec.as_ref(), condition, out))?,
+        (format, _) => format.print(&report, Path::new(""))?,
     }
     Ok(Exit::Clean)
 }
@@ -81,7 +79,9 @@ fn as_rust(args: &ExplainArgs, error: &SyntaxError, settings: &Settings) -> Opti
         sites: vec![site],
         ..Source::default()
     };
-    Some(Plan::new(&[source], &settings.operators, &()).into_report())
+    let mut plan = Plan::default();
+    plan.add([source], &settings.operators, &());
+    Some(plan.without_cases())
 }
 
 fn syntax_error(text: &str, error: &SyntaxError) -> Fault {

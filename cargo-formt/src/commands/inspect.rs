@@ -1,28 +1,27 @@
 //! `cargo formt list`, `show` and `try`.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
+use std::path::Path;
 
 use formt_core::Lines;
-use formt_runner::engine::{self, OnFailure, Setup};
-use formt_runner::render::terminal::{Palette, position};
-use formt_runner::render::words::{self, code, count, printable};
-use formt_runner::report::{Condition, Mutant, Report, Spec, Verdict};
+use formt_engine::OnFailure;
+use formt_judge::{Format, Hearing, to_stdout};
+use formt_report::formats::Palette;
+use formt_report::words::{self, code, count, position, printable};
+use formt_report::{Condition, Exit, Mutant, Report, Spec, Verdict};
 
 use super::run::load;
-use crate::build::Builder;
-use crate::cli::{CargoArgs, Format, RunArgs, SelectArgs};
-use crate::exit::{self, Exit, Fault, Result};
-use crate::formats;
-use crate::progress::Progress;
-use crate::project::sources;
+use crate::build::{Builder, Lessons, Programs};
+use crate::cli::{CargoArgs, RunArgs, SelectArgs};
+use crate::exit::{self, Fault, Result};
+use crate::progress::Bar;
 use crate::selection::Choice;
 
 pub(super) fn list(args: &RunArgs) -> Result<Exit> {
     let (project, report) = unjudged(args)?;
-    match args.gate.format {
-        Format::Text => formats::to_stdout(|out| write_list(&report, out))?,
-        Format::Json => formats::print(&report, Format::Json, &project.root)?,
+    match args.report.format {
+        Format::Text => to_stdout(|out| write_list(&report, out))?,
+        Format::Json => Format::Json.print(&report, &project.root)?,
         _ => {
             return Err(Fault::usage(
                 "`list` has no verdicts to draw; use `--format text` or `--format json`",
@@ -43,7 +42,7 @@ pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
         .filter(|_| project.members.len() > 1)
         .map(|name| format!(" -p {name}"))
         .unwrap_or_default();
-    formats::to_stdout(|out| {
+    to_stdout(|out| {
         for mutant in &condition.mutants {
             writeln!(out, "{} {}: {}", mutant.id, mutant.operator, words::change(mutant))?;
             write_diff(spec, condition, mutant, out)?;
@@ -71,36 +70,43 @@ pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
 pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Result<Exit> {
     let args = only(id.clone(), cargo);
     let (project, settings) = load(&args)?;
-    let progress = Progress::new();
-    let builder = Builder::new(&project, &args, &settings, &progress)?;
-    let mut built = builder.build()?;
+    let bar = Bar::new(args.cargo.quiet);
+    let builder = Builder::new(&project, &args, &settings, &bar)?;
+    let built = builder.build(Programs::Likely)?;
     if built.plan.is_empty() {
         return Err(unknown(&id));
     }
-    built
-        .cases
-        .retain(|case| tests.is_empty() || tests.iter().any(|part| case.name.contains(part)));
-    if built.cases.is_empty() && !tests.is_empty() {
+    let is_named = |name: &str| tests.is_empty() || tests.iter().any(|part| name.contains(part));
+    let tried = built.cases.iter().filter(|case| !case.is_group() && is_named(&case.name)).count();
+    if tried == 0 && !tests.is_empty() {
         let names = code(&tests.join(" "));
         return Err(Fault::usage(format!("no test matches {names}; name none to try them all")));
     }
-    let folder = project.output().join("run");
-    let setup = Setup {
-        cases: &built.cases,
+    let mut cases = built.cases;
+    if !tests.is_empty() {
+        cases.retain(|case| !case.is_group() && is_named(&case.name));
+    }
+    let runs = built.plan.demonstrate(&Hearing {
+        cases: &cases,
         settings: &settings,
-        workspace: &project.root,
-        folder: &folder,
+        workspace: &builder.layout.staged(&project.root),
+        surroundings: builder.stage.clone(),
+        folder: &builder.layout.run(),
         key: None,
         on_failure: OnFailure::GoOn,
-        budget: None,
-        observer: &progress,
-    };
-    let runs = engine::demonstrate(&built.plan, setup)?;
+        heavy: None,
+        doubt: &|_| None,
+        progress: &bar,
+    })?;
     drop(builder);
-    drop(progress);
+    drop(bar);
+    let Some(runs) = runs else {
+        exit::tell("equivalent", "no case can kill this mutant");
+        return Ok(Exit::Gaps);
+    };
 
     let palette = Palette::detect(&io::stdout());
-    formats::to_stdout(|out| {
+    to_stdout(|out| {
         runs.iter().try_for_each(|run| {
             let line = match run.failure {
                 Some(cause) => {
@@ -114,10 +120,7 @@ pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Resu
     if runs.is_empty() {
         exit::tell(
             "unreached",
-            format!(
-                "no passing case among {} reaches this mutant",
-                count(built.cases.len(), "test")
-            ),
+            format!("no passing case among {} reaches this mutant", count(tried, "test")),
         );
     }
     Ok(if runs.iter().any(|run| run.failure.is_some()) { Exit::Clean } else { Exit::Gaps })
@@ -140,9 +143,11 @@ fn unknown(id: &str) -> Fault {
 /// The mutants with their proofs, before any build.
 fn unjudged(args: &RunArgs) -> Result<(crate::project::Project, Report)> {
     let (project, settings) = load(args)?;
-    let files = sources::lift(&project, &HashSet::new(), settings.job_count());
+    let mut lessons = Lessons::load(&project);
+    lessons.forget();
+    let files = lessons.read(&project, &Path::to_owned, settings.job_count());
     let mut report =
-        Choice::new(&args.select, &settings, &project, &files)?.plan(&files).into_report();
+        Choice::new(&args.select, &settings, &project, &files)?.plan(&files).without_cases();
     report.specs.retain(|spec| !spec.conditions.is_empty());
     (report.title, report.partial) = (project.title(), Some("listed, not run".to_owned()));
     Ok((project, report))

@@ -2,26 +2,32 @@
 
 use std::path::{Path, PathBuf};
 
-use formt_runner::engine::Outcome;
-use formt_runner::process::in_parallel;
-use formt_runner::settings::Settings;
-use formt_runner::{files, logic};
+use formt_engine::in_parallel;
+use formt_files::paths::with_slashes;
+use formt_judge::{Settings, Sources};
+use formt_report::snapshot::file_stem;
+use formt_report::{Exit, Ledger, Outcome, Report, Scope};
 
-use super::conclude;
-use crate::cli::{CargoArgs, GateArgs, OperatorArgs};
-use crate::exit::{Exit, Fault, Result};
+use super::conclude::conclude;
+use crate::cli::{OperatorArgs, ReportArgs};
+use crate::exit::{Fault, Result};
 use crate::project::Project;
+use crate::snapshots;
 
-pub(super) fn check(paths: &[PathBuf], operators: &OperatorArgs, gate: &GateArgs) -> Result<Exit> {
+pub(super) fn check(
+    paths: &[PathBuf],
+    operators: &OperatorArgs,
+    args: &ReportArgs,
+) -> Result<Exit> {
     let mut settings = Settings::default();
     settings.read_environment()?;
     operators.apply(&mut settings);
-    gate.apply(&mut settings)?;
+    args.apply(&mut settings)?;
 
-    let names: Vec<_> = paths.iter().map(|path| files::with_slashes(path)).collect();
+    let names: Vec<_> = paths.iter().map(|path| with_slashes(path)).collect();
     let mut specs = Vec::new();
     for (path, name) in paths.iter().zip(&names) {
-        specs.extend(logic::load(path, name)?);
+        specs.extend(formt_logic::load(path, name)?);
     }
     let mut outcome = Outcome::default();
     in_parallel(&specs, settings.job_count(), |spec| spec.judge(&settings.operators))
@@ -33,15 +39,24 @@ pub(super) fn check(paths: &[PathBuf], operators: &OperatorArgs, gate: &GateArgs
             "these operators make no mutant of these specs; leave out `--operator`",
         ));
     }
-    conclude(&outcome, &settings, gate.format, Path::new(""), Some(&output()))
+    let project = Project::here();
+    if let Some(project) = &project {
+        accept(project, &mut outcome.report)?;
+    }
+    conclude(&outcome, settings.policy, args.format, Path::new(""), project.as_ref())
 }
 
-/// `target/formt`: the project's if there is one here, and else in the current folder.
-pub(super) fn output() -> PathBuf {
-    let here = std::env::current_dir().unwrap_or_default();
-    let is_in_project = here.ancestors().any(|folder| folder.join("Cargo.toml").exists());
-    let project = is_in_project.then(|| Project::load(&CargoArgs::default()).ok()).flatten();
-    let target =
-        || std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| here.join("target"), PathBuf::from);
-    project.map_or_else(|| target().join("formt"), |project| project.output())
+/// Notes in `report` what the harness has accepted of the same specs.
+fn accept(project: &Project, report: &mut Report) -> Result<()> {
+    let mut ledger = Ledger::default();
+    for (path, stored) in snapshots::of_harness(project)? {
+        // The harness names a snapshot after the logic file and the spec.
+        let own = report.specs.iter().find(|spec| {
+            let file = Path::new(&spec.file).file_stem().unwrap_or_default().display();
+            path.to_string_lossy().ends_with(&file_stem(&format!("::{file}::{}.snap", spec.name)))
+        });
+        own.inspect(|spec| ledger.add(stored.about(&spec.file), Scope::Functions));
+    }
+    ledger.apply(report, &Sources::default());
+    Ok(())
 }

@@ -1,34 +1,34 @@
 //! `cargo formt merge`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-use formt_runner::engine::{Failure, Outcome};
-use formt_runner::files;
-use formt_runner::report::{CaseStatus, Report, Shard, Spec, VERSION};
-use formt_runner::settings::Settings;
+use formt_judge::Settings;
+use formt_report::{
+    CaseStatus, Exit, Failure, Outcome, Report, Shard, Spec, Standing, Trouble, VERSION,
+};
 
-use super::{conclude, logic};
-use crate::cli::{CargoArgs, GateArgs};
-use crate::exit::{Exit, Fault, Result};
+use super::conclude::conclude;
+use crate::cli::{ReportArgs, Share};
+use crate::exit::{Fault, Result};
 use crate::project::Project;
 
-pub(super) fn merge(paths: &[PathBuf], gate: &GateArgs) -> Result<Exit> {
-    let project = Project::load(&CargoArgs::default()).ok();
+pub(super) fn merge(paths: &[PathBuf], args: &ReportArgs) -> Result<Exit> {
+    let project = Project::here();
     let mut settings =
         project.as_ref().map_or_else(|| Ok(Settings::default()), Project::settings)?;
-    gate.apply(&mut settings)?;
+    args.apply(&mut settings)?;
     let shards = paths.iter().map(|path| read(path)).collect::<Result<Vec<_>>>()?;
     validate(&shards)?;
 
-    let report = join(shards.into_iter().map(|(_, _, report)| report));
-    let unreliable = report.cases.iter().filter(|case| case.status != CaseStatus::Passed);
-    let failures = unreliable
-        .map(|case| Failure { name: case.name.clone(), status: case.status, output: String::new() })
-        .collect();
-    let root = project.map(|project| project.root).unwrap_or_default();
-    let outcome = Outcome { report, failures, ..Outcome::default() };
-    conclude(&outcome, &settings, gate.format, &root, Some(&logic::output()))
+    let report = join(shards);
+    let failure = |case: &formt_report::Case| {
+        let trouble = Trouble::of(case.status)?;
+        Some(Failure { name: case.name.clone(), trouble, output: String::new() })
+    };
+    let outcome = Outcome { failures: report.cases.iter().filter_map(failure).collect(), report };
+    let root = project.as_ref().map(|project| project.root.clone()).unwrap_or_default();
+    conclude(&outcome, settings.policy, args.format, &root, project.as_ref())
 }
 
 /// A report's file name, which shard it is, and the report.
@@ -36,9 +36,12 @@ type Part = (String, Shard, Report);
 
 fn read(path: &std::path::Path) -> Result<Part> {
     let name = path.display().to_string();
-    let mut report: Report = serde_json::from_str(&files::read_text(path)?).map_err(|error| {
-        Fault::usage(format!("{name} is not a report from `cargo formt --format json`: {error}"))
-    })?;
+    let mut report: Report =
+        serde_json::from_str(&formt_files::read_text(path)?).map_err(|error| {
+            Fault::usage(format!(
+                "{name} is not a report from `cargo formt --format json`: {error}"
+            ))
+        })?;
     if report.version != VERSION {
         return Err(Fault::usage(format!(
             "{name} has format version {}; merge it with the formt that wrote it",
@@ -85,10 +88,23 @@ fn validate(shards: &[Part]) -> Result<()> {
     }
 }
 
-fn join(reports: impl Iterator<Item = Report>) -> Report {
+fn join(shards: Vec<Part>) -> Report {
     let mut whole = Report::default();
     let mut specs = BTreeMap::<String, Spec>::new();
-    for mut report in reports {
+    let mut places = HashMap::new();
+    for (_, Shard { index, count, .. }, mut report) in shards {
+        // A case may be listed in one shard only, or have been noticed as flaky there.
+        let mut renumbered = Vec::new();
+        for case in &report.cases {
+            let place = *places.entry(case.name.clone()).or_insert(whole.cases.len());
+            match whole.cases.get_mut(place) {
+                Some(known) if case.status != CaseStatus::Passed => known.status = case.status,
+                Some(_) => {}
+                None => whole.cases.push(case.clone()),
+            }
+            renumbered.push(place);
+        }
+        report.renumber_cases(|case| renumbered[case]);
         for spec in std::mem::take(&mut report.specs) {
             let known = specs
                 .entry(spec.name.clone())
@@ -96,21 +112,27 @@ fn join(reports: impl Iterator<Item = Report>) -> Report {
             known.conditions.extend(spec.conditions);
             known.conditions.sort_by_key(|condition| condition.location);
         }
-        // A case may have been noticed as flaky in one shard only.
-        for (case, earlier) in report
-            .cases
-            .iter_mut()
-            .zip(whole.cases)
-            .filter(|(_, earlier)| earlier.status != CaseStatus::Passed)
-        {
-            case.status = earlier.status;
-        }
         report.accepted.append(&mut whole.accepted);
-        whole = report;
+        let share = Share { index, count }.to_string();
+        let partial =
+            report.partial.map(|flags| flags.trim_end_matches(&share).trim_end().to_owned());
+        whole = Report {
+            cases: whole.cases,
+            partial: partial.filter(|flags| !flags.is_empty()),
+            ..report
+        };
     }
-    let other_flags = |flags: String| Some(flags.rsplit_once("--shard")?.0.trim_end().to_owned());
-    whole.partial = whole.partial.and_then(other_flags).filter(|flags| !flags.is_empty());
     whole.specs = specs.into_values().collect();
+    // The first release wrote no standing. There, one accepted finding gated the whole run.
+    if !whole.accepted.is_empty()
+        && whole.conditions().all(|(_, one)| one.standing == Standing::Open)
+    {
+        whole
+            .specs
+            .iter_mut()
+            .flat_map(|spec| &mut spec.conditions)
+            .for_each(|one| one.standing = Standing::Gated);
+    }
     whole.recount();
     whole
 }

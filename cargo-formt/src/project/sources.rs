@@ -1,20 +1,21 @@
-//! Follows the module trees of the libraries and binaries, and lifts each file.
+//! Follows the module trees of the members' crates, and lifts each file that is not test code.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use cargo_metadata::{Edition, Target};
+use cargo_metadata::{Edition, Package, Target};
 use formt_core::site::{Body, Identity, Key, Site};
-use formt_core::{Digest, Kind, Location};
-use formt_lift::file::{self, Module, Probed};
-use formt_runner::engine::Source;
-use formt_runner::files;
-use formt_runner::process::in_parallel;
+use formt_core::{Digest, Kind, Location, Position};
+use formt_engine::in_parallel;
+use formt_files::paths;
+use formt_judge::Source;
+use formt_lift::file::{self, Probed};
+use formt_lift::modules::{self, Module, Parent, References};
 
-use super::{Project, paths};
+use super::Project;
 
-/// One source file, lifted.
+/// One source file.
 pub(crate) struct File {
     /// Its path from the workspace's root.
     pub name: String,
@@ -23,125 +24,215 @@ pub(crate) struct File {
     /// The paths by which the compiler opens it. They may have `..` and links in them.
     pub paths: Vec<PathBuf>,
     pub text: Arc<str>,
-    pub probed: Probed,
+    pub references: References,
+    /// `None` for test code, and for what the user skips.
+    pub probed: Option<Probed>,
+    /// See [`Source::was_overlooked`].
+    pub was_overlooked: bool,
+}
+
+/// How to read the sources.
+pub(crate) struct Reader<'a> {
+    pub project: &'a Project,
+    /// Where the text of one of the user's paths is.
+    pub locate: &'a (dyn Fn(&Path) -> PathBuf + Sync),
+    /// Sites to leave as they are.
+    pub untouched: &'a HashSet<Key>,
+    /// Files that no module tree shows, with their packages and whether to lift them.
+    pub found: Vec<(&'a Path, &'a str, bool)>,
+    pub jobs: usize,
 }
 
 /// A file that a module tree leads to.
+#[derive(Clone)]
 struct Visit<'a> {
     path: PathBuf,
-    package: &'a str,
+    package: &'a Package,
     is_2015: bool,
     /// Its modules are beside it, and not in a folder with its name.
     owns_folder: bool,
+    is_lifted: bool,
+    was_overlooked: bool,
 }
 
-/// Lifts the files of every member, so that one build serves any choice of packages.
-pub(crate) fn lift(project: &Project, untouched: &HashSet<Key>, jobs: usize) -> Vec<File> {
-    let selected_first = project.selected().chain(&project.members);
-    let roots = selected_first.flat_map(|package| {
-        package.targets.iter().filter(|target| is_mutated(target)).map(|target| Visit {
-            path: target.src_path.clone().into(),
-            package: &package.name,
-            is_2015: target.edition == Edition::E2015,
-            owns_folder: true,
-        })
-    });
-    let real_root = project.root.canonicalize().unwrap_or_else(|_| project.root.clone());
-    let mut files = BTreeMap::<PathBuf, File>::new();
-    let mut visited = HashSet::new();
-    let mut level: Vec<_> = roots.collect();
-    while !level.is_empty() {
-        level.retain(|visit| visited.insert(paths::normalise(&visit.path)));
-        // Links may lead to one file by several paths. It is lifted once, so that it has one set of mutants.
-        let found: Vec<_> = level
-            .iter()
-            .filter_map(|visit| Some((visit.path.canonicalize().ok()?, visit)))
-            .collect();
-        let new: HashMap<_, _> =
-            found.iter().rev().filter(|(real, _)| !files.contains_key(real)).cloned().collect();
-        let lifted = in_parallel(&Vec::from_iter(new), jobs, |(real, visit)| {
-            let inside = real.strip_prefix(&real_root).map(Path::to_owned);
-            let name = inside
-                .unwrap_or_else(|_| paths::relative(&paths::normalise(&visit.path), &project.root));
-            Some((real.clone(), read(files::with_slashes(&name), visit, untouched)?))
+impl Reader<'_> {
+    /// Reads the files of every member, so that one build serves any choice of packages.
+    pub(crate) fn read(&self) -> Vec<File> {
+        let selected_first = self.project.selected().chain(&self.project.members);
+        let roots = selected_first.flat_map(|package| {
+            package.targets.iter().filter(|target| !target.is_custom_build()).map(move |target| {
+                Visit {
+                    path: target.src_path.clone().into(),
+                    package,
+                    is_2015: target.edition == Edition::E2015,
+                    owns_folder: true,
+                    is_lifted: is_product(target),
+                    was_overlooked: target.is_bin() && !target.test,
+                }
+            })
         });
-        files.extend(lifted.into_iter().flatten());
-
-        let mut next = Vec::new();
-        for (real, visit) in found {
-            if let Some(file) = files.get_mut(&real) {
-                file.paths.push(visit.path.clone());
-                next.extend(file.probed.modules.iter().flat_map(|module| visit.children(module)));
+        let found = self.found.iter().filter_map(|&(path, package, is_lifted)| {
+            let package = self.project.member(package)?;
+            let (is_2015, owns_folder) =
+                (package.edition == Edition::E2015, path.ends_with("mod.rs"));
+            Some(Visit {
+                path: path.to_owned(),
+                package,
+                is_2015,
+                owns_folder,
+                is_lifted,
+                was_overlooked: true,
+            })
+        });
+        let (mut files, mut visited) = (BTreeMap::<String, File>::new(), HashSet::new());
+        let mut open: Vec<_> = roots.chain(found).collect();
+        while !open.is_empty() {
+            // The product goes first, since a test may share one of its files.
+            let has_product = open.iter().any(|visit| visit.is_lifted);
+            let mut level: Vec<_> =
+                open.extract_if(.., |visit| visit.is_lifted == has_product).collect();
+            level.retain(|visit| {
+                (self.locate)(&visit.path).is_file()
+                    && visited.insert(paths::normalise(&visit.path))
+            });
+            // Links may lead to one file by several paths. It is lifted once, so that it has one set of mutants.
+            let name = |visit: &Visit<'_>| {
+                paths::with_slashes(&paths::name_in(&self.project.root, &visit.path))
+            };
+            let named: Vec<_> = level.iter().map(|visit| (name(visit), visit)).collect();
+            let new: HashMap<_, _> =
+                named.iter().rev().filter(|(name, _)| !files.contains_key(name)).cloned().collect();
+            let read = in_parallel(&Vec::from_iter(new), self.jobs, |(name, visit)| {
+                self.file(name, visit)
+            });
+            files.extend(read.into_iter().flatten().map(|file| (file.name.clone(), file)));
+            for (name, visit) in named {
+                if let Some(file) = files.get_mut(&name) {
+                    file.paths.push(visit.path.clone());
+                    open.extend(visit.children(&file.references));
+                }
             }
         }
-        level = next;
+        files.into_values().collect()
     }
-    let mut files: Vec<_> = files.into_values().collect();
-    files.sort_by(|one, other| one.name.cmp(&other.name));
-    files
+
+    /// `None` if the file cannot be read. If it is needed, the compiler will say so.
+    fn file(&self, name: &str, visit: &Visit<'_>) -> Option<File> {
+        let text = std::fs::read_to_string((self.locate)(&visit.path)).ok()?;
+        let lift = || {
+            let source = file::Source {
+                name,
+                text: &text,
+                is_2015: visit.is_2015,
+                untouched: self.untouched,
+            };
+            file::lift(source).unwrap_or_else(|error| {
+                let reason = format!("formt cannot parse the file ({})", error.message);
+                Probed {
+                    text: text.clone(),
+                    sites: vec![whole_file(name, error.position, reason)],
+                    ..Probed::default()
+                }
+            })
+        };
+        Some(File {
+            name: name.to_owned(),
+            package: visit.package.name.to_string(),
+            paths: Vec::new(),
+            references: modules::references(&text),
+            probed: visit.is_lifted.then(lift),
+            was_overlooked: visit.was_overlooked,
+            text: text.into(),
+        })
+    }
 }
 
 /// Whether a target's code is the product, as opposed to a test, an example or a build script.
-fn is_mutated(target: &Target) -> bool {
+pub(crate) fn is_product(target: &Target) -> bool {
     !(target.is_test() || target.is_bench() || target.is_example() || target.is_custom_build())
 }
 
-/// `None` if the file cannot be read. If it is needed, the compiler will say so.
-fn read(name: String, visit: &Visit<'_>, untouched: &HashSet<Key>) -> Option<File> {
-    let text = std::fs::read_to_string(&visit.path).ok()?;
-    let probed =
-        file::lift(file::Source { name: &name, text: &text, is_2015: visit.is_2015, untouched });
-    let probed = probed.unwrap_or_else(|error| {
-        let site = Site {
-            key: Digest::of(&name).value(),
-            kind: Kind::Boolean,
-            function: String::new(),
-            location: Location { start: error.position, end: error.position },
-            text: "the whole file, and its modules".to_owned(),
-            identity: Identity::default(),
-            body: Body::Skipped(format!("formt cannot parse the file ({})", error.message)),
-        };
-        Probed { text: text.clone(), sites: vec![site], ..Probed::default() }
-    });
-    Some(File {
-        name,
-        package: visit.package.to_owned(),
-        paths: Vec::new(),
-        text: text.into(),
-        probed,
-    })
+/// What stands in the report for all conditions of the file `name`, which are left alone.
+pub(crate) fn whole_file(name: &str, at: Position, reason: String) -> Site {
+    Site {
+        key: Digest::of(name).value(),
+        kind: Kind::Boolean,
+        function: String::new(),
+        location: Location { start: at, end: at },
+        text: "the whole file".to_owned(),
+        identity: Identity::default(),
+        body: Body::Skipped(reason),
+    }
 }
 
 impl<'a> Visit<'a> {
-    /// The files that `module` may be in, by the compiler's rules.
-    fn children(&self, module: &Module) -> Vec<Visit<'a>> {
+    fn children(&self, references: &References) -> Vec<Visit<'a>> {
+        let visit = |path, owns_folder, is_left_out: bool, was_overlooked| Visit {
+            path,
+            owns_folder,
+            is_lifted: self.is_lifted && !is_left_out,
+            was_overlooked: self.was_overlooked || was_overlooked,
+            ..*self
+        };
+        let mut children = Vec::new();
+        for module in &references.modules {
+            let is_beside =
+                !self.owns_folder && matches!(module.parents.first(), Some(Parent::Path(_)));
+            let files = self.module(module).into_iter();
+            children.extend(files.map(|(path, owns_folder)| {
+                visit(path, owns_folder, module.is_left_out, is_beside)
+            }));
+        }
+        let includes = references.includes.iter();
+        children
+            .extend(includes.map(|one| {
+                visit(self.path.with_file_name(&one.path), true, one.is_left_out, true)
+            }));
+        children
+    }
+
+    /// The files that `module` may be in, by the compiler's rules, and whether each owns its folder.
+    fn module(&self, module: &Module) -> Vec<(PathBuf, bool)> {
         let beside = self.path.parent().unwrap_or(Path::new(""));
-        let own = if self.owns_folder { beside.to_owned() } else { self.path.with_extension("") };
-        let folder = module.parents.iter().fold(own, |folder, parent| folder.join(parent));
+        let is_beside = self.owns_folder || matches!(module.parents.first(), Some(Parent::Path(_)));
+        let own = if is_beside { beside.to_owned() } else { self.path.with_extension("") };
+        let folder = module
+            .parents
+            .iter()
+            .fold(own, |folder, (Parent::Named(part) | Parent::Path(part))| folder.join(part));
         let base = if module.parents.is_empty() { beside } else { &folder };
         let given = module.paths.iter().map(|path| (base.join(path), true));
         let usual = [
             (folder.join(format!("{}.rs", module.name)), false),
             (folder.join(&module.name).join("mod.rs"), true),
         ];
-        given.chain(usual).map(|(path, owns_folder)| Visit { path, owns_folder, ..*self }).collect()
+        given.chain(usual).collect()
     }
 }
 
 impl File {
+    /// Its conditions, in source order.
+    pub(crate) fn sites(&self) -> &[Site] {
+        self.probed.as_ref().map_or(&[], |probed| &probed.sites)
+    }
+
     pub(crate) fn source(&self) -> Source {
         Source {
             name: self.name.clone(),
             package: Some(self.package.clone()),
             file: self.name.clone(),
             text: Arc::clone(&self.text),
-            sites: self.probed.sites.clone(),
+            sites: self.sites().to_vec(),
+            was_overlooked: self.was_overlooked,
         }
     }
 
     /// The sites that the compiler cannot report, because the file has no probes for them.
     pub(crate) fn unmarked(&self, untouched: &HashSet<Key>) -> impl Iterator<Item = Key> {
-        let keys = self.probed.sites.iter().map(|site| site.key);
-        keys.filter(|key| self.probed.starts.is_empty() || untouched.contains(key))
+        let has_none = self.probed.as_ref().is_some_and(|probed| probed.starts.is_empty());
+        self.sites()
+            .iter()
+            .map(|site| site.key)
+            .filter(move |key| has_none || untouched.contains(key))
     }
 }

@@ -9,11 +9,8 @@ fn layouts() -> Fixture {
     let mut fixture = Fixture::plain("layouts");
     fixture.root.push("my workspace");
     fixture.write("rules/src/windows.rs", "\u{feff}/// Größe\r\npub fn by_crlf(n: u8) -> bool {\r\n    let _ = \"é\"; n\r\n == 1\r\n}\r\n");
-    formt_runner::process::link(
-        "../../common.rs".as_ref(),
-        &fixture.root.join("rules/src/linked.rs"),
-    )
-    .unwrap();
+    std::os::unix::fs::symlink("../../common.rs", fixture.root.join("rules/src/linked.rs"))
+        .unwrap();
     fixture
 }
 

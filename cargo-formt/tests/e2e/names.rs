@@ -50,10 +50,16 @@ fn both_ways_name_a_condition_alike() {
         "#[formt::case] fn twin() { assert_eq!(names::twin(3), 1); }\nformt_runner::main!();",
     );
     let names = |report: Report| -> Vec<_> {
-        report.conditions().map(|(_, condition)| condition.function.clone()).collect()
+        report
+            .conditions()
+            .map(|(_, condition)| (condition.function.clone(), condition.id.clone()))
+            .collect()
     };
     let by_harness = names(fixture.report());
     let from = "<Age as From>::from";
-    assert_eq!(by_harness, ["Age::adult", from, from, "outer::inner::host::guest", "twin"]);
+    assert_eq!(
+        Vec::from_iter(by_harness.iter().map(|(name, _)| name)),
+        ["Age::adult", from, from, "outer::inner::host::guest", "twin"]
+    );
     assert_eq!(names(fixture.run("cargo formt --tests --format json").report()), by_harness);
 }

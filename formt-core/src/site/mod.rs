@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::change::Change;
 use crate::condition::{Condition, Fact};
-use crate::digest::Digest;
 use crate::formula::{Dialect, Formula};
 use crate::kind::Kind;
 use crate::operand::Operand;
@@ -93,16 +92,6 @@ pub struct Rewrite {
     pub changed: String,
     /// Code for the whole condition that behaves as the mutant does.
     pub replacement: String,
-}
-
-impl Site {
-    /// An id that survives edits elsewhere. `occurrence` counts the earlier conditions with the
-    /// same text in the same function.
-    pub fn id(&self, spec: &str, occurrence: usize) -> Digest {
-        let text: String = self.text.split_whitespace().collect();
-        let function = self.identity.former_function.as_ref().unwrap_or(&self.function);
-        Digest::of(spec).and(function).and(text).and(occurrence.to_string())
-    }
 }
 
 impl Lifted {

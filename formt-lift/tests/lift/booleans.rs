@@ -2,7 +2,7 @@
 
 use formt_core::site::{Body, Lifted};
 use formt_core::{Change, Operator, Prover};
-use formt_lift::file::{Module, Probed};
+use formt_lift::file::Probed;
 
 use crate::{in_function, lift};
 
@@ -307,23 +307,6 @@ fn the_expansion_grows_no_faster_than_size_times_depth() {
     assert!(size(nested(12)) < 4 * size(nested(6)));
     let chain = |operands| vec!["x < y"; operands].join(" && ");
     assert!(size(chain(200)) < 11 * size(chain(20)));
-}
-
-#[test]
-fn modules_are_found_in_macros_and_inline_modules_but_not_in_test_code() {
-    let probed = lift(
-        "mod a; #[cfg(test)] mod t; mod i { #[cfg_attr(unix, path = \"u.rs\")] mod r#b; }
-         cfg_if! { if #[cfg(unix)] { pub mod c; #[cfg(test)] mod u; } }",
-    );
-    let module = |parents: &[&str], name: &str, paths: &[&str]| Module {
-        parents: parents.iter().map(ToString::to_string).collect(),
-        name: name.to_owned(),
-        paths: paths.iter().map(ToString::to_string).collect(),
-    };
-    assert_eq!(
-        probed.modules,
-        [module(&[], "a", &[]), module(&["i"], "b", &["u.rs"]), module(&[], "c", &[])]
-    );
 }
 
 #[test]

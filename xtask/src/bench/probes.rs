@@ -1,7 +1,9 @@
 //! What the probes cost in a debug build, while they are not the active mutant.
 
-use anyhow::{Result, ensure};
-use formt::__private::protocol::{self, Order, Task};
+use std::ffi::CString;
+
+use anyhow::{Context, Result, ensure};
+use formt::protocol::{self, Log, Mapping, Task};
 
 use super::heading;
 use crate::sandbox::Sandbox;
@@ -50,16 +52,20 @@ pub(super) fn run() -> Result<()> {
         "examples/loops.rs",
         &format!("{source}\nconst PAIRS: &[[fn(&[u8]) -> usize; 2]] = &[{pairs}];"),
     )?;
-    sandbox.write("log", "")?;
+    let path = sandbox.root().join("log");
+    std::fs::File::create(&path)?.set_len(Log::SIZE as u64)?;
+    let log = Mapping::open(&CString::new(path.as_os_str().as_encoded_bytes())?)
+        .context("cannot map the log")?;
 
     let ratios = |task| -> Result<String> {
+        log.assign(task);
         let mut command = sandbox.cargo("run --example loops")?;
-        command.env(protocol::VARIABLE, Order { task, log: "log" }.to_string());
-        Ok(sandbox.watch(&mut command, &[0], |_| {})?.stdout)
+        let run = sandbox.watch(command.env(protocol::VARIABLE, &path), &[0], |_| {})?;
+        ensure!(log.drain(|_, _| {}).evaluated > 0, "no probe was at work");
+        Ok(run.stdout)
     };
-    let elsewhere = Task::Mutate { site: 0, twin: None, rewires: "", limit: u64::MAX };
+    let elsewhere = Task::Mutate { site: 0, twin: None, rewires: &[], limit: u64::MAX };
     let (mutating, recording) = (ratios(elsewhere)?, ratios(Task::Record { limit: u64::MAX })?);
-    ensure!(sandbox.root().join("log").metadata()?.len() > 0, "no probe was at work");
     heading(&["loop", "under another mutant", "while recording"]);
     for (((name, _), mutating), recording) in
         LOOPS.iter().zip(mutating.lines()).zip(recording.lines())

@@ -1,0 +1,303 @@
+//! Builds until the probes compile and each file is accounted for.
+
+use std::collections::BTreeSet;
+use std::fs::{self, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use cargo_metadata::Target;
+use formt_core::Digest;
+use formt_engine::Case;
+use formt_files::Error;
+use formt_files::paths::normalise;
+use formt_judge::{Plan, Settings, TestChoice};
+
+use super::blame::{self, Reach};
+use super::cargo::Cargo;
+use super::cases::Roster;
+use super::census::Census;
+use super::lessons::Lessons;
+use super::messages::Messages;
+use super::{doctests, mirror};
+use crate::cli::RunArgs;
+use crate::exit::{Fault, Result};
+use crate::layout::Layout;
+use crate::progress::Bar;
+use crate::project::Project;
+use crate::project::sources::{self, File};
+use crate::selection::Choice;
+use crate::stage::Stage;
+
+/// After this many builds that probes broke, whole files are left without them.
+const CAREFUL_BUILDS: usize = 8;
+/// A build script may write something new each time, so its files are followed only this often.
+const MOST_REFRESHES: usize = 3;
+
+/// Tests that evaluate this many operands spend a second or more in the members' code on each run.
+/// An optimised build then saves more than it costs.
+const HEAVY: u64 = 20_000_000;
+
+/// The sole right to use `target/formt`, and what a build needs.
+pub(crate) struct Builder<'a> {
+    project: &'a Project,
+    args: &'a RunArgs,
+    settings: &'a Settings,
+    bar: &'a Bar,
+    cargo: Cargo<'a>,
+    pub layout: Layout,
+    pub stage: Arc<Stage>,
+    _lock: fs::File,
+}
+
+/// Which of the programs that `cargo test` does not build are built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Programs {
+    /// Those that nothing else shows the conditions of, or that a test is likely to start.
+    Likely,
+    All,
+}
+
+/// The tests with their probes.
+pub(crate) struct Built {
+    /// The chosen mutants that were compiled.
+    pub plan: Plan,
+    pub cases: Vec<Case>,
+    /// Changes with the text of the source files.
+    pub code: Digest,
+    /// Changes with any binary.
+    pub binaries: Digest,
+}
+
+impl<'a> Builder<'a> {
+    /// Waits for any other run in this target folder, and sets the stage.
+    pub(crate) fn new(
+        project: &'a Project,
+        args: &'a RunArgs,
+        settings: &'a Settings,
+        bar: &'a Bar,
+    ) -> Result<Self> {
+        let (output, path) = (project.output(), project.output().join("lock"));
+        fs::create_dir_all(&output).map_err(Error::io("create", &output))?;
+        let lock = fs::File::create(&path).map_err(Error::io("create", &path))?;
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            bar.doing("waiting for another run of cargo formt");
+            lock.lock().map_err(Error::io("lock", &path))?;
+        }
+        let cargo = Cargo::new(project, &args.cargo, settings)?;
+        let targets = || project.members.iter().flat_map(|package| &package.targets);
+        let layout = Layout {
+            // A process knows its folder by the real path.
+            output: if cfg!(unix) {
+                output.canonicalize().map_err(Error::io("find", &output))?
+            } else {
+                output
+            },
+            root: project.root.clone(),
+            target: project.target.clone(),
+            crates: targets().filter(|target| !target.is_custom_build()).map(root_of).collect(),
+            optimise: settings.optimise.unwrap_or_else(|| heavy_path(project).exists()),
+            has_dylib: targets().any(Target::is_dylib),
+            runner: cargo.runner(),
+        };
+        let stage = Arc::new(Stage::set(project, &layout)?);
+        cargo.prepare(&layout)?;
+        Ok(Self { project, args, settings, bar, cargo, layout, stage, _lock: lock })
+    }
+
+    /// How many operands the tests may evaluate before [`Self::optimise`] pays off, if it is an option.
+    pub(crate) fn heavy(&self) -> Option<u64> {
+        let is_open = self.settings.optimise.is_none() && !self.args.cargo.release;
+        (is_open && !self.layout.optimise).then_some(HEAVY)
+    }
+
+    /// Makes the builds from here on optimised ones, in later runs too.
+    pub(crate) fn optimise(&mut self) -> Result<()> {
+        self.layout.optimise = true;
+        Ok(formt_files::write(&heavy_path(self.project), "")?)
+    }
+
+    /// Builds, and leaves out each condition whose probes do not compile.
+    pub(crate) fn build(&self, programs: Programs) -> Result<Built> {
+        let (project, layout) = (self.project, &self.layout);
+        self.bar.doing(if layout.optimise {
+            "building with probes, optimised for heavy tests"
+        } else {
+            "building with probes"
+        });
+        layout.save()?;
+        let read = |lessons: &Lessons| {
+            lessons.read(project, &|path| layout.staged(path), self.settings.job_count())
+        };
+        let mut lessons = Lessons::load(project);
+        let mut files = read(&lessons);
+        if (self.args.judge.fresh || lessons.code != code_of(&files).id()) && lessons.forget() {
+            files = read(&lessons);
+        }
+        mirror::write(layout, &files)?;
+        let (mut refreshes, mut failures) = (0, 0);
+        loop {
+            let choice = Choice::new(&self.args.select, self.settings, project, &files)?;
+            // The proofs are made while cargo builds.
+            let (messages, mut plan) = std::thread::scope(|scope| {
+                let building = scope.spawn(|| self.attempt(programs));
+                let plan = choice.plan(&files);
+                (building.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), plan)
+            });
+            let messages = messages?;
+            let census = Census::new(project, layout, &files, &messages);
+            let has_learnt = census.teach(&mut lessons);
+            if self.stage.adopt()? && refreshes < MOST_REFRESHES || has_learnt {
+                let newer = read(&lessons);
+                if mirror::write(layout, &newer)? {
+                    self.bar.doing("building again, with the files that the build has shown");
+                    (files, refreshes) = (newer, refreshes + 1);
+                    continue;
+                }
+            }
+            if messages.succeeded == Some(true) {
+                lessons.code = code_of(&files).id();
+                lessons.save(project)?;
+                census.refuse_losses(&messages, &lessons.untouched)?;
+                let sites = census.sites(&lessons.untouched);
+                plan.retain(|key| sites.contains(&key));
+                choice.add(&mut plan, census.unexamined());
+                return self.finish(plan, &messages, code_of(&files));
+            }
+            failures += 1;
+            self.blame(messages, &files, failures, &mut lessons)?;
+            files = read(&lessons);
+            mirror::write(layout, &files)?;
+        }
+    }
+
+    /// What `cargo test` would hand to each test binary.
+    fn test_words(&self) -> Vec<String> {
+        self.args.filter.iter().chain(&self.settings.test_args).cloned().collect()
+    }
+
+    fn attempt(&self, programs: Programs) -> Result<Messages> {
+        let choice = TestChoice::new(self.test_words());
+        let mut messages = self.cargo.test(&self.layout, self.args.filter.as_deref(), &choice)?;
+        let is_whole = !self.cargo.has_chosen_targets();
+        let targets = self.project.selected().flat_map(|package| &package.targets);
+        let is_unseen = |target: &&Target| {
+            let is_compiled = messages.units.iter().any(|unit| unit.root == root_of(target));
+            is_whole
+                && sources::is_product(target)
+                && target.required_features.is_empty()
+                && !is_compiled
+        };
+        let unseen: Vec<_> = targets.filter(is_unseen).map(root_of).collect();
+        let folder = self.layout.target.join(self.cargo.programs_folder());
+        // The user's `cargo build` has made a program that `cargo test` does not, and a test may start it.
+        let is_wanted = |program: &PathBuf| {
+            let staged = self.layout.staged(program);
+            let mut built = messages.artifacts.iter().flat_map(|artifact| &artifact.filenames);
+            program.parent() == Some(&folder) && !built.any(|path| *path == staged)
+        };
+        let is_needed = programs == Programs::All
+            || !unseen.is_empty()
+            || is_whole && self.stage.users_programs().iter().any(is_wanted);
+        if messages.succeeded != Some(true) || !is_needed {
+            return Ok(messages);
+        }
+        let more = self.cargo.build(&self.layout)?;
+        if !more.probe_errors.is_empty() {
+            return Ok(more);
+        } else if more.succeeded != Some(true) {
+            self.bar.tell(
+                "warning",
+                "`cargo build` fails, so the targets that have no tests are not examined",
+            );
+        }
+        messages.units.extend(more.units.into_iter().filter(|unit| unseen.contains(&unit.root)));
+        messages.artifacts.extend(more.artifacts.into_iter().filter(|one| {
+            unseen.iter().any(|root| self.layout.staged(root) == one.target.src_path)
+        }));
+        Ok(messages)
+    }
+
+    /// Gives up the probes that a failed build points at, or else reports the failure.
+    fn blame(
+        &self,
+        messages: Messages,
+        files: &[File],
+        failures: usize,
+        lessons: &mut Lessons,
+    ) -> Result<()> {
+        let reach = if failures < CAREFUL_BUILDS { Reach::Condition } else { Reach::File };
+        let before = lessons.untouched.len();
+        lessons.untouched.extend(blame::suspects(
+            &messages.probe_errors,
+            files,
+            &self.project.root,
+            reach,
+        ));
+        if lessons.untouched.len() == before || !messages.own_errors.is_empty() {
+            return Err(failure(messages));
+        }
+        let reasons: BTreeSet<_> = messages.probe_errors.iter().filter_map(blame::reason).collect();
+        reasons.iter().for_each(|reason| self.bar.tell("warning", reason));
+        self.bar.doing("building again, without the probes that did not compile");
+        Ok(())
+    }
+
+    fn finish(&self, plan: Plan, messages: &Messages, code: Digest) -> Result<Built> {
+        let Self { project, settings, layout, .. } = self;
+        let (words, variables) = (&self.test_words(), self.cargo.nested_variables(layout));
+        let cases = Roster { project, layout, messages, settings, words, variables }.cases()?;
+
+        let executables: BTreeSet<_> =
+            messages.artifacts.iter().filter_map(|one| one.executable.as_ref()).collect();
+        let mut binaries = executables
+            .iter()
+            .fold(Digest::of("binaries"), |digest, path| stamp_binary(digest, path.as_ref()));
+        // Doctests are compiled anew each time. Nothing but its bytes tells one without a name from another.
+        for case in
+            cases.iter().filter(|case| case.is_doctest() && case.name.contains(doctests::UNNAMED))
+        {
+            binaries = binaries.and(fs::read(&case.program.path).unwrap_or_default());
+        }
+        Ok(Built { plan, cases, code, binaries })
+    }
+}
+
+fn root_of(target: &Target) -> PathBuf {
+    normalise(target.src_path.as_std_path())
+}
+
+fn heavy_path(project: &Project) -> PathBuf {
+    project.output().join("heavy")
+}
+
+fn code_of(files: &[File]) -> Digest {
+    files.iter().fold(Digest::of("code"), |digest, file| {
+        digest.and(&file.name).and(file.text.replace('\r', ""))
+    })
+}
+
+/// cargo links a binary into place anew on each run, which changes all of its times but this one.
+fn stamp_binary(digest: Digest, path: &Path) -> Digest {
+    let modified = fs::metadata(path).and_then(|file| file.modified()).ok();
+    digest.and(path.as_os_str().as_encoded_bytes()).and(format!("{modified:?}"))
+}
+
+fn failure(messages: Messages) -> Fault {
+    let from_cargo = messages.cargos_error().to_owned();
+    // cargo has one exit code for all, so only its words tell a bad option from a failed download.
+    let is_broken = messages.succeeded.is_some()
+        || ["failed to", "--locked", "offline"].iter().any(|words| from_cargo.contains(words));
+    if !messages.own_errors.is_empty() {
+        Fault::broken(messages.own_errors, "the project does not build; mend these errors first")
+    } else if !messages.probe_errors.is_empty() {
+        let output = messages.probe_errors.into_iter().filter_map(|error| error.rendered).collect();
+        Fault::broken(
+            output,
+            "the project builds, but not with probes; mark the code with `#[cfg_attr(any(), formt::skip)]`, and please report this",
+        )
+    } else if is_broken {
+        Fault::broken(messages.doctests + &from_cargo, "the project does not build")
+    } else {
+        Fault::usage("cargo refused these options").after(from_cargo)
+    }
+}

@@ -1,0 +1,62 @@
+//! What earlier builds have shown about the sources, so that the next needs one attempt.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use formt_core::site::Key;
+use formt_files::Error;
+use serde::{Deserialize, Serialize};
+
+use crate::project::Project;
+use crate::project::sources::{File, Reader};
+
+/// What only the compiler could tell.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Lessons {
+    /// The files that the compiler reads though no module tree shows them, with their packages.
+    pub found: BTreeMap<PathBuf, String>,
+    /// Those of them that are not compiled as code.
+    pub data: BTreeSet<PathBuf>,
+    /// The sites whose probes do not compile.
+    pub untouched: HashSet<Key>,
+    /// A digest of the sources. Any edit may have removed the cause of the last two.
+    pub code: String,
+}
+
+impl Lessons {
+    pub(crate) fn load(project: &Project) -> Self {
+        serde_json::from_slice(&std::fs::read(path(project)).unwrap_or_default())
+            .unwrap_or_default()
+    }
+
+    pub(super) fn save(&self, project: &Project) -> Result<(), Error> {
+        formt_files::write(&path(project), serde_json::to_vec(self).unwrap_or_default())
+    }
+
+    /// Keeps only what an edit cannot outdate. Returns whether that was not all.
+    pub(crate) fn forget(&mut self) -> bool {
+        let knew = !self.data.is_empty() || !self.untouched.is_empty();
+        (self.data, self.untouched) = Default::default();
+        knew
+    }
+
+    /// Reads the project's sources from where `locate` says.
+    pub(crate) fn read(
+        &self,
+        project: &Project,
+        locate: &(dyn Fn(&Path) -> PathBuf + Sync),
+        jobs: usize,
+    ) -> Vec<File> {
+        let found = self
+            .found
+            .iter()
+            .map(|(path, package)| (&**path, &**package, !self.data.contains(path)));
+        Reader { project, locate, untouched: &self.untouched, found: found.collect(), jobs }.read()
+    }
+}
+
+/// Several workspaces may share a target folder.
+fn path(project: &Project) -> PathBuf {
+    let name = formt_core::Digest::of(project.root.as_os_str().as_encoded_bytes()).id();
+    project.output().join("lessons").join(name).with_extension("json")
+}

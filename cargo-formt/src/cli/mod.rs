@@ -1,0 +1,252 @@
+//! The command line.
+
+mod cargo;
+mod share;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use formt_core::{Operator, Simplify};
+use formt_judge::{Format, Invalid, Setting, Settings};
+
+pub(crate) use cargo::CargoArgs;
+pub(crate) use share::Share;
+
+/// Mutates the conditions of a Cargo project, and shows the changes that no test notices.
+#[derive(Debug, Parser)]
+#[command(
+    name = "cargo formt",
+    bin_name = "cargo formt",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Exit codes: 0 clean, 1 unaccepted survivors or unreached mutants, 2 bad usage or input, \
+                  3 the build or an unmutated case failed."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Judge the project's mutants by its tests (the default)
+    Run(RunArgs),
+    /// Run, and write the verdicts as snapshots; from then on only new survivors fail
+    Accept(RunArgs),
+    /// List the conditions and mutants, without building
+    List(RunArgs),
+    /// Print one mutant as a diff
+    Show {
+        /// The mutant's id
+        id: String,
+        #[command(flatten)]
+        cargo: CargoArgs,
+    },
+    /// Run tests under one mutant, and show their output
+    Try {
+        /// The mutant's id
+        id: String,
+        /// Only the tests whose names contain one of these
+        #[arg(value_name = "TEST")]
+        filters: Vec<String>,
+        #[command(flatten)]
+        cargo: CargoArgs,
+    },
+    /// Join the JSON reports of all shards of a run
+    Merge {
+        /// The shards' reports
+        #[arg(required = true)]
+        reports: Vec<PathBuf>,
+        #[command(flatten)]
+        report: ReportArgs,
+    },
+    /// Check logic files; this needs no Cargo project
+    Logic {
+        /// The TOML files
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        operators: OperatorArgs,
+        #[command(flatten)]
+        report: ReportArgs,
+    },
+    /// Show a condition's form, its mutants, and cases that kill them all
+    Explain(ExplainArgs),
+}
+
+#[derive(Debug, Default, Args)]
+pub(crate) struct RunArgs {
+    /// Judge only by the tests whose names contain this
+    #[arg(value_name = "TESTNAME")]
+    pub filter: Option<String>,
+    #[command(flatten)]
+    pub cargo: CargoArgs,
+    #[command(flatten)]
+    pub select: SelectArgs,
+    #[command(flatten)]
+    pub judge: JudgeArgs,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Choosing mutants")]
+pub(crate) struct SelectArgs {
+    /// Only this file, folder or glob
+    #[arg(long, value_name = "GLOB")]
+    pub file: Vec<String>,
+    /// Not this file, folder or glob
+    #[arg(long, value_name = "GLOB")]
+    pub exclude_file: Vec<String>,
+    /// Only this function, such as `total` or `Cart::*`
+    #[arg(long, value_name = "GLOB")]
+    pub function: Vec<String>,
+    /// Not this function
+    #[arg(long, value_name = "GLOB")]
+    pub exclude_function: Vec<String>,
+    #[command(flatten)]
+    pub operators: OperatorArgs,
+    /// Only the mutant or condition with this id
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    pub mutant: Vec<String>,
+    /// Only the conditions that have changed since this git revision
+    #[arg(long, value_name = "REV")]
+    pub since: Option<String>,
+    /// Only shard K of N, counted from 1
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Share>,
+}
+
+#[derive(Debug, Default, Args)]
+pub(crate) struct OperatorArgs {
+    /// Only these operators: delete, wrap, force, boundary
+    #[arg(long, alias = "operators", value_name = "NAME", value_delimiter = ',')]
+    pub operator: Vec<Operator>,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Judging")]
+pub(crate) struct JudgeArgs {
+    /// Leave out the tests whose names contain this
+    #[arg(long, value_name = "NAME")]
+    pub skip: Vec<String>,
+    /// Run every test against every mutant, and list the tests that kill nothing
+    #[arg(long)]
+    pub matrix: bool,
+    /// Reuse no verdict from an earlier run
+    #[arg(long)]
+    pub fresh: bool,
+    /// Declare that tests do not disturb each other, so that those which write run side by side
+    #[arg(long)]
+    pub overlap: bool,
+    /// The time limit of one test under a mutant
+    #[arg(long, value_name = "SECONDS")]
+    pub timeout: Option<f64>,
+    /// The memory limit of one test under a mutant
+    #[arg(long, value_name = "MEGABYTES")]
+    pub memory: Option<u64>,
+    /// How many operands one test may evaluate under a mutant
+    #[arg(long, value_name = "N")]
+    pub evaluations: Option<u64>,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Reporting")]
+pub(crate) struct ReportArgs {
+    /// What to print on stdout
+    #[arg(long, value_parser = formats(), default_value = "text")]
+    pub format: Format,
+    /// Fail on accepted survivors too
+    #[arg(long)]
+    pub deny_survivors: bool,
+    /// Fail below this score
+    #[arg(long, value_name = "PERCENT")]
+    pub min_score: Option<f64>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ExplainArgs {
+    /// A formula in the notation of logic files, or a Rust condition
+    pub condition: String,
+    /// Read the condition as a form, in brackets
+    #[arg(long)]
+    pub form: bool,
+    /// How far to simplify before mutating: none, axioms or full
+    #[arg(long, value_name = "LEVEL", default_value = "axioms")]
+    pub simplify: Simplify,
+    /// Print a spec with the cases, to paste into a logic file
+    #[arg(long, conflicts_with = "format")]
+    pub toml: bool,
+    /// What to print on stdout
+    #[arg(long, value_parser = formats(), default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub operators: OperatorArgs,
+}
+
+/// Exits with code 2 on bad usage.
+pub(crate) fn parse(words: Vec<OsString>) -> Command {
+    // cargo passes the subcommand's name on.
+    let skipped = usize::from(words.first().is_some_and(|word| word == "formt"));
+    let cli = Cli::parse_from(
+        std::iter::once("cargo formt".into()).chain(words.into_iter().skip(skipped)),
+    );
+    cli.command.unwrap_or(Command::Run(cli.run))
+}
+
+/// Reads `--format`.
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let values = Format::ALL.map(|(_, name, purpose)| PossibleValue::new(name).help(purpose));
+    PossibleValuesParser::new(values).map(|name| Format::named(&name).unwrap_or_default())
+}
+
+impl RunArgs {
+    /// Lets the flags override `settings`.
+    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
+        let JudgeArgs { skip, matrix, overlap, timeout, memory, evaluations, fresh: _ } =
+            &self.judge;
+        let limits = [
+            timeout.map(Setting::Timeout),
+            memory.map(Setting::Memory),
+            evaluations.map(Setting::Evaluations),
+        ];
+        limits.into_iter().flatten().try_for_each(|setting| settings.set(setting))?;
+        settings.matrix |= matrix;
+        settings.overlap |= overlap;
+        settings.skip_tests.extend_from_slice(skip);
+        settings.exclude_files.extend_from_slice(&self.select.exclude_file);
+        settings.exclude_functions.extend_from_slice(&self.select.exclude_function);
+        self.select.operators.apply(settings);
+        self.cargo.apply(settings)?;
+        self.report.apply(settings)
+    }
+}
+
+impl OperatorArgs {
+    pub(crate) fn apply(&self, settings: &mut Settings) {
+        if !self.operator.is_empty() {
+            settings.operators.clone_from(&self.operator);
+        }
+    }
+}
+
+impl ReportArgs {
+    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
+        settings.policy.deny_survivors |= self.deny_survivors;
+        self.min_score.map_or(Ok(()), |percent| settings.set(Setting::MinScore(percent)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_two_arguments_clash() {
+        super::Cli::command().debug_assert();
+    }
+}

@@ -1,0 +1,35 @@
+//! Ways to make one path stand for another. None needs Windows' developer mode.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+
+/// Copies a file with its permissions and its time, which cargo goes by.
+pub(crate) fn copy(from: &Path, to: &Path) -> io::Result<()> {
+    let modified = fs::metadata(from)?.modified()?;
+    fs::copy(from, to)?;
+    File::options().write(true).open(to).or_else(|_| File::open(to))?.set_modified(modified)
+}
+
+/// Makes `to` the same file as `from`. Unlike a symbolic link, that still looks like a file.
+pub(crate) fn share(from: &Path, to: &Path) -> io::Result<()> {
+    fs::hard_link(from, to).or_else(|_| if cfg!(unix) { link(from, to) } else { copy(from, to) })
+}
+
+/// Makes `link` lead to `original`, which may be relative to the link's folder.
+#[cfg(unix)]
+pub(crate) fn link(original: &Path, link: &Path) -> io::Result<()> {
+    std::os::unix::fs::symlink(original, link)
+}
+
+/// Makes `link` lead to `original`, which may be relative to the link's folder.
+#[cfg(windows)]
+pub(crate) fn link(original: &Path, link: &Path) -> io::Result<()> {
+    let original = link.with_file_name(original);
+    if original.is_dir() {
+        // A failure leaves the empty folder that was to become the junction.
+        junction::create(&original, link).inspect_err(|_| _ = fs::remove_dir(link))
+    } else {
+        fs::hard_link(&original, link)
+    }
+}

@@ -1,0 +1,267 @@
+//! Starts cases as processes.
+
+mod command;
+mod log;
+mod surroundings;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use formt::protocol::{self, Task};
+use formt_core::Cause;
+use formt_files::Error;
+use formt_files::tree::{self, Stamp};
+use tempfile::TempDir;
+
+use crate::case::{Case, Invocation};
+use crate::launch::{Isolation, Launch, Launcher, Request, Run, RunEnd};
+use crate::pool::lock;
+use crate::process::{Act, End, Finished, Guard, Supervisor, Watcher};
+use crate::trace::Trace;
+use log::LogFile;
+
+pub use surroundings::{InPlace, Permit, Surroundings};
+
+/// The real [`Launcher`].
+pub struct Processes<'a> {
+    cases: &'a [Case],
+    workspace: &'a Path,
+    folder: &'a Path,
+    surroundings: Arc<dyn Surroundings>,
+    supervisor: Supervisor,
+    /// The cases' temporary folder. Its path is short, since a socket's has to be.
+    temporary: TempDir,
+    /// The seats that are free.
+    seats: Mutex<Vec<Seat>>,
+    seats_made: AtomicUsize,
+    /// The log of the run that is alone.
+    usual_log: LogFile,
+    /// A run may have written since the surroundings were restored.
+    is_dirty: AtomicBool,
+    /// Whether each program of the project's has probes.
+    probed: Mutex<HashMap<(PathBuf, Stamp), bool>>,
+}
+
+/// What one run at a time needs.
+struct Seat {
+    log: LogFile,
+    /// `None` where the system cannot watch a process.
+    watcher: Option<Watcher>,
+}
+
+/// What a run was seen to do.
+#[derive(Default)]
+struct Conduct {
+    programs: Vec<PathBuf>,
+    may_have_written: bool,
+    /// Why it was stopped.
+    stop: Option<Interruption>,
+}
+
+enum Interruption {
+    Unsealable,
+    Again,
+    /// A watched process cannot gain privileges.
+    Unwatchable,
+    Refused(PathBuf),
+}
+
+impl<'a> Processes<'a> {
+    /// Starts `cases` of the workspace in `workspace`. `folder` is formt's own.
+    pub fn new(
+        cases: &'a [Case],
+        workspace: &'a Path,
+        folder: &'a Path,
+        surroundings: Arc<dyn Surroundings>,
+    ) -> Result<Self, Error> {
+        std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o755));
+        let temporary = builder.prefix("formt").tempdir();
+        let temporary = temporary.map_err(Error::io("make a folder in", &std::env::temp_dir()))?;
+        // As in `/tmp`, any user may write there.
+        #[cfg(unix)]
+        let _ = std::fs::set_permissions(
+            &temporary,
+            std::os::unix::fs::PermissionsExt::from_mode(0o1777),
+        );
+        Ok(Self {
+            cases,
+            workspace,
+            folder,
+            surroundings,
+            supervisor: Supervisor::default(),
+            temporary,
+            seats: Mutex::default(),
+            seats_made: AtomicUsize::new(0),
+            usual_log: LogFile::create(Self::usual_log(folder))?,
+            is_dirty: AtomicBool::new(false),
+            probed: Mutex::default(),
+        })
+    }
+
+    /// Where in `folder` a program with no environment finds the log of the run that is alone.
+    pub fn usual_log(folder: &Path) -> PathBuf {
+        folder.join("probe.log")
+    }
+
+    fn new_seat(&self) -> Result<Seat, Error> {
+        let name = format!("probe-{}.log", self.seats_made.fetch_add(1, Relaxed));
+        Ok(Seat { log: LogFile::create(self.folder.join(name))?, watcher: Watcher::start() })
+    }
+
+    fn launch_from(&self, seat: &Seat, request: Request<'_>) -> Result<Launch, Error> {
+        let is_alone = request.isolation == Isolation::Alone;
+        let mut watcher = seat.watcher.as_ref();
+        if request.isolation != Isolation::Sealed {
+            if matches!(request.task, Task::Mutate { .. }) {
+                self.surroundings.expect_mutants();
+            }
+        } else if watcher.is_none() {
+            return Ok(Launch::Unsealable);
+        }
+        loop {
+            if is_alone {
+                self.tidy()?;
+            }
+            let log = if is_alone { &self.usual_log } else { &seat.log };
+            let (mut run, conduct) = self.run(request, log, watcher)?;
+            self.is_dirty.fetch_or(watcher.is_none() || conduct.may_have_written, Relaxed);
+            if is_alone {
+                self.tidy()?;
+            }
+            match conduct.stop {
+                Some(Interruption::Unsealable) => return Ok(Launch::Unsealable),
+                Some(Interruption::Again) => continue,
+                Some(Interruption::Unwatchable) => {
+                    watcher = None;
+                    continue;
+                }
+                Some(Interruption::Refused(path)) => run.end = RunEnd::Refused(path),
+                None => {}
+            }
+            return Ok(Launch::Ran(run));
+        }
+    }
+
+    /// One process, or one for each member of a row.
+    fn run(
+        &self,
+        request: Request<'_>,
+        log: &LogFile,
+        watcher: Option<&Watcher>,
+    ) -> Result<(Run, Conduct), Error> {
+        let steps = match &self.cases[request.cases[0]].invocation {
+            Invocation::InTurn(members) => members.chunks(1).collect(),
+            _ => vec![request.cases],
+        };
+        let (mut run, conduct) = (Run::default(), Arc::new(Mutex::new(Conduct::default())));
+        log.log.assign(request.task);
+        let mut failure = None;
+        for step in steps {
+            let cases: Vec<_> = step.iter().map(|&case| &self.cases[case]).collect();
+            let mut command = command::strict(&cases, self.workspace, self.temporary.path());
+            command.env(protocol::VARIABLE, &log.path);
+            let watch = watcher.map(|watcher| (watcher, self.guard(request, &conduct)));
+            let finished = self.supervisor.test(command, request.limits, watch)?;
+            (run.time, run.memory) = (run.time + finished.time, run.memory.max(finished.memory));
+            let should_fail = cases[0].invocation == Invocation::Doctest { should_panic: true };
+            let passed =
+                matches!(finished.end, End::Exited(_)) && finished.succeeded() != should_fail;
+            failure = (!passed).then(|| cause(&finished));
+            run.output = finished.output;
+            if !passed {
+                break;
+            }
+        }
+        let name = &self.cases[request.cases[0]].name;
+        run.trace = Trace::take(&log.log).ok_or_else(|| {
+            Error::Usage(format!("`{name}` takes more edges than formt can record; skip that test"))
+        })?;
+        let failure = run.trace.is_runaway.then_some(Cause::EndlessLoop).or(failure);
+        run.end = failure.map_or(RunEnd::Passed, RunEnd::Failed);
+        let mut conduct = std::mem::take(&mut *lock(&conduct));
+        run.unprobed = conduct.programs.drain(..).find(|program| self.lacks_probes(program));
+        Ok((run, conduct))
+    }
+
+    fn guard(&self, request: Request<'_>, conduct: &Arc<Mutex<Conduct>>) -> Guard {
+        let (conduct, surroundings) = (Arc::clone(conduct), Arc::clone(&self.surroundings));
+        let is_sealed = request.isolation == Isolation::Sealed;
+        let is_mutated = matches!(request.task, Task::Mutate { .. });
+        Box::new(move |act| {
+            lock(&conduct).may_have_written |= !is_sealed && !matches!(act, Act::Start { .. });
+            let stop = match act {
+                _ if is_sealed => Some(Interruption::Unsealable),
+                Act::Write(write) => match surroundings.permit(&write, is_mutated) {
+                    Permit::Granted => None,
+                    Permit::Again => Some(Interruption::Again),
+                    Permit::Refused => Some(Interruption::Refused(write.path)),
+                },
+                Act::Start { is_privileged: true, .. } => Some(Interruption::Unwatchable),
+                Act::Start { program, .. } => {
+                    lock(&conduct)
+                        .programs
+                        .extend(surroundings.is_own(&program).then_some(program));
+                    None
+                }
+                Act::Other => None,
+            };
+            stop.map(|stop| _ = lock(&conduct).stop.get_or_insert(stop)).is_none()
+        })
+    }
+
+    fn lacks_probes(&self, program: &Path) -> bool {
+        let Ok(file) = program.metadata() else { return false };
+        let has_probes = || {
+            let (bytes, name) = (std::fs::read(program).unwrap_or_default(), protocol::VARIABLE);
+            !bytes.starts_with(b"\x7fELF")
+                || bytes.windows(name.len()).any(|at| at == name.as_bytes())
+        };
+        !*lock(&self.probed)
+            .entry((program.to_owned(), Stamp::of(&file)))
+            .or_insert_with(has_probes)
+    }
+
+    /// Undoes what runs have written. None is running.
+    fn tidy(&self) -> Result<(), Error> {
+        if !self.is_dirty.swap(false, Relaxed) {
+            return Ok(());
+        }
+        for (path, _) in tree::entries(self.temporary.path()) {
+            // What cannot be removed, such as another user's, is a leftover like any outside.
+            let _ = tree::remove(&path);
+        }
+        self.surroundings.restore()
+    }
+}
+
+impl Launcher for Processes<'_> {
+    fn launch(&self, request: Request<'_>) -> Result<Launch, Error> {
+        let free = lock(&self.seats).pop();
+        let seat = free.map_or_else(|| self.new_seat(), Ok)?;
+        let launch = self.launch_from(&seat, request)?;
+        lock(&self.seats).push(seat);
+        Ok(launch)
+    }
+
+    fn undoes_writes(&self) -> bool {
+        self.surroundings.undoes_writes()
+    }
+}
+
+/// Why a process failed.
+fn cause(finished: &Finished) -> Cause {
+    let said = |words: &str| finished.crashed() && finished.output.contains(words);
+    match finished.end {
+        End::TimedOut => Cause::Timeout,
+        End::OutOfMemory => Cause::OutOfMemory,
+        _ if said("has overflowed its stack") => Cause::StackOverflow,
+        _ if said("memory allocation of") => Cause::OutOfMemory,
+        _ if finished.crashed() => Cause::Abort,
+        End::Exited(_) => Cause::CaseFailed,
+    }
+}

@@ -1,0 +1,44 @@
+//! From what the runs showed to verdicts. Each is made here, once.
+
+use formt_core::site::Key;
+use formt_core::{Doubt, Ruling};
+
+use crate::case::Case;
+use crate::evidence::Evidence;
+use crate::record::{Recording, Role};
+use crate::wiring::Wiring;
+
+/// The passing cases that reach `site`. A group is among them only if no test of its own is.
+pub(crate) fn reached_by(cases: &[Case], recording: &Recording, site: Key) -> Vec<usize> {
+    let judges = || recording.reaching(site, Role::Judge);
+    let singles: Vec<_> = judges().filter(|&case| !cases[case].is_group()).collect();
+    if singles.is_empty() { judges().collect() } else { singles }
+}
+
+/// The verdict on `mutant`.
+pub(crate) fn rule(recording: &Recording, mutant: &Wiring, mut evidence: Evidence) -> Ruling {
+    evidence.kills.sort_by_key(|(case, _)| *case);
+    if let Some(&(_, cause)) = evidence.kills.first() {
+        return Ruling::Killed {
+            cause,
+            by: evidence.kills.iter().map(|(case, _)| *case).collect(),
+        };
+    }
+    let is_reached = recording.reaching(mutant.site, Role::Judge).next().is_some();
+    let could_kill = |case: &usize| !is_reached || mutant.touches(&recording.record(*case).trace);
+    let unreliable = recording.reaching(mutant.site, Role::Unreliable).find(could_kill);
+    let text = |path: &std::path::PathBuf| path.display().to_string();
+    let doubt = (unreliable.map(Doubt::UnreliableCase))
+        .or(evidence.lapsed.map(Doubt::Leftovers))
+        .or(evidence.refused.as_ref().map(text).map(Doubt::WritesToProject))
+        .or(recording.unprobed.as_ref().map(text).map(Doubt::UnprobedProgram));
+    match doubt {
+        Some(doubt) => Ruling::Skipped(doubt),
+        None if is_reached => {
+            evidence.changed.retain(|&case| recording.role(case) == Role::Judge);
+            evidence.changed.sort_unstable();
+            Ruling::Survived { unnoticed_by: evidence.changed }
+        }
+        None => Ruling::Unreached,
+    }
+}

@@ -1,0 +1,114 @@
+//! Step two: one mutant against the cases that could kill it.
+
+use std::collections::VecDeque;
+use std::sync::Mutex;
+use std::time::Duration;
+
+use formt_files::Error;
+
+use crate::bench::{Attempt, Bench};
+use crate::case::Case;
+use crate::evidence::Evidence;
+use crate::pool::lock;
+use crate::ranking::Ranking;
+use crate::record::{Recording, Role};
+use crate::wiring::Wiring;
+
+/// A mutant that outlives this many cases will likely survive, and gets the rest in batches.
+const TRIES_APART: usize = 3;
+/// The most tests on one command line.
+const MOST_IN_BATCH: usize = 48;
+/// How many cases are watched for a changed outcome, where the recording does not show one.
+const WATCHED: usize = 4;
+
+/// What the trials of all mutants share.
+pub(crate) struct Court<'a> {
+    pub cases: &'a [Case],
+    pub recording: &'a Recording,
+    pub bench: &'a Bench<'a>,
+    pub ranking: &'a Mutex<Ranking>,
+    /// Every case runs, even after a kill.
+    pub matrix: bool,
+}
+
+impl Court<'_> {
+    /// Runs cases under `mutant` until one kills it.
+    pub(crate) fn try_mutant(&self, mutant: &Wiring) -> Result<Evidence, Error> {
+        let trace = |case: usize| &self.recording.record(case).trace;
+        let reaching = self.recording.reaching(mutant.site, Role::Judge);
+        let mut candidates: Vec<_> = reaching.filter(|&case| mutant.touches(trace(case))).collect();
+        // A group speaks for its members only where none of them can.
+        let has_single = candidates.iter().any(|&case| !self.cases[case].is_group());
+        let speakers =
+            || candidates.iter().copied().filter(|&case| self.cases[case].is_group() != has_single);
+        let changed: Vec<_> = speakers().filter(|&case| mutant.flips(trace(case))).collect();
+        // These run apart, so that their traces can be compared. They do not depend on timing, and
+        // so neither does the report.
+        let watched: Vec<_> =
+            speakers().take(if changed.is_empty() { WATCHED } else { 0 }).collect();
+        lock(self.ranking).sort(&mut candidates, &changed, mutant, (self.cases, self.recording));
+
+        let mut evidence = Evidence { changed, ..Evidence::default() };
+        let mut pending = VecDeque::from(candidates);
+        let (mut tries, mut may_screen) = (0, !self.matrix);
+        while let Some(&case) = pending.front() {
+            let is_settled = !self.matrix || self.cases[case].is_group();
+            if is_settled && !evidence.kills.is_empty() {
+                break;
+            }
+            if may_screen && tries >= TRIES_APART && !watched.contains(&case) {
+                let (batch, covered) = self.batch(&pending, &watched);
+                if covered.len() > 1 {
+                    // A batch does not say which case failed, nor that it would have failed apart.
+                    may_screen = self.bench.screen(self.recording, &batch, mutant)?;
+                    pending.retain(|case| !may_screen || covered.binary_search(case).is_err());
+                    continue;
+                }
+            }
+            pending.pop_front();
+            let attempt = self.bench.attempt(self.recording, case, mutant, tries == 0)?;
+            tries += 1;
+            lock(self.ranking).note(case, mutant, matches!(attempt, Attempt::Killed(_)));
+            match attempt {
+                Attempt::Passed(mutated) => {
+                    let has_changed =
+                        watched.contains(&case) && mutant.changed(trace(case), &mutated);
+                    evidence.changed.extend(has_changed.then_some(case));
+                }
+                Attempt::Killed(cause) => evidence.kills.push((case, cause)),
+                Attempt::Lapsed if self.cases[case].is_group() && has_single => {}
+                Attempt::Lapsed => evidence.lapsed = Some(case),
+                Attempt::Refused(path) => evidence.refused = Some(path),
+            }
+        }
+        Ok(evidence)
+    }
+
+    /// One run that takes in the first of `pending`, and in order, the cases that it settles.
+    fn batch(&self, pending: &VecDeque<usize>, watched: &[usize]) -> (Vec<usize>, Vec<usize>) {
+        let (first, time) = (pending[0], |case: usize| self.recording.record(case).time);
+        let kin = pending.iter().copied().filter(|&case| {
+            !watched.contains(&case) && self.cases[first].shares_process_with(&self.cases[case])
+        });
+        // A survivor has to meet the whole binary anyway.
+        let whole =
+            pending.iter().copied().find(|&case| self.cases[case].members().contains(&first));
+        let apart: Duration = kin.clone().map(time).sum();
+        let mut covered: Vec<_>;
+        let batch = match whole.filter(|&whole| time(whole) <= 4 * apart) {
+            Some(whole) => {
+                covered = kin.chain([whole]).collect();
+                vec![whole]
+            }
+            None => {
+                // A slow test waits, in case a quick one kills.
+                let affordable = 2 * time(first) + Duration::from_millis(5);
+                covered =
+                    kin.filter(|&case| time(case) <= affordable).take(MOST_IN_BATCH).collect();
+                covered.clone()
+            }
+        };
+        covered.sort_unstable();
+        (batch, covered)
+    }
+}

@@ -1,0 +1,103 @@
+//! One mutant as the probes see it, and what a trace says about it.
+
+use std::sync::Arc;
+
+use formt::protocol::{Rewire, Task};
+use formt_core::site::Key;
+use formt_core::{Edge, Table, Target};
+
+use crate::trace::Trace;
+
+/// A mutant, as the way in which its jump table differs from its condition's.
+#[derive(Clone, Debug)]
+pub struct Wiring {
+    pub(crate) id: String,
+    pub(crate) site: Key,
+    original: Arc<Table>,
+    rewires: Vec<Rewire>,
+    mutated: Table,
+    twin: Option<Twin>,
+}
+
+/// An operand that a mutant replaces by its twin.
+#[derive(Clone, Copy, Debug)]
+pub struct Twin {
+    /// The operand's place.
+    pub operand: usize,
+    /// Whether recording sees when the two differ.
+    pub notes_ties: bool,
+}
+
+impl Wiring {
+    /// The mutant `id`, which gives the condition at `site` the table `mutated`.
+    pub fn new(
+        id: String,
+        site: Key,
+        original: Arc<Table>,
+        mutated: Table,
+        twin: Option<Twin>,
+    ) -> Self {
+        let rewire = |edge: Edge| Rewire {
+            operand: edge.operand as u16,
+            value: edge.value,
+            target: mutated.target(edge).code() as u16,
+        };
+        let rewires = original.rewired(&mutated).into_iter().map(rewire).collect();
+        Self { id, site, original, rewires, mutated, twin }
+    }
+
+    pub(crate) fn task(&self, limit: u64) -> Task<'_> {
+        Task::Mutate {
+            site: self.site,
+            twin: self.twin.map(|twin| twin.operand as u16),
+            rewires: &self.rewires,
+            limit,
+        }
+    }
+
+    fn rewired(&self) -> impl Iterator<Item = Edge> {
+        self.rewires.iter().map(|one| Edge { operand: one.operand.into(), value: one.value })
+    }
+
+    /// Whether the recorded run would have gone differently under the mutant. If not, that case
+    /// cannot kill it.
+    pub(crate) fn touches(&self, recorded: &Trace) -> bool {
+        let visits = recorded.at(self.site);
+        match self.twin {
+            Some(Twin { operand, notes_ties: true }) => visits.tied(operand),
+            Some(Twin { operand, notes_ties: false }) => visits.evaluated(operand),
+            None => self.rewired().any(|edge| visits.took(edge)),
+        }
+    }
+
+    /// Whether a run under the mutant never met it. Then a failure was not the mutant's doing.
+    pub(crate) fn was_dormant(&self, mutated: &Trace) -> bool {
+        // A twin can panic before its edge is logged.
+        self.twin.is_none() && !self.touches(mutated)
+    }
+
+    /// Whether the recorded run alone shows that the mutant changes the condition's outcome.
+    pub(crate) fn flips(&self, recorded: &Trace) -> bool {
+        let opposite = |one, other| matches!((one, other), (Target::Exit(one), Target::Exit(other)) if one != other);
+        let visits = recorded.at(self.site);
+        match self.twin {
+            Some(Twin { operand, .. }) => {
+                let [if_false, if_true] =
+                    [false, true].map(|value| self.original.target(Edge { operand, value }));
+                visits.tied(operand) && opposite(if_false, if_true)
+            }
+            None => self.rewired().any(|edge| {
+                visits.took(edge) && opposite(self.original.target(edge), self.mutated.target(edge))
+            }),
+        }
+    }
+
+    /// Whether two runs of one case show that the mutant changed the condition's outcome.
+    pub(crate) fn changed(&self, recorded: &Trace, mutated: &Trace) -> bool {
+        [false, true].into_iter().any(|outcome| {
+            let before = recorded.at(self.site).outcomes(&self.original, outcome);
+            let after = mutated.at(self.site).outcomes(&self.mutated, outcome);
+            before.1 < after.0 || after.1 < before.0
+        })
+    }
+}

@@ -1,0 +1,10 @@
+//! Reads what users saved, and writes what others may be reading. Each error names its file.
+
+mod error;
+pub mod paths;
+mod text;
+pub mod toml_file;
+pub mod tree;
+
+pub use error::Error;
+pub use text::{read_text, write};

@@ -1,0 +1,101 @@
+//! Folders and all that is in them.
+
+use std::collections::BTreeMap;
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Numbers that change whenever a file does. On Unix that holds even if its time is put back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Stamp(pub [i64; 3]);
+
+impl Stamp {
+    /// The stamp of a file with this metadata.
+    pub fn of(file: &Metadata) -> Self {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::MetadataExt;
+            Self([file.size() as i64, file.ctime(), file.ctime_nsec()])
+        }
+        #[cfg(windows)]
+        {
+            use std::os::windows::fs::MetadataExt;
+            Self([file.file_size(), file.last_write_time(), file.creation_time()].map(|n| n as i64))
+        }
+    }
+}
+
+/// The entries of `folder`, with the metadata of a link for a link. None if it cannot be read.
+pub fn entries(folder: &Path) -> impl Iterator<Item = (PathBuf, Metadata)> + use<> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter_map(|entry| Some((entry.path(), entry.metadata().ok()?)))
+}
+
+/// Whether `folder` holds what a tool has built, and can build again.
+pub fn is_cache(folder: &Path) -> bool {
+    ["CACHEDIR.TAG", ".rustc_info.json"].iter().any(|name| folder.join(name).exists())
+}
+
+/// All that is below `folder`, apart from `.git` and caches. A folder has no stamp.
+pub fn survey(folder: &Path) -> BTreeMap<PathBuf, Option<Stamp>> {
+    let (mut open, mut found) = (vec![folder.to_owned()], BTreeMap::new());
+    while let Some(folder) = open.pop() {
+        for (path, entry) in entries(&folder) {
+            if !entry.is_dir() {
+                found.insert(path, Some(Stamp::of(&entry)));
+            } else if !path.ends_with(".git") && !is_cache(&path) {
+                found.insert(path.clone(), None);
+                open.push(path);
+            }
+        }
+    }
+    found
+}
+
+/// Removes a file, a link or a folder, even if a case has made it read-only. It follows no link.
+/// The caller has to have made the folder around `path`.
+pub fn remove(path: &Path) -> io::Result<()> {
+    let attempt = || match fs::symlink_metadata(path) {
+        Ok(entry) if entry.is_dir() => fs::remove_dir_all(path),
+        // On Windows, a link to a folder is removed as a folder is.
+        Ok(entry) if entry.is_symlink() => fs::remove_file(path).or_else(|_| fs::remove_dir(path)),
+        Ok(_) => fs::remove_file(path),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(error) => Err(error),
+    };
+    attempt().or_else(|_| {
+        unlock(path);
+        attempt()
+    })
+}
+
+/// Lets the owner change the folder `path` and each folder below it.
+fn unlock(path: &Path) {
+    if fs::symlink_metadata(path).is_ok_and(|entry| entry.is_dir()) {
+        #[cfg(unix)]
+        let _ = fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        entries(path).for_each(|(child, _)| unlock(&child));
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use super::*;
+
+    #[test]
+    fn a_locked_folder_is_removed_and_what_it_links_to_is_not() {
+        let scratch = tempfile::tempdir().unwrap();
+        let [kept, locked] = ["kept", "locked"].map(|name| scratch.path().join(name));
+        for folder in [&kept, &locked] {
+            fs::create_dir(folder).unwrap();
+            fs::write(folder.join("file"), "").unwrap();
+        }
+        symlink(&kept, locked.join("link")).unwrap();
+        fs::set_permissions(&locked, fs::Permissions::from_mode(0o500)).unwrap();
+        remove(&locked).unwrap();
+        let left: Vec<_> = survey(scratch.path()).into_keys().collect();
+        assert_eq!(left, [kept.clone(), kept.join("file")]);
+    }
+}

@@ -1,0 +1,21 @@
+//! The one way from lifted conditions to a report, which the harness and the command both take.
+//!
+//! [`Settings`] choose the mutants of a [`Plan`]. [`Plan::judge`] hands those to the engine, and
+//! builds the report from its verdicts. [`Format`] prints it.
+
+mod libtest;
+mod output;
+mod plan;
+mod progress;
+mod setting;
+mod settings;
+
+mod verdicts;
+
+pub use libtest::{TestChoice, add_tests};
+pub use output::{Format, save_map, to_stdout};
+pub use plan::{Plan, Selection, Source, Sources};
+pub use progress::{Progress, describe};
+pub use setting::{Invalid, Setting};
+pub use settings::Settings;
+pub use verdicts::{Ending, Hearing, Shown};

@@ -1,0 +1,290 @@
+//! The mutants of some Rust specs, proved but not yet judged.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use formt_core::site::{self, Body, Key, Lifted, Site};
+use formt_core::{Change, Digest, Lines, Location, Operator, Ruling, Table};
+use formt_engine::{Twin, Wiring};
+use formt_report::{Condition, Former, Judged, Language, Proved, Report, Spec, Wording, mutant_id};
+
+/// An annotated item or a source file, as the lifter saw it.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    /// The spec's name.
+    pub name: String,
+    /// Its package.
+    pub package: Option<String>,
+    /// Its file, relative to the workspace.
+    pub file: String,
+    /// The text of that file.
+    pub text: Arc<str>,
+    /// Its conditions, in source order.
+    pub sites: Vec<Site>,
+    /// The release that wrote snapshots of format 1 may not have seen the file.
+    pub was_overlooked: bool,
+}
+
+/// Which conditions and mutants a run is about.
+pub trait Selection: Sync {
+    /// Whether the condition with this id is in.
+    fn has_condition(&self, _source: &Source, _site: &Site, _id: Digest) -> bool {
+        true
+    }
+
+    /// The ids of the only mutants and conditions that are in. With none, all are.
+    fn ids(&self) -> &[String] {
+        &[]
+    }
+}
+
+/// Every condition and mutant.
+impl Selection for () {}
+
+/// Specs and their conditions, ready to be judged.
+#[derive(Debug, Default)]
+pub struct Plan {
+    sources: Vec<Arc<Source>>,
+    /// In the order of the sources and their sites.
+    conditions: Vec<Planned>,
+}
+
+#[derive(Debug)]
+struct Planned {
+    source: usize,
+    site: usize,
+    id: Digest,
+    /// `None` if the condition is skipped.
+    proved: Option<Proved>,
+}
+
+/// A mutant that is not equivalent.
+#[derive(Clone, Copy)]
+pub(crate) struct Open<'a> {
+    pub source: &'a Source,
+    site: &'a Site,
+    lifted: &'a Lifted,
+    condition: &'a formt_core::Condition,
+    id: &'a str,
+    change: Change,
+}
+
+/// The specs of a plan, which outlast its judging.
+#[derive(Clone, Debug, Default)]
+pub struct Sources(Vec<Arc<Source>>);
+
+impl Sources {
+    fn of(&self, spec: &Spec) -> Option<&Source> {
+        let mut all = self.0.iter().map(Arc::as_ref);
+        all.find(|source| (&source.name, &source.file) == (&spec.name, &spec.file))
+    }
+}
+
+impl Former for Sources {
+    fn ids(&self, spec: &Spec, name: &str) -> HashMap<String, Digest> {
+        let Some(Source { file, sites, .. }) = self.of(spec) else { return HashMap::new() };
+        site::ids(file, sites)
+            .into_iter()
+            .map(Digest::id)
+            .zip(site::former_ids(name, sites))
+            .collect()
+    }
+
+    fn overlooked(&self, spec: &Spec) -> bool {
+        self.of(spec).is_some_and(|source| source.was_overlooked)
+    }
+}
+
+impl Plan {
+    /// Makes and proves the mutants of `sources`, after those that the plan has.
+    pub fn add(
+        &mut self,
+        sources: impl IntoIterator<Item = Source>,
+        operators: &[Operator],
+        selection: &dyn Selection,
+    ) {
+        let only = selection.ids();
+        for source in sources {
+            let ids = site::ids(&source.file, &source.sites);
+            let former = if only.is_empty() {
+                ids.clone()
+            } else {
+                site::former_ids(&source.name, &source.sites)
+            };
+            for (place, site) in source.sites.iter().enumerate() {
+                let (id, known_as) = (ids[place], [ids[place], former[place]]);
+                if !selection.has_condition(&source, site, id) {
+                    continue;
+                }
+                let is_whole = only.is_empty() || known_as.iter().any(|id| only.contains(&id.id()));
+                let wanted = |one: &formt_core::Mutant| {
+                    is_whole
+                        || known_as
+                            .iter()
+                            .any(|&id| only.contains(&mutant_id(id, one.change, &one.wraps)))
+                };
+                let proved = match &site.body {
+                    Body::Lifted(lifted) => {
+                        Some(Proved::new(id, lifted.condition(), operators, wanted))
+                    }
+                    Body::Skipped(_) => None,
+                };
+                if proved.as_ref().map_or(is_whole, |proved| !proved.is_empty()) {
+                    self.conditions.push(Planned {
+                        source: self.sources.len(),
+                        site: place,
+                        id,
+                        proved,
+                    });
+                }
+            }
+            self.sources.push(Arc::new(source));
+        }
+    }
+
+    /// The specs as the lifter saw them.
+    pub fn sources(&self) -> Sources {
+        Sources(self.sources.clone())
+    }
+
+    /// Drops the conditions whose keys `keep` refuses.
+    pub fn retain(&mut self, keep: impl Fn(Key) -> bool) {
+        self.conditions
+            .retain(|planned| keep(self.sources[planned.source].sites[planned.site].key));
+    }
+
+    /// Whether there is no mutant.
+    pub fn is_empty(&self) -> bool {
+        self.conditions.iter().all(|planned| planned.proved.is_none())
+    }
+
+    /// The report of a run with no cases: each mutant is equivalent or unreached.
+    pub fn without_cases(self) -> Report {
+        self.report(|_, _, mutants| Judged {
+            cases: &[],
+            reached_by: Vec::new(),
+            rulings: vec![Ruling::Unreached; mutants],
+            matrix: false,
+        })
+    }
+
+    /// The mutants that cases have to judge, in order.
+    pub(crate) fn open(&self) -> impl Iterator<Item = Open<'_>> {
+        self.conditions.iter().flat_map(|planned| {
+            let source = &self.sources[planned.source];
+            let site = &source.sites[planned.site];
+            let proved = match (&site.body, &planned.proved) {
+                (Body::Lifted(lifted), Some(proved)) => Some((lifted, proved)),
+                _ => None,
+            };
+            proved.into_iter().flat_map(move |(lifted, proved)| {
+                let condition = proved.condition();
+                proved.true_mutants().map(move |(id, change)| Open {
+                    source,
+                    site,
+                    lifted,
+                    condition,
+                    id,
+                    change,
+                })
+            })
+        })
+    }
+
+    /// Builds the report. `judged` is asked once for each lifted condition, in order, with the
+    /// number of its [open](Self::open) mutants.
+    pub(crate) fn report<'a>(
+        self,
+        mut judged: impl FnMut(&Source, Key, usize) -> Judged<'a>,
+    ) -> Report {
+        let mut planned = self.conditions.into_iter().peekable();
+        let spec = |(index, source): (usize, &Arc<Source>)| {
+            let lines = Lines::new(&source.text);
+            let own = std::iter::from_fn(|| planned.next_if(|planned| planned.source == index));
+            let condition = |planned: Planned| {
+                let site = &source.sites[planned.site];
+                let heading = Condition {
+                    id: planned.id.id(),
+                    kind: site.kind,
+                    function: site.function.clone(),
+                    location: site.location,
+                    excerpt: lines.excerpt(site.location),
+                    text: site.text.clone(),
+                    ..Condition::default()
+                };
+                match (&site.body, planned.proved) {
+                    (Body::Lifted(lifted), Some(proved)) => {
+                        let judged = judged(source, site.key, proved.true_mutants().count());
+                        let word = |condition: &_, change| wording(site, lifted, condition, change);
+                        proved.report(heading, Language::Rust, judged, word)
+                    }
+                    (Body::Skipped(reason), _) => {
+                        Condition { skipped: Some(reason.clone()), ..heading }
+                    }
+                    (Body::Lifted(_), None) => {
+                        unreachable!("a lifted condition is planned with its proofs")
+                    }
+                }
+            };
+            Spec {
+                name: source.name.clone(),
+                language: Language::Rust,
+                package: source.package.clone(),
+                file: source.file.clone(),
+                conditions: own.map(condition).collect(),
+            }
+        };
+        Report::new(self.sources.iter().enumerate().map(spec).collect())
+    }
+}
+
+impl Open<'_> {
+    pub(crate) fn wording(self) -> Wording {
+        wording(self.site, self.lifted, self.condition, self.change)
+    }
+}
+
+/// `mutants` as the engine sees them.
+pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
+    let by_site = mutants.chunk_by(|one, other| std::ptr::eq(one.site, other.site));
+    let of_site = |mutants: &[Open<'_>]| {
+        let original = Arc::new(Table::new(mutants[0].condition.form()));
+        let wiring = |&Open { site, lifted, condition, id, change, .. }: &Open<'_>| {
+            let twin = matches!(change, Change::Boundary(_)).then(|| {
+                let operand = condition.places(change).start;
+                Twin { operand, notes_ties: lifted.leaves[operand].notes_ties }
+            });
+            Wiring::new(
+                id.to_owned(),
+                site.key,
+                Arc::clone(&original),
+                condition.table(change),
+                twin,
+            )
+        };
+        mutants.iter().map(wiring).collect::<Vec<_>>()
+    };
+    by_site.flat_map(of_site).collect()
+}
+
+fn wording(
+    site: &Site,
+    lifted: &Lifted,
+    condition: &formt_core::Condition,
+    change: Change,
+) -> Wording {
+    let (places, rewrite) = (condition.places(change), lifted.rewrite(condition, change));
+    let (first, last) = (&lifted.leaves[places.start], &lifted.leaves[places.end - 1]);
+    let is_whole =
+        rewrite.original == site.text || places.len() > 1 && places.len() == lifted.leaves.len();
+    Wording {
+        location: if is_whole {
+            site.location
+        } else {
+            Location { start: first.location.start, end: last.location.end }
+        },
+        original: rewrite.original,
+        changed: rewrite.changed,
+        replacement: Some(rewrite.replacement),
+    }
+}

@@ -1,0 +1,140 @@
+//! One setting with its value, and how users spell it.
+
+use formt_core::Operator;
+
+/// One setting and its value. `docs/settings.md` describes each.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "each is the field of `Settings` with that name")]
+pub enum Setting {
+    Operators(Vec<Operator>),
+    Jobs(u64),
+    Matrix(bool),
+    DenySurvivors(bool),
+    MinScore(f64),
+    Timeout(f64),
+    Memory(u64),
+    Evaluations(u64),
+    Overlap(bool),
+    SkipTests(Vec<String>),
+    Logic(Vec<String>),
+    Packages(Vec<String>),
+    ExcludeFiles(Vec<String>),
+    ExcludeFunctions(Vec<String>),
+    Optimise(bool),
+    Features(Vec<String>),
+    AllFeatures(bool),
+    NoDefaultFeatures(bool),
+    TestArgs(Vec<String>),
+}
+
+/// A setting's key, what its value has to be, and how that is read from words.
+pub(crate) struct Spelling {
+    pub key: &'static str,
+    rule: &'static str,
+    read: fn(&[String]) -> Option<Setting>,
+}
+
+const SWITCH: &str = "true or false";
+const LIST: &str = "a list";
+const COUNT: &str = "a whole number from 1";
+
+/// Every setting.
+#[rustfmt::skip]
+pub(crate) const SPELLINGS: &[Spelling] = {
+    use Setting::*;
+    const fn key(key: &'static str, rule: &'static str, read: fn(&[String]) -> Option<Setting>) -> Spelling {
+        Spelling { key, rule, read }
+    }
+    &[
+        key("operators", "a list of one or more of delete, wrap, force and boundary", |w| each(w).map(Operators)),
+        key("jobs", COUNT, |w| whole(w).map(Jobs)),
+        key("matrix", SWITCH, |w| switch(w).map(Matrix)),
+        key("deny-survivors", SWITCH, |w| switch(w).map(DenySurvivors)),
+        key("min-score", "a percentage from 0 to 100", |w| number(w).map(MinScore)),
+        key("timeout", "a number of seconds", |w| number(w).map(Timeout)),
+        key("memory", "a whole number of megabytes", |w| whole(w).map(Memory)),
+        key("evaluations", COUNT, |w| whole(w).map(Evaluations)),
+        key("overlap", SWITCH, |w| switch(w).map(Overlap)),
+        key("skip-tests", LIST, |w| each(w).map(SkipTests)),
+        key("logic", LIST, |w| each(w).map(Logic)),
+        key("packages", LIST, |w| each(w).map(Packages)),
+        key("exclude-files", LIST, |w| each(w).map(ExcludeFiles)),
+        key("exclude-functions", LIST, |w| each(w).map(ExcludeFunctions)),
+        key("optimise", SWITCH, |w| switch(w).map(Optimise)),
+        key("features", LIST, |w| each(w).map(Features)),
+        key("all-features", SWITCH, |w| switch(w).map(AllFeatures)),
+        key("no-default-features", SWITCH, |w| switch(w).map(NoDefaultFeatures)),
+        key("test-args", LIST, |w| each(w).map(TestArgs)),
+    ]
+};
+
+/// A value that its setting cannot have.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Invalid {
+    key: &'static str,
+    rule: &'static str,
+    value: String,
+}
+
+impl Spelling {
+    /// The setting with the value `words`.
+    pub(crate) fn read(&self, words: &[String]) -> Result<Setting, Invalid> {
+        let setting = (self.read)(words).filter(|setting| setting.check().is_ok());
+        setting.ok_or_else(|| self.refuse(words.join(",")))
+    }
+
+    fn refuse(&self, value: String) -> Invalid {
+        Invalid { key: self.key, rule: self.rule, value }
+    }
+}
+
+impl Setting {
+    /// Refuses a value that is out of range.
+    pub(crate) fn check(&self) -> Result<(), Invalid> {
+        let (key, value) = match self {
+            Self::Operators(operators) if operators.is_empty() => ("operators", String::new()),
+            Self::Jobs(0) => ("jobs", 0.to_string()),
+            Self::Memory(0) => ("memory", 0.to_string()),
+            Self::Evaluations(0) => ("evaluations", 0.to_string()),
+            Self::MinScore(n) if !(0.0..=100.0).contains(n) => ("min-score", n.to_string()),
+            Self::Timeout(n) if !(f64::MIN_POSITIVE..1e9).contains(n) => ("timeout", n.to_string()),
+            _ => return Ok(()),
+        };
+        let spelling = SPELLINGS.iter().find(|spelling| spelling.key == key);
+        spelling.map_or(Ok(()), |spelling| Err(spelling.refuse(value)))
+    }
+}
+
+impl std::fmt::Display for Invalid {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "`{}` is {}, not `{}`", self.key, self.rule, self.value)
+    }
+}
+
+impl std::error::Error for Invalid {}
+
+impl From<Invalid> for formt_files::Error {
+    fn from(invalid: Invalid) -> Self {
+        Self::Usage(invalid.to_string())
+    }
+}
+
+fn each<T: std::str::FromStr>(words: &[String]) -> Option<Vec<T>> {
+    words.iter().map(|word| word.parse().ok()).collect()
+}
+
+fn number(words: &[String]) -> Option<f64> {
+    <[f64; 1]>::try_from(each(words)?).ok().map(|[number]| number)
+}
+
+fn whole(words: &[String]) -> Option<u64> {
+    number(words).filter(|n| (0.0..1e15).contains(n) && n.fract() == 0.0).map(|n| n as u64)
+}
+
+fn switch(words: &[String]) -> Option<bool> {
+    match words.concat().to_lowercase().as_str() {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}

@@ -1,0 +1,207 @@
+//! Hands a plan to the engine, and builds the report from its verdicts.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use formt_core::{Cause, Doubt, Ruling};
+use formt_engine::{
+    Case, CaseResult, Judgement, Observer, OnFailure, Phase, Processes, RunEnd, Setup, Surroundings,
+};
+use formt_files::Error;
+use formt_report::words::{code, printable};
+use formt_report::{Failure, Judged, Outcome, Report, Trouble};
+
+use crate::plan::{Open, Plan, Source, wirings};
+use crate::progress::Progress;
+use crate::settings::Settings;
+
+/// All that judging needs besides a plan.
+pub struct Hearing<'a> {
+    /// The cases, in a stable order.
+    pub cases: &'a [Case],
+    /// The settings.
+    pub settings: &'a Settings,
+    /// The workspace's root, as the cases see it.
+    pub workspace: &'a Path,
+    /// The files around the cases.
+    pub surroundings: Arc<dyn Surroundings>,
+    /// A folder of formt's own, which no other run is using.
+    pub folder: &'a Path,
+    /// See [`Setup::key`].
+    pub key: Option<&'a str>,
+    /// See [`Setup::on_failure`].
+    pub on_failure: OnFailure,
+    /// See [`Setup::heavy`].
+    pub heavy: Option<u64>,
+    /// Why the cases cannot show that a mutant of a spec survives, if they cannot.
+    pub doubt: &'a dyn Fn(&Source) -> Option<Doubt>,
+    /// Who is told of the progress.
+    pub progress: &'a dyn Progress,
+}
+
+/// How judging ended.
+#[derive(Debug)]
+pub enum Ending {
+    /// With a report.
+    Judged(Outcome),
+    /// These cases fail unmutated, and [`OnFailure::Stop`] was asked for.
+    Broken(Vec<Failure>),
+    /// The cases are past [`Hearing::heavy`].
+    Heavy,
+}
+
+/// One case under a mutant, for the user to watch.
+#[derive(Clone, Debug)]
+pub struct Shown {
+    /// The case's name.
+    pub name: String,
+    /// Why it failed, if it did.
+    pub failure: Option<Cause>,
+    /// What it wrote.
+    pub output: String,
+}
+
+/// Puts what the engine says into words.
+struct Relay<'a> {
+    progress: &'a dyn Progress,
+    /// Each mutant, unless it would not be called a survivor.
+    mutants: Vec<Option<Open<'a>>>,
+}
+
+impl Plan {
+    /// Judges the mutants.
+    pub fn judge(self, hearing: &Hearing<'_>) -> Result<Ending, Error> {
+        let open: Vec<_> = self.open().collect();
+        let judgement =
+            hearing.convene(&open, |setup| formt_engine::judge(&wirings(&open), setup))?;
+        let (results, rulings, mut reach, spoilt) = match judgement {
+            Judgement::Made { cases, rulings, reach, spoilt } => (cases, rulings, reach, spoilt),
+            Judgement::Broken(results) => return Ok(Ending::Broken(hearing.failures(&results))),
+            Judgement::Heavy => return Ok(Ending::Heavy),
+        };
+        let mut failures = hearing.failures(&results);
+        failures.extend(spoilt.into_iter().map(|(case, output)| Failure {
+            name: hearing.cases[case].name.clone(),
+            trouble: Trouble::Spoilt,
+            output,
+        }));
+        let named = hearing.cases.iter().zip(results);
+        let cases: Vec<_> = named
+            .map(|(case, result)| formt_report::Case {
+                name: case.name.clone(),
+                status: result.status,
+            })
+            .collect();
+
+        let (mut rulings, matrix) = (rulings.into_iter(), hearing.settings.matrix);
+        let report = self.report(|source, site, mutants| {
+            let withhold = |ruling: Ruling| match (hearing.doubt)(source) {
+                Some(doubt) if ruling.verdict().is_gap() => Ruling::Skipped(doubt),
+                _ => ruling,
+            };
+            let rulings = rulings.by_ref().take(mutants).map(withhold).collect();
+            Judged {
+                cases: &cases,
+                reached_by: reach.remove(&site).unwrap_or_default(),
+                rulings,
+                matrix,
+            }
+        });
+        let report = without_idle_groups(Report { cases, matrix, ..report }, hearing.cases);
+        Ok(Ending::Judged(Outcome { report, failures }))
+    }
+
+    /// Runs each passing case that reaches the first mutant, with that mutant active. `None` if
+    /// every mutant is equivalent.
+    pub fn demonstrate(&self, hearing: &Hearing<'_>) -> Result<Option<Vec<Shown>>, Error> {
+        let Some(mutant) = wirings(&Vec::from_iter(self.open().take(1))).pop() else {
+            return Ok(None);
+        };
+        let runs = hearing.convene(&[], |setup| formt_engine::demonstrate(&mutant, setup))?;
+        let show = |one: formt_engine::Demonstration| Shown {
+            name: hearing.cases[one.case].name.clone(),
+            failure: match one.run.end {
+                RunEnd::Passed => None,
+                RunEnd::Failed(cause) => Some(cause),
+                RunEnd::Refused(_) => Some(Cause::WritesToProject),
+            },
+            output: one.run.output,
+        };
+        Ok(Some(runs.into_iter().map(show).collect()))
+    }
+}
+
+impl Hearing<'_> {
+    /// Sets up the engine for `work`.
+    fn convene<T>(
+        &self,
+        mutants: &[Open<'_>],
+        work: impl FnOnce(Setup<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let Self { cases, settings, folder, key, on_failure, heavy, progress, .. } = *self;
+        let launcher =
+            Processes::new(cases, self.workspace, folder, Arc::clone(&self.surroundings))?;
+        let mutants = mutants.iter().map(|one| (self.doubt)(one.source).is_none().then_some(*one));
+        let threads = cases.iter().filter_map(|case| case.program.test_threads());
+        let jobs = threads.chain(settings.test_threads).fold(settings.job_count(), usize::min);
+        work(Setup {
+            cases,
+            launcher: &launcher,
+            jobs,
+            matrix: settings.matrix,
+            overlap: settings.overlap,
+            budget: settings.budget,
+            folder,
+            key,
+            on_failure,
+            heavy,
+            observer: &Relay { progress, mutants: mutants.collect() },
+        })
+    }
+
+    fn failures(&self, results: &[CaseResult]) -> Vec<Failure> {
+        let failure = |(case, result): (&Case, &CaseResult)| {
+            let trouble = Trouble::of(result.status)?;
+            Some(Failure { name: case.name.clone(), trouble, output: result.output.clone() })
+        };
+        self.cases.iter().zip(results).filter_map(failure).collect()
+    }
+}
+
+/// The user wrote no such test, so a group is listed only where something refers to it.
+fn without_idle_groups(mut report: Report, cases: &[Case]) -> Report {
+    let used: HashSet<_> = (report.conditions())
+        .flat_map(|(_, condition)| {
+            let of_mutants = condition
+                .mutants
+                .iter()
+                .flat_map(|one| one.killed_by.iter().chain(&one.unnoticed_by));
+            of_mutants.chain(&condition.reached_by).copied()
+        })
+        .collect();
+    let kept: Vec<_> =
+        (0..cases.len()).filter(|case| !cases[*case].is_group() || used.contains(case)).collect();
+    report.renumber_cases(|case| kept.partition_point(|&other| other < case));
+    report.cases = kept.iter().map(|&case| report.cases[case].clone()).collect();
+    report
+}
+
+impl Observer for Relay<'_> {
+    fn begin(&self, phase: Phase, steps: usize) {
+        self.progress.begin(phase, steps);
+    }
+
+    fn advance(&self) {
+        self.progress.advance();
+    }
+
+    fn survived(&self, mutant: usize) {
+        let Some(mutant) = self.mutants[mutant] else { return };
+        let (file, words) = (printable(&mutant.source.file), mutant.wording());
+        let (at, original, changed) =
+            (words.location.start, code(&words.original), code(&words.changed));
+        self.progress
+            .found(&format!("{file}:{}:{} {original} changed to {changed}", at.line, at.column));
+    }
+}

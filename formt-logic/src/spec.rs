@@ -1,0 +1,36 @@
+//! A specification and its cases.
+
+use formt_core::notation::Names;
+use formt_core::{Form, Location, Simplify};
+
+/// One `[[spec]]` of a logic file.
+#[derive(Clone, Debug, Default)]
+pub struct LogicSpec {
+    /// Its name.
+    pub name: String,
+    /// Its file, as the user gave it.
+    pub file: String,
+    /// Where its formula is.
+    pub location: Location,
+    /// The lines of `location`.
+    pub excerpt: String,
+    /// Its formula, as written.
+    pub text: String,
+    /// Its variables.
+    pub names: Names,
+    /// Its form over `names`, before any law is applied.
+    pub form: Form,
+    /// How far the form is simplified.
+    pub simplify: Simplify,
+    /// Its cases.
+    pub cases: Vec<LogicCase>,
+}
+
+/// Values for some variables, and what the specification must then be.
+#[derive(Clone, Debug)]
+pub struct LogicCase {
+    pub(crate) name: String,
+    pub(crate) location: Location,
+    pub(crate) given: Vec<(String, bool)>,
+    pub(crate) expect: Form,
+}

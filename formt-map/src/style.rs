@@ -1,0 +1,122 @@
+//! The tables of sizes and lines. The SVG and the page both draw from them.
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use crate::font::{COLUMN, Tone};
+use crate::tile::Kind;
+use formt_report::Verdict;
+
+/// Every verdict, in the order of the legend.
+pub(crate) const VERDICTS: [Verdict; 5] =
+    [Verdict::Killed, Verdict::Survived, Verdict::Unreached, Verdict::Equivalent, Verdict::Skipped];
+
+/// How a [`Kind`] of tile arranges what it holds.
+#[derive(Clone, Copy, Serialize)]
+pub(crate) struct Spacing {
+    /// The margin inside its edge. An oval adds what its curve needs.
+    pub(crate) padding: f64,
+    /// The distance between two children.
+    pub(crate) gap: f64,
+    /// The distance between its text and its children.
+    pub(crate) lead: f64,
+    /// The ratio of width to height that its children aim for.
+    pub(crate) aspect: f64,
+    /// The width up to which its children stay in one row.
+    pub(crate) row: f64,
+    /// What it costs to miss `aspect`. In a form it is free, or each level would stack the last.
+    pub(crate) skew: f64,
+}
+
+impl Kind {
+    pub(crate) fn spacing(self) -> Spacing {
+        let (padding, gap, lead, aspect, row) = match self {
+            Self::Run => (0.0, 24.0, 0.0, 1.4, 0.0),
+            Self::Crate => (0.0, 20.0, 14.0, 1.4, 0.0),
+            Self::File => (16.0, 14.0, 10.0, 1.1, 0.0),
+            Self::Function => (0.0, 8.0, 8.0, 2.6, 0.0),
+            Self::Condition => (12.0, 12.0, 10.0, 2.4, 480.0),
+            Self::Mark | Self::Wrap => (3.0, 7.0, 0.0, 2.4, 440.0),
+            Self::Operand => (4.0, 3.0, 2.0, 1.0, 100.0),
+            Self::Badge => (0.0, 0.0, 0.0, 1.0, 0.0),
+        };
+        let skew = if self.is_container() { 1.0 } else { 0.0 };
+        Spacing { padding, gap, lead, aspect, row, skew }
+    }
+}
+
+/// The shape of a closed line.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Shape {
+    Oval,
+    Rectangle,
+    /// A rectangle with its corners cut.
+    Bevel,
+}
+
+/// How a closed line is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Pen {
+    pub(crate) shape: Shape,
+    pub(crate) width: f64,
+    /// The lengths of dashes and spaces. A dash of no length is a dot.
+    pub(crate) dash: &'static [f64],
+}
+
+impl Pen {
+    /// The pen for a mark, a wrap or a badge. No two verdicts share one, so that the map reads
+    /// without colour.
+    pub(crate) fn of(kind: Kind, verdict: Option<Verdict>) -> Self {
+        use Verdict::{Equivalent, Killed, Skipped, Survived, Unreached};
+        let shape = match verdict {
+            Some(Survived) => Shape::Rectangle,
+            Some(Unreached | Equivalent) => Shape::Bevel,
+            Some(Killed | Skipped) | None => Shape::Oval,
+        };
+        let (width, dash): (f64, &[f64]) = match (kind, verdict) {
+            (Kind::Badge, Some(Survived | Unreached)) => (1.3, &[2.2, 2.6]),
+            (Kind::Badge, Some(Equivalent)) => (0.7, &[]),
+            (Kind::Badge, Some(Skipped)) => (0.7, &[2.0, 3.0]),
+            (Kind::Badge, _) => (0.0, &[]),
+            (Kind::Wrap, Some(Survived | Unreached)) => (2.8, &[0.0, 5.0]),
+            (Kind::Wrap, Some(Skipped)) => (1.6, &[0.0, 8.0]),
+            (Kind::Wrap, _) => (1.6, &[0.0, 3.6]),
+            (_, Some(Survived)) => (2.2, &[6.0, 5.5]),
+            (_, Some(Unreached)) => (1.8, &[10.0, 5.5]),
+            (_, Some(Skipped)) => (1.0, &[4.0, 4.0]),
+            (_, Some(Equivalent)) => (1.0, &[]),
+            (_, Some(Killed) | None) => (1.5, &[]),
+        };
+        Self { shape, width, dash }
+    }
+}
+
+/// The name of a verdict's colour in `palette.css`.
+pub(crate) fn colour(verdict: Option<Verdict>) -> &'static str {
+    verdict.map_or("plain", Verdict::name)
+}
+
+/// The tables above, for the page's script.
+pub(crate) fn tables() -> Value {
+    use Kind::{Badge, Condition, Crate, File, Function, Mark, Run, Wrap};
+    use Tone::{Advice, Glyph, Heading, Note, Tally, Title};
+    let tones = [Heading, Title, Tally, Note, Advice, Tone::Operand, Glyph];
+    let kinds = [Run, Crate, File, Function, Condition, Mark, Wrap, Kind::Operand, Badge];
+    let pens = |kind| {
+        let verdicts = VERDICTS.map(Some).into_iter().chain([None]);
+        table(verdicts.map(|verdict| (colour(verdict), Pen::of(kind, verdict))))
+    };
+    json!({
+        "column": COLUMN,
+        "fonts": table(tones.map(|tone| (tone, tone.font()))),
+        "spacing": table(kinds.map(|kind| (kind, kind.spacing()))),
+        "pens": table([Mark, Wrap, Badge].map(|kind| (kind, pens(kind)))),
+    })
+}
+
+/// A JSON object, from keys that serialize as strings.
+fn table(rows: impl IntoIterator<Item = (impl Serialize, impl Serialize)>) -> Map<String, Value> {
+    let rows = rows.into_iter();
+    rows.filter_map(|(key, value)| Some((json!(key).as_str()?.to_owned(), json!(value)))).collect()
+}

@@ -1,0 +1,13 @@
+//! A report as text, for people and for other tools.
+
+pub mod forge;
+pub mod github;
+pub mod markdown;
+mod palette;
+pub mod sarif;
+mod snippet;
+pub mod stryker;
+mod terminal;
+
+pub use palette::Palette;
+pub use terminal::Terminal;

@@ -1,0 +1,102 @@
+//! The options of `main!` and `check!`.
+
+use formt_core::Operator;
+use formt_judge::{Invalid, Setting, Settings};
+
+/// The operators, under the names that `operators = […]` takes.
+#[allow(non_upper_case_globals, missing_docs)]
+pub mod operators {
+    use formt_core::Operator;
+
+    pub const delete: Operator = Operator::Delete;
+    pub const wrap: Operator = Operator::Wrap;
+    pub const force: Operator = Operator::Force;
+    pub const boundary: Operator = Operator::Boundary;
+}
+
+/// The options of [`main!`](crate::main) and [`check!`](crate::check). Each method is one option,
+/// written `name` or `name = value`.
+///
+/// They override `[package.metadata.formt]`, and the `FORMT_…` variables override them.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    settings: Vec<Setting>,
+    pub(crate) all_tests: bool,
+}
+
+impl Options {
+    /// For `check!`: every `#[test]` of the binary judges, not only the `#[formt::case]`s.
+    pub fn all_tests(self) -> Self {
+        Self { all_tests: true, ..self }
+    }
+
+    /// The operators that make mutants, from `delete`, `wrap`, `force` and `boundary`.
+    pub fn operators<const N: usize>(self, operators: [Operator; N]) -> Self {
+        self.with(Setting::Operators(operators.into()))
+    }
+
+    /// Fails on any survived or unreached mutant, accepted or not.
+    pub fn deny_survivors(self) -> Self {
+        self.with(Setting::DenySurvivors(true))
+    }
+
+    /// Fails if the score of all specs together is below this percentage.
+    pub fn min_score(self, percent: impl Into<f64>) -> Self {
+        self.with(Setting::MinScore(percent.into()))
+    }
+
+    /// Runs every case against every mutant, and lists the cases that kill nothing.
+    pub fn matrix(self) -> Self {
+        self.with(Setting::Matrix(true))
+    }
+
+    /// Logic files to check too, relative to the package.
+    pub fn logic<const N: usize>(self, files: [&str; N]) -> Self {
+        self.with(Setting::Logic(files.map(str::to_owned).into()))
+    }
+
+    /// The packages whose specs are mutated. The default is the test's own.
+    pub fn packages<const N: usize>(self, names: [&str; N]) -> Self {
+        self.with(Setting::Packages(names.map(str::to_owned).into()))
+    }
+
+    /// Cases whose names contain one of these do not judge.
+    pub fn skip_tests<const N: usize>(self, parts: [&str; N]) -> Self {
+        self.with(Setting::SkipTests(parts.map(str::to_owned).into()))
+    }
+
+    /// How many processes run at once.
+    pub fn jobs(self, jobs: usize) -> Self {
+        self.with(Setting::Jobs(jobs as u64))
+    }
+
+    /// Declares that the cases do not disturb each other, so that those which write run side by side.
+    pub fn overlap(self) -> Self {
+        self.with(Setting::Overlap(true))
+    }
+
+    /// The time limit of one case under a mutant, in seconds.
+    pub fn timeout(self, seconds: impl Into<f64>) -> Self {
+        self.with(Setting::Timeout(seconds.into()))
+    }
+
+    /// The memory limit of one case under a mutant, in megabytes.
+    pub fn memory(self, megabytes: u64) -> Self {
+        self.with(Setting::Memory(megabytes))
+    }
+
+    /// How many operands one case may evaluate under a mutant.
+    pub fn evaluations(self, count: u64) -> Self {
+        self.with(Setting::Evaluations(count))
+    }
+
+    fn with(mut self, setting: Setting) -> Self {
+        self.settings.push(setting);
+        self
+    }
+
+    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
+        self.settings.iter().try_for_each(|setting| settings.set(setting.clone()))
+    }
+}
