@@ -31,8 +31,11 @@ pub enum Setting {
 pub(crate) struct Spelling {
     pub key: &'static str,
     rule: &'static str,
-    read: fn(&[String]) -> Option<Setting>,
+    read: fn(&[String]) -> Reading<Setting>,
 }
+
+/// A value, or why the words give none, if there is more to say than the rule.
+type Reading<T> = Result<T, Option<String>>;
 
 const SWITCH: &str = "true or false";
 const LIST: &str = "a list";
@@ -42,7 +45,7 @@ const COUNT: &str = "a whole number from 1";
 #[rustfmt::skip]
 pub(crate) const SPELLINGS: &[Spelling] = {
     use Setting::*;
-    const fn key(key: &'static str, rule: &'static str, read: fn(&[String]) -> Option<Setting>) -> Spelling {
+    const fn key(key: &'static str, rule: &'static str, read: fn(&[String]) -> Reading<Setting>) -> Spelling {
         Spelling { key, rule, read }
     }
     &[
@@ -74,17 +77,19 @@ pub struct Invalid {
     key: &'static str,
     rule: &'static str,
     value: String,
+    reason: Option<String>,
 }
 
 impl Spelling {
     /// The setting with the value `words`.
     pub(crate) fn read(&self, words: &[String]) -> Result<Setting, Invalid> {
-        let setting = (self.read)(words).filter(|setting| setting.check().is_ok());
-        setting.ok_or_else(|| self.refuse(words.join(",")))
+        let setting = (self.read)(words)
+            .map_err(|reason| Invalid { reason, ..self.refuse(words.join(",")) })?;
+        setting.check().map(|()| setting)
     }
 
     fn refuse(&self, value: String) -> Invalid {
-        Invalid { key: self.key, rule: self.rule, value }
+        Invalid { key: self.key, rule: self.rule, value, reason: None }
     }
 }
 
@@ -107,7 +112,10 @@ impl Setting {
 
 impl std::fmt::Display for Invalid {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "`{}` is {}, not `{}`", self.key, self.rule, self.value)
+        match &self.reason {
+            Some(reason) => f.write_str(reason),
+            None => write!(f, "`{}` is {}, not `{}`", self.key, self.rule, self.value),
+        }
     }
 }
 
@@ -119,22 +127,24 @@ impl From<Invalid> for formt_files::Error {
     }
 }
 
-fn each<T: std::str::FromStr>(words: &[String]) -> Option<Vec<T>> {
-    words.iter().map(|word| word.parse().ok()).collect()
+fn each<T: std::str::FromStr<Err: ToString>>(words: &[String]) -> Reading<Vec<T>> {
+    words.iter().map(|word| word.parse().map_err(|error: T::Err| Some(error.to_string()))).collect()
 }
 
-fn number(words: &[String]) -> Option<f64> {
-    <[f64; 1]>::try_from(each(words)?).ok().map(|[number]| number)
+fn number(words: &[String]) -> Reading<f64> {
+    let [word] = words else { return Err(None) };
+    word.parse().ok().filter(|number: &f64| number.is_finite()).ok_or(None)
 }
 
-fn whole(words: &[String]) -> Option<u64> {
-    number(words).filter(|n| (0.0..1e15).contains(n) && n.fract() == 0.0).map(|n| n as u64)
+fn whole(words: &[String]) -> Reading<u64> {
+    let number = number(words)?;
+    ((0.0..1e15).contains(&number) && number.fract() == 0.0).then_some(number as u64).ok_or(None)
 }
 
-fn switch(words: &[String]) -> Option<bool> {
+fn switch(words: &[String]) -> Reading<bool> {
     match words.concat().to_lowercase().as_str() {
-        "true" | "1" => Some(true),
-        "false" | "0" => Some(false),
-        _ => None,
+        "true" | "1" => Ok(true),
+        "false" | "0" => Ok(false),
+        _ => Err(None),
     }
 }

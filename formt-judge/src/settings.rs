@@ -213,10 +213,7 @@ mod tests {
                 "Cargo.toml:2:13: `min-score` is a percentage from 0 to 100, not `101`",
             ),
             ("timeout = nan", "Cargo.toml:2:11: `timeout` is a number of seconds, not `nan`"),
-            (
-                "operators = ['swap']",
-                "Cargo.toml:2:13: `operators` is a list of one or more of delete, wrap, force and boundary, not `swap`",
-            ),
+            ("operators = ['swap']", "Cargo.toml:2:13: `swap` is not an operator"),
             ("operators = []", "Cargo.toml:2:13: `operators` is a list of one or more"),
         ] {
             let error = read(table).unwrap_err();

@@ -5,8 +5,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use formt_core::{Lines, Location};
 use formt_engine::process::{Limits, Supervisor};
-use formt_report::Verdict;
 use formt_report::words;
+use formt_report::{Condition, Mutant, Report, Spec, Verdict};
 
 use crate::published::Published;
 use crate::sandbox::Sandbox;
@@ -19,56 +19,88 @@ enum Plain {
     DoesNotCompile,
 }
 
+/// Rebuilds one project with one mutant at a time.
+pub(crate) struct Auditor<'a> {
+    sandbox: &'a Sandbox,
+    flags: &'a str,
+    limits: Limits,
+    /// How long the plain tests take.
+    pub usual: Duration,
+}
+
+/// A mutant that has a verdict, with its condition and its spec.
+pub(crate) type Judged<'a> = (&'a Spec, &'a Condition, &'a Mutant);
+
 pub(crate) fn run(subject: &Published, flags: &str) -> Result<()> {
     let sandbox = subject.sandbox()?;
-    sandbox.run(&format!("test --no-run {flags}"))?;
-    let usual = sandbox.run(&format!("test {flags}"))?.time;
-    let limits = Limits { time: Some(5 * usual + Duration::from_secs(5)), memory: Some(4 << 30) };
+    let auditor = Auditor::new(&sandbox, flags)?;
     let report = sandbox.report(flags)?;
+    let judged = judged(&report);
+    let disagreements = auditor.disagreements(&judged)?;
+    println!("{subject}: {}; {} audited, {disagreements} disagree", report.summary, judged.len());
+    ensure!(!judged.is_empty() && disagreements == 0, "the audit has failed");
+    Ok(())
+}
 
-    let (mut audited, mut disagreements) = (0, 0);
-    for (spec, condition) in report.conditions() {
-        let original = sandbox.read(&spec.file)?;
-        for mutant in &condition.mutants {
-            let expected = match mutant.verdict {
-                Verdict::Killed => Plain::Fails,
-                Verdict::Survived | Verdict::Unreached | Verdict::Equivalent => Plain::Passes,
-                Verdict::Skipped => continue,
-            };
+/// The mutants of `report` that are not skipped.
+pub(crate) fn judged(report: &Report) -> Vec<Judged<'_>> {
+    let all = report.conditions().flat_map(|(spec, condition)| {
+        condition.mutants.iter().map(move |mutant| (spec, condition, mutant))
+    });
+    all.filter(|(_, _, mutant)| mutant.verdict != Verdict::Skipped).collect()
+}
+
+impl<'a> Auditor<'a> {
+    /// Fails unless the plain tests pass.
+    pub(crate) fn new(sandbox: &'a Sandbox, flags: &'a str) -> Result<Self> {
+        sandbox.run(&format!("test --no-run {flags}"))?;
+        let usual = sandbox.run(&format!("test {flags}"))?.time;
+        let limits =
+            Limits { time: Some(5 * usual + Duration::from_secs(5)), memory: Some(4 << 30) };
+        Ok(Self { sandbox, flags, limits, usual })
+    }
+
+    /// Prints each of `mutants` whose verdict a rebuild does not bear out, and returns their number.
+    pub(crate) fn disagreements(&self, mutants: &[Judged<'_>]) -> Result<usize> {
+        let mut disagreements = 0;
+        for (spec, condition, mutant) in mutants {
+            let expected =
+                if mutant.verdict == Verdict::Killed { Plain::Fails } else { Plain::Passes };
+            let original = self.sandbox.read(&spec.file)?;
             let replacement = mutant.replacement.as_deref().context("a mutant has no Rust")?;
-            sandbox.write(&spec.file, &replace(&original, condition.location, replacement))?;
-            let found = test(&sandbox, flags, limits)?;
-            audited += 1;
+            self.sandbox.write(&spec.file, &replace(&original, condition.location, replacement))?;
+            let found = self.test()?;
+            self.sandbox.write(&spec.file, &original)?;
             if found != expected {
                 disagreements += 1;
                 let (line, verdict) = (condition.location.start.line, mutant.verdict.name());
-                let change = words::change(mutant);
-                println!("{}:{line}: {change} is {verdict}, but by hand: {found:?}", spec.file);
+                println!(
+                    "{}:{line}: {} is {verdict}, but rebuilt: {found:?}",
+                    spec.file,
+                    words::change(mutant)
+                );
             }
         }
-        sandbox.write(&spec.file, &original)?;
-        eprintln!("{audited} of {}", report.summary.mutants);
+        Ok(disagreements)
     }
-    println!("{subject}: {}; {audited} audited, {disagreements} disagree", report.summary);
-    ensure!(audited > 0 && disagreements == 0, "the audit has failed");
-    Ok(())
+
+    fn test(&self) -> Result<Plain> {
+        let succeeds = |verb: &str, limits| -> Result<bool> {
+            let command = self.sandbox.cargo(&format!("{verb} {}", self.flags))?;
+            Ok(Supervisor::default().test(command, limits, None)?.succeeded())
+        };
+        Ok(if !succeeds("test --no-run", Limits::default())? {
+            Plain::DoesNotCompile
+        } else if succeeds("test", self.limits)? {
+            Plain::Passes
+        } else {
+            Plain::Fails
+        })
+    }
 }
 
 fn replace(source: &str, location: Location, replacement: &str) -> String {
     let lines = Lines::new(source);
     let (start, end) = (lines.offset(location.start), lines.offset(location.end));
     [&source[..start], replacement, &source[end..]].concat()
-}
-
-fn test(sandbox: &Sandbox, flags: &str, limits: Limits) -> Result<Plain> {
-    let succeeds = |words: String, limits| -> Result<bool> {
-        Ok(Supervisor::default().test(sandbox.cargo(&words)?, limits, None)?.succeeded())
-    };
-    Ok(if !succeeds(format!("test --no-run {flags}"), Limits::default())? {
-        Plain::DoesNotCompile
-    } else if succeeds(format!("test {flags}"), limits)? {
-        Plain::Passes
-    } else {
-        Plain::Fails
-    })
 }

@@ -2,6 +2,8 @@
 
 mod audit;
 mod bench;
+mod corpus;
+mod cross;
 mod published;
 mod sandbox;
 
@@ -31,6 +33,17 @@ enum Task {
         #[arg(last = true)]
         flags: Vec<String>,
     },
+    /// Run formt on many published crates, and audit ten random verdicts of each
+    Corpus {
+        /// All of `xtask/corpus.txt` if none is named
+        names: Vec<String>,
+    },
+    /// Type-check and lint the code for other platforms
+    Cross {
+        /// Also build for Windows, and run the tests that need no cargo under wine
+        #[arg(long)]
+        wine: bool,
+    },
     /// Measure, and print the tables of docs/performance.md
     Bench {
         /// All of them if none is named
@@ -46,6 +59,8 @@ fn main() -> Result<()> {
             Ok(())
         }),
         Task::Audit { subject, flags } => audit::run(&subject, &flags.join(" ")),
+        Task::Corpus { names } => corpus::run(&names),
+        Task::Cross { wine } => cross::run(wine),
         Task::Bench { benchmarks } => bench::run(&benchmarks),
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Sandbox {
     root: PathBuf,
     /// Holds `root`, and the output of commands, which formt must not take for the project's data.
     folder: TempDir,
+    /// A target folder that other sandboxes use too, which spares building their dependencies.
+    pub shared_target: Option<PathBuf>,
 }
 
 /// What a command did.
@@ -29,7 +31,7 @@ impl Sandbox {
     /// A sandbox whose root does not exist yet.
     pub(crate) fn new() -> Result<Self> {
         let folder = TempDir::with_prefix("formt-xtask-")?;
-        Ok(Self { root: folder.path().join("project"), folder })
+        Ok(Self { root: folder.path().join("project"), folder, shared_target: None })
     }
 
     /// A package with no sources yet. `tables` end its manifest.
@@ -78,6 +80,11 @@ impl Sandbox {
         let mut command = Command::new(if is_formt { formt()? } else { Path::new("cargo") });
         command.args(words.split_whitespace()).current_dir(&self.root);
         command.env_remove("CARGO_TARGET_DIR").env("RUST_BACKTRACE", "0");
+        if let Some(target) = &self.shared_target {
+            command.env("CARGO_TARGET_DIR", target).env("CARGO_PROFILE_DEV_DEBUG", "0");
+            // A crate that denies warnings would refuse a mutant such as `x && false`.
+            command.env("RUSTFLAGS", "--cap-lints=allow");
+        }
         Ok(command)
     }
 
@@ -108,7 +115,7 @@ impl Sandbox {
 
     /// The report of `cargo formt` with these flags.
     pub(crate) fn report(&self, flags: &str) -> Result<Report> {
-        Ok(serde_json::from_str(&self.run(&format!("formt {flags} --format json"))?.stdout)?)
+        Ok(serde_json::from_str(&self.run(&format!("formt --format json {flags}"))?.stdout)?)
     }
 }
 
@@ -127,11 +134,11 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Builds the command once.
+/// Builds the command once, unless `FORMT` names one that is built.
 fn formt() -> Result<&'static Path> {
     static PATH: OnceLock<PathBuf> = OnceLock::new();
-    if let Some(path) = PATH.get() {
-        return Ok(path);
+    if let Some(path) = PATH.get().cloned().or(std::env::var_os("FORMT").map(PathBuf::from)) {
+        return Ok(PATH.get_or_init(|| path));
     }
     let mut build = Command::new("cargo");
     build.args(["build", "--release", "--quiet", "--package=cargo-formt", "--message-format=json"]);

@@ -75,7 +75,9 @@ impl Probe<'_> {
             self.target.map_or(cfg!(target_arch = "x86_64"), |target| target.starts_with("x86_64"));
         command.args((!is_x86_64).then_some("-Copt-level=2"));
         command.args(self.target.map(|target| format!("--target={target}")));
-        command.env("FORMT_USUAL_LOG", Processes::usual_log(&self.layout.run()));
+        command
+            .arg("--cfg=formt_command")
+            .env("FORMT_USUAL_LOG", Processes::usual_log(&self.layout.run()));
         let draft = folder.join("probe.rlib");
         command.arg(format!("-Cmetadata={id}")).arg(folder.join("lib.rs")).arg("-o").arg(&draft);
         let output = command.output().map_err(Error::io("run", self.rustc))?;

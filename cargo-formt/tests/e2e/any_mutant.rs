@@ -96,7 +96,7 @@ mod processes {
         Output::of(&mut harness("FORMT_TIMEOUT=0.5")).says("killed: timed out");
         assert_none_is_left(&family);
 
-        for (name, number) in [("-INT", 2), ("-TERM", 15)] {
+        for (name, number) in [("-TERM", 15), ("-KILL", 9), ("-INT", 2)] {
             let mut run = harness("FORMT_TIMEOUT=100").stdout(Stdio::null()).spawn().unwrap();
             eventually("the mutant starts", || family.root.join("started").exists());
             Output::of(Command::new("sh").args(["-c", &format!("kill {name} {}", run.id())]))

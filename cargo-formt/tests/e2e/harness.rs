@@ -243,7 +243,7 @@ fn two_runs_at_once_agree() {
 fn nextest_records_the_cases_once() {
     let cases = Fixture::annotated("cases");
     let count = "std::io::Write::write_all(&mut std::fs::File::options().create(true).append(true).open(\"runs\").unwrap(), \
-                 std::env::var(\"FORMT_PROBE\").unwrap_or_default().as_bytes()).unwrap();";
+                 b\".\").unwrap();";
     cases.edit("tests/formt.rs", "println!(\"ordinary output\");", count);
     cases.run("INSTA_UPDATE=always cargo nextest run --test formt").exits(0).says("10 passed");
     assert_eq!(cases.read("runs").matches("record:").count(), 1);
@@ -261,5 +261,6 @@ fn cargo_insta_accepts_the_snapshots() {
     let demo = Fixture::example("describe");
     demo.run("cargo insta test --accept").exits(0);
     assert!(demo.read(SNAPSHOT).contains("add a case where `i == 0`"));
+    demo.run("cargo formt accept --tests").exits(0);
     demo.run("cargo insta test --check --unreferenced reject").exits(0);
 }

@@ -2,9 +2,12 @@
 
 mod any_mutant;
 mod any_rust;
+mod builds;
 mod busy;
 mod command;
 mod differential;
+mod disturbance;
+mod gates;
 mod harness;
 mod logic;
 mod names;

@@ -11,10 +11,10 @@ fn after_accept_only_new_survivors_fail() {
     plain.run("cargo formt --lib").exits(1);
     plain.run("cargo formt --lib --min-score 50").exits(0);
     plain.run("cargo formt accept --lib --function describe").exits(2).says("whole file");
-    plain.write("formt-snapshots/src/gone.rs.snap", "---\nsource: src/gone.rs\n---\n");
+    plain.write("formt-snapshots/src/gone.rs.formt", "src/gone.rs\nformat: formt 2\n");
     plain.run("cargo formt accept --lib").exits(0);
     let snapshots: Vec<_> =
-        plain.files().into_iter().filter(|(file, _)| file.ends_with(".snap")).collect();
+        plain.files().into_iter().filter(|(file, _)| file.starts_with("formt-snapshots")).collect();
     formt_runner::insta::assert_snapshot!(
         "accepted",
         format!("{}\n{}", snapshots[0].0, snapshots[0].1)
@@ -22,7 +22,7 @@ fn after_accept_only_new_survivors_fail() {
     assert_eq!(snapshots.len(), 1);
 
     // As git may check it out on Windows.
-    plain.edit("formt-snapshots/src/lib.rs.snap", "\n", "\r\n");
+    plain.edit("formt-snapshots/src/lib.rs.formt", "\n", "\r\n");
     plain.edit("src/lib.rs", "pub fn describe", "\n\npub fn describe");
     plain.run("cargo formt --lib --format github").exits(0).never_says("::warning");
     plain.run("cargo formt --lib --deny-survivors").exits(1).says("(accepted)");

@@ -41,6 +41,17 @@ impl Fixture {
         Self { root, shares_target: false }
     }
 
+    /// A package `demo` with this library, which does not know formt.
+    pub(crate) fn library(source: &str) -> Self {
+        let fixture = Self::empty();
+        fixture.write(
+            "Cargo.toml",
+            "[package]\nname = \"demo\"\nversion = \"0.1.0\"\nedition = \"2024\"\n[workspace]\n",
+        );
+        fixture.write("src/lib.rs", source);
+        fixture
+    }
+
     /// A copy of a fixture that has its own manifest, and does not know formt.
     pub(crate) fn plain(name: &str) -> Self {
         let fixture = Self::empty();

@@ -29,7 +29,8 @@ static HAS_BEGUN: AtomicBool = AtomicBool::new(false);
 static IS_ATTACHED: AtomicBool = AtomicBool::new(false);
 static LOG: AtomicPtr<Log> = AtomicPtr::new(ptr::null_mut());
 
-#[cfg(not(miri))]
+/// A build with no probes may still have this crate in it, and must not run any of it.
+#[cfg(all(not(miri), any(formt_command, all(debug_assertions, formt_dev_profile))))]
 #[used]
 #[cfg_attr(all(unix, not(target_vendor = "apple")), link_section = ".init_array")]
 #[cfg_attr(target_vendor = "apple", link_section = "__DATA,__mod_init_func")]

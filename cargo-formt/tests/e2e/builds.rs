@@ -1,0 +1,206 @@
+//! The command takes any project and any line that `cargo test` does, and loses no file.
+
+use formt_runner::report::Report;
+
+use crate::support::{Fixture, verdicts};
+
+const WANTED: &str = "pub fn wanted(level: u8) -> bool { level >= 2 }\n";
+const SOME: &str = "#[test] fn some() { assert!(wanted(5) && !wanted(0)); }\n";
+
+fn member(demo: &Fixture, name: &str, tables: &str, source: &str) {
+    demo.write(
+        &format!("{name}/Cargo.toml"),
+        format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n{tables}"),
+    );
+    demo.write(&format!("{name}/src/lib.rs"), source);
+}
+
+fn wanted(demo: &Fixture, line: &str) -> String {
+    verdicts(&demo.run(&line.replacen("formt", "formt --format json", 1)).report(), "wanted")
+}
+
+#[test]
+fn each_file_that_the_compiler_reads_is_judged_or_named() {
+    let demo = Fixture::library(
+        r#"macro_rules! declare { ($name:ident) => { pub mod $name; } }
+        macro_rules! text { ($path:literal) => { include_str!($path) } }
+        declare!(by_macro);
+        pub mod shop;
+        mod made;
+        include!("included.in");
+        include!(concat!(env!("OUT_DIR"), "/generated.rs"));
+        include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/absolute.rs"));
+        pub const DATA: &str = text!("data.rs");
+        #[test] fn sources_read_as_written() {
+            let written = "pub fn f(n: u8) -> bool { n == 1 }";
+            assert_eq!([DATA, include_str!("by_macro/inner.rs"), include_str!(concat!("rules/", "age.rs"))], [written; 3]);
+            assert_eq!(file!(), "src/lib.rs");
+        }"#,
+    );
+    let function = |name: &str| format!("pub fn {name}(n: u8) -> bool {{ n == 1 }}");
+    demo.write("src/by_macro.rs", "pub mod inner;");
+    demo.write("src/shop.rs", "#[path = \"rules\"] pub mod checks { pub mod age; }");
+    ["by_macro/inner.rs", "rules/age.rs", "data.rs"]
+        .iter()
+        .for_each(|file| demo.write(&format!("src/{file}"), function("f")));
+    demo.write("src/included.in", function("included"));
+    demo.write("src/absolute.rs", function("absolute"));
+    demo.write("src/tool.rs", function("f") + "fn main() {}");
+    demo.edit(
+        "Cargo.toml",
+        "[workspace]",
+        "[workspace]\n[[bin]]\nname = \"tool\"\npath = \"src/tool.rs\"\ntest = false",
+    );
+    demo.write(
+        "build.rs",
+        format!(
+            "fn main() {{ for path in [\"src/made.rs\".into(), std::env::var(\"OUT_DIR\").unwrap() + \"/generated.rs\"] {{
+                 std::fs::write(path, {:?}).unwrap();
+             }} println!(\"cargo::rerun-if-changed=build.rs\"); }}",
+            function("made")
+        ),
+    );
+    let files = |report: Report| -> Vec<_> {
+        let line =
+            |(spec, one): (&formt_runner::report::Spec, &formt_runner::report::Condition)| {
+                format!("{} {}", spec.file, one.skipped.as_deref().unwrap_or("judged"))
+            };
+        report.conditions().map(line).collect()
+    };
+    let expected = [
+        "$OUT_DIR/generated.rs a build script generates it",
+        "src/absolute.rs the compiler is given its absolute path; use a relative one",
+        "src/by_macro/inner.rs judged",
+        "src/included.in judged",
+        "src/made.rs judged",
+        "src/rules/age.rs judged",
+        "src/tool.rs judged",
+    ];
+    assert_eq!(files(demo.run("cargo formt --format json").exits(1).report()), expected);
+    assert_eq!(files(demo.run("cargo formt --format json").never_says("again").report()), expected);
+    assert!(!demo.root.join("src/made.rs").exists() && !demo.root.join("Cargo.lock").exists());
+}
+
+#[test]
+fn a_run_with_nothing_but_skipped_mutants_or_lost_probes_never_passes() {
+    let demo = Fixture::library(
+        "#[proc_macro] pub fn same(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+             if input.to_string().len() == 1 { input } else { Default::default() }
+         }",
+    );
+    demo.edit("Cargo.toml", "[workspace]", "[workspace]\n[lib]\nproc-macro = true");
+    demo.run("cargo formt --lib --min-score 0").exits(1).says("no mutant was judged");
+
+    demo.edit("Cargo.toml", "proc-macro = true", "");
+    demo.write("src/lib.rs", "pub fn f(a: u8) -> u8 { let mut all = Vec::new(); if { all.push(|| 1); a } > 0 { 1 } else { 0 } }");
+    demo.run("cargo formt --lib").exits(3).says("formt's own failure");
+}
+
+#[test]
+fn it_takes_the_line_that_cargo_test_does() {
+    let demo = Fixture::library(&format!(
+        "/// ```\n/// panic!();\n/// ```\n{WANTED}{SOME}
+         /// ```should_panic\n/// assert!(demo::wanted(1));\n/// ```\n/// ```\n/// assert!(demo::wanted(2));\n/// ```\npub fn wanted_too() {{}}
+         #[test] #[ignore] fn edge() {{ assert!(wanted(2)); }}
+         #[test] #[cfg(feature = \"more\")] fn demo_more() {{ assert!(wanted(2)); }}"
+    ));
+    demo.edit("Cargo.toml", "[workspace]", "[workspace]\n[features]\nmore = []");
+    demo.write("examples/shown.rs", "fn main() {} #[test] fn edge() { assert!(demo::wanted(2)); }");
+    demo.write(".cargo/config.toml", "term.quiet = true");
+    for (flags, expected) in [
+        ("some", "kkks"),
+        ("--lib -- --include-ignored", "kkkk"),
+        ("edge -- --ignored --exact", "kskk"),
+        ("--lib --no-fail-fast -- --include-ignored --skip edge", "kkks"),
+        ("--lib -F more --skip demo", "kkks"),
+        ("--example shown", "kskk"),
+        ("--all-targets", "kkkk"),
+    ] {
+        assert_eq!(wanted(&demo, &format!("cargo formt {flags}")), expected, "{flags}");
+    }
+    demo.run("cargo formt acept").exits(2).says("no test matches `acept`");
+
+    let settings =
+        "[package.metadata.formt]\nfeatures = ['more']\ntest-args = ['--skip', 'wanted (line']";
+    demo.edit("Cargo.toml", "[features]", &format!("{settings}\n[features]"));
+    for edition in ["2024", "2021"] {
+        demo.edit("Cargo.toml", "2024", edition);
+        let report = demo.run("cargo formt --format json").exits(0).report();
+        let names: Vec<_> = report.cases.iter().map(|case| &*case.name).collect();
+        let doctests = ["src/lib.rs - wanted_too (line 10)", "src/lib.rs - wanted_too (line 7)"];
+        assert_eq!(names, [["demo::demo_more", "demo::some"], doctests].concat());
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_runner_and_a_target_from_cargos_configuration_hold() {
+    let demo = Fixture::library(&format!(
+        "{WANTED}#[test] fn some() {{ assert!(wanted(std::env::var(\"LEVEL\").unwrap().parse().unwrap())); }}"
+    ));
+    let host = demo.run("rustc --print host-tuple").stdout.trim().to_owned();
+    demo.write(".cargo/config.toml", "target.'cfg(unix)'.runner = ['env', 'LEVEL=5']");
+    assert_eq!(wanted(&demo, "cargo formt --lib"), "ksks");
+    demo.write("other.toml", format!("target.{host}.runner = 'env LEVEL=2'"));
+    assert_eq!(
+        wanted(&demo, &format!("cargo formt --lib --target {host} --config other.toml")),
+        "kskk"
+    );
+}
+
+#[test]
+fn unusual_members_build() {
+    let demo = Fixture::library(&format!(
+        "{}{SOME}",
+        WANTED.replace("level >= 2", "low::f(level) && high::f(level)")
+    ));
+    for name in ["low", "high"] {
+        member(&demo, name, "[lib]\ncrate-type = ['dylib']", "pub fn f(n: u8) -> bool { n != 0 }");
+    }
+    let bare = "#![cfg_attr(not(test), no_std)]\npub fn bare(n: u8) -> bool { n == 1 }
+        #[cfg(not(test))] #[panic_handler] fn halt(_: &core::panic::PanicInfo) -> ! { loop {} }
+        #[test] fn one() { assert!(bare(1) && !bare(0)); }";
+    member(&demo, "build-script-bare", "", bare);
+    member(&demo, "beside", "", "");
+    // So many features make cargo pass the compiler's arguments in a file.
+    let features: String =
+        (0..5000).map(|n| format!("a-feature-with-a-long-name-{n} = []\n")).collect();
+    let tables = format!(
+        "[workspace]\nmembers = ['build-script-bare']\n[dependencies]\nlow.path = 'low'\nhigh.path = {:?}\nbeside = '*'\n[features]\n{features}",
+        demo.root.join("high")
+    );
+    demo.edit("Cargo.toml", "[workspace]", &tables);
+    demo.write(".cargo/config.toml", "patch.crates-io.beside.path = 'beside'");
+    let report = demo.run("cargo formt --workspace --format json").report();
+    assert_eq!([verdicts(&report, "wanted"), verdicts(&report, "bare")], ["kkskksk", "kkk"]);
+    assert_eq!(report.summary.conditions, 4);
+}
+
+#[test]
+fn a_crate_may_depend_on_another_copy_of_itself() {
+    let demo = Fixture::library(&format!("{WANTED}{SOME}"));
+    demo.write("vendor/demo/Cargo.toml", "[package]\nname = \"demo\"\nversion = \"0.1.0\"");
+    demo.write("vendor/demo/src/lib.rs", "");
+    demo.write("vendor/demo/.cargo-checksum.json", "{\"files\":{}}");
+    demo.write(
+        ".cargo/config.toml",
+        "source.crates-io.replace-with = 'here'\nsource.here.directory = 'vendor'",
+    );
+    demo.edit(
+        "Cargo.toml",
+        "[workspace]",
+        "[workspace]\n[dev-dependencies]\nold = { package = 'demo', version = '0.1' }",
+    );
+    assert_eq!(wanted(&demo, "cargo formt --lib"), "kkks");
+}
+
+#[test]
+fn the_new_layout_of_the_build_folder_works() {
+    let demo = Fixture::library(
+        "/// ```\n/// assert!(demo::rank(2) == 1);\n/// ```\npub fn rank(n: u8) -> u8 { part::wanted(n).into() }",
+    );
+    member(&demo, "part", "", WANTED);
+    demo.edit("Cargo.toml", "[workspace]", "[workspace]\n[dependencies]\npart.path = 'part'");
+    let line = "RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_DIR_NEW_LAYOUT=true cargo formt --workspace";
+    assert_eq!(wanted(&demo, line), "kskk");
+}

@@ -1,0 +1,56 @@
+//! The code for the platforms that this machine is not.
+//!
+//! Their standard libraries are built from source by Debian's own toolchain, which these packages
+//! hold: `rustc-web cargo-web rust-web-src rust-web-clippy`. For `--wine`, add
+//! `wine wine64 gcc-mingw-w64-x86-64`.
+
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::sandbox::repository;
+
+const WINDOWS: &str = "x86_64-pc-windows-gnu";
+const TARGETS: [&str; 3] = [WINDOWS, "aarch64-apple-darwin", "aarch64-unknown-linux-gnu"];
+
+/// What can run with no cargo for Windows: the harness on the examples, and the unit tests.
+const UNDER_WINE: &[&str] = &[
+    "--package=checkout --package=describe --package=logic --test=formt",
+    "--package=cargo-formt --bins",
+];
+
+pub(crate) fn run(wine: bool) -> Result<()> {
+    for target in TARGETS {
+        cargo(target, "clippy --package=cargo-formt --package=formt-runner -- -Dwarnings")?;
+    }
+    UNDER_WINE
+        .iter()
+        .filter(|_| wine)
+        .try_for_each(|tests| cargo(WINDOWS, &format!("test {tests}")))
+}
+
+fn cargo(target: &str, words: &str) -> Result<()> {
+    let mut command = Command::new("/usr/bin/cargo");
+    command.args(words.split(' ')).current_dir(repository());
+    // rustup's variables would lead back to its own toolchain.
+    for (name, _) in
+        std::env::vars().filter(|(name, _)| name.starts_with("RUSTUP") || name == "CARGO")
+    {
+        command.env_remove(name);
+    }
+    command
+        .env_remove("LD_LIBRARY_PATH")
+        .env("CARGO_TARGET_DIR", repository().join("target/cross"));
+    command.envs([
+        ("PATH", "/usr/bin:/bin"),
+        ("RUSTC_BOOTSTRAP", "1"),
+        ("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind,test"),
+        ("CARGO_BUILD_TARGET", target),
+        ("CARGO_PROFILE_DEV_DEBUG", "0"),
+        ("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine"),
+        ("WINEDEBUG", "-all"),
+    ]);
+    let status = command.status().context("cannot run Debian's cargo; install `cargo-web`")?;
+    ensure!(status.success(), "`cargo {words}` fails for {target}");
+    Ok(())
+}
