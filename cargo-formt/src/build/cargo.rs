@@ -8,6 +8,7 @@ use formt::protocol;
 use formt_engine::process::Supervisor;
 use formt_files::{Error, tree};
 use formt_judge::{Settings, TestChoice};
+use tempfile::TempDir;
 
 use super::config::{Config, Runner};
 use super::messages::Messages;
@@ -116,10 +117,10 @@ impl<'a> Cargo<'a> {
         if choice.filters.iter().any(|filter| filter.contains(char::is_whitespace)) {
             choice.filters.clear();
         }
-        let mut messages = Messages::default();
+        let ((capture, _folder), mut messages) = (self.capture(layout)?, Messages::default());
         for targets in self.target_flags() {
             let mut command = self.command(layout, "test");
-            command.args(["--no-fail-fast", "--config", &self.capture(layout)?]).args(&targets);
+            command.args(["--no-fail-fast", "--config", &capture]).args(&targets);
             // With a name before the `--`, cargo runs no doctests.
             command.args(filter.filter(|_| targets != ["--doc"])).arg("--").args(choice.words());
             run(command, layout, &mut messages)?;
@@ -224,23 +225,23 @@ impl<'a> Cargo<'a> {
     }
 
     /// The setting that makes the capture tool the runner. A target's own table outranks a `cfg`.
-    fn capture(&self, layout: &Layout) -> Result<String, Error> {
-        let tool = toml(layout.tool(Role::Capture));
-        Ok(match &self.runner {
-            None => format!("target.'cfg(all())'.runner=[{tool}]"),
+    /// The folder has to outlast the call.
+    fn capture(&self, layout: &Layout) -> Result<(String, Option<TempDir>), Error> {
+        let tool = layout.tool(Role::Capture);
+        let triple = match &self.runner {
+            None => return Ok((format!("target.'cfg(all())'.runner=[{}]", toml(tool)), None)),
             Some(Runner { triple, is_string: false, .. }) => {
-                format!("target.{triple:?}.runner=[{tool}]")
+                return Ok((format!("target.{triple:?}.runner=[{}]", toml(tool)), None));
             }
-            Some(Runner { triple, .. }) if !tool.contains(' ') => {
-                format!("target.{triple:?}.runner={tool}")
-            }
-            Some(_) => {
-                return Err(Error::Usage(
-                    "with a space in the target folder's path, write cargo's `runner` as a list"
-                        .to_owned(),
-                ));
-            }
-        })
+            Some(Runner { triple, .. }) => triple,
+        };
+        // cargo splits a string at its spaces, so the tool is reached by a path that has none.
+        let folder = TempDir::with_prefix("formt")
+            .map_err(Error::io("make a folder in", &std::env::temp_dir()))?;
+        let output = folder.path().join("output");
+        link::link(&layout.output, &output).map_err(Error::io("make the link", &output))?;
+        let tool = Layout { output, ..Layout::default() }.tool(Role::Capture);
+        Ok((format!("target.{triple:?}.runner={}", toml(tool)), Some(folder)))
     }
 
     fn moves_target(&self, layout: &Layout) -> bool {

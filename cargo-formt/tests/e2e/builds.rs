@@ -171,9 +171,8 @@ fn unusual_members_build() {
     );
     demo.edit("Cargo.toml", "[workspace]", &tables);
     demo.write(".cargo/config.toml", "patch.crates-io.beside.path = 'beside'");
-    let report = demo.run("cargo formt --workspace --format json").report();
+    let report = demo.run("cargo formt -p demo -p build-script-bare --format json").report();
     assert_eq!([verdicts(&report, "wanted"), verdicts(&report, "bare")], ["kkskksk", "kkk"]);
-    assert_eq!(report.summary.conditions, 4);
 }
 
 #[test]

@@ -242,11 +242,15 @@ fn two_runs_at_once_agree() {
 #[ignore = "needs cargo-nextest"]
 fn nextest_records_the_cases_once() {
     let cases = Fixture::annotated("cases");
-    let count = "std::io::Write::write_all(&mut std::fs::File::options().create(true).append(true).open(\"runs\").unwrap(), \
-                 b\".\").unwrap();";
+    // A log starts with its task, which is 1 for recording.
+    let count = r#"if let Ok(log) = std::fs::File::open(std::env::var("FORMT_PROBE").unwrap_or_default()) {
+        let mut runs = std::fs::File::options().create(true).append(true).open("runs").unwrap();
+        std::io::copy(&mut std::io::Read::take(log, 1), &mut runs).unwrap();
+    }"#;
     cases.edit("tests/formt.rs", "println!(\"ordinary output\");", count);
     cases.run("INSTA_UPDATE=always cargo nextest run --test formt").exits(0).says("10 passed");
-    assert_eq!(cases.read("runs").matches("record:").count(), 1);
+    // Once by itself, and once with the others.
+    assert_eq!(cases.read("runs").matches('\u{1}').count(), 2);
     for part in ["count:1/2", "count:2/2"] {
         cases
             .run(&format!("CI=true cargo nextest run --test formt --partition {part}"))
