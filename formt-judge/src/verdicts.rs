@@ -1,14 +1,14 @@
 //! Hands a plan to the engine, and builds the report from its verdicts.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use formt_core::{Cause, Doubt, Ruling};
 use formt_engine::{
     Case, CaseResult, Judgement, Observer, OnFailure, Phase, Processes, RunEnd, Setup, Surroundings,
 };
-use formt_files::Error;
+use formt_files::{Error, paths};
 use formt_report::words::{code, printable};
 use formt_report::{Failure, Judged, Outcome, Report, Trouble};
 
@@ -73,13 +73,16 @@ impl Plan {
     /// Judges the mutants.
     pub fn judge(self, hearing: &Hearing<'_>) -> Result<Ending, Error> {
         let open: Vec<_> = self.open().collect();
-        let judgement =
+        let (judgement, leftovers) =
             hearing.convene(&open, |setup| formt_engine::judge(&wirings(&open), setup))?;
         let (results, rulings, mut reach, spoilt) = match judgement {
             Judgement::Made { cases, rulings, reach, spoilt } => (cases, rulings, reach, spoilt),
             Judgement::Broken(results) => return Ok(Ending::Broken(hearing.failures(&results))),
             Judgement::Heavy => return Ok(Ending::Heavy),
         };
+        // Much that a run makes is harmless, so it is named only where a case may fail on it.
+        let leftovers = leftovers.iter().filter(|_| !spoilt.is_empty());
+        let leftovers = leftovers.map(|path| paths::with_slashes(path)).collect();
         let mut failures = hearing.failures(&results);
         failures.extend(spoilt.into_iter().map(|(case, output)| Failure {
             name: hearing.cases[case].name.clone(),
@@ -108,7 +111,8 @@ impl Plan {
                 matrix,
             }
         });
-        let report = without_idle_groups(Report { cases, matrix, ..report }, hearing.cases);
+        let report =
+            without_idle_groups(Report { cases, matrix, leftovers, ..report }, hearing.cases);
         Ok(Ending::Judged(Outcome { report, failures }))
     }
 
@@ -118,7 +122,7 @@ impl Plan {
         let Some(mutant) = wirings(&Vec::from_iter(self.open().take(1))).pop() else {
             return Ok(None);
         };
-        let runs = hearing.convene(&[], |setup| formt_engine::demonstrate(&mutant, setup))?;
+        let (runs, _) = hearing.convene(&[], |setup| formt_engine::demonstrate(&mutant, setup))?;
         let show = |one: formt_engine::Demonstration| Shown {
             name: hearing.cases[one.case].name.clone(),
             failure: match one.run.end {
@@ -133,19 +137,19 @@ impl Plan {
 }
 
 impl Hearing<'_> {
-    /// Sets up the engine for `work`.
+    /// Sets up the engine for `work`. Returns its result, and what mutants were seen to leave.
     fn convene<T>(
         &self,
         mutants: &[Open<'_>],
         work: impl FnOnce(Setup<'_>) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    ) -> Result<(T, Vec<PathBuf>), Error> {
         let Self { cases, settings, folder, key, on_failure, heavy, progress, .. } = *self;
         let launcher =
             Processes::new(cases, self.workspace, folder, Arc::clone(&self.surroundings))?;
         let mutants = mutants.iter().map(|one| (self.doubt)(one.source).is_none().then_some(*one));
         let threads = cases.iter().filter_map(|case| case.program.test_threads());
         let jobs = threads.chain(settings.test_threads).fold(settings.job_count(), usize::min);
-        work(Setup {
+        let result = work(Setup {
             cases,
             launcher: &launcher,
             jobs,
@@ -157,7 +161,8 @@ impl Hearing<'_> {
             on_failure,
             heavy,
             observer: &Relay { progress, mutants: mutants.collect() },
-        })
+        })?;
+        Ok((result, launcher.leftovers()))
     }
 
     fn failures(&self, results: &[CaseResult]) -> Vec<Failure> {

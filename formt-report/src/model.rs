@@ -29,7 +29,7 @@ pub struct Report {
     pub summary: Counts,
     /// The ids of the surviving mutants and unreached conditions that a snapshot has accepted.
     pub accepted: BTreeSet<String>,
-    /// What mutants have left in the project, where formt cannot undo that.
+    /// What mutants have left behind, where formt cannot undo that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub leftovers: Vec<String>,
     /// Every case. Conditions and mutants refer to cases by their index here.

@@ -164,8 +164,11 @@ impl Suite {
         let Ending::Judged(mut outcome) = ending else {
             unreachable!("the engine was not asked to stop early")
         };
-        outcome.report.leftovers =
-            surroundings.leftovers().iter().map(|path| paths::with_slashes(path)).collect();
+        // Within the project, a survey tells more than watching does, and on every platform.
+        let (leftovers, inside) = (&mut outcome.report.leftovers, surroundings.leftovers());
+        leftovers
+            .retain(|path| inside.iter().all(|own| self.workspace.join(own) != Path::new(path)));
+        leftovers.extend(inside.iter().map(|path| paths::with_slashes(path)));
         Ok(outcome)
     }
 

@@ -41,8 +41,8 @@ fn cargo(target: &str, words: &str) -> Result<()> {
     command
         .env_remove("LD_LIBRARY_PATH")
         .env("CARGO_TARGET_DIR", repository().join("target/cross"));
+    command.env("PATH", format!("/usr/bin:{}", std::env::var("PATH")?));
     command.envs([
-        ("PATH", "/usr/bin:/bin"),
         ("RUSTC_BOOTSTRAP", "1"),
         ("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind,test"),
         ("CARGO_BUILD_TARGET", target),

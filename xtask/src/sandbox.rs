@@ -129,7 +129,7 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
     for entry in fs::read_dir(from)? {
         let name = entry?.file_name();
         let (from, to) = (from.join(&name), to.join(&name));
-        if from.is_dir() { copy(&from, &to)? } else { fs::write(to, fs::read(from)?)? }
+        if from.is_dir() { copy(&from, &to)? } else { fs::copy(from, to).map(drop)? }
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ pub(crate) mod image;
 pub(crate) mod link;
 mod made;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -37,6 +37,9 @@ struct State {
     made: Made,
     /// The unmutated cases write to the project itself, by a path that does not pass the stage.
     writes_directly: bool,
+    /// What a mutant has written to among cargo's own files, which no image covers, and whether
+    /// each was new.
+    litter: HashMap<PathBuf, bool>,
 }
 
 impl Stage {
@@ -53,7 +56,12 @@ impl Stage {
                 .filter(|one| one.is_bin() || one.is_example())
                 .map(|one| one.name.clone())
                 .collect(),
-            state: Mutex::new(State { image, made, writes_directly: false }),
+            state: Mutex::new(State {
+                image,
+                made,
+                writes_directly: false,
+                litter: HashMap::new(),
+            }),
         };
         stage.restore().map(|()| stage)
     }
@@ -178,12 +186,18 @@ impl Surroundings for Stage {
         true
     }
 
+    #[cfg_attr(any(), formt::skip)]
     fn restore(&self) -> Result<(), Error> {
-        self.state().image.write(&|path| self.is_built(path)).map(drop)
+        let State { image, litter, .. } = &mut *self.state();
+        litter
+            .drain()
+            .filter(|(_, is_new)| *is_new)
+            .try_for_each(|(path, _)| tree::remove(&path).map_err(Error::io("remove", &path)))?;
+        image.write(&|path| self.is_built(path)).map(drop)
     }
 
     fn permit(&self, write: &Write, is_mutated: bool) -> Permit {
-        let State { image, writes_directly, .. } = &mut *self.state();
+        let State { image, writes_directly, litter, .. } = &mut *self.state();
         // A link of the project's own may lead on to one of the stage's.
         let mut path = normalise(&write.path);
         for _ in 0..8 {
@@ -191,7 +205,12 @@ impl Surroundings for Stage {
             if self.own(image, &original, write.is_followed).is_err() {
                 return Permit::Refused;
             }
-            let Some(next) = through_link(&path, write.is_followed) else { return Permit::Granted };
+            let Some(next) = through_link(&path, write.is_followed) else {
+                if is_mutated && path.starts_with(self.layout.build()) {
+                    litter.entry(path).or_insert_with_key(|path| !path.exists());
+                }
+                return Permit::Granted;
+            };
             path = next;
         }
         let Ok(inside) = path.strip_prefix(&self.real_root) else { return Permit::Granted };

@@ -66,6 +66,23 @@ fn a_leftover_neither_kills_nor_stays() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_leftover_among_cargos_files_is_removed_and_one_elsewhere_is_named() {
+    let beside = "std::env::current_exe().unwrap().with_file_name(\"work\")";
+    let demo = Fixture::library(&IN_A_FOLDER.replace("\"work\".into()", beside));
+    assert_eq!(verdicts(&demo.run("cargo formt --lib --format json").report(), "unchecked"), "sss");
+
+    let elsewhere = tempfile::tempdir().unwrap();
+    let work = elsewhere.path().join("work");
+    demo.edit("src/lib.rs", beside, &format!("{work:?}.into()"));
+    let report = demo.run("cargo formt --lib -j1 --format json").exits(3).report();
+    assert_eq!(
+        (verdicts(&report, "unchecked").as_str(), report.leftovers),
+        ("---", vec![work.display().to_string()])
+    );
+}
+
+#[test]
 fn the_harness_names_a_leftover_and_rests_no_verdict_on_it() {
     let demo = Fixture::empty().with_manifest("demo");
     let source =

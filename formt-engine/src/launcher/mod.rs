@@ -4,7 +4,7 @@ mod command;
 mod log;
 mod surroundings;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -40,6 +40,8 @@ pub struct Processes<'a> {
     usual_log: LogFile,
     /// A run may have written since the surroundings were restored.
     is_dirty: AtomicBool,
+    /// What mutants were seen to make, and what was still there after their runs.
+    made: Mutex<BTreeSet<PathBuf>>,
     /// Whether each program of the project's has probes.
     probed: Mutex<HashMap<(PathBuf, Stamp), bool>>,
 }
@@ -56,6 +58,8 @@ struct Seat {
 struct Conduct {
     programs: Vec<PathBuf>,
     may_have_written: bool,
+    /// What it made under a mutant.
+    made: Vec<PathBuf>,
     /// Why it was stopped.
     stop: Option<Interruption>,
 }
@@ -99,6 +103,7 @@ impl<'a> Processes<'a> {
             seats_made: AtomicUsize::new(0),
             usual_log: LogFile::create(Self::usual_log(folder))?,
             is_dirty: AtomicBool::new(false),
+            made: Mutex::default(),
             probed: Mutex::default(),
         })
     }
@@ -106,6 +111,15 @@ impl<'a> Processes<'a> {
     /// Where in `folder` a program with no environment finds the log of the run that is alone.
     pub fn usual_log(folder: &Path) -> PathBuf {
         folder.join("probe.log")
+    }
+
+    /// What mutants were seen to make, and is still there.
+    pub fn leftovers(&self) -> Vec<PathBuf> {
+        let mut paths: Vec<_> =
+            lock(&self.made).iter().filter(|path| path.exists()).cloned().collect();
+        // A folder stands for what is in it.
+        paths.dedup_by(|later, earlier| later.starts_with(earlier));
+        paths
     }
 
     fn new_seat(&self) -> Result<Seat, Error> {
@@ -133,6 +147,7 @@ impl<'a> Processes<'a> {
             if is_alone {
                 self.tidy()?;
             }
+            lock(&self.made).extend(conduct.made.into_iter().filter(|path| path.exists()));
             match conduct.stop {
                 Some(Interruption::Unsealable) => return Ok(Launch::Unsealable),
                 Some(Interruption::Again) => continue,
@@ -197,7 +212,11 @@ impl<'a> Processes<'a> {
             let stop = match act {
                 _ if is_sealed => Some(Interruption::Unsealable),
                 Act::Write(write) => match surroundings.permit(&write, is_mutated) {
-                    Permit::Granted => None,
+                    Permit::Granted => {
+                        let is_new = is_mutated && !write.path.exists();
+                        lock(&conduct).made.extend(is_new.then_some(write.path));
+                        None
+                    }
                     Permit::Again => Some(Interruption::Again),
                     Permit::Refused => Some(Interruption::Refused(write.path)),
                 },

@@ -32,8 +32,7 @@ impl Display for Terminal<'_> {
         }
         self.idle_cases(f)?;
         if !self.report.leftovers.is_empty() {
-            let title =
-                "mutants have made, changed or removed these in the project; put them right";
+            let title = "mutants have made, changed or removed these; put them right";
             let paths = self.report.leftovers.iter().map(|path| printable(path)).collect();
             writeln!(f, "{}{}\n", self.palette.line("warning", title), list(paths, "  "))?;
         }
