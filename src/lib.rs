@@ -27,7 +27,7 @@ pub mod registry;
 mod turn;
 
 #[cfg(feature = "probes")]
-pub use {probe::protocol, turn::Turn};
+pub use {probe::Mapping, probe::protocol, turn::Turn};
 
 /// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
 /// that the runner can mutate them.

@@ -44,7 +44,7 @@ pub struct Hearing<'a> {
 #[derive(Debug)]
 pub enum Ending {
     /// With a report.
-    Judged(Outcome),
+    Judged(Box<Outcome>),
     /// These cases fail unmutated, and [`OnFailure::Stop`] was asked for.
     Broken(Vec<Failure>),
     /// The cases are past [`Hearing::heavy`].
@@ -113,7 +113,7 @@ impl Plan {
         });
         let report =
             without_idle_groups(Report { cases, matrix, leftovers, ..report }, hearing.cases);
-        Ok(Ending::Judged(Outcome { report, failures }))
+        Ok(Ending::Judged(Box::new(Outcome { report, failures })))
     }
 
     /// Runs each passing case that reaches the first mutant, with that mutant active. `None` if

@@ -169,7 +169,7 @@ impl Suite {
         leftovers
             .retain(|path| inside.iter().all(|own| self.workspace.join(own) != Path::new(path)));
         leftovers.extend(inside.iter().map(|path| paths::with_slashes(path)));
-        Ok(outcome)
+        Ok(*outcome)
     }
 
     /// Whether nextest is told that some tests must not run together.

@@ -12,6 +12,7 @@ mod session;
 
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+pub use os::Mapping;
 use protocol::Edge;
 
 /// The credit is the upper half of an edge's word, and the target the lower.

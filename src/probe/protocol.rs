@@ -8,8 +8,6 @@
 use core::ffi::CStr;
 use core::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::os;
-
 /// The environment variable that holds the path of the log, or [`IDLE`].
 pub const VARIABLE: &str = match C_VARIABLE.to_str() {
     Ok(name) => name,
@@ -127,10 +125,6 @@ pub struct Totals {
     pub is_full: bool,
 }
 
-/// A [`Log`] in this process's memory.
-#[derive(Debug)]
-pub struct Mapping(os::Mapping);
-
 pub(super) const RECORD: u32 = 1;
 pub(super) const MUTATE: u32 = 2;
 
@@ -155,21 +149,6 @@ impl Mark {
     /// What [`Self::first_of`] gives for this mark's site.
     pub fn site(self) -> Self {
         Self::first_of(self.0)
-    }
-}
-
-impl Mapping {
-    /// Maps the file at `path`, which has [`Log::SIZE`] bytes.
-    pub fn open(path: &CStr) -> Option<Self> {
-        os::Mapping::open(path).map(Self)
-    }
-}
-
-impl core::ops::Deref for Mapping {
-    type Target = Log;
-
-    fn deref(&self) -> &Log {
-        self.0.log()
     }
 }
 

@@ -85,7 +85,7 @@ impl Job<'_> {
             let built = builder.build(programs)?;
             let sources = built.plan.sources();
             let failures = match self.hear(&builder, built, borrows, &bar)? {
-                Ending::Judged(outcome) => return Ok((self.titled(outcome, &bar), sources)),
+                Ending::Judged(outcome) => return Ok((self.titled(*outcome, &bar), sources)),
                 Ending::Broken(failures) => failures,
                 Ending::Heavy => {
                     builder.optimise()?;

@@ -5,7 +5,8 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use formt::protocol::{Log, Mapping};
+use formt::Mapping;
+use formt::protocol::Log;
 use formt_files::Error;
 
 /// A log and its file, which is removed with it.

@@ -42,9 +42,9 @@ static BEFORE_MAIN: extern "C" fn() = {
     start
 };
 
-/// A mapped [`Log`].
+/// A [`Log`] in this process's memory.
 #[derive(Debug)]
-pub(super) struct Mapping(NonNull<Log>);
+pub struct Mapping(NonNull<Log>);
 
 // SAFETY: a log is nothing but atomics, and any thread may unmap it.
 unsafe impl Send for Mapping {}
@@ -52,11 +52,16 @@ unsafe impl Send for Mapping {}
 unsafe impl Sync for Mapping {}
 
 impl Mapping {
-    pub(super) fn open(path: &CStr) -> Option<Self> {
+    /// Maps the file at `path`, which has [`Log::SIZE`] bytes.
+    pub fn open(path: &CStr) -> Option<Self> {
         system::map(path, Log::SIZE).map(|start| Self(start.cast()))
     }
+}
 
-    pub(super) fn log(&self) -> &Log {
+impl core::ops::Deref for Mapping {
+    type Target = Log;
+
+    fn deref(&self) -> &Log {
         // SAFETY: the mapping is as long as a log, starts on a page, and any bytes are valid atomics.
         unsafe { self.0.as_ref() }
     }

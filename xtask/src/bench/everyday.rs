@@ -4,7 +4,7 @@ use std::fs;
 
 use anyhow::Result;
 
-use super::{after_edit, heading, medians};
+use super::measure::{after_edit, heading, medians};
 use crate::published::{Published, USUAL};
 use crate::sandbox::{self, Sandbox, repository};
 

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fastrand::Rng;
 
-use super::{heading, with_memory};
+use super::measure::{heading, with_memory};
 use crate::sandbox::{Sandbox, repository};
 
 const FORMS: usize = 5000;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::everyday::{FORMT, PLAIN};
-use super::{after_edit, heading, medians};
+use super::measure::{after_edit, heading, medians};
 use crate::published::{Published, USUAL};
 use crate::sandbox::{Run, Sandbox};
 

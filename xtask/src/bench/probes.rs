@@ -3,9 +3,10 @@
 use std::ffi::CString;
 
 use anyhow::{Context, Result, ensure};
-use formt::protocol::{self, Log, Mapping, Task};
+use formt::Mapping;
+use formt::protocol::{self, Log, Task};
 
-use super::heading;
+use super::measure::heading;
 use crate::sandbox::Sandbox;
 
 /// The name of each loop, and a function body that counts something in `bytes`.

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::{heading, with_memory};
+use super::measure::{heading, with_memory};
 use crate::sandbox::Sandbox;
 
 /// The numbers of functions.
