@@ -5,6 +5,8 @@ use std::sync::Arc;
 use formt_engine::{Case, Invocation, Program};
 use formt_files::Error;
 
+use crate::settings::Settings;
+
 /// libtest's flags that take a value.
 const WITH_VALUE: &[&str] =
     &["--color", "--format", "--logfile", "--skip", "--test-threads", "--shuffle-seed", "-Z"];
@@ -95,13 +97,13 @@ impl TestChoice {
 }
 
 /// Adds a case for each of the `tests` of one libtest binary, named `prefix` and its name. Then
-/// comes one for all together, which `arguments` choose. They run on `threads` threads.
+/// comes one for all together, which `arguments` choose.
 pub fn add_tests(
     cases: &mut Vec<Case>,
     program: &Arc<Program>,
     (prefix, tests): (&str, Vec<String>),
     mut arguments: Vec<String>,
-    threads: Option<usize>,
+    settings: &Settings,
 ) {
     let members: Vec<_> = (cases.len()..).take(tests.len()).collect();
     let case = |name, invocation| Case { name, program: Arc::clone(program), invocation };
@@ -109,11 +111,12 @@ pub fn add_tests(
         tests.into_iter().map(|test| case(format!("{prefix}{test}"), Invocation::Test(test))),
     );
     if members.len() > 1 {
-        let threads = threads.or(program.test_threads());
+        let given = settings.test_threads.or(program.test_threads());
+        // libtest knows no groups, so only one thread keeps them apart.
+        let threads = if settings.has_test_groups { Some(1) } else { given };
         // First, since the names of tests may come after a `--`.
         arguments.splice(..0, threads.map(|threads| format!("--test-threads={threads}")));
-        let invocation =
-            Invocation::Together { members, arguments, is_ordered: threads == Some(1) };
+        let invocation = Invocation::Together { members, arguments, is_ordered: given == Some(1) };
         cases.push(case(format!("{prefix}(all tests together)"), invocation));
     }
 }

@@ -23,6 +23,8 @@ pub struct Settings {
     pub jobs: Option<usize>,
     /// How many tests the user lets run at once, if the command line says.
     pub test_threads: Option<usize>,
+    /// nextest is told that some tests must not run at the same time.
+    pub has_test_groups: bool,
     /// Run every case against every mutant that it could kill.
     pub matrix: bool,
     /// What fails a run, besides a new finding.
@@ -60,6 +62,7 @@ impl Default for Settings {
             kinds: Kind::ALL.into(),
             jobs: None,
             test_threads: None,
+            has_test_groups: false,
             matrix: false,
             policy: Policy::default(),
             budget: Budget::default(),
@@ -81,7 +84,11 @@ impl Default for Settings {
 impl Settings {
     /// Reads the workspace's `metadata.formt` table, and then the package's over it.
     pub fn load(workspace: &Path, package: Option<&Path>) -> Result<Self, Error> {
-        let mut settings = Self::default();
+        let nextest = std::fs::read_to_string(workspace.join(".config/nextest.toml"));
+        let keeps_apart =
+            |text: String| text.contains("test-group") || text.contains("threads-required");
+        let mut settings =
+            Self { has_test_groups: nextest.is_ok_and(keeps_apart), ..Self::default() };
         for (folder, section) in [(Some(workspace), "workspace"), (package, "package")] {
             if let Some(path) =
                 folder.map(|folder| folder.join("Cargo.toml")).filter(|path| path.exists())

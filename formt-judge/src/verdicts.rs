@@ -154,7 +154,7 @@ impl Hearing<'_> {
             launcher: &launcher,
             jobs,
             matrix: settings.matrix,
-            overlap: settings.overlap,
+            overlap: settings.overlap && !settings.has_test_groups,
             budget: settings.budget,
             folder,
             key,

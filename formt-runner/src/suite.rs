@@ -133,19 +133,13 @@ impl Suite {
             std::iter::once("--exact".to_owned()).chain(names.clone()).collect()
         };
         let mut cases = Vec::new();
-        formt_judge::add_tests(
-            &mut cases,
-            &self.program,
-            ("", names),
-            arguments,
-            self.settings.test_threads,
-        );
+        formt_judge::add_tests(&mut cases, &self.program, ("", names), arguments, &self.settings);
 
         // nextest gives each trial a process of its own. Those of one run share their recording.
         let key =
             std::env::var("NEXTEST_RUN_ID").ok().map(|run| format!("{run} {}", self.site.module));
         let folder = self.output().join("harness");
-        let must_wait = key.is_some() && (self.all_tests || self.has_test_groups());
+        let must_wait = key.is_some() && (self.all_tests || self.settings.has_test_groups);
         let _alone = must_wait.then(|| neighbours::wait_for_processes(&folder)).transpose()?;
         let _turn = Turn::of_runner();
         let surroundings = Arc::new(InPlace::new(self.workspace.clone(), self.target.clone()));
@@ -170,12 +164,6 @@ impl Suite {
             .retain(|path| inside.iter().all(|own| self.workspace.join(own) != Path::new(path)));
         leftovers.extend(inside.iter().map(|path| paths::with_slashes(path)));
         Ok(*outcome)
-    }
-
-    /// Whether nextest is told that some tests must not run together.
-    fn has_test_groups(&self) -> bool {
-        let text = std::fs::read_to_string(self.workspace.join(".config/nextest.toml"));
-        text.is_ok_and(|text| text.contains("test-group") || text.contains("threads-required"))
     }
 
     /// This binary's snapshots, and those that the command has for the same packages.

@@ -24,6 +24,7 @@ const SPEC: &str = "spec::";
 
 thread_local! {
     /// Set while insta asserts. Its panic adds nothing to the difference that it has printed.
+    #[cfg_attr(windows, allow(clippy::missing_const_for_thread_local, reason = "it is const"))]
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
 }
 

@@ -93,7 +93,12 @@ impl<'a> Builder<'a> {
                 output
             },
             root: project.root.clone(),
-            target: project.target.clone(),
+            // cargo must not build in a folder whose entries lead to the user's own.
+            target: if project.root.starts_with(&project.target) {
+                project.root.join("target")
+            } else {
+                project.target.clone()
+            },
             crates: targets().filter(|target| !target.is_custom_build()).map(root_of).collect(),
             optimise: settings.optimise.unwrap_or_else(|| heavy_path(project).exists()),
             has_dylib: targets().any(Target::is_dylib),

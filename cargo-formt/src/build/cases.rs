@@ -42,6 +42,8 @@ struct Binary {
     /// Starts the names of its cases, where several packages are tested.
     package: String,
     skips: Vec<String>,
+    /// The skips that the manifest lists.
+    listed: Vec<String>,
 }
 
 impl Roster<'_> {
@@ -57,7 +59,7 @@ impl Roster<'_> {
             in_parallel(&tests, self.settings.job_count(), |capture| self.tests(capture, &choice));
         let mut blocks = blocks.into_iter().collect::<Result<Vec<_>>>()?;
         for capture in others {
-            let (Binary { program, package, skips }, (name, should_panic)) =
+            let (Binary { program, package, skips, .. }, (name, should_panic)) =
                 (self.binary(capture)?, doctests.name(capture)?);
             let is_in =
                 choice.admits(name) && !skips.iter().any(|skip| is_skipped(skip, &package, name));
@@ -113,13 +115,14 @@ impl Roster<'_> {
         Ok(Binary {
             program: Arc::new(Program { path, folder, variables, runner }),
             package: package.map(|package| format!("{}/", package.name)).unwrap_or_default(),
-            skips: [own.skip_tests, self.settings.skip_tests.clone()].concat(),
+            skips: [&own.skip_tests[..], &self.settings.skip_tests].concat(),
+            listed: own.skip_tests,
         })
     }
 
     /// The tests of one binary, named `target::test`.
     fn tests(&self, capture: &Capture, choice: &TestChoice) -> Result<Block> {
-        let Binary { program, package, skips } = self.binary(capture)?;
+        let Binary { program, package, skips, listed } = self.binary(capture)?;
         let is_own = |artifact: &&Artifact| {
             artifact
                 .executable
@@ -127,15 +130,22 @@ impl Roster<'_> {
                 .is_some_and(|path| path.as_std_path().file_name() == capture.path.file_name())
         };
         let artifact = self.messages.artifacts.iter().find(is_own);
-        let target = package + artifact.map_or("test", |artifact| &artifact.target.name);
+        let name = artifact.map_or("test", |artifact| &artifact.target.name);
+        let target = package + name;
         let mut block = Block { cases: Vec::new(), origin: capture.origin };
-        if artifact.is_none_or(|artifact| self.runs_whole(artifact)) {
+        let names_target = |skip: &String| [name, &target].contains(&skip.trim_end_matches("::"));
+        if artifact.is_some_and(|artifact| artifact.target.is_test())
+            && listed.iter().any(names_target)
+        {
+            return Ok(block);
+        } else if artifact.is_none_or(|artifact| self.runs_whole(artifact)) {
             // Its tests have no names that formt could know, so a skip may name the target.
-            if !skips.iter().any(|skip| target.contains(skip)) {
-                let skips = skips
-                    .iter()
-                    .filter(|_| takes_skips(&program))
-                    .map(|skip| format!("--skip={skip}"));
+            let passed = if !skips.is_empty() && takes_skips(&program) { &skips[..] } else { &[] };
+            if !skips
+                .iter()
+                .any(|skip| names_target(skip) || passed.is_empty() && name.contains(skip))
+            {
+                let skips = passed.iter().map(|skip| format!("--skip={skip}"));
                 let invocation =
                     Invocation::Binary(skips.chain(self.words.iter().cloned()).collect());
                 block.cases.push(Case { name: target, program, invocation });
@@ -154,7 +164,7 @@ impl Roster<'_> {
             &program,
             (&prefix, tests),
             together.words(),
-            choice.test_threads(),
+            self.settings,
         );
         Ok(block)
     }

@@ -53,7 +53,7 @@ impl Copier<'_> {
         for (path, entry) in entries {
             let has_package = self.packages.iter().any(|package| package.starts_with(&path));
             let is_data = || !path.ends_with(".git") && !tree::is_cache(&path);
-            if path == self.layout.target {
+            if path == self.layout.target || path == self.layout.output {
                 self.image.unset(&path);
             } else if has_package || entry.is_dir() && self.layout.target.starts_with(&path) {
                 self.folder(&path, false);

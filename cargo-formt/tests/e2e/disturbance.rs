@@ -47,6 +47,18 @@ fn a_collision_is_no_kill() {
 }
 
 #[test]
+fn nextests_groups_keep_tests_apart() {
+    let demo = Fixture::library("pub fn is_high(n: u8) -> bool { n == 9 }");
+    // With no lock, and at the file only under a mutant.
+    let tests = TAKING_TURNS
+        .replace("let _turn = TURN.lock().unwrap();", "if !demo::is_high(n) { return; }");
+    demo.write("tests/turns.rs", tests);
+    demo.write(".config/nextest.toml", "test-groups.file.max-threads = 1");
+    let report = demo.run("cargo formt --tests -j4 --overlap --format json").report();
+    assert_eq!(verdicts(&report, "is_high"), "sss");
+}
+
+#[test]
 fn a_collision_is_no_kill_in_the_harness() {
     let demo = Fixture::empty().with_manifest("demo");
     demo.write("src/lib.rs", "#[formt::spec] pub fn is_high(n: u8) -> bool { n > 9 && n < 99 }");
