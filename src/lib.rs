@@ -58,12 +58,14 @@ pub const LIFTS: bool = cfg!(all(debug_assertions, formt_dev_profile));
 #[cfg(feature = "probes")]
 pub const PROBE_SOURCES: &[(&str, &str)] = &[
     ("mod.rs", include_str!("probe/mod.rs")),
+    ("constant.rs", include_str!("probe/constant.rs")),
     ("fast.rs", include_str!("probe/fast.rs")),
     ("macros.rs", include_str!("probe/macros.rs")),
     ("os/inert.rs", include_str!("probe/os/inert.rs")),
     ("os/mod.rs", include_str!("probe/os/mod.rs")),
     ("os/unix.rs", include_str!("probe/os/unix.rs")),
     ("os/windows.rs", include_str!("probe/os/windows.rs")),
+    ("outside.rs", include_str!("probe/outside.rs")),
     ("protocol.rs", include_str!("probe/protocol.rs")),
     ("session.rs", include_str!("probe/session.rs")),
 ];

@@ -25,6 +25,8 @@ pub(crate) struct Layout {
     pub optimise: bool,
     /// A member is a Rust dynamic library. Two of those cannot hold the same crate.
     pub has_dylib: bool,
+    /// A mutant is written into the source, and may keep the compiler busy for ever.
+    pub has_mutant: bool,
     /// What cargo's configuration starts tests with.
     pub runner: Vec<OsString>,
 }

@@ -64,11 +64,7 @@ impl<'a> Choice<'a> {
 
     /// Adds to `plan` what is chosen of `sources`.
     pub(crate) fn add(&self, plan: &mut Plan, sources: impl IntoIterator<Item = Source>) {
-        plan.add(
-            sources.into_iter().filter(|source| self.has_file(source)),
-            &self.settings.operators,
-            self,
-        );
+        plan.add(sources.into_iter().filter(|source| self.has_file(source)), self.settings, self);
     }
 
     fn has_file(&self, source: &Source) -> bool {
@@ -97,12 +93,14 @@ impl SelectArgs {
     /// The flags that leave mutants out, apart from `--shard`, in words.
     pub(crate) fn describe(&self) -> Option<String> {
         let operators: Vec<_> = self.operators.operator.iter().map(ToString::to_string).collect();
+        let kinds: Vec<_> = self.kind.iter().map(ToString::to_string).collect();
         let flags = [
             ("file", &self.file[..]),
             ("exclude-file", &self.exclude_file),
             ("function", &self.function),
             ("exclude-function", &self.exclude_function),
             ("operator", &operators),
+            ("kind", &kinds),
             ("mutant", &self.mutant),
             ("since", self.since.as_slice()),
         ];

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use formt_core::site::{self, Key, Site};
 use formt_files::paths::normalise;
-use formt_lift::{file, test_code};
+use formt_lift::test_code;
 
 use crate::exit::Result;
 use crate::project::Project;
@@ -28,16 +28,8 @@ pub(crate) fn conditions(
     for file in files.iter().filter(|file| !file.sites().is_empty()) {
         let path = path_of(project, file);
         if !base.is_unchanged(&path) {
-            let source = file::Source {
-                name: &file.name,
-                text: &base.text(&path)?,
-                is_2015: false,
-                untouched: &HashSet::new(),
-            };
-            changed.extend(new_sites(
-                &file::lift(source).map(|old| old.sites).unwrap_or_default(),
-                file.sites(),
-            ));
+            let before = file.lift(&base.text(&path)?, &HashSet::new());
+            changed.extend(new_sites(&before.sites, file.sites()));
         }
     }
     Ok(Some(changed))

@@ -53,13 +53,13 @@ impl FromStr for Operator {
 }
 
 /// One change at one node of a form. [`Form`] says how nodes are numbered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Change {
     /// Removes this mark.
     Delete(usize),
     /// Adds a mark around this node.
     Wrap(usize),
-    /// Gives this operand's place a fixed value.
+    /// Gives this node's place a fixed value. Only in a pattern is that more than an operand.
     Force(usize, bool),
     /// Replaces this comparison by its twin.
     Boundary(usize),
@@ -89,6 +89,7 @@ impl Change {
     pub fn apply(self, form: &Form) -> Form {
         match self {
             Self::Wrap(0) => form.clone().marked(),
+            Self::Force(0, value) => Form::constant(value),
             _ => self.rewrite(form, &mut 0),
         }
     }

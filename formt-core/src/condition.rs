@@ -10,7 +10,7 @@ use crate::formula::{Dialect, Formula};
 use crate::operand::Operand;
 use crate::outline::{Outline, Part};
 
-/// One boolean expression. Its form's leaves are `0, 1, 2…` in reading order.
+/// One decision. Its form's leaves are `0, 1, 2…` in reading order.
 #[derive(Clone, Debug)]
 pub struct Condition {
     form: Form,
@@ -19,6 +19,17 @@ pub struct Condition {
     pub(crate) outline: Outline,
     /// The operands that have a twin to mutate into.
     pub(crate) twins: Vec<usize>,
+    /// The only mutants, where the language can express no others.
+    pub(crate) listed: Option<Vec<Listed>>,
+}
+
+/// A mutant that its condition's owner has chosen, and has thought through.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Listed {
+    /// The change.
+    pub change: Change,
+    /// The input that shows it, in words. There is none if it is equivalent.
+    pub when: Option<String>,
 }
 
 /// Something that is true whenever a condition is evaluated, such as the enclosing `if`.
@@ -34,7 +45,16 @@ impl Condition {
     /// A condition with one operand for each leaf of `form`. `twins` lists the ordering
     /// comparisons that get a boundary mutant.
     pub fn new(form: Form, operands: Vec<Operand>, twins: Vec<usize>, facts: Vec<Fact>) -> Self {
-        Self { outline: Outline::new(&form), form, operands, facts, twins }
+        Self { outline: Outline::new(&form), form, operands, facts, twins, listed: None }
+    }
+
+    /// A condition with no other mutants than `listed`.
+    pub fn with_mutants(form: Form, operands: Vec<Operand>, listed: Vec<Listed>) -> Self {
+        Self { listed: Some(listed), ..Self::new(form, operands, Vec::new(), Vec::new()) }
+    }
+
+    pub(crate) fn listed(&self, change: Change) -> Option<&Listed> {
+        self.listed.as_ref()?.iter().find(|listed| listed.change == change)
     }
 
     /// A condition whose leaves are indexes into `names`, and may repeat.

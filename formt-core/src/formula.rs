@@ -69,6 +69,11 @@ impl Formula {
         }
     }
 
+    /// The operand `index` with `nots` negations around it.
+    pub fn operand_under(index: usize, nots: usize) -> Self {
+        (0..nots).fold(Self::Operand(index), |inner, _| Self::Not(Box::new(inner)))
+    }
+
     /// The negation, which undoes an outer `not` instead of doubling it.
     #[must_use]
     pub fn negated(self) -> Self {

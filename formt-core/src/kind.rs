@@ -15,16 +15,38 @@ pub enum Kind {
     /// A boolean expression in ordinary code, or the formula of a logic file.
     #[default]
     Boolean,
+    /// The pattern of a match arm, an `if let`, a `while let`, a `let … else` or a `matches!`.
+    Pattern,
+    /// The result, with no operator in it, of a `-> bool` function or of a closure that filters.
+    Predicate,
+    /// Any condition in the arguments of a macro, other than `format!`, `vec!` and their kin.
+    MacroArgument,
+    /// Any condition in the body of a `macro_rules!`.
+    MacroBody,
+    /// Any other condition in a `const fn`.
+    ConstFn,
 }
 
 impl Kind {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::Boolean];
+    pub const ALL: &[Self] = &[
+        Self::Boolean,
+        Self::Pattern,
+        Self::Predicate,
+        Self::MacroArgument,
+        Self::MacroBody,
+        Self::ConstFn,
+    ];
 
     /// The name in options, snapshots and reports.
     pub fn name(self) -> &'static str {
         match self {
             Self::Boolean => "boolean",
+            Self::Pattern => "pattern",
+            Self::Predicate => "predicate",
+            Self::MacroArgument => "macro-argument",
+            Self::MacroBody => "macro-body",
+            Self::ConstFn => "const-fn",
         }
     }
 }

@@ -36,7 +36,7 @@ mod table;
 mod verdict;
 
 pub use change::{Change, Operator};
-pub use condition::{Condition, Fact};
+pub use condition::{Condition, Fact, Listed};
 pub use digest::Digest;
 pub use form::{Form, Item};
 pub use formula::{Dialect, Formula};

@@ -19,6 +19,13 @@ impl Condition {
     /// The mutants that `operators` make, in reading order. No two have the same jump table and
     /// twin.
     pub fn mutants(&self, operators: &[Operator]) -> Vec<Mutant> {
+        let alone = |change: Change| {
+            let is_wanted = operators.contains(&change.operator());
+            is_wanted.then(|| Mutant { change, deletes: Vec::new(), wraps: Vec::new() })
+        };
+        if let Some(listed) = &self.listed {
+            return listed.iter().filter_map(|listed| alone(listed.change)).collect();
+        }
         let mut mutants = Vec::new();
         for (node, outlined) in self.outline.nodes().iter().enumerate() {
             let operands = &self.operands()[outlined.places.clone()];
@@ -33,12 +40,7 @@ impl Condition {
                     self.twins.contains(&outlined.places.start).then_some(Change::Boundary(node));
                 let changes =
                     [Change::Force(node, true), Change::Force(node, false)].into_iter().chain(twin);
-                let wanted = changes.filter(|change| operators.contains(&change.operator()));
-                mutants.extend(wanted.map(|change| Mutant {
-                    change,
-                    deletes: vec![],
-                    wraps: vec![],
-                }));
+                mutants.extend(changes.filter_map(alone));
             }
         }
         mutants

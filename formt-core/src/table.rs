@@ -78,10 +78,38 @@ impl Condition {
             Change::Boundary(_) => Table::new(self.form()),
             Change::Force(_, value) => {
                 let mut table = Table::new(self.form());
-                let row = &mut table.rows[self.places(change).start];
-                *row = [row[usize::from(value)]; 2];
+                let places = self.places(change);
+                let exit = self.exit(change.node(), value);
+                let stays = |target: Target| matches!(target, Target::Operand(next) if places.contains(&next));
+                for target in table.rows[places.clone()].as_flattened_mut() {
+                    *target = if stays(*target) { *target } else { exit };
+                }
                 table
             }
+        }
+    }
+
+    /// Where evaluation goes on when `node` has `value`.
+    fn exit(&self, node: usize, value: bool) -> Target {
+        if node == 0 {
+            return Target::Exit(value);
+        }
+        let nodes = self.outline.nodes();
+        let (space, after) = (nodes[node].parent, nodes[node].end);
+        if value || after == nodes[space].end {
+            // The space is settled, and a mark around it has the other value.
+            self.exit(space, value == (space == 0))
+        } else {
+            self.entry(after)
+        }
+    }
+
+    /// Where evaluation of `node` begins.
+    fn entry(&self, node: usize) -> Target {
+        match self.outline.children(node).next() {
+            Some(first) => self.entry(first),
+            None if self.outline.nodes()[node].places.is_empty() => self.exit(node, true),
+            None => Target::Operand(self.outline.nodes()[node].places.start),
         }
     }
 }

@@ -36,6 +36,8 @@ pub enum Doubt {
     WritesToProject(String),
     /// The code also runs during the build.
     BuildTime,
+    /// A constant may use the code, and it was not rebuilt with the mutant.
+    Constant,
 }
 
 /// What became of a mutant.
@@ -86,6 +88,10 @@ pub enum Cause {
     UnprobedProgram,
     /// Skipped: it was stopped before it wrote to the project itself.
     WritesToProject,
+    /// Killed: the compiler refuses a constant that uses the code.
+    ConstantFailed,
+    /// Skipped: a constant may use the code, and only a rebuild could mutate that.
+    Constant,
 }
 
 /// How a case did with no mutant active. Verdicts rest on passing cases only.
@@ -123,6 +129,7 @@ impl Ruling {
             Self::Skipped(Doubt::UnprobedProgram(_)) => Cause::UnprobedProgram,
             Self::Skipped(Doubt::WritesToProject(_)) => Cause::WritesToProject,
             Self::Skipped(Doubt::BuildTime) => Cause::BuildTime,
+            Self::Skipped(Doubt::Constant) => Cause::Constant,
         }
     }
 }
@@ -163,6 +170,8 @@ impl Cause {
             Self::Leftovers => "a case fails on what an earlier mutant left behind",
             Self::UnprobedProgram => "a case starts a program that does not carry the mutant",
             Self::WritesToProject => "it was stopped before it wrote to the project itself",
+            Self::ConstantFailed => "a constant no longer compiles",
+            Self::Constant => "a constant may use the code, and only a rebuild can mutate that",
         }
     }
 }

@@ -29,6 +29,6 @@ pub use launcher::{InPlace, Permit, Processes, Surroundings};
 pub use observer::{Observer, Phase};
 pub use pool::in_parallel;
 pub use record::CaseResult;
-pub use run::{Demonstration, Judgement, OnFailure, Setup, demonstrate, judge};
+pub use run::{Demonstration, Judgement, OnFailure, Setup, demonstrate, judge, results};
 pub use trace::Trace;
-pub use wiring::{Twin, Wiring};
+pub use wiring::{Reach, Twin, Wiring};

@@ -25,6 +25,8 @@ pub(crate) struct Recorder<'a> {
     pub jobs: usize,
     /// How many more operands the cases may evaluate.
     pub allowance: AtomicU64,
+    /// Those of a case that has none of its own.
+    pub limits: Limits,
 }
 
 /// Why recording has stopped.
@@ -81,7 +83,8 @@ impl Recorder<'_> {
         limits: &HashMap<usize, Limits>,
     ) -> Result<Vec<(usize, Record)>, Stop> {
         try_in_parallel(cases, self.jobs, |&case| {
-            let record = self.record_one(case, limits.get(&case).copied().unwrap_or_default())?;
+            let record =
+                self.record_one(case, limits.get(&case).copied().unwrap_or(self.limits))?;
             self.journal.add(|| Line::Recorded(case, record.clone()))?;
             self.observer.advance();
             Ok((case, record))

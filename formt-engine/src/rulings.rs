@@ -1,6 +1,5 @@
 //! From what the runs showed to verdicts. Each is made here, once.
 
-use formt_core::site::Key;
 use formt_core::{Doubt, Ruling};
 
 use crate::case::Case;
@@ -8,9 +7,20 @@ use crate::evidence::Evidence;
 use crate::record::{Recording, Role};
 use crate::wiring::Wiring;
 
-/// The passing cases that reach `site`. A group is among them only if no test of its own is.
-pub(crate) fn reached_by(cases: &[Case], recording: &Recording, site: Key) -> Vec<usize> {
-    let judges = || recording.reaching(site, Role::Judge);
+/// The passing cases that reach the condition of `mutant`.
+fn judges(recording: &Recording, mutant: &Wiring) -> impl Iterator<Item = usize> {
+    let visitors = recording.reaching(mutant.site, Role::Judge);
+    visitors.filter(|&case| mutant.is_reached_in(&recording.record(case).trace))
+}
+
+/// Whether a case has shown that the site of `mutant` is no condition.
+pub(crate) fn is_void(recording: &Recording, mutant: &Wiring) -> bool {
+    judges(recording, mutant).any(|case| mutant.is_void_in(&recording.record(case).trace))
+}
+
+/// The cases to name for the condition of `mutant`. A group is among them only if no test of its own is.
+pub(crate) fn reached_by(cases: &[Case], recording: &Recording, mutant: &Wiring) -> Vec<usize> {
+    let judges = || judges(recording, mutant);
     let singles: Vec<_> = judges().filter(|&case| !cases[case].is_group()).collect();
     if singles.is_empty() { judges().collect() } else { singles }
 }
@@ -24,7 +34,7 @@ pub(crate) fn rule(recording: &Recording, mutant: &Wiring, mut evidence: Evidenc
             by: evidence.kills.iter().map(|(case, _)| *case).collect(),
         };
     }
-    let is_reached = recording.reaching(mutant.site, Role::Judge).next().is_some();
+    let is_reached = judges(recording, mutant).next().is_some();
     let could_kill = |case: &usize| !is_reached || mutant.touches(&recording.record(*case).trace);
     let unreliable = recording.reaching(mutant.site, Role::Unreliable).find(could_kill);
     let text = |path: &std::path::PathBuf| path.display().to_string();

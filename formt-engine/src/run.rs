@@ -16,6 +16,7 @@ use crate::journal::{Journal, Killers, Line, forget};
 use crate::launch::{Budget, Launcher, Run};
 use crate::observer::{Observer, Phase};
 use crate::pool::{lock, try_in_parallel};
+use crate::process::Limits;
 use crate::ranking::Ranking;
 use crate::record::{CaseResult, Record, Recording, Role};
 use crate::recorder::{Recorder, Stop};
@@ -72,7 +73,8 @@ pub enum Judgement {
         cases: Vec<CaseResult>,
         /// For each mutant, its verdict.
         rulings: Vec<Ruling>,
-        /// For each mutant's site, the passing cases that reach it.
+        /// For each mutant's site, the passing cases that reach it. A site that has turned out to be
+        /// no condition is missing.
         reach: HashMap<Key, Vec<usize>>,
         /// The cases that have failed ever since some mutant ran, and what they wrote.
         spoilt: Vec<(usize, String)>,
@@ -102,7 +104,9 @@ struct Session<'a> {
 pub fn judge(mutants: &[Wiring], setup: Setup<'_>) -> Result<Judgement, Error> {
     let (journal, memory) = Journal::open(setup.folder, setup.key)?;
     let session = Session::new(setup, journal);
-    let Some(mut recording) = session.record(memory.records)? else { return Ok(Judgement::Heavy) };
+    let Some(mut recording) = session.record(memory.records, Limits::default())? else {
+        return Ok(Judgement::Heavy);
+    };
     let stops = setup.on_failure == OnFailure::Stop;
     let results =
         |recording: &Recording| (0..setup.cases.len()).map(|case| recording.result(case)).collect();
@@ -124,18 +128,30 @@ pub fn judge(mutants: &[Wiring], setup: Setup<'_>) -> Result<Judgement, Error> {
         forget(setup.folder)?;
     }
     let mut reach = HashMap::new();
-    for site in mutants.iter().map(|mutant| mutant.site) {
-        reach.entry(site).or_insert_with(|| rulings::reached_by(setup.cases, &recording, site));
+    for mutant in mutants.iter().filter(|mutant| !rulings::is_void(&recording, mutant)) {
+        reach
+            .entry(mutant.site)
+            .or_insert_with(|| rulings::reached_by(setup.cases, &recording, mutant));
     }
     let rule = |(mutant, evidence)| rulings::rule(&recording, mutant, evidence);
     let rulings = mutants.iter().zip(evidence).map(rule).collect();
     Ok(Judgement::Made { cases, rulings, reach, spoilt })
 }
 
+/// How each case does within `limits`, with no mutant active. `None` if the cases are heavy.
+pub fn results(setup: Setup<'_>, limits: Limits) -> Result<Option<Vec<CaseResult>>, Error> {
+    let session = Session::new(setup, Journal::open(setup.folder, None)?.0);
+    let recording = session.record(HashMap::new(), limits)?;
+    Ok(recording
+        .map(|recording| (0..setup.cases.len()).map(|case| recording.result(case)).collect()))
+}
+
 /// Runs each passing case that reaches `mutant`, with that mutant active.
 pub fn demonstrate(mutant: &Wiring, setup: Setup<'_>) -> Result<Vec<Demonstration>, Error> {
     let session = Session::new(setup, Journal::open(setup.folder, None)?.0);
-    let Some(recording) = session.record(HashMap::new())? else { return Ok(Vec::new()) };
+    let Some(recording) = session.record(HashMap::new(), Limits::default())? else {
+        return Ok(Vec::new());
+    };
     let mut shown: Vec<Demonstration> = Vec::new();
     for case in recording.reaching(mutant.site, Role::Judge) {
         let (limits, evaluations) = recording.limits(setup.cases, &[case], setup.budget);
@@ -155,11 +171,16 @@ impl<'a> Session<'a> {
     }
 
     /// `None` if the cases are heavy.
-    fn record(&self, known: HashMap<usize, Record>) -> Result<Option<Recording>, Error> {
+    fn record(
+        &self,
+        known: HashMap<usize, Record>,
+        limits: Limits,
+    ) -> Result<Option<Recording>, Error> {
         let Setup { cases, observer, jobs, heavy, .. } = self.setup;
         let (bench, journal, allowance) =
             (&self.bench, &self.journal, heavy.unwrap_or(u64::MAX).into());
-        match (Recorder { cases, bench, journal, observer, jobs, allowance }).record(known) {
+        match (Recorder { cases, bench, journal, observer, jobs, allowance, limits }).record(known)
+        {
             Ok(recording) => Ok(Some(recording)),
             Err(Stop::Heavy) => Ok(None),
             Err(Stop::Failed(error)) => Err(error),

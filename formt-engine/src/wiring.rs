@@ -17,6 +17,19 @@ pub struct Wiring {
     rewires: Vec<Rewire>,
     mutated: Table,
     twin: Option<Twin>,
+    reach: Reach,
+}
+
+/// What a run has to do at a condition to reach it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reach {
+    /// Evaluate it.
+    #[default]
+    Evaluate,
+    /// Find it true. A pattern that is only tried tells nothing of the arm behind it.
+    Hold,
+    /// Evaluate it as a `bool`. A run that notes a tie has shown that it is no condition.
+    Confirm,
 }
 
 /// An operand that a mutant replaces by its twin.
@@ -43,7 +56,23 @@ impl Wiring {
             target: mutated.target(edge).code() as u16,
         };
         let rewires = original.rewired(&mutated).into_iter().map(rewire).collect();
-        Self { id, site, original, rewires, mutated, twin }
+        Self { id, site, original, rewires, mutated, twin, reach: Reach::default() }
+    }
+
+    /// The same mutant, of a condition that is reached in this way.
+    #[must_use]
+    pub fn reached_by(self, reach: Reach) -> Self {
+        Self { reach, ..self }
+    }
+
+    /// Whether the recorded run, which has been at the site, reaches the condition.
+    pub(crate) fn is_reached_in(&self, recorded: &Trace) -> bool {
+        self.reach != Reach::Hold || recorded.at(self.site).outcomes(&self.original, true).1 > 0
+    }
+
+    /// Whether the recorded run shows that the site is no condition.
+    pub(crate) fn is_void_in(&self, recorded: &Trace) -> bool {
+        self.reach == Reach::Confirm && recorded.at(self.site).tied(0)
     }
 
     pub(crate) fn task(&self, limit: u64) -> Task<'_> {

@@ -7,6 +7,7 @@ mod libtest;
 mod output;
 mod plan;
 mod progress;
+mod retrial;
 mod setting;
 mod settings;
 
@@ -16,6 +17,7 @@ pub use libtest::{TestChoice, add_tests};
 pub use output::{Format, save_map, to_stdout};
 pub use plan::{Plan, Selection, Source, Sources};
 pub use progress::{Progress, describe};
+pub use retrial::{Rebuilder, Rebuilt};
 pub use setting::{Invalid, Setting};
 pub use settings::Settings;
 pub use verdicts::{Ending, Hearing, Shown};

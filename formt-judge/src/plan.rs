@@ -4,9 +4,13 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use formt_core::site::{self, Body, Key, Lifted, Site};
-use formt_core::{Change, Digest, Lines, Location, Operator, Ruling, Table};
-use formt_engine::{Twin, Wiring};
-use formt_report::{Condition, Former, Judged, Language, Proved, Report, Spec, Wording, mutant_id};
+use formt_core::{Change, Digest, Lines, Ruling, Table};
+use formt_engine::{Reach, Twin, Wiring};
+use formt_report::{
+    Condition, Former, Judged, Language, Proved, Report, Spec, Unexamined, Wording, mutant_id,
+};
+
+use crate::settings::Settings;
 
 /// An annotated item or a source file, as the lifter saw it.
 #[derive(Clone, Debug, Default)]
@@ -54,7 +58,7 @@ struct Planned {
     source: usize,
     site: usize,
     id: Digest,
-    /// `None` if the condition is skipped.
+    /// `None` if the site has no probes.
     proved: Option<Proved>,
 }
 
@@ -62,7 +66,7 @@ struct Planned {
 #[derive(Clone, Copy)]
 pub(crate) struct Open<'a> {
     pub source: &'a Source,
-    site: &'a Site,
+    pub site: &'a Site,
     lifted: &'a Lifted,
     condition: &'a formt_core::Condition,
     id: &'a str,
@@ -100,7 +104,7 @@ impl Plan {
     pub fn add(
         &mut self,
         sources: impl IntoIterator<Item = Source>,
-        operators: &[Operator],
+        settings: &Settings,
         selection: &dyn Selection,
     ) {
         let only = selection.ids();
@@ -113,7 +117,9 @@ impl Plan {
             };
             for (place, site) in source.sites.iter().enumerate() {
                 let (id, known_as) = (ids[place], [ids[place], former[place]]);
-                if !selection.has_condition(&source, site, id) {
+                if !settings.kinds.contains(&site.kind)
+                    || !selection.has_condition(&source, site, id)
+                {
                     continue;
                 }
                 let is_whole = only.is_empty() || known_as.iter().any(|id| only.contains(&id.id()));
@@ -125,9 +131,9 @@ impl Plan {
                 };
                 let proved = match &site.body {
                     Body::Lifted(lifted) => {
-                        Some(Proved::new(id, lifted.condition(), operators, wanted))
+                        Some(Proved::new(id, lifted.condition(), &settings.operators, wanted))
                     }
-                    Body::Skipped(_) => None,
+                    Body::Skipped(_) | Body::Unexamined(_) => None,
                 };
                 if proved.as_ref().map_or(is_whole, |proved| !proved.is_empty()) {
                     self.conditions.push(Planned {
@@ -197,6 +203,7 @@ impl Plan {
         self,
         mut judged: impl FnMut(&Source, Key, usize) -> Judged<'a>,
     ) -> Report {
+        let mut unexamined = Vec::new();
         let mut planned = self.conditions.into_iter().peekable();
         let spec = |(index, source): (usize, &Arc<Source>)| {
             let lines = Lines::new(&source.text);
@@ -216,10 +223,20 @@ impl Plan {
                     (Body::Lifted(lifted), Some(proved)) => {
                         let judged = judged(source, site.key, proved.true_mutants().count());
                         let word = |condition: &_, change| wording(site, lifted, condition, change);
-                        proved.report(heading, Language::Rust, judged, word)
+                        Some(proved.report(heading, Language::Rust, judged, word))
                     }
                     (Body::Skipped(reason), _) => {
-                        Condition { skipped: Some(reason.clone()), ..heading }
+                        Some(Condition { skipped: Some(reason.clone()), ..heading })
+                    }
+                    (&Body::Unexamined(reason), _) => {
+                        let Condition { location, text, .. } = heading;
+                        unexamined.push(Unexamined {
+                            reason,
+                            file: source.file.clone(),
+                            location,
+                            text,
+                        });
+                        None
                     }
                     (Body::Lifted(_), None) => {
                         unreachable!("a lifted condition is planned with its proofs")
@@ -231,10 +248,14 @@ impl Plan {
                 language: Language::Rust,
                 package: source.package.clone(),
                 file: source.file.clone(),
-                conditions: own.map(condition).collect(),
+                conditions: own.filter_map(condition).collect(),
             }
         };
-        Report::new(self.sources.iter().enumerate().map(spec).collect())
+        let mut report = Report::new(self.sources.iter().enumerate().map(spec).collect());
+        unexamined.sort();
+        report.unexamined = unexamined;
+        report.recount();
+        report
     }
 }
 
@@ -252,8 +273,13 @@ pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
         let wiring = |&Open { site, lifted, condition, id, change, .. }: &Open<'_>| {
             let twin = matches!(change, Change::Boundary(_)).then(|| {
                 let operand = condition.places(change).start;
-                Twin { operand, notes_ties: lifted.leaves[operand].notes_ties }
+                Twin { operand, notes_ties: lifted.notes_ties(operand) }
             });
+            let reach = match lifted {
+                Lifted::Pattern(_) => Reach::Hold,
+                _ if lifted.is_guess() => Reach::Confirm,
+                _ => Reach::Evaluate,
+            };
             Wiring::new(
                 id.to_owned(),
                 site.key,
@@ -261,6 +287,7 @@ pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
                 condition.table(change),
                 twin,
             )
+            .reached_by(reach)
         };
         mutants.iter().map(wiring).collect::<Vec<_>>()
     };
@@ -273,16 +300,9 @@ fn wording(
     condition: &formt_core::Condition,
     change: Change,
 ) -> Wording {
-    let (places, rewrite) = (condition.places(change), lifted.rewrite(condition, change));
-    let (first, last) = (&lifted.leaves[places.start], &lifted.leaves[places.end - 1]);
-    let is_whole =
-        rewrite.original == site.text || places.len() > 1 && places.len() == lifted.leaves.len();
+    let rewrite = lifted.rewrite(condition, change);
     Wording {
-        location: if is_whole {
-            site.location
-        } else {
-            Location { start: first.location.start, end: last.location.end }
-        },
+        location: rewrite.location.unwrap_or(site.location),
         original: rewrite.original,
         changed: rewrite.changed,
         replacement: Some(rewrite.replacement),

@@ -1,12 +1,13 @@
 //! One setting with its value, and how users spell it.
 
-use formt_core::Operator;
+use formt_core::{Kind, Operator};
 
 /// One setting and its value. `docs/settings.md` describes each.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "each is the field of `Settings` with that name")]
 pub enum Setting {
     Operators(Vec<Operator>),
+    Kinds(Vec<Kind>),
     Jobs(u64),
     Matrix(bool),
     DenySurvivors(bool),
@@ -21,6 +22,7 @@ pub enum Setting {
     ExcludeFiles(Vec<String>),
     ExcludeFunctions(Vec<String>),
     Optimise(bool),
+    Rebuilds(u64),
     Features(Vec<String>),
     AllFeatures(bool),
     NoDefaultFeatures(bool),
@@ -50,6 +52,7 @@ pub(crate) const SPELLINGS: &[Spelling] = {
     }
     &[
         key("operators", "a list of one or more of delete, wrap, force and boundary", |w| each(w).map(Operators)),
+        key("kinds", "a list of one or more of boolean, pattern, predicate, macro-argument, macro-body and const-fn", |w| each(w).map(Kinds)),
         key("jobs", COUNT, |w| whole(w).map(Jobs)),
         key("matrix", SWITCH, |w| switch(w).map(Matrix)),
         key("deny-survivors", SWITCH, |w| switch(w).map(DenySurvivors)),
@@ -64,6 +67,7 @@ pub(crate) const SPELLINGS: &[Spelling] = {
         key("exclude-files", LIST, |w| each(w).map(ExcludeFiles)),
         key("exclude-functions", LIST, |w| each(w).map(ExcludeFunctions)),
         key("optimise", SWITCH, |w| switch(w).map(Optimise)),
+        key("rebuilds", "a whole number", |w| whole(w).map(Rebuilds)),
         key("features", LIST, |w| each(w).map(Features)),
         key("all-features", SWITCH, |w| switch(w).map(AllFeatures)),
         key("no-default-features", SWITCH, |w| switch(w).map(NoDefaultFeatures)),
@@ -98,6 +102,7 @@ impl Setting {
     pub(crate) fn check(&self) -> Result<(), Invalid> {
         let (key, value) = match self {
             Self::Operators(operators) if operators.is_empty() => ("operators", String::new()),
+            Self::Kinds(kinds) if kinds.is_empty() => ("kinds", String::new()),
             Self::Jobs(0) => ("jobs", 0.to_string()),
             Self::Memory(0) => ("memory", 0.to_string()),
             Self::Evaluations(0) => ("evaluations", 0.to_string()),

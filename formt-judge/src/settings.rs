@@ -45,6 +45,8 @@ pub struct Settings {
     pub exclude_functions: Vec<String>,
     /// For the command: whether to optimise the members. By default, only if the tests are heavy.
     pub optimise: Option<bool>,
+    /// For the command: how many mutants of code that a constant may use are judged by a rebuild.
+    pub rebuilds: u64,
     /// For the command: the features to turn on.
     pub features: Vec<String>,
     /// For the command: turn on all features.
@@ -73,6 +75,7 @@ impl Default for Settings {
             exclude_files: Vec::new(),
             exclude_functions: Vec::new(),
             optimise: None,
+            rebuilds: 25,
             features: Vec::new(),
             all_features: false,
             no_default_features: false,
@@ -143,6 +146,8 @@ impl Settings {
         setting.check()?;
         match setting {
             Setting::Operators(operators) => self.operators = operators,
+            Setting::Kinds(kinds) => self.kinds = kinds,
+            Setting::Rebuilds(count) => self.rebuilds = count,
             Setting::Jobs(jobs) => self.jobs = Some(jobs as usize),
             Setting::Matrix(is_on) => self.matrix = is_on,
             Setting::DenySurvivors(is_on) => self.policy.deny_survivors = is_on,
@@ -213,7 +218,7 @@ mod tests {
     #[test]
     fn a_wrong_setting_is_an_error_at_its_place() {
         for (table, expected) in [
-            ("job = 2", "Cargo.toml:2:1: unknown key `job`; use one of: operators, jobs,"),
+            ("job = 2", "Cargo.toml:2:1: unknown key `job`; use one of: operators, kinds,"),
             ("jobs = 0", "Cargo.toml:2:8: `jobs` is a whole number from 1, not `0`"),
             (
                 "min-score = 101",

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use formt_core::{Cause, Doubt, Ruling};
+use formt_core::{CaseStatus, Cause, Doubt, Ruling};
+use formt_engine::process::Limits;
 use formt_engine::{
     Case, CaseResult, Judgement, Observer, OnFailure, Phase, Processes, RunEnd, Setup, Surroundings,
 };
@@ -14,9 +15,11 @@ use formt_report::{Failure, Judged, Outcome, Report, Trouble};
 
 use crate::plan::{Open, Plan, Source, wirings};
 use crate::progress::Progress;
+use crate::retrial::{self, Rebuilder};
 use crate::settings::Settings;
 
 /// All that judging needs besides a plan.
+#[derive(Clone)]
 pub struct Hearing<'a> {
     /// The cases, in a stable order.
     pub cases: &'a [Case],
@@ -36,6 +39,8 @@ pub struct Hearing<'a> {
     pub heavy: Option<u64>,
     /// Why the cases cannot show that a mutant of a spec survives, if they cannot.
     pub doubt: &'a dyn Fn(&Source) -> Option<Doubt>,
+    /// What judges the mutants that a probe cannot, if anything does.
+    pub rebuilder: Option<&'a dyn Rebuilder>,
     /// Who is told of the progress.
     pub progress: &'a dyn Progress,
 }
@@ -71,15 +76,25 @@ struct Relay<'a> {
 
 impl Plan {
     /// Judges the mutants.
-    pub fn judge(self, hearing: &Hearing<'_>) -> Result<Ending, Error> {
+    pub fn judge(mut self, hearing: &Hearing<'_>) -> Result<Ending, Error> {
         let open: Vec<_> = self.open().collect();
         let (judgement, leftovers) =
             hearing.convene(&open, |setup| formt_engine::judge(&wirings(&open), setup))?;
-        let (results, rulings, mut reach, spoilt) = match judgement {
+        let (results, mut rulings, mut reach, spoilt) = match judgement {
             Judgement::Made { cases, rulings, reach, spoilt } => (cases, rulings, reach, spoilt),
             Judgement::Broken(results) => return Ok(Ending::Broken(hearing.failures(&results))),
             Judgement::Heavy => return Ok(Ending::Heavy),
         };
+        retrial::hold(&open, &mut rulings, hearing)?;
+        let is_condition = Vec::from_iter(open.iter().map(|one| reach.contains_key(&one.site.key)));
+        let void = open.iter().map(|one| one.site.key).filter(|key| !reach.contains_key(key));
+        let void: HashSet<_> = void.collect();
+        let rulings = rulings
+            .into_iter()
+            .zip(is_condition)
+            .filter_map(|(ruling, is_kept)| is_kept.then_some(ruling));
+        self.retain(|key| !void.contains(&key));
+
         // Much that a run makes is harmless, so it is named only where a case may fail on it.
         let leftovers = leftovers.iter().filter(|_| !spoilt.is_empty());
         let leftovers = leftovers.map(|path| paths::with_slashes(path)).collect();
@@ -97,7 +112,7 @@ impl Plan {
             })
             .collect();
 
-        let (mut rulings, matrix) = (rulings.into_iter(), hearing.settings.matrix);
+        let (mut rulings, matrix) = (rulings, hearing.settings.matrix);
         let report = self.report(|source, site, mutants| {
             let withhold = |ruling: Ruling| match (hearing.doubt)(source) {
                 Some(doubt) if ruling.verdict().is_gap() => Ruling::Skipped(doubt),
@@ -137,6 +152,16 @@ impl Plan {
 }
 
 impl Hearing<'_> {
+    /// The names of the cases that fail within `limits`, with no mutant active. `None` if that is
+    /// not clear, because they are heavy or one is flaky.
+    pub fn failing(&self, limits: Limits) -> Result<Option<Vec<String>>, Error> {
+        let (results, _) = self.convene(&[], |setup| formt_engine::results(setup, limits))?;
+        let is_clear =
+            |results: &Vec<CaseResult>| results.iter().all(|one| one.status != CaseStatus::Flaky);
+        let failures = results.filter(is_clear).map(|results| self.failures(&results));
+        Ok(failures.map(|failures| failures.into_iter().map(|failure| failure.name).collect()))
+    }
+
     /// Sets up the engine for `work`. Returns its result, and what mutants were seen to leave.
     fn convene<T>(
         &self,
@@ -146,7 +171,9 @@ impl Hearing<'_> {
         let Self { cases, settings, folder, key, on_failure, heavy, progress, .. } = *self;
         let launcher =
             Processes::new(cases, self.workspace, folder, Arc::clone(&self.surroundings))?;
-        let mutants = mutants.iter().map(|one| (self.doubt)(one.source).is_none().then_some(*one));
+        let is_final =
+            |one: &Open<'_>| (self.doubt)(one.source).is_none() && !retrial::is_due(one, self);
+        let mutants = mutants.iter().map(|one| is_final(one).then_some(*one));
         let threads = cases.iter().filter_map(|case| case.program.test_threads());
         let jobs = threads.chain(settings.test_threads).fold(settings.job_count(), usize::min);
         let result = work(Setup {

@@ -1,11 +1,20 @@
 //! What attributes say about the code that they stand on.
 
+use proc_macro2::TokenStream;
+use quote::ToTokens;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Expr, ImplItem, Item, Meta, Stmt, Token, TraitItem};
+use syn::{AttrStyle, Attribute, Expr, ImplItem, Item, Meta, Stmt, Token, TraitItem};
 
 /// Whether the code is left out: the user skips it, or it is test code.
 pub(crate) fn leaves_out(attrs: &[Attribute]) -> bool {
     skips(attrs) || attrs.iter().any(|attr| is_test_code(&attr.meta))
+}
+
+/// As [`leaves_out`], for tokens that end with attributes.
+pub(crate) fn tokens_leave_out(tokens: TokenStream) -> bool {
+    let attributes = tokens.into_iter().skip_while(|token| token.to_string() != "#").collect();
+    syn::parse::Parser::parse2(Attribute::parse_outer, attributes)
+        .is_ok_and(|attrs| leaves_out(&attrs))
 }
 
 /// Whether there is a `#[formt::skip]`. In a `cfg_attr` it counts whatever the predicate is, so
@@ -22,6 +31,30 @@ pub(crate) fn skips(attrs: &[Attribute]) -> bool {
 /// Whether this is a `#[formt::spec]`, where the user calls formt `formt`.
 pub(crate) fn is_spec(attr: &Attribute, formt: &str) -> bool {
     matches!(&unconditional(&attr.meta)[..], [meta] if words(meta) == [formt, "spec"] || words(meta) == ["spec"])
+}
+
+/// Whether there is a `#[macro_export]`.
+pub(crate) fn is_exported(attrs: &[Attribute]) -> bool {
+    has(attrs, "macro_export")
+}
+
+/// Whether a `cfg` may remove the code.
+pub(crate) fn has_cfg(attrs: &[Attribute]) -> bool {
+    has(attrs, "cfg")
+}
+
+fn has(attrs: &[Attribute], name: &str) -> bool {
+    attrs.iter().flat_map(|attr| unconditional(&attr.meta)).any(|meta| meta.path().is_ident(name))
+}
+
+/// Whether it stands before its code, and not inside it.
+pub(crate) fn is_outer(attr: &Attribute) -> bool {
+    matches!(attr.style, AttrStyle::Outer)
+}
+
+/// The attributes that stand before their code.
+pub(crate) fn outer(attrs: &[Attribute]) -> TokenStream {
+    attrs.iter().filter(|attr| is_outer(attr)).map(ToTokens::to_token_stream).collect()
 }
 
 /// The attribute itself, or those inside it if it is a `cfg_attr`.

@@ -5,13 +5,15 @@ use std::collections::HashSet;
 use formt_core::Position;
 use formt_core::site::{Body, Key, Site};
 
-use crate::find::Finder;
+use crate::find::{Finder, Setting};
+use crate::shape::Naming;
 use crate::write::{self, Registry, Writer};
 use crate::{attrs, splice, text};
 
-/// The name under which probed files expect the probe's crate.
-pub const PROBE_CRATE: &str = "__formt_probe";
+pub use crate::macros::Macros;
+pub use crate::write::PROBE_CRATE;
 
+const NO_CONST_PROBES: &str = "it is in a `const fn`, and this compiler allows no probe there";
 const DID_NOT_COMPILE: &str = "it did not compile with probes in it";
 
 /// A file to lift.
@@ -23,6 +25,12 @@ pub struct Source<'a> {
     pub text: &'a str,
     /// Whether it is compiled as edition 2015, where `::name` is not an external crate.
     pub is_2015: bool,
+    /// Whether it is the root of a crate that can export macros. Their probes need a path from there.
+    pub is_root: bool,
+    /// Whether the probe can be called from a `const fn`.
+    pub has_const_probes: bool,
+    /// The macros that the project defines.
+    pub macros: &'a Macros,
     /// Sites to leave exactly as they are, and to list as skipped.
     pub untouched: &'a HashSet<Key>,
 }
@@ -36,6 +44,10 @@ pub struct Probed {
     pub starts: Vec<(usize, Key)>,
     /// The conditions, in source order.
     pub sites: Vec<Site>,
+    /// The sites that the compiler will not report. They count as compiled if the file is.
+    pub unmarked: Vec<Key>,
+    /// The sites whose code the compiler may evaluate too, where no mutant is active.
+    pub evaluable: Vec<Key>,
 }
 
 /// Why a text could not be read as Rust.
@@ -56,7 +68,12 @@ impl From<syn::Error> for ParseError {
 /// Lifts every condition of `source` that is not in test code. The text is a module's, or the one
 /// expression that an `include!` may stand for.
 pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
-    let mut finder = Finder::default();
+    let mut finder = Finder::new(Setting {
+        macros: source.macros,
+        naming: Naming::of(source.text),
+        no_const_probes: (!source.has_const_probes).then_some(NO_CONST_PROBES),
+        edits_macros: true,
+    });
     match syn::parse_file(source.text) {
         Ok(file) if attrs::leaves_out(&file.attrs) => {}
         Ok(file) => {
@@ -73,23 +90,33 @@ pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
     let probe = root.skip(if source.is_2015 { "::".len() } else { 0 }).collect();
     let (registry, untouched) = (Registry::DependencyFile, source.untouched);
     let edits = Writer { found: &found, probe, registry, untouched }.edits();
-    let (text, starts) = splice::text::splice(source.text, edits);
+    let (mut text, starts) = splice::text::splice(source.text, edits);
+    if source.is_root {
+        text += &format!("\n#[doc(hidden)] pub extern crate {PROBE_CRATE};\n");
+    }
 
+    let unmarked = found.unmarked.iter().map(|&site| found.sites[site].key).collect();
+    let evaluable = (found.sites.iter().zip(&found.demands))
+        .filter(|(site, demands)| demands.is_const && matches!(site.body, Body::Lifted(_)))
+        .map(|(site, _)| site.key)
+        .collect();
     let mut sites = found.sites;
     for site in &mut sites {
-        if untouched.contains(&site.key) && !matches!(site.body, Body::Skipped(_)) {
+        if untouched.contains(&site.key) && matches!(site.body, Body::Lifted(_)) {
             site.body = Body::Skipped(DID_NOT_COMPILE.to_owned());
         }
     }
     sites.sort_by_key(|site| site.location);
-    Ok(Probed { text, starts, sites })
+    Ok(Probed { text, starts, sites, unmarked, evaluable })
 }
 
 /// Lifts a condition that stands alone. The result is `None` for a constant such as `true`.
 pub fn lift_condition(text: &str) -> Result<Option<Site>, ParseError> {
-    let mut finder = Finder::default();
-    finder.condition(&syn::parse_str(text)?);
-    Ok(finder.finish("").sites.pop())
+    let (macros, naming) = (&Macros::default(), Naming::Usual);
+    let mut finder =
+        Finder::new(Setting { macros, naming, no_const_probes: None, edits_macros: false });
+    let site = finder.condition(&syn::parse_str(text)?);
+    Ok(site.map(|site| finder.finish("").sites.swap_remove(site)))
 }
 
 /// The sites that a probed crate was compiled with, from the text of its dependency file.

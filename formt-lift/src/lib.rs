@@ -9,17 +9,20 @@
 //!
 //! This crate knows nothing of processes or reports.
 
-mod arguments;
 pub mod attribute;
 mod attrs;
+pub mod constants;
 pub mod file;
 mod find;
 mod found;
+mod lexical;
+mod macros;
 mod meaning;
 pub mod modules;
 mod node;
 mod operand;
 mod scope;
+mod shape;
 mod splice;
 pub mod test_code;
 mod text;

@@ -4,8 +4,9 @@ use std::any::TypeId;
 
 use formt_core::Location;
 use quote::ToTokens;
+use syn::token::Brace;
 
-use crate::text::Text;
+use crate::text::{Text, locate};
 
 /// A part of the syntax tree.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,12 @@ pub(crate) struct NodeId(TypeId, usize);
 impl Node {
     pub(crate) fn of<N: ToTokens + 'static>(node: &N) -> Self {
         Self { id: NodeId::of(node), location: Text::of(node).location() }
+    }
+
+    /// The list of statements or arms that fills `braces`.
+    pub(crate) fn inside<N: 'static>(list: &Vec<N>, braces: Brace) -> Self {
+        let (start, end) = (locate(braces.span.open()).end, locate(braces.span.close()).start);
+        Self { id: NodeId::of(list), location: Location { start, end } }
     }
 }
 

@@ -24,6 +24,25 @@ pub(crate) fn negated(expr: &Expr) -> Option<&Expr> {
     }
 }
 
+/// The sides of an `&&`.
+pub(crate) fn conjunction(expr: &Expr) -> Option<(&Expr, &Expr)> {
+    match expr {
+        Expr::Binary(ExprBinary { left, op: BinOp::And(_), right, .. }) => Some((left, right)),
+        _ => None,
+    }
+}
+
+/// Whether it is a `let`, or a chain with one.
+pub(crate) fn has_let(test: &Expr) -> bool {
+    matches!(test, Expr::Let(_))
+        || conjunction(test).is_some_and(|(left, right)| has_let(right) || has_let(left))
+}
+
+/// The operand without its `!`s, and their number.
+pub(crate) fn core(expr: &Expr) -> (&Expr, usize) {
+    negated(expr).map(core).map_or((expr, 0), |(inner, nots)| (inner, nots + 1))
+}
+
 /// The comparison that the expression is.
 pub(crate) fn comparison(expr: &Expr) -> Option<(&ExprBinary, Relation)> {
     let Expr::Binary(binary) = bare(expr) else { return None };
@@ -135,14 +154,14 @@ pub(crate) fn initialises(expr: &Expr) -> bool {
 
 /// Whether it may `break` or `continue`, as a macro can without a sign of it.
 pub(crate) fn may_jump(expr: &Expr) -> bool {
-    let Text(pieces) = Text::of(expr);
+    let text = Text::of(expr);
     let calls_macro = |three: &[Piece]| {
         three[1].text == "!"
             && ["(", "[", "{"].contains(&three[2].text.as_str())
             && three[0].text.ends_with(|c: char| c.is_alphanumeric() || c == '_')
             && !["cfg", "format", "if", "matches", "vec"].contains(&three[0].text.as_str())
     };
-    pieces.windows(3).any(calls_macro) || Text(pieces).has(&["break", "continue"])
+    text.0.windows(3).any(calls_macro) || text.has(&["break", "continue"])
 }
 
 /// Turns the invisible brackets around a macro's `$expr` into parentheses. The compiler ignores

@@ -1,8 +1,13 @@
 //! The items around a condition, which give it its function's name and a part of its id.
 
-use syn::{Attribute, GenericArgument, ImplItem, Item, ItemImpl, PathArguments, TraitItem, Type};
+use proc_macro2::TokenStream;
+use syn::{
+    Attribute, GenericArgument, ImplItem, Item, ItemImpl, ItemMacro, Macro, PathArguments,
+    TraitItem, Type,
+};
 
-use crate::attrs::Attributed;
+use crate::attrs::{self, Attributed};
+use crate::macros;
 use crate::text::Text;
 
 /// What one item adds to the conditions in it.
@@ -59,6 +64,7 @@ impl Heading {
             Item::Enum(node) => Some(&node.ident),
             Item::Type(node) => Some(&node.ident),
             Item::Impl(node) => return Self::of_impl(node),
+            Item::Macro(node) => return Self::of_macro(node),
             _ => None,
         };
         Self::new(name, item.attrs())
@@ -82,17 +88,39 @@ impl Heading {
         Self::new(name, item.attrs())
     }
 
+    /// That of the arguments of a macro call.
+    pub(crate) fn of_call(call: &Macro) -> Self {
+        Self { name: None, qualifier: format!("{}!", macros::name(call)) }
+    }
+
+    /// That of a branch of `cfg_if!`, from the tokens before its block.
+    pub(crate) fn of_branch(condition: &TokenStream) -> Self {
+        Self { name: None, qualifier: Text::of(condition).spelling() }
+    }
+
+    /// That of something with these attributes and no name.
+    pub(crate) fn of_attributes(attrs: &[Attribute]) -> Self {
+        Self::new(None, attrs)
+    }
+
+    fn of_macro(node: &ItemMacro) -> Self {
+        let mut heading = Self::of_attributes(&node.attrs);
+        match &node.ident {
+            Some(name) => heading.name = Some(format!("{name}!")),
+            None => heading.qualifier += &Self::of_call(&node.mac).qualifier,
+        }
+        heading
+    }
+
     fn new(name: Option<&syn::Ident>, attrs: &[Attribute]) -> Self {
-        let is_cfg = |attr: &&Attribute| {
-            matches!(attr.style, syn::AttrStyle::Outer) && attr.path().is_ident("cfg")
-        };
+        let is_cfg = |attr: &&Attribute| attrs::is_outer(attr) && attr.path().is_ident("cfg");
         let qualifier = attrs.iter().filter(is_cfg).map(|cfg| Text::of(&cfg.meta).spelling());
-        Self { name: name.map(ToString::to_string), qualifier: qualifier.collect() }
+        Self { name: name.map(|name| Text::of(name).line()), qualifier: qualifier.collect() }
     }
 
     fn of_impl(node: &ItemImpl) -> Self {
-        let last = |path: &syn::Path| path.segments.last().map(|last| last.ident.to_string());
-        let mut heading = Self::new(None, &node.attrs);
+        let last = |path: &syn::Path| path.segments.last().map(|last| Text::of(&last.ident).line());
+        let mut heading = Self::of_attributes(&node.attrs);
         let owner = match &*node.self_ty {
             Type::Path(owner) => {
                 if owner.path.segments.len() > 1 || has_own_arguments(&owner.path, node) {

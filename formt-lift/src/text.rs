@@ -4,6 +4,9 @@ use formt_core::{Location, Position};
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 
+/// What stands for the `$` of a `$name`, so that the body of a macro can be parsed.
+pub(crate) const METAVARIABLE: &str = "__formt_dollar_";
+
 /// A token, or one delimiter of a group.
 pub(crate) struct Piece {
     pub text: String,
@@ -72,7 +75,15 @@ impl Text {
                         punct.spacing() == Spacing::Joint,
                     ));
                 }
-                word => self.0.push(piece(&word.to_string(), word.span(), false)),
+                word => {
+                    let mut text = word.to_string();
+                    if let Some(name) = text.strip_prefix(METAVARIABLE) {
+                        // A `$name` that is a lifetime was given a quote to be parsed as one.
+                        self.0.pop_if(|before| before.text == "'");
+                        text = format!("${name}");
+                    }
+                    self.0.push(piece(&text, word.span(), false));
+                }
             }
         }
     }
@@ -93,6 +104,16 @@ impl Text {
         outer.start <= location.start
             && location.end <= outer.end
             && self.0.is_sorted_by_key(|piece| piece.location.start)
+    }
+
+    /// Whether any token is the name `variable`, or a format string that captures it.
+    pub(crate) fn uses(&self, variable: &str) -> bool {
+        let captures =
+            [format!("{{{variable}}}"), format!("{{{variable}:"), format!("{variable}$")];
+        self.0.iter().any(|Piece { text, .. }| {
+            text.trim_start_matches("r#") == variable
+                || captures.iter().any(|capture| text.contains(capture))
+        })
     }
 
     /// Whether any token is one of `words`.
@@ -131,7 +152,8 @@ impl Text {
 
 fn is_spaced(left: &Piece, right: &Piece) -> bool {
     let (end, start) = (left.location.end, right.location.start);
-    if left.is_joint {
+    // The parser splits a negative literal in a pattern, and gives both parts its span.
+    if left.is_joint || left.text == "-" && left.location == right.location {
         false
     } else if end.line == start.line && end.column <= start.column {
         end.column < start.column

@@ -11,6 +11,9 @@ pub struct Counts {
     pub conditions: usize,
     /// Conditions that were left alone.
     pub skipped_conditions: usize,
+    /// Decisions of the sorts that get no mutants.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub unexamined: usize,
     /// All mutants.
     pub mutants: usize,
     /// Killed mutants.
@@ -52,4 +55,8 @@ impl fmt::Display for Counts {
             .filter(|(count, _)| *count > 0)
             .try_for_each(|(count, name)| write!(f, ", {count} {name}"))
     }
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }

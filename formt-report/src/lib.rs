@@ -20,7 +20,8 @@ pub use formt_core::{CaseStatus, Cause, Verdict};
 pub use gate::{Exit, Objection, Policy, gate};
 pub use ledger::{Former, Ledger, Scope};
 pub use model::{
-    Case, Condition, Language, Mutant, Report, Shard, Spec, Standing, Suggestion, VERSION,
+    Case, Condition, Language, Mutant, Report, Shard, Spec, Standing, Suggestion, Unexamined,
+    VERSION,
 };
 pub use outcome::{Failure, Outcome, Trouble};
 pub use proved::{Judged, Proved, Wording, mutant_id};

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use formt_core::site::Omission;
 use formt_core::{CaseStatus, Cause, Change, Form, Kind, Location, Operator, Verdict};
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +37,22 @@ pub struct Report {
     pub cases: Vec<Case>,
     /// The specs, ordered by file and position.
     pub specs: Vec<Spec>,
+    /// The decisions that got no mutants, and are no conditions of any spec.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unexamined: Vec<Unexamined>,
+}
+
+/// A decision of a sort that formt leaves alone.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Unexamined {
+    /// Why.
+    pub reason: Omission,
+    /// The file, relative to the workspace.
+    pub file: String,
+    /// Where it is.
+    pub location: Location,
+    /// The decision as written, on one line.
+    pub text: String,
 }
 
 /// One of several runs that share the conditions between them.
@@ -197,6 +214,7 @@ impl Report {
     /// Brings `summary` up to date with the specs.
     pub fn recount(&mut self) {
         self.summary = Counts::of(self.conditions().map(|(_, condition)| condition));
+        self.summary.unexamined = self.unexamined.len();
     }
 
     /// Adds the specs and cases of `other`.
@@ -206,6 +224,7 @@ impl Report {
         self.version = VERSION;
         self.cases.append(&mut other.cases);
         self.specs.append(&mut other.specs);
+        self.unexamined.append(&mut other.unexamined);
         self.leftovers.append(&mut other.leftovers);
         self.recount();
     }

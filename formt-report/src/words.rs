@@ -170,7 +170,11 @@ pub fn summary(counts: &Counts) -> String {
         0 => String::new(),
         skipped => format!(" (and {skipped} skipped)"),
     };
-    format!("{}{skipped}, {counts}; {score}", count(counts.conditions, "condition"))
+    let unexamined = match counts.unexamined {
+        0 => String::new(),
+        unexamined => format!("; {} not examined", count(unexamined, "decision")),
+    };
+    format!("{}{skipped}, {counts}; {score}{unexamined}", count(counts.conditions, "condition"))
 }
 
 /// `file:line:column`.

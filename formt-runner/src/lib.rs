@@ -17,9 +17,11 @@ mod trials;
 
 /// The one value that a run produces. Its JSON is described in `docs/report.md`.
 pub mod report {
+    pub use formt_core::Kind;
+    pub use formt_core::site::Omission;
     pub use formt_report::{
         Assignment, Case, CaseStatus, Cause, Condition, Counts, FormText, Language, Mutant, Report,
-        Shard, Spec, Standing, Suggestion, VERSION, Verdict,
+        Shard, Spec, Standing, Suggestion, Unexamined, VERSION, Verdict,
     };
 }
 
@@ -28,7 +30,7 @@ pub mod report {
 pub mod __private {
     pub use crate::call_site::CallSite;
     pub use crate::check::check;
-    pub use crate::options::operators;
+    pub use crate::options::names;
     pub use crate::trials::{main, refuse_libtest};
 }
 
@@ -92,7 +94,7 @@ pub use options::Options;
 #[macro_export]
 macro_rules! __options {
     ($($name:ident $(= $value:expr)?),* $(,)?) => {{
-        use $crate::__private::operators::*;
+        use $crate::__private::names::*;
         $crate::Options::default()$(.$name($($value)?))*
     }};
 }

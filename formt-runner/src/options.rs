@@ -1,17 +1,24 @@
 //! The options of `main!` and `check!`.
 
-use formt_core::Operator;
+use formt_core::{Kind, Operator};
 use formt_judge::{Invalid, Setting, Settings};
 
-/// The operators, under the names that `operators = […]` takes.
+/// The operators and the kinds, under the names that `operators = […]` and `kinds = […]` take.
 #[allow(non_upper_case_globals, missing_docs)]
-pub mod operators {
-    use formt_core::Operator;
+pub mod names {
+    use formt_core::{Kind, Operator};
 
     pub const delete: Operator = Operator::Delete;
     pub const wrap: Operator = Operator::Wrap;
     pub const force: Operator = Operator::Force;
     pub const boundary: Operator = Operator::Boundary;
+
+    pub const boolean: Kind = Kind::Boolean;
+    pub const pattern: Kind = Kind::Pattern;
+    pub const predicate: Kind = Kind::Predicate;
+    pub const macro_argument: Kind = Kind::MacroArgument;
+    pub const macro_body: Kind = Kind::MacroBody;
+    pub const const_fn: Kind = Kind::ConstFn;
 }
 
 /// The options of [`main!`](crate::main) and [`check!`](crate::check). Each method is one option,
@@ -34,6 +41,11 @@ impl Options {
     /// The operators that make mutants, from `delete`, `wrap`, `force` and `boundary`.
     pub fn operators<const N: usize>(self, operators: [Operator; N]) -> Self {
         self.with(Setting::Operators(operators.into()))
+    }
+
+    /// The kinds of condition that are mutated, such as `boolean` and `pattern`.
+    pub fn kinds<const N: usize>(self, kinds: [Kind; N]) -> Self {
+        self.with(Setting::Kinds(kinds.into()))
     }
 
     /// Fails on any survived or unreached mutant, accepted or not.

@@ -106,7 +106,7 @@ impl Suite {
         let mut outcome = Outcome::default();
         let rust: Vec<_> = self.rust.iter().filter(|spec| selected.contains(&spec.name)).collect();
         let mut plan = Plan::default();
-        plan.add(registry::sources(&rust, &self.workspace)?, &self.settings.operators, &());
+        plan.add(registry::sources(&rust, &self.workspace)?, &self.settings, &());
         let sources = plan.sources();
         if !rust.is_empty() {
             outcome.append(self.judge_rust(plan, cases)?);
@@ -153,6 +153,7 @@ impl Suite {
             on_failure: OnFailure::GoOn,
             heavy: None,
             doubt: &|_| None,
+            rebuilder: None,
             progress: &Ticker::new(),
         })?;
         let Ending::Judged(mut outcome) = ending else {

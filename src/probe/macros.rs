@@ -31,7 +31,7 @@ macro_rules! __walk {
 #[macro_export]
 macro_rules! __step {
     ([$($before:tt)*] $gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)?) => {{
-        static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
+        $crate::__gate!(__FORMT_GATE $gate);
         if $($before)* $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
             ($($left)*) $twin ($($right)*)
         } else)? {
@@ -51,12 +51,12 @@ macro_rules! __step {
 macro_rules! __pass {
     ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] }) => {{
         $($register)*
-        static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
+        $crate::__gate!(__FORMT_GATE $gate);
         __FORMT_GATE.step($($operand)*) == 1
     }};
     ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)? }) => {{
         $($register)*
-        static __FORMT_GATE: $crate::__private::Gate = $crate::__private::Gate::new $gate;
+        $crate::__gate!(__FORMT_GATE $gate);
         '__formt: {
             if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
                 break '__formt __FORMT_GATE.step(($($left)*) $twin ($($right)*)) == 1;
@@ -64,6 +64,104 @@ macro_rules! __pass {
             __FORMT_GATE.step($($operand)*) == 1
         }
     }};
+}
+
+/// Declares the gate of an operand. One that the compiler may evaluate has its targets first.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __gate {
+    ($name:ident [$if_false:literal $if_true:literal $arguments:tt]) => {
+        static $name: $crate::__private::ConstGate<$if_false, $if_true> =
+            $crate::__private::ConstGate($crate::__private::Gate::new $arguments);
+    };
+    ($name:ident $arguments:tt) => {
+        static $name: $crate::__private::Gate = $crate::__private::Gate::new $arguments;
+    };
+}
+
+/// Evaluates the result of a closure, which is a condition if it is a `bool`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __guess {
+    ({ $($register:tt)* } $gate:tt $($result:tt)*) => {{
+        $($register)*
+        $crate::__gate!(__FORMT_GATE $gate);
+        __FORMT_GATE.step_if_bool($($result)*)
+    }};
+}
+
+/// Makes the call of a check that prints its condition. Only its own mutants see a copy of that.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __check {
+    (
+        { $($register:tt)* } $gate:tt [$($call:tt)*] [$($check:tt)*] [$($condition:tt)*]
+        $(twin [$($left:tt)*] $twin:tt [$($right:tt)*])?
+    ) => {{
+        $($register)*
+        $crate::__gate!(__FORMT_GATE $gate);
+        if __FORMT_GATE.is_mutated() {
+            let value = $(if __FORMT_GATE.is_twin() { ($($left)*) $twin ($($right)*) } else)? { $($condition)* };
+            let condition = __FORMT_GATE.step(value) == 1;
+            $($check)*!(condition);
+        } else {
+            let vigil = __FORMT_GATE.keep_vigil();
+            $($call)*;
+            vigil.end();
+        }
+    }};
+}
+
+/// A `match` whose first arms take notes for the guards of the others. The halves of a range that
+/// they try may meet other ranges in ways that look like mistakes.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __match {
+    ($notes:ident 0 [$($value:tt)*] $($arms:tt)*) => {
+        match ($($value)*) { $($arms)* }
+    };
+    ($notes:ident $count:literal [$($value:tt)*] $($arms:tt)*) => {{
+        let mut $notes = [false; $count];
+        #[allow(non_contiguous_range_endpoints, overlapping_range_endpoints)]
+        match ($($value)*) { $($arms)* }
+    }};
+}
+
+/// The guard of an arm that only notes that its pattern matches.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __note {
+    ($notes:ident $index:literal) => {{
+        $notes[$index] = true;
+        false
+    }};
+}
+
+/// The body of an arm that cannot be taken, unless formt has mistaken a constant for a variable.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __never {
+    () => {
+        ::core::panic!("formt has misread this pattern; mark it with `formt::skip`")
+    };
+}
+
+/// `Some`, as a value or a pattern, whatever that name means where it stands.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __some {
+    ($($inner:tt)*) => {
+        ::core::option::Option::Some($($inner)*)
+    };
+}
+
+/// `None`, likewise.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __none {
+    () => {
+        ::core::option::Option::None
+    };
 }
 
 /// Whether a comparison's twin is the active mutant. While recording, it looks for a tie.

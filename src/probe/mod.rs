@@ -4,9 +4,12 @@
 //! While there is credit, taking the edge costs one load and one store. When it runs out, the
 //! [`session`] decides the target, notes what the runner wants to know, and grants more.
 
+#[cfg(formt_const_probes)]
+pub mod constant;
 mod fast;
 mod macros;
 mod os;
+mod outside;
 pub mod protocol;
 mod session;
 

@@ -1,6 +1,7 @@
 //! Finds the conditions whose probes the compiler refused.
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
+use formt_core::Kind;
 use formt_core::site::Key;
 use formt_files::paths::normalise;
 use formt_report::words::printable;
@@ -37,7 +38,17 @@ pub(super) fn suspects(
         })
     };
     let spans = errors.iter().flat_map(|error| &error.spans).filter(|span| span.is_primary);
-    let blamed = spans.filter_map(|span| callers(span).into_iter().rev().find_map(in_probed_file));
+    // The probes in the body of a macro are at fault before those around its call.
+    let is_in_macro = |starts: &&[(usize, Key)]| {
+        let mut sites = files.iter().flat_map(File::sites);
+        sites.any(|site| {
+            site.kind == Kind::MacroBody && starts.iter().any(|(_, key)| *key == site.key)
+        })
+    };
+    let blamed = spans.filter_map(|span| {
+        let places: Vec<_> = callers(span).into_iter().filter_map(in_probed_file).collect();
+        places.iter().copied().find(is_in_macro).or(places.last().copied())
+    });
     blamed.flatten().map(|(_, key)| *key).collect()
 }
 

@@ -18,7 +18,7 @@ use super::cases::Roster;
 use super::census::Census;
 use super::lessons::Lessons;
 use super::messages::Messages;
-use super::{doctests, mirror};
+use super::{doctests, mirror, probe};
 use crate::cli::RunArgs;
 use crate::exit::{Fault, Result};
 use crate::layout::Layout;
@@ -66,6 +66,8 @@ pub(crate) struct Built {
     pub code: Digest,
     /// Changes with any binary.
     pub binaries: Digest,
+    /// What was built.
+    pub files: Vec<File>,
 }
 
 impl<'a> Builder<'a> {
@@ -102,6 +104,7 @@ impl<'a> Builder<'a> {
             crates: targets().filter(|target| !target.is_custom_build()).map(root_of).collect(),
             optimise: settings.optimise.unwrap_or_else(|| heavy_path(project).exists()),
             has_dylib: targets().any(Target::is_dylib),
+            has_mutant: false,
             runner: cargo.runner(),
         };
         let stage = Arc::new(Stage::set(project, &layout)?);
@@ -166,7 +169,7 @@ impl<'a> Builder<'a> {
                 let sites = census.sites(&lessons.untouched);
                 plan.retain(|key| sites.contains(&key));
                 choice.add(&mut plan, census.unexamined());
-                return self.finish(plan, &messages, code_of(&files));
+                return self.finish(plan, &messages, files);
             }
             failures += 1;
             self.blame(messages, &files, failures, &mut lessons)?;
@@ -230,6 +233,11 @@ impl<'a> Builder<'a> {
         failures: usize,
         lessons: &mut Lessons,
     ) -> Result<()> {
+        if probe::lacks_const(&self.layout) && !std::mem::replace(&mut lessons.refuses_const, true)
+        {
+            self.bar.doing("building again, with no probes in `const fn`");
+            return Ok(());
+        }
         let reach = if failures < CAREFUL_BUILDS { Reach::Condition } else { Reach::File };
         let before = lessons.untouched.len();
         lessons.untouched.extend(blame::suspects(
@@ -247,11 +255,22 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn finish(&self, plan: Plan, messages: &Messages, code: Digest) -> Result<Built> {
+    /// Builds `files`, in which a mutant has been written out.
+    pub(super) fn rebuild(&self, files: &[File], programs: Programs) -> Result<Messages> {
+        mirror::write(&self.layout, files)?;
+        Layout { has_mutant: true, ..self.layout.clone() }.save()?;
+        self.attempt(programs)
+    }
+
+    /// The cases of a build that has succeeded.
+    pub(super) fn cases(&self, messages: &Messages) -> Result<Vec<Case>> {
         let Self { project, settings, layout, .. } = self;
         let (words, variables) = (&self.test_words(), self.cargo.nested_variables(layout));
-        let cases = Roster { project, layout, messages, settings, words, variables }.cases()?;
+        Roster { project, layout, messages, settings, words, variables }.cases()
+    }
 
+    fn finish(&self, plan: Plan, messages: &Messages, files: Vec<File>) -> Result<Built> {
+        let (cases, code) = (self.cases(messages)?, code_of(&files));
         let executables: BTreeSet<_> =
             messages.artifacts.iter().filter_map(|one| one.executable.as_ref()).collect();
         let mut binaries = executables
@@ -263,7 +282,7 @@ impl<'a> Builder<'a> {
         {
             binaries = binaries.and(fs::read(&case.program.path).unwrap_or_default());
         }
-        Ok(Built { plan, cases, code, binaries })
+        Ok(Built { plan, cases, code, binaries, files })
     }
 }
 

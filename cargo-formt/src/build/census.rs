@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::Package;
 use formt_core::Position;
-use formt_core::site::{Body, Key};
+use formt_core::site::{Body, Key, Site};
 use formt_files::paths::{name_in, normalise, with_slashes};
 use formt_judge::Source;
 use formt_lift::file;
@@ -108,10 +108,14 @@ impl<'a> Census<'a> {
                 name: "",
                 text: &text,
                 is_2015: false,
+                is_root: false,
+                has_const_probes: true,
+                macros: &file::Macros::default(),
                 untouched: &HashSet::new(),
             });
             let at = lifted.map_or(Some(Position { line: 1, column: 1 }), |probed| {
-                Some(probed.sites.first()?.location.start)
+                let is_condition = |site: &&Site| !matches!(site.body, Body::Unexamined(_));
+                Some(probed.sites.iter().find(is_condition)?.location.start)
             })?;
             let out_dir = path
                 .ancestors()

@@ -19,7 +19,10 @@ pub(crate) struct Lessons {
     pub data: BTreeSet<PathBuf>,
     /// The sites whose probes do not compile.
     pub untouched: HashSet<Key>,
-    /// A digest of the sources. Any edit may have removed the cause of the last two.
+    /// The compiler refuses the probe that a `const fn` needs.
+    #[serde(default)]
+    pub refuses_const: bool,
+    /// A digest of the sources. Any edit may have removed the cause of the last three.
     pub code: String,
 }
 
@@ -35,8 +38,8 @@ impl Lessons {
 
     /// Keeps only what an edit cannot outdate. Returns whether that was not all.
     pub(crate) fn forget(&mut self) -> bool {
-        let knew = !self.data.is_empty() || !self.untouched.is_empty();
-        (self.data, self.untouched) = Default::default();
+        let knew = !self.data.is_empty() || !self.untouched.is_empty() || self.refuses_const;
+        (self.data, self.untouched, self.refuses_const) = Default::default();
         knew
     }
 
@@ -51,7 +54,8 @@ impl Lessons {
             .found
             .iter()
             .map(|(path, package)| (&**path, &**package, !self.data.contains(path)));
-        Reader { project, locate, untouched: &self.untouched, found: found.collect(), jobs }.read()
+        let (untouched, has_const_probes) = (&self.untouched, !self.refuses_const);
+        Reader { project, locate, untouched, has_const_probes, found: found.collect(), jobs }.read()
     }
 }
 

@@ -13,9 +13,11 @@ mod lessons;
 mod messages;
 mod mirror;
 mod probe;
+mod retrial;
 mod seed;
 pub(crate) mod wrapper;
 
 pub(crate) use builder::{Builder, Built, Programs};
 pub(crate) use cases::HOW_TO_SKIP;
 pub(crate) use lessons::Lessons;
+pub(crate) use retrial::Retrial;

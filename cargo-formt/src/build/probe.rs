@@ -17,7 +17,25 @@ use crate::layout::Layout;
 use crate::project::stamp;
 
 /// The crate around the probe's module.
-const ROOT: &str = "#![no_std]\nmod probe;\npub mod __private { pub use crate::probe::Gate; }\n";
+const ROOT: &str = "#![no_std]
+#![cfg_attr(formt_const_probes, feature(const_eval_select, core_intrinsics))]
+mod probe;
+pub mod __private {
+    pub use crate::probe::Gate;
+    #[cfg(formt_const_probes)]
+    pub use crate::probe::constant::ConstGate;
+}
+";
+
+/// Whether the probe was last built without its gate for a `const fn`.
+pub(super) fn lacks_const(layout: &Layout) -> bool {
+    refusal(layout).exists()
+}
+
+/// The file that holds the compiler's words when it refuses that gate.
+fn refusal(layout: &Layout) -> PathBuf {
+    layout.output.join("probe").join("const-refused.txt")
+}
 
 /// Changes with the probe's source.
 pub(super) fn digest() -> Digest {
@@ -62,6 +80,30 @@ impl Probe<'_> {
             formt_files::write(&folder.join("probe").join(name), text)
         })?;
 
+        let draft = folder.join("probe.rlib");
+        let run = |command: &mut Command| command.output().map_err(Error::io("run", self.rustc));
+        // Unstable features are allowed to this one crate. If they have changed, the rest still works.
+        let mut whole = self.command(folder, id, &draft);
+        let mut output =
+            run(whole.arg("--cfg=formt_const_probes").env("RUSTC_BOOTSTRAP", PROBE_CRATE))?;
+        let refusal = refusal(self.layout);
+        if output.status.success() {
+            formt_files::tree::remove(&refusal).map_err(Error::io("remove", &refusal))?;
+        } else {
+            formt_files::write(&refusal, &output.stderr)?;
+            output = run(&mut self.command(folder, id, &draft))?;
+        }
+        if !output.status.success() {
+            let output = String::from_utf8_lossy(&output.stderr).into_owned();
+            return Err(Fault::broken(
+                output,
+                "formt's probe does not compile; it needs Rust 1.89, and a target with files",
+            ));
+        }
+        Ok(fs::rename(&draft, library).map_err(Error::io("write", library))?)
+    }
+
+    fn command(&self, folder: &Path, id: &str, draft: &Path) -> Command {
         let mut command = Command::new(self.rustc);
         command.args([
             "--crate-name",
@@ -78,17 +120,8 @@ impl Probe<'_> {
         command
             .arg("--cfg=formt_command")
             .env("FORMT_USUAL_LOG", Processes::usual_log(&self.layout.run()));
-        let draft = folder.join("probe.rlib");
-        command.arg(format!("-Cmetadata={id}")).arg(folder.join("lib.rs")).arg("-o").arg(&draft);
-        let output = command.output().map_err(Error::io("run", self.rustc))?;
-        if !output.status.success() {
-            let output = String::from_utf8_lossy(&output.stderr).into_owned();
-            return Err(Fault::broken(
-                output,
-                "formt's probe does not compile; it needs Rust 1.89, and a target with files",
-            ));
-        }
-        Ok(fs::rename(&draft, library).map_err(Error::io("write", library))?)
+        command.arg(format!("-Cmetadata={id}")).arg(folder.join("lib.rs")).arg("-o").arg(draft);
+        command
     }
 
     /// A library can only be used by the compiler that made it.

@@ -20,6 +20,9 @@ use super::probe::Probe;
 use crate::exit::{Result, say};
 use crate::layout::{Layout, Role};
 
+/// The lint that ends the evaluation of an endless constant, unless lints are capped.
+pub(super) const ENDLESS_CONSTANT: &str = "long_running_const_eval";
+
 /// Runs `rustc` with `words`, and with probes if they compile a member's crate.
 pub(crate) fn run(
     layout: &Layout,
@@ -183,6 +186,7 @@ impl<'a> Call<'a> {
         let mut command = Command::new(self.rustc);
         // Warnings are for the user's own builds, and must not stop this one.
         command.arg("--cap-lints=allow").stderr(Stdio::piped());
+        command.args(self.layout.has_mutant.then(|| format!("--force-warn={ENDLESS_CONSTANT}")));
         // A macro must not be mutated while it builds what later mutants run.
         command.env(ALREADY_LIFTED, "1").env(protocol::VARIABLE, protocol::IDLE);
         Arguments::pass(words, &mut command, &self.out.join(format!("{}.formt-args", self.stem)))?;
@@ -192,7 +196,11 @@ impl<'a> Call<'a> {
             child.stderr.take().into_iter().flat_map(|stderr| BufReader::new(stderr).split(b'\n'));
         for line in lines.map_while(std::io::Result::ok) {
             let line = String::from_utf8_lossy(&line).into_owned();
-            if line.starts_with(r#"{"$message_type":"diagnostic""#) {
+            if self.layout.has_mutant && line.contains(&format!(r#""code":"{ENDLESS_CONSTANT}""#)) {
+                child.kill().map_err(Error::io("stop", self.rustc))?;
+                diagnostics.push(line.replacen(r#""level":"warning""#, r#""level":"error""#, 1));
+                break;
+            } else if line.starts_with(r#"{"$message_type":"diagnostic""#) {
                 diagnostics.push(line)
             } else {
                 say(&line)

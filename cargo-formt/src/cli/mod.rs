@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use formt_core::{Operator, Simplify};
+use formt_core::{Kind, Operator, Simplify};
 use formt_judge::{Format, Invalid, Setting, Settings};
 
 pub(crate) use cargo::CargoArgs;
@@ -110,6 +110,9 @@ pub(crate) struct SelectArgs {
     pub exclude_function: Vec<String>,
     #[command(flatten)]
     pub operators: OperatorArgs,
+    /// Only these kinds of condition: boolean, pattern, predicate, macro-argument, macro-body, const-fn
+    #[arg(long, alias = "kinds", value_name = "NAME", value_delimiter = ',')]
+    pub kind: Vec<Kind>,
     /// Only the mutant or condition with this id
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     pub mutant: Vec<String>,
@@ -152,6 +155,9 @@ pub(crate) struct JudgeArgs {
     /// How many operands one test may evaluate under a mutant
     #[arg(long, value_name = "N")]
     pub evaluations: Option<u64>,
+    /// How many mutants of code that a constant may use are judged by a rebuild
+    #[arg(long, value_name = "N")]
+    pub rebuilds: Option<u64>,
 }
 
 #[derive(Debug, Default, Args)]
@@ -207,12 +213,14 @@ fn formats() -> impl TypedValueParser<Value = Format> {
 impl RunArgs {
     /// Lets the flags override `settings`.
     pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
-        let JudgeArgs { skip, matrix, overlap, timeout, memory, evaluations, fresh: _ } =
+        let JudgeArgs { skip, matrix, overlap, timeout, memory, evaluations, rebuilds, fresh: _ } =
             &self.judge;
         let limits = [
             timeout.map(Setting::Timeout),
             memory.map(Setting::Memory),
             evaluations.map(Setting::Evaluations),
+            rebuilds.map(Setting::Rebuilds),
+            (!self.select.kind.is_empty()).then(|| Setting::Kinds(self.select.kind.clone())),
         ];
         limits.into_iter().flatten().try_for_each(|setting| settings.set(setting))?;
         settings.matrix |= matrix;

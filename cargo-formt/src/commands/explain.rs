@@ -80,7 +80,7 @@ fn as_rust(args: &ExplainArgs, error: &SyntaxError, settings: &Settings) -> Opti
         ..Source::default()
     };
     let mut plan = Plan::default();
-    plan.add([source], &settings.operators, &());
+    plan.add([source], settings, &());
     Some(plan.without_cases())
 }
 

@@ -96,6 +96,7 @@ pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Resu
         on_failure: OnFailure::GoOn,
         heavy: None,
         doubt: &|_| None,
+        rebuilder: None,
         progress: &bar,
     })?;
     drop(builder);

@@ -113,6 +113,8 @@ fn join(shards: Vec<Part>) -> Report {
             known.conditions.sort_by_key(|condition| condition.location);
         }
         report.accepted.append(&mut whole.accepted);
+        report.unexamined.append(&mut whole.unexamined);
+        report.unexamined.sort();
         let share = Share { index, count }.to_string();
         let partial =
             report.partial.map(|flags| flags.trim_end_matches(&share).trim_end().to_owned());

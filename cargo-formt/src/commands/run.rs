@@ -10,7 +10,7 @@ use formt_report::words::count;
 use formt_report::{Exit, Failure, Outcome, Report, Shard};
 
 use super::conclude::conclude;
-use crate::build::{Builder, Built, HOW_TO_SKIP, Programs};
+use crate::build::{Builder, Built, HOW_TO_SKIP, Programs, Retrial};
 use crate::cli::RunArgs;
 use crate::exit::{self, Fault, Result};
 use crate::progress::Bar;
@@ -84,7 +84,7 @@ impl Job<'_> {
         loop {
             let built = builder.build(programs)?;
             let sources = built.plan.sources();
-            let failures = match self.hear(&builder, built, borrows, &bar)? {
+            let failures = match self.hear(&builder, built, programs, borrows, &bar)? {
                 Ending::Judged(outcome) => return Ok((self.titled(*outcome, &bar), sources)),
                 Ending::Broken(failures) => failures,
                 Ending::Heavy => {
@@ -101,7 +101,14 @@ impl Job<'_> {
     }
 
     /// With `borrows`, the cases get the user's own programs, where formt's build has none.
-    fn hear(self, builder: &Builder<'_>, built: Built, borrows: bool, bar: &Bar) -> Result<Ending> {
+    fn hear(
+        self,
+        builder: &Builder<'_>,
+        built: Built,
+        programs: Programs,
+        borrows: bool,
+        bar: &Bar,
+    ) -> Result<Ending> {
         let Self { project, settings, args } = self;
         let may_be_empty = args.select.since.is_some() || args.select.shard.is_some();
         if built.plan.is_empty() && !may_be_empty {
@@ -136,6 +143,7 @@ impl Job<'_> {
         let key = self.reuse_key(&built);
         let cases: &[Case] =
             if built.plan.is_empty() && shard.is_none() { &[] } else { &built.cases };
+        let retrial = Retrial::new(builder, built.files, programs);
         let mut ending = built.plan.judge(&Hearing {
             cases,
             settings,
@@ -146,6 +154,7 @@ impl Job<'_> {
             on_failure: OnFailure::Stop,
             heavy: builder.heavy(),
             doubt: &doubt,
+            rebuilder: Some(&retrial),
             progress: bar,
         })?;
         if let Ending::Judged(outcome) = &mut ending {

@@ -10,7 +10,7 @@ use formt_core::{Digest, Kind, Location, Position};
 use formt_engine::in_parallel;
 use formt_files::paths;
 use formt_judge::Source;
-use formt_lift::file::{self, Probed};
+use formt_lift::file::{self, Macros, Probed};
 use formt_lift::modules::{self, Module, Parent, References};
 
 use super::Project;
@@ -29,6 +29,12 @@ pub(crate) struct File {
     pub probed: Option<Probed>,
     /// See [`Source::was_overlooked`].
     pub was_overlooked: bool,
+    is_2015: bool,
+    /// It is the root of a crate that can export macros.
+    is_root: bool,
+    has_const_probes: bool,
+    /// Those of its package.
+    macros: Arc<Macros>,
 }
 
 /// How to read the sources.
@@ -38,6 +44,8 @@ pub(crate) struct Reader<'a> {
     pub locate: &'a (dyn Fn(&Path) -> PathBuf + Sync),
     /// Sites to leave as they are.
     pub untouched: &'a HashSet<Key>,
+    /// Whether the probe can be called from a `const fn`.
+    pub has_const_probes: bool,
     /// Files that no module tree shows, with their packages and whether to lift them.
     pub found: Vec<(&'a Path, &'a str, bool)>,
     pub jobs: usize,
@@ -84,6 +92,12 @@ impl Reader<'_> {
                 was_overlooked: true,
             })
         });
+        let macros: HashMap<_, _> = self
+            .project
+            .members
+            .iter()
+            .map(|package| (&package.id, self.macros(package)))
+            .collect();
         let (mut files, mut visited) = (BTreeMap::<String, File>::new(), HashSet::new());
         let mut open: Vec<_> = roots.chain(found).collect();
         while !open.is_empty() {
@@ -103,7 +117,7 @@ impl Reader<'_> {
             let new: HashMap<_, _> =
                 named.iter().rev().filter(|(name, _)| !files.contains_key(name)).cloned().collect();
             let read = in_parallel(&Vec::from_iter(new), self.jobs, |(name, visit)| {
-                self.file(name, visit)
+                self.file(name, visit, &macros[&visit.package.id])
             });
             files.extend(read.into_iter().flatten().map(|file| (file.name.clone(), file)));
             for (name, visit) in named {
@@ -116,34 +130,35 @@ impl Reader<'_> {
         files.into_values().collect()
     }
 
+    /// The macros in the folders of the roots of `package`.
+    fn macros(&self, package: &Package) -> Arc<Macros> {
+        let roots = package.targets.iter().filter(|target| is_product(target));
+        let folders: HashSet<_> = roots.filter_map(|target| target.src_path.parent()).collect();
+        let mut macros = Macros::default();
+        folders.iter().for_each(|folder| macros.add_folder(&(self.locate)(folder.as_ref())));
+        Arc::new(macros)
+    }
+
     /// `None` if the file cannot be read. If it is needed, the compiler will say so.
-    fn file(&self, name: &str, visit: &Visit<'_>) -> Option<File> {
+    fn file(&self, name: &str, visit: &Visit<'_>, macros: &Arc<Macros>) -> Option<File> {
         let text = std::fs::read_to_string((self.locate)(&visit.path)).ok()?;
-        let lift = || {
-            let source = file::Source {
-                name,
-                text: &text,
-                is_2015: visit.is_2015,
-                untouched: self.untouched,
-            };
-            file::lift(source).unwrap_or_else(|error| {
-                let reason = format!("formt cannot parse the file ({})", error.message);
-                Probed {
-                    text: text.clone(),
-                    sites: vec![whole_file(name, error.position, reason)],
-                    ..Probed::default()
-                }
-            })
-        };
-        Some(File {
+        let starts_here =
+            |target: &Target| target.src_path == visit.path && !target.is_proc_macro();
+        let mut file = File {
             name: name.to_owned(),
             package: visit.package.name.to_string(),
             paths: Vec::new(),
             references: modules::references(&text),
-            probed: visit.is_lifted.then(lift),
+            probed: None,
             was_overlooked: visit.was_overlooked,
+            is_2015: visit.is_2015,
+            is_root: visit.package.targets.iter().any(starts_here),
+            has_const_probes: self.has_const_probes,
+            macros: Arc::clone(macros),
             text: text.into(),
-        })
+        };
+        file.probed = visit.is_lifted.then(|| file.lift(&file.text, self.untouched));
+        Some(file)
     }
 }
 
@@ -211,6 +226,24 @@ impl<'a> Visit<'a> {
 }
 
 impl File {
+    /// Lifts `text` as if it were this file's.
+    pub(crate) fn lift(&self, text: &str, untouched: &HashSet<Key>) -> Probed {
+        let Self { is_2015, is_root, has_const_probes, .. } = *self;
+        let (name, macros) = (&self.name, &self.macros);
+        let source =
+            file::Source { name, text, is_2015, is_root, has_const_probes, macros, untouched };
+        file::lift(source).unwrap_or_else(|error| {
+            let reason = format!("formt cannot parse the file ({})", error.message);
+            let site = whole_file(name, error.position, reason);
+            Probed {
+                text: text.to_owned(),
+                unmarked: vec![site.key],
+                sites: vec![site],
+                ..Probed::default()
+            }
+        })
+    }
+
     /// Its conditions, in source order.
     pub(crate) fn sites(&self) -> &[Site] {
         self.probed.as_ref().map_or(&[], |probed| &probed.sites)
@@ -229,10 +262,8 @@ impl File {
 
     /// The sites that the compiler cannot report, because the file has no probes for them.
     pub(crate) fn unmarked(&self, untouched: &HashSet<Key>) -> impl Iterator<Item = Key> {
-        let has_none = self.probed.as_ref().is_some_and(|probed| probed.starts.is_empty());
-        self.sites()
-            .iter()
-            .map(|site| site.key)
-            .filter(move |key| has_none || untouched.contains(key))
+        let given_up =
+            self.sites().iter().map(|site| site.key).filter(|key| untouched.contains(key));
+        given_up.chain(self.probed.iter().flat_map(|probed| &probed.unmarked).copied())
     }
 }

@@ -1,5 +1,7 @@
 //! Any Rust compiles unchanged.
 
+use formt_runner::report::Kind;
+
 use crate::support::{Fixture, verdicts};
 
 #[test]
@@ -42,7 +44,10 @@ fn the_command_lifts_the_same_constructs_to_the_same_verdicts() {
         let conditions = report
             .conditions()
             .map(|(_, condition)| condition)
-            .filter(|condition| condition.function != "stamped");
+            // Only the command reaches these, and it finds `stamped` in the body of its macro.
+            .filter(|one| {
+                ![Kind::MacroBody, Kind::ConstFn].contains(&one.kind) && one.function != "stamped"
+            });
         let mut lines: Vec<_> = conditions
             .map(|one| {
                 (

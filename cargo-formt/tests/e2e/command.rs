@@ -96,7 +96,7 @@ fn a_condition_whose_probes_do_not_compile_is_skipped() {
         .filter_map(|(_, one)| Some((one.text.as_str(), one.skipped.as_deref()?)))
         .collect();
     assert_eq!(skipped, [("a < b", "it did not compile with probes in it")]);
-    assert_eq!((verdicts(&report, "describe").as_str(), report.summary.conditions), ("kkks", 4));
+    assert_eq!((verdicts(&report, "describe").as_str(), report.summary.conditions), ("kkks", 5));
 
     plain.run("cargo formt --lib").says("(and 1 skipped)").never_says("building again");
     plain.write("src/macros.rs", "macro_rules! vec { ($e:expr) => { $e }; }");

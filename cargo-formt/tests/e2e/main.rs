@@ -5,6 +5,7 @@ mod any_rust;
 mod builds;
 mod busy;
 mod command;
+mod decisions;
 mod differential;
 mod disturbance;
 mod gates;

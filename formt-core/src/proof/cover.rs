@@ -41,6 +41,9 @@ impl Prover<'_> {
     ///
     /// The fewest cases are a set cover, so this packs greedily, and again in other orders.
     pub fn suggest(&mut self, changes: &[Change]) -> Vec<NewCase> {
+        if self.condition.listed.is_some() {
+            return self.one_for_each(changes);
+        }
         let goal = |prover: &mut Self, change| {
             let has_effects = prover.condition.operands().iter().any(|operand| operand.effects);
             if has_effects {
@@ -88,6 +91,38 @@ impl Prover<'_> {
             });
         }
         cases.sort_by_key(|case| case.kills.first().copied());
+        cases
+    }
+
+    /// The operands of a pattern exclude each other in ways that the solver is not told. So mutants
+    /// share a case only with the one that changes the whole form.
+    fn one_for_each(&mut self, changes: &[Change]) -> Vec<NewCase> {
+        let mut whole = changes.iter().position(|change| change.node() == 0);
+        let parts = (0..changes.len()).filter(|&index| changes[index].node() != 0);
+        let mut cases = Vec::new();
+        for index in parts.chain(whole) {
+            let is_killed = changes[index].node() == 0 && whole.take().is_none();
+            let Some((goal, mut assumptions)) = self.attain(changes[index]).filter(|_| !is_killed)
+            else {
+                continue;
+            };
+            self.settle(&mut assumptions);
+            let model = self.gates.model();
+            let shows = |other: &mut usize| {
+                self.shows(
+                    Goal { change: changes[*other], ..goal },
+                    model,
+                    &self.sensitivity(model),
+                )
+            };
+            let mut kills = Vec::from_iter(whole.take_if(shows).into_iter().chain([index]));
+            kills.sort_unstable();
+            cases.push(NewCase {
+                witness: self.witness(&[goal], model),
+                complete: self.everything(model),
+                kills,
+            });
+        }
         cases
     }
 

@@ -3,7 +3,7 @@
 use batsat::{BasicSolver, Lit, SolverInterface, lbool};
 
 /// A solver, and the last model that it found.
-pub(super) struct Gates {
+pub(super) struct Circuit {
     solver: BasicSolver,
     truth: Lit,
     model: Model,
@@ -19,7 +19,7 @@ impl Model {
     }
 }
 
-impl Gates {
+impl Circuit {
     pub(super) fn new() -> Self {
         let mut solver = BasicSolver::default();
         let truth = Lit::new(solver.new_var_default(), true);

@@ -17,7 +17,7 @@ use crate::change::Change;
 use crate::condition::Condition;
 use crate::form::Form;
 use crate::outline::{Outline, Part};
-use gates::{Gates, Model};
+use gates::{Circuit, Model};
 use theory::Theory;
 
 pub use cover::NewCase;
@@ -30,7 +30,7 @@ const SMALL: usize = 256;
 /// Answers questions about one condition and its mutants.
 pub struct Prover<'a> {
     condition: &'a Condition,
-    gates: Gates,
+    gates: Circuit,
     theory: Theory,
     /// The gate of each node.
     nodes: Vec<Lit>,
@@ -56,7 +56,7 @@ struct Sensitivity {
 impl<'a> Prover<'a> {
     /// Encodes `condition` and its facts.
     pub fn new(condition: &'a Condition) -> Self {
-        let mut gates = Gates::new();
+        let mut gates = Circuit::new();
         let known = condition.facts().iter().flat_map(|fact| &fact.operands);
         let operands: Vec<_> = condition.operands().iter().chain(known).collect();
         let theory = Theory::new(&operands, &mut gates);
@@ -93,7 +93,10 @@ impl<'a> Prover<'a> {
                 let sensitivity = self.sensitivity(model);
                 for (later, &change) in witnesses.iter_mut().zip(changes).skip(index) {
                     let goal = Goal { change, by_effects: false };
-                    if later.is_none() && self.shows(goal, model, &sensitivity) {
+                    if later.is_none()
+                        && self.shows(goal, model, &sensitivity)
+                        && !self.is_known_equivalent(change)
+                    {
                         *later = Some(self.witness(&[goal], model));
                     }
                 }
@@ -161,6 +164,9 @@ impl<'a> Prover<'a> {
 
     /// Finds a model in which `change` shows, and returns the assumptions that it satisfies.
     fn attain(&mut self, change: Change) -> Option<(Goal, Vec<Lit>)> {
+        if self.is_known_equivalent(change) {
+            return None;
+        }
         let later = &self.condition.operands()[self.condition.places(change).end..];
         let ways: &[bool] =
             if later.iter().any(|operand| operand.effects) { &[false, true] } else { &[false] };
@@ -172,6 +178,10 @@ impl<'a> Prover<'a> {
                 (goal, assumptions)
             })
         })
+    }
+
+    fn is_known_equivalent(&self, change: Change) -> bool {
+        self.condition.listed(change).is_some_and(|listed| listed.when.is_none())
     }
 
     /// Moves to the most preferred model that satisfies `assumptions`.
@@ -239,7 +249,7 @@ impl<'a> Prover<'a> {
 }
 
 /// Builds the gate of each node from the gates of the operands.
-fn encode(outline: &Outline, operands: &[Lit], gates: &mut Gates) -> Vec<Lit> {
+fn encode(outline: &Outline, operands: &[Lit], gates: &mut Circuit) -> Vec<Lit> {
     let mut nodes = vec![gates.constant(false); outline.nodes().len()];
     for (index, node) in outline.nodes().iter().enumerate().rev() {
         let items: Vec<_> = outline.children(index).map(|child| nodes[child]).collect();

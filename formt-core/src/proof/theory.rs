@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use batsat::Lit;
 
-use super::gates::{Gates, Model};
+use super::gates::{Circuit, Model};
 use crate::number::{Number, NumberKind};
 use crate::operand::{Comparison, Meaning, Operand, Relation, Side};
 
@@ -64,7 +64,7 @@ enum State {
 }
 
 impl Theory {
-    pub(super) fn new(operands: &[&Operand], gates: &mut Gates) -> Self {
+    pub(super) fn new(operands: &[&Operand], gates: &mut Circuit) -> Self {
         let theory = Self {
             atoms: Vec::new(),
             plausible: gates.input(),
@@ -107,7 +107,7 @@ impl Order {
 
 struct Builder<'a> {
     theory: Theory,
-    gates: &'a mut Gates,
+    gates: &'a mut Circuit,
     operands: &'a [&'a Operand],
     states: HashMap<(Subject<'a>, u32), State>,
     /// Each subject's state in the epoch that was met last.

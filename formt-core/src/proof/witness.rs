@@ -18,6 +18,8 @@ pub struct Witness {
     needs: Vec<Need>,
     /// For the needs that compare with a number: the operand's place and its left side's value.
     numbers: Vec<(usize, Number)>,
+    /// The words of the condition's owner, which say it better than the values do.
+    words: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,6 +88,9 @@ impl Prover<'_> {
     /// input will do.
     pub fn describe(&self, witness: &Witness) -> String {
         const MOST: usize = 24;
+        if let Some(words) = &witness.words {
+            return words.clone();
+        }
         let mut phrases: Vec<(&str, String)> = Vec::new();
         let mut left_out = 0;
         for need in &witness.needs {
@@ -143,7 +148,11 @@ impl Prover<'_> {
                 open.extend(outline.children(node));
             }
         }
-        self.read(model, (0..needed.len()).filter(|&place| needed[place]), &ties)
+        let words = goals.first().and_then(|goal| self.condition.listed(goal.change)?.when.clone());
+        Witness {
+            words,
+            ..self.read(model, (0..needed.len()).filter(|&place| needed[place]), &ties)
+        }
     }
 
     /// The value of every variable in `model`.
@@ -152,7 +161,7 @@ impl Prover<'_> {
     }
 
     fn read(&self, model: &Model, places: impl Iterator<Item = usize>, ties: &[usize]) -> Witness {
-        let mut witness = Witness { needs: Vec::new(), numbers: Vec::new() };
+        let mut witness = Witness { needs: Vec::new(), numbers: Vec::new(), words: None };
         for place in places {
             let value = model.holds(self.theory.atoms[place].value);
             witness.needs.push(Need { place: place as u32, value, tie: ties.contains(&place) });

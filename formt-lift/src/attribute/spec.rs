@@ -1,21 +1,27 @@
 //! `#[formt::spec]`.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use formt_core::Digest;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{ImplItem, Item, ItemMod, Stmt, TraitItem, TraitItemFn, parse_quote};
+use syn::{Expr, ImplItem, Item, ItemMod, Stmt, TraitItem, TraitItemFn};
 
 use super::{ALREADY_LIFTED, keyword, manifest, refuse_options, surroundings, with_error};
 use crate::attrs::{self, Attributed, Member};
-use crate::find::Finder;
+use crate::find::{Finder, Setting};
+use crate::macros::{self, Family, Macros};
 use crate::operand::KeepPrecedence;
 use crate::scope::Heading;
+use crate::shape::Naming;
 use crate::splice;
 use crate::text::locate;
 use crate::write::{self, Registry, Writer};
+
+const IN_CONST_FN: &str = "it is in a `const fn`, which only `cargo formt` can mutate";
 
 /// Puts probes into the conditions of `item`, and registers it. Its `skip` attributes stay.
 pub fn spec(options: TokenStream, item: TokenStream) -> TokenStream {
@@ -60,43 +66,73 @@ fn expand(mut item: Item) -> TokenStream {
     }
     visit_mut::visit_item_mut(&mut InnerSpecs { formt: &formt }, &mut item);
 
-    let (around, own) = headings(&item);
-    let mut finder = Finder::default();
+    let keyword = item_keyword(&item);
+    let source = keyword
+        .local_file()
+        .and_then(|path| std::fs::read_to_string(path).ok())
+        .unwrap_or_default();
+    let (around, own) = headings(&item, &source, keyword);
+    let (macros, naming) = (&own_macros(&item, &source), Naming::of(&source));
+    let no_const_probes = Some(IN_CONST_FN);
+    let mut finder = Finder::new(Setting { macros, naming, no_const_probes, edits_macros: false });
     finder.annotated(&item, around, own);
     let found = finder.finish(&file);
     let (registry, untouched) = (Registry::Spec(id), &HashSet::new());
-    let edits = Writer { found: &found, probe: probe.clone(), registry, untouched }.edits();
+    let writer = Writer { found: &found, probe: probe.clone(), registry, untouched };
+    let (edits, unmarked) = (writer.edits(), writer.mention(&found.unmarked));
     splice::tokens::splice(&mut item, edits, found.arguments);
 
-    // The compiler no longer sees that a constant condition keeps a branch from running.
-    let allow = quote!(#[allow(arithmetic_overflow, unconditional_panic)]);
+    // The compiler no longer sees that a constant condition keeps a branch from running, nor clippy
+    // that a `match` with probes ends in a brace.
+    let allow = quote!(#[allow(arithmetic_overflow, unconditional_panic, clippy::semicolon_if_nothing_returned)]);
     match &mut item {
         // A method of a trait impl can have no item beside it.
         Item::Fn(function) => {
-            function
-                .block
-                .stmts
-                .insert(0, parse_quote!(#probe::__spec!(function #id #file #name);));
+            let register = quote!(#probe::__spec!(function #id #file #name); #unmarked);
+            function.block.stmts.insert(0, Stmt::Expr(Expr::Verbatim(register), None));
             quote!(#allow #item)
         }
-        _ => quote!(#allow #item #probe::__spec!(other #id #file #name);),
+        _ => quote!(#allow #item #probe::__spec!(other #id #file #name); #unmarked),
     }
 }
 
-/// The headings around `item`, and its own, as `cargo formt` reads them from the file.
-fn headings(item: &Item) -> (Vec<Heading>, Heading) {
-    let own = Heading::of_item(item);
-    let keyword = match item {
+fn item_keyword(item: &Item) -> Span {
+    match item {
         Item::Fn(node) => node.sig.fn_token.span,
         Item::Impl(node) => node.impl_token.span,
         Item::Trait(node) => node.trait_token.span,
         Item::Mod(node) => node.mod_token.span,
         _ => Span::call_site(),
-    };
-    let source = keyword.local_file().and_then(|path| std::fs::read_to_string(path).ok());
-    let written = source.and_then(|source| surroundings::headings(&source, locate(keyword).start));
+    }
+}
+
+/// The headings around `item`, and its own, as `cargo formt` reads them from `source`.
+fn headings(item: &Item, source: &str, keyword: Span) -> (Vec<Heading>, Heading) {
+    let own = Heading::of_item(item);
+    let written = surroundings::headings(source, locate(keyword).start);
     // Another macro may have made the item, or renamed it.
     written.filter(|(_, written)| written.name == own.name).unwrap_or((Vec::new(), own))
+}
+
+/// The macros of the file `source`, and those of its package if `item` may call one of them.
+fn own_macros(item: &Item, source: &str) -> Macros {
+    struct Search(bool);
+    impl Visit<'_> for Search {
+        fn visit_macro(&mut self, call: &syn::Macro) {
+            let family = Family::of(&macros::name(call));
+            self.0 |= !matches!(
+                family,
+                Some(Family::Standard | Family::Matches | Family::Assertion | Family::Text)
+            );
+        }
+    }
+    let (mut macros, mut search) = (Macros::default(), Search(false));
+    search.visit_item(item);
+    macros.add(source);
+    if let Some(package) = std::env::var_os("CARGO_MANIFEST_DIR").filter(|_| search.0) {
+        macros.add_folder(&Path::new(&package).join("src"));
+    }
+    macros
 }
 
 /// Removes each `spec` attribute inside a spec, where it has no work left.

@@ -5,8 +5,11 @@
 //! parses the few words before those that are open.
 
 use formt_core::{Lines, Position};
+use proc_macro2::TokenStream;
+use syn::Item;
 
 use crate::scope::Heading;
+use crate::{lexical, macros};
 
 /// The headings of the items around the keyword at `keyword`, and that of its own item.
 pub(super) fn headings(source: &str, keyword: Position) -> Option<(Vec<Heading>, Heading)> {
@@ -14,17 +17,27 @@ pub(super) fn headings(source: &str, keyword: Position) -> Option<(Vec<Heading>,
     // A macro's body is expanded somewhere else.
     if headers
         .iter()
-        .any(|header| matches!(parse(header), Some(syn::Item::Macro(item)) if item.ident.is_some()))
+        .any(|header| matches!(parse(header), Some(Item::Macro(item)) if item.ident.is_some()))
     {
         return None;
     }
-    let heading = |header: &str| parse(header).as_ref().map(Heading::of_item);
-    let own = heading(headers.pop()?)?;
-    Some((headers.into_iter().filter_map(heading).collect(), own))
+    let own = Heading::of_item(&parse(headers.pop()?)?);
+    let (mut around, mut has_branches) = (Vec::new(), false);
+    for header in headers {
+        let item = parse(header);
+        if has_branches {
+            let condition: TokenStream = header.strip_suffix('{')?.parse().ok()?;
+            around.push(Heading::of_branch(&condition));
+        }
+        has_branches =
+            matches!(&item, Some(Item::Macro(call)) if macros::name(&call.mac) == "cfg_if");
+        around.extend(item.as_ref().map(Heading::of_item));
+    }
+    Some((around, own))
 }
 
 /// The item that `header` begins. It ends with an opening bracket.
-fn parse(header: &str) -> Option<syn::Item> {
+fn parse(header: &str) -> Option<Item> {
     let close = match header.as_bytes().last()? {
         b'(' => ')',
         b'[' => ']',
@@ -39,12 +52,12 @@ fn parse(header: &str) -> Option<syn::Item> {
 fn open_brackets(source: &str, keyword: usize) -> Option<Vec<&str>> {
     let mut open = Vec::new();
     let mut statement = preamble(source);
-    let (mut at, mut depth) = (statement, None);
-    while let Some(&byte) = source.as_bytes().get(at) {
+    let mut depth = None;
+    for (at, byte) in lexical::code(source, statement) {
         if at >= keyword {
             depth.get_or_insert(open.len());
         }
-        at += opaque(&source.as_bytes()[at..]).unwrap_or(1);
+        let at = at + 1;
         match byte {
             b'(' | b'[' | b'{' => {
                 let is_body = byte == b'{' && depth == Some(open.len());
@@ -70,48 +83,6 @@ fn preamble(source: &str) -> usize {
     source.len() - code.len() + if is_shebang { code.find('\n').unwrap_or(code.len()) } else { 0 }
 }
 
-/// The length of the comment or literal that `code` starts with.
-fn opaque(code: &[u8]) -> Option<usize> {
-    let until = |from: usize, end: &[u8]| {
-        Some(from + code.get(from..)?.windows(end.len()).position(|next| next == end)? + end.len())
-    };
-    match code {
-        [b'/', b'/', ..] => until(2, b"\n"),
-        [b'/', b'*', ..] => block_comment(code),
-        [b'r', rest @ ..] => {
-            let hashes = rest.iter().take_while(|&&byte| byte == b'#').count();
-            (rest.get(hashes) == Some(&b'"')).then_some(())?;
-            until(hashes + 2, &[b"\"", &rest[..hashes]].concat())
-        }
-        [b'"', ..] => {
-            let mut at = 1;
-            while *code.get(at)? != b'"' {
-                at += if code[at] == b'\\' { 2 } else { 1 };
-            }
-            Some(at + 1)
-        }
-        [b'\'', b'\\', ..] => until(3, b"'"),
-        [b'\'', first, ..] => {
-            // Anything else is a lifetime or a label.
-            let end = 1 + (first.leading_ones() as usize).max(1);
-            (code.get(end) == Some(&b'\'')).then_some(end + 1)
-        }
-        _ => None,
-    }
-}
-
-fn block_comment(code: &[u8]) -> Option<usize> {
-    let (mut at, mut depth) = (2, 1);
-    while depth > 0 {
-        (at, depth) = match code.get(at..at + 2)? {
-            b"/*" => (at + 2, depth + 1),
-            b"*/" => (at + 2, depth - 1),
-            _ => (at + 1, depth),
-        };
-    }
-    Some(at)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -134,6 +105,7 @@ mod tests {
             ),
             ("impl From<u8> for A { fn here() {} }", "<A as From>as From<u8> here"),
             ("fn a<'b>(c: &'b u8) { if x { g(|| { fn here() {} }) } }", "a here"),
+            ("cfg_if! { if #[cfg(a)] {} else { fn here() {} } }", "cfg_if! else here"),
             ("static A: L = L::new(|| { fn here() {} });", "A here"),
             (
                 r##"mod a { const S: T = ("}\"", r#""}"#, '}', '\'', 'é', b'{'); fn here() {} }"##,

@@ -1,6 +1,6 @@
 //! Boolean expressions: what a branch tests, and every other `&&`, `||` and comparison.
 
-use formt_core::site::{Body, Leaf, Lifted, Slot};
+use formt_core::site::{Body, Expression, Leaf, Lifted, Slot};
 use formt_core::{Fact, Formula, Kind, Location, Operand, Relation};
 use proc_macro2::{Span, TokenTree};
 use quote::ToTokens;
@@ -10,11 +10,10 @@ use super::Finder;
 use crate::attrs::Attributed;
 use crate::found::{BooleanProbe, OperandProbe, Probe, Twin};
 use crate::meaning;
-use crate::node::Node;
-use crate::operand::{self, bare};
+use crate::node::{Node, NodeId};
+use crate::operand::{self, bare, core};
 use crate::text::{self, Text};
 
-const IN_CONST: &str = "the compiler evaluates it (a const context)";
 const CONSTANT: &str = "it is a constant";
 const INITIALISES: &str =
     "an operand assigns to a variable, which the compiler must follow through `&&` and `||`";
@@ -50,7 +49,7 @@ impl<'e> Run<'e> {
     }
 }
 
-impl Finder {
+impl Finder<'_> {
     /// Reads `expr`, which follows `keyword` if a branch tests it. Returns the fact that it holds.
     pub(super) fn boolean(
         &mut self,
@@ -80,54 +79,56 @@ impl Finder {
             return None;
         };
         let text = run.text();
-        let is_in_place = self.context.body.is_none_or(|body| text.is_within(body));
-        let place = (!is_in_place).then_some(anchor);
+        let decision = self.decision(Kind::Boolean, &text, anchor);
         // A lone value's temporaries live on, and so its twin needs a labelled block.
         let is_lone_value = operands.len() == 1 && keyword.is_none();
         let (leaves, probes): (Vec<_>, Vec<_>) =
-            operands.iter().map(|expr| self.leaf(expr, place, is_lone_value)).unzip();
+            operands.iter().map(|expr| self.leaf(expr, decision.place, is_lone_value)).unzip();
         let holds = Fact {
             form: formula.form(),
             operands: leaves.iter().map(|leaf: &Leaf| leaf.operand.clone()).collect(),
         };
 
-        let location = place.unwrap_or(text.location());
-        let probe = match self.reason_to_skip(&operands) {
-            Some(reason) => {
-                let body = Body::Skipped(reason.to_owned());
-                let site = self.add_site(Kind::Boolean, location, &text, body);
-                Probe::Mark(site, Node::of(operands[0]))
+        let probe = match self.obstacle(&decision).or_else(|| self.reason_to_skip(&operands)) {
+            Some(body @ Body::Skipped(_)) => {
+                Some(Probe::Mark(self.add_site(&decision, body), Node::of(operands[0])))
             }
-            None => {
-                let facts = self.flow.facts_about(&holds.operands);
-                let body = Body::Lifted(Lifted { formula, leaves, facts, slot });
-                Probe::Boolean(BooleanProbe {
-                    site: self.add_site(Kind::Boolean, location, &text, body),
-                    whole: Node::of(run.whole),
-                    chain: run.chain.map(Node::of),
-                    operands: probes,
+            _ => {
+                let facts = self.facts_about(&holds.operands);
+                let lifted = Lifted::Expression(Expression { formula, leaves, facts, slot });
+                self.admit(&decision, Body::Lifted(lifted)).map(|site| {
+                    let (whole, chain) = (Node::of(run.whole), run.chain.map(Node::of));
+                    Probe::Boolean(BooleanProbe { site, whole, chain, operands: probes })
                 })
             }
         };
-        self.found.probes.push(probe);
+        self.found.probes.extend(probe);
         Some(holds)
     }
 
-    fn reason_to_skip(&self, operands: &[&Expr]) -> Option<&'static str> {
-        if self.context.is_const {
-            Some(IN_CONST)
-        } else if operands.iter().all(|expr| operand::is_constant(expr, self.context.is_borrowed)) {
-            Some(CONSTANT)
-        } else if operands.len() > 1 && operands.iter().any(|expr| operand::initialises(expr)) {
-            Some(INITIALISES)
-        } else {
-            None
+    fn reason_to_skip(&self, operands: &[&Expr]) -> Option<Body> {
+        let reason =
+            if operands.iter().all(|expr| operand::is_constant(expr, self.context.is_borrowed)) {
+                CONSTANT
+            } else if operands.len() > 1 && operands.iter().any(|expr| operand::initialises(expr)) {
+                INITIALISES
+            } else {
+                return None;
+            };
+        Some(Body::Skipped(reason.to_owned()))
+    }
+
+    /// What is known of `operands`. In the body of a macro, any `$name` could have changed them.
+    pub(super) fn facts_about(&self, operands: &[Operand]) -> Vec<Fact> {
+        match self.context.enclosure.kind {
+            Some(Kind::MacroBody) => Vec::new(),
+            _ => self.flow.facts_about(operands),
         }
     }
 
     /// Describes one operand, and reads the conditions nested in it. `place` is set if its tokens
     /// came through a macro. Then their spans are no guide, and equal names may be different ones.
-    fn leaf(
+    pub(super) fn leaf(
         &mut self,
         expr: &Expr,
         place: Option<Location>,
@@ -136,16 +137,23 @@ impl Finder {
         let (inner, nots) = core(expr);
         let text = Text::of(shown(inner));
         let meaning = meaning::of(inner, &self.flow.primitives);
-        let effects =
-            operand::fixed(inner).is_none() && (place.is_some() || !operand::is_plain(inner));
-        let jumps = operand::may_jump(inner);
+        let is_hidden = self.template.hides_code(text.location());
+        let is_plain = place.is_none() && !is_hidden && operand::is_plain(inner);
+        let effects = operand::fixed(inner).is_none() && !is_plain;
+        let jumps = is_hidden || operand::may_jump(inner);
         // A copy of an item could clash with the original.
         let has_no_twin = text.has(&["fn", "impl", "static"]) || jumps && is_lone_value;
         let sides = operand::comparison(inner).filter(|_| !has_no_twin);
         let twin = sides.and_then(|(sides, relation)| Some((sides, relation.twin()?)));
 
         if effects {
+            self.operand = if let Expr::Macro(call) = bare(inner) {
+                Some(NodeId::of(&call.mac))
+            } else {
+                None
+            };
             self.descend(bare(expr));
+            self.operand = None;
             self.flow.disturb();
         }
         let operand = Operand { text: text.line(), meaning, epoch: self.flow.epoch, effects };
@@ -157,7 +165,7 @@ impl Finder {
             location: place.unwrap_or(text.location()),
             nots,
             twin: twin.map(|(sides, relation)| twin_text(sides, relation, is_guarded(inner))),
-            notes_ties: twin.is_some_and(|(sides, _)| meaning::can_repeat(sides)),
+            notes_ties: twin.is_some_and(|(sides, _)| !is_hidden && meaning::can_repeat(sides)),
         };
         let twin = twin.map(|(sides, relation)| Twin {
             left: sides.left.to_token_stream(),
@@ -198,9 +206,8 @@ fn split<'e>(expr: &'e Expr, operands: &mut Vec<&'e Expr>) -> Formula {
             }
         }
         _ => {
-            let operand = Formula::Operand(operands.len());
             operands.push(expr);
-            (0..core(expr).1).fold(operand, |inner, _| Formula::Not(Box::new(inner)))
+            Formula::operand_under(operands.len() - 1, core(expr).1)
         }
     }
 }
@@ -210,11 +217,6 @@ fn and(first: Formula, last: Formula) -> Formula {
         Formula::And(parts) => Formula::And([parts, vec![last]].concat()),
         first => Formula::And(vec![first, last]),
     }
-}
-
-/// The operand without its `!`s, and their number.
-fn core(expr: &Expr) -> (&Expr, usize) {
-    operand::negated(expr).map(core).map_or((expr, 0), |(inner, nots)| (inner, nots + 1))
 }
 
 /// The operand without its parentheses, unless it needs them to stand in a condition.

@@ -3,15 +3,16 @@
 use formt_core::Fact;
 use formt_core::site::Slot;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Block, Expr, ExprBinary, ExprIf, ExprMatch, ExprWhile, Item, Pat, Stmt};
+use syn::{Block, Expr, ExprIf, ExprMatch, ExprWhile, Item, Pat, Stmt};
 
-use super::Finder;
 use super::boolean::{Keyword, Run};
+use super::{Context, Finder};
 use crate::attrs::{self, Attributed};
-use crate::operand::is_plain;
+use crate::node::NodeId;
+use crate::operand::{conjunction, has_let, is_plain};
 use crate::text::Text;
 
-impl Finder {
+impl Finder<'_> {
     pub(super) fn statements(&mut self, statements: &[Stmt]) {
         let known = self.flow.facts.len();
         // An item shadows a name in the whole block, even above itself.
@@ -37,8 +38,8 @@ impl Finder {
     fn statement(&mut self, statement: &Stmt) {
         match statement {
             _ if statement.is_left_out() => self.flow.forget(),
-            Stmt::Expr(Expr::If(node), _) => {
-                let afterwards = self.if_expression(node);
+            Stmt::Expr(whole @ Expr::If(node), _) => {
+                let afterwards = self.if_expression(whole, node);
                 self.flow.facts.extend(afterwards);
             }
             // The statement drops its value.
@@ -53,6 +54,7 @@ impl Finder {
             }
             Stmt::Local(local) => {
                 self.visit_local(local);
+                self.let_else(local, statement);
                 // What the pattern does not keep is dropped.
                 if local.init.as_ref().is_some_and(|init| !is_plain(&init.expr)) {
                     self.flow.disturb();
@@ -63,9 +65,15 @@ impl Finder {
     }
 
     /// Returns what is known after the `if`, where that is an early exit.
-    pub(super) fn if_expression(&mut self, node: &ExprIf) -> Option<Fact> {
+    pub(super) fn if_expression(&mut self, whole: &Expr, node: &ExprIf) -> Option<Fact> {
         let (known, first) = (self.flow.facts.len(), self.found.sites.len());
-        let holds = self.test(&node.cond, ("if", node.if_token.span));
+        let holds = if let Expr::Let(test) = &*node.cond {
+            self.binding(test);
+            self.if_let(test, whole, node);
+            None
+        } else {
+            self.test(&node.cond, ("if", node.if_token.span))
+        };
         self.attach(first, &node.then_branch);
         let (tested, sign) = (self.flow.epoch, Text::of(&node.cond).spelling());
         self.branch(&sign, |finder| finder.visit_block(&node.then_branch));
@@ -92,15 +100,20 @@ impl Finder {
         None
     }
 
-    pub(super) fn while_loop(&mut self, node: &ExprWhile) {
+    pub(super) fn while_loop(&mut self, whole: &Expr, node: &ExprWhile) {
         let known = self.flow.facts.len();
         self.flow.disturb();
-        self.test(&node.cond, ("while", node.while_token.span));
+        if let Expr::Let(test) = &*node.cond {
+            self.binding(test);
+            self.while_let(test, whole, node);
+        } else {
+            self.test(&node.cond, ("while", node.while_token.span));
+        }
         self.branch(&Text::of(&node.cond).spelling(), |finder| finder.visit_block(&node.body));
         self.flow.facts.truncate(known);
     }
 
-    pub(super) fn match_expression(&mut self, node: &ExprMatch) {
+    pub(super) fn match_expression(&mut self, whole: &Expr, node: &ExprMatch) {
         self.visit_expr(&node.expr);
         for arm in &node.arms {
             if attrs::leaves_out(&arm.attrs) {
@@ -122,10 +135,18 @@ impl Finder {
             self.attach(first, &arm.pat);
             // The next arm is tried only if this body does not run.
             let tested = self.flow.epoch;
-            self.branch(&Text::of(&arm.pat).spelling(), |finder| finder.visit_expr(&arm.body));
+            self.within(
+                Context { arm_body: Some(NodeId::of(&*arm.body)), ..self.context },
+                |finder| {
+                    finder.branch(&Text::of(&arm.pat).spelling(), |finder| {
+                        finder.visit_expr(&arm.body)
+                    });
+                },
+            );
             self.flow.epoch = tested;
             self.flow.facts.truncate(known);
         }
+        self.arms(whole, node);
     }
 
     /// Reads what a branch tests, and adds to the facts that it holds. Returns that fact, unless
@@ -140,11 +161,17 @@ impl Finder {
         holds
     }
 
+    /// Visits the parts of a `let` in the order of their evaluation.
+    fn binding(&mut self, test: &syn::ExprLet) {
+        self.visit_expr(&test.expr);
+        self.visit_pat(&test.pat);
+    }
+
     /// Each run of operands between the `let`s is a condition.
     fn chain(&mut self, chain: &Expr, keyword: Keyword) {
-        if let Expr::Let(binding) = chain {
-            self.visit_expr(&binding.expr);
-            return self.visit_pat(&binding.pat);
+        if let Expr::Let(test) = chain {
+            self.binding(test);
+            return self.let_link(test, chain);
         }
         let mut run = Run::of(chain);
         match conjunction(chain) {
@@ -169,18 +196,6 @@ impl Finder {
         let holds = self.run(&run, Slot::Chain, Some(keyword));
         self.flow.facts.extend(holds);
     }
-}
-
-fn conjunction(expr: &Expr) -> Option<(&Expr, &Expr)> {
-    match expr {
-        Expr::Binary(ExprBinary { left, op: BinOp::And(_), right, .. }) => Some((left, right)),
-        _ => None,
-    }
-}
-
-fn has_let(test: &Expr) -> bool {
-    matches!(test, Expr::Let(_))
-        || conjunction(test).is_some_and(|(left, right)| has_let(right) || has_let(left))
 }
 
 /// Whether the block always ends by jumping out.

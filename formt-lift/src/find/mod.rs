@@ -1,51 +1,122 @@
 //! The first pass. It walks the syntax in the order of evaluation, and changes nothing.
 
+mod arms;
 mod boolean;
+mod calls;
+mod check;
 mod control;
+mod definitions;
 mod flow;
 mod identity;
-mod macros;
+mod lets;
+mod pattern;
+mod predicate;
+mod sites;
 mod walk;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use formt_core::site::{Body, Identity, Site, Slot};
+use formt_core::site::{Omission, Slot};
 use formt_core::{Digest, Kind, Location};
 use syn::visit::{self, Visit};
 
-use crate::found::{Found, SiteIndex};
+use crate::found::{self, Found, SiteIndex};
+use crate::macros::{Library, Macros, Template};
+use crate::node::NodeId;
 use crate::scope::{Heading, Scope};
-use crate::text::Text;
+use crate::shape::Naming;
 use flow::Flow;
 use identity::Clues;
+use predicate::Proof;
+
+/// What is known of the build that the code is lifted for.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub macros: &'a Macros,
+    pub naming: Naming,
+    /// Why a `const fn` cannot have probes, if it cannot.
+    pub no_const_probes: Option<&'static str>,
+    /// Whether the body of a macro can be edited.
+    pub edits_macros: bool,
+}
 
 /// One pass over an item or a file.
-#[derive(Default)]
-pub(crate) struct Finder {
+pub(crate) struct Finder<'a> {
+    setting: Setting<'a>,
+    library: Library<'a>,
     found: Found,
     /// One for each site.
     clues: Vec<Clues>,
     scope: Scope,
-    /// The user's own macros, which may shadow the standard ones.
-    own_macros: HashSet<String>,
     context: Context,
     flow: Flow,
+    /// The macros defined so far, which may shadow the standard ones.
+    own_macros: HashSet<String>,
+    /// The body of the macro that is being read, if one is.
+    template: Template,
+    /// The expressions ahead that give the result of a predicate.
+    results: HashMap<NodeId, Proof>,
+    /// The macro call that is an operand of the condition that is being read.
+    operand: Option<NodeId>,
 }
 
 /// What the surroundings allow.
 #[derive(Clone, Copy, Default)]
 struct Context {
-    /// The code is evaluated by the compiler.
-    is_const: bool,
+    phase: Phase,
     /// A constant here may be promoted to a static.
     is_borrowed: bool,
     /// The body of the function. Tokens from outside it came through a macro.
     body: Option<Location>,
     /// The branches that lead here.
     way: Option<Digest>,
+    /// Why `return` gives a `bool` here, if it does.
+    result: Option<Proof>,
+    /// The body of the match arm around.
+    arm_body: Option<NodeId>,
+    enclosure: Enclosure,
 }
 
-impl Finder {
+/// When code runs.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Phase {
+    #[default]
+    Run,
+    /// Wherever its macro is called.
+    Unknown,
+    /// In a `const fn`.
+    Both,
+    /// The compiler evaluates it.
+    Compile,
+}
+
+/// The macros around some code. Unlike the rest of a context, this holds in nested items too.
+#[derive(Clone, Copy, Default)]
+struct Enclosure {
+    /// The kind of every condition here.
+    kind: Option<Kind>,
+    /// Why nothing here gets a probe.
+    omission: Option<Omission>,
+    is_exported: bool,
+}
+
+impl<'a> Finder<'a> {
+    pub(crate) fn new(setting: Setting<'a>) -> Self {
+        Self {
+            setting,
+            library: Library::new(setting.macros),
+            found: Found::default(),
+            clues: Vec::new(),
+            scope: Scope::default(),
+            context: Context::default(),
+            flow: Flow::default(),
+            own_macros: HashSet::new(),
+            template: Template::default(),
+            results: HashMap::new(),
+            operand: None,
+        }
+    }
+
     /// Reads a file.
     pub(crate) fn file(&mut self, file: &syn::File) {
         self.visit_file(file);
@@ -56,9 +127,10 @@ impl Finder {
         self.visit_expr(expr);
     }
 
-    /// Reads an expression as if a branch tested it.
-    pub(crate) fn condition(&mut self, expr: &syn::Expr) {
-        self.boolean(expr, Slot::Free, Some(("", proc_macro2::Span::call_site())));
+    /// Reads an expression as if a branch tested it. Returns its site, if it is a condition.
+    pub(crate) fn condition(&mut self, expr: &syn::Expr) -> Option<SiteIndex> {
+        self.boolean(expr, Slot::Free, Some(("", proc_macro2::Span::call_site())))?;
+        self.found.sites.len().checked_sub(1)
     }
 
     /// Reads an item that the user has asked for, even if it is test code.
@@ -71,30 +143,31 @@ impl Finder {
     pub(crate) fn finish(mut self, unit: &str) -> Found {
         identity::distinguish(&mut self.found.sites, &self.clues);
         for site in &mut self.found.sites {
-            site.key = Digest::of(unit).and(crate::found::describe(site)).value();
+            site.key = Digest::of(unit).and(found::describe(site)).value();
         }
         self.found
     }
 
-    fn add_site(&mut self, kind: Kind, location: Location, text: &Text, body: Body) -> SiteIndex {
-        let identity = Identity {
-            spelling: text.spelling(),
-            distinction: self.scope.qualifier(),
-            former_function: Some(self.scope.relative_function()),
-        };
-        let (function, text) = (self.scope.function(), text.line());
-        self.found.sites.push(Site { key: 0, kind, function, location, text, identity, body });
-        self.clues.push(Clues { way: self.context.way, code: None });
-        self.found.sites.len() - 1
-    }
-
     /// Outside of function bodies, an item's expressions are constants.
     fn item(&mut self, heading: Heading, visit: impl FnOnce(&mut Self)) {
+        let enclosure = self.context.enclosure;
+        let context = Context { phase: Phase::Compile, enclosure, ..Context::default() };
+        self.under(heading, |finder| finder.apart(context, visit));
+    }
+
+    fn under<T>(&mut self, heading: Heading, visit: impl FnOnce(&mut Self) -> T) -> T {
         self.scope.headings.push(heading);
-        let flow = std::mem::take(&mut self.flow);
-        self.within(Context { is_const: true, ..Context::default() }, visit);
-        self.flow = flow;
+        let result = visit(self);
         self.scope.headings.pop();
+        result
+    }
+
+    /// Visits code that knows nothing of the values around it, and tells nothing about them.
+    fn apart<T>(&mut self, context: Context, visit: impl FnOnce(&mut Self) -> T) -> T {
+        let flow = std::mem::take(&mut self.flow);
+        let result = self.within(context, visit);
+        self.flow = flow;
+        result
     }
 
     fn within<T>(&mut self, context: Context, visit: impl FnOnce(&mut Self) -> T) -> T {
@@ -105,7 +178,7 @@ impl Finder {
     }
 
     fn constant(&mut self, visit: impl FnOnce(&mut Self)) {
-        self.within(Context { is_const: true, ..self.context }, visit);
+        self.within(Context { phase: Phase::Compile, result: None, ..self.context }, visit);
     }
 
     /// Visits a branch, which `sign` tells from the others.
@@ -114,12 +187,11 @@ impl Finder {
         self.within(Context { way: Some(way), ..self.context }, visit);
     }
 
-    /// Notes `code` as what the sites from `first` on belong to, unless they have something nearer.
-    fn attach(&mut self, first: SiteIndex, code: &impl quote::ToTokens) {
-        let mut digest = None;
-        for clues in self.clues[first..].iter_mut().filter(|clues| clues.code.is_none()) {
-            let spelled = || Digest::of(Text::of(code).spelling());
-            clues.code = Some(*digest.get_or_insert_with(spelled));
-        }
+    /// Visits code whose conditions are only counted.
+    fn omitting<T>(&mut self, omission: Omission, visit: impl FnOnce(&mut Self) -> T) -> T {
+        let mut context = self.context;
+        context.enclosure.omission.get_or_insert(omission);
+        context.enclosure.kind.get_or_insert(Kind::MacroArgument);
+        self.apart(Context { result: None, ..context }, visit)
     }
 }

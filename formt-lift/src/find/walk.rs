@@ -1,26 +1,48 @@
 //! The walk through items and expressions, and what each does to the values known so far.
 
+use formt_core::Kind;
 use formt_core::site::Slot;
 use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Block, Expr, ImplItem, Item, Signature, TraitItem, Type, UnOp};
+use syn::{
+    Attribute, BinOp, Block, Expr, ImplItem, Item, ItemMacro, Signature, TraitItem, Type, UnOp,
+};
 
-use super::{Context, Finder};
+use super::predicate::{Proof, tail};
+use super::{Context, Finder, Phase};
 use crate::attrs::{self, Attributed};
+use crate::found::Probe;
+use crate::node::{Node, NodeId};
 use crate::scope::Heading;
 use crate::text::locate;
 use crate::{meaning, operand};
 
-impl Finder {
-    fn function(&mut self, signature: &Signature, body: &Block) {
+impl Finder<'_> {
+    fn function(&mut self, attrs: &[Attribute], signature: &Signature, body: &Block) {
         self.visit_signature(signature);
         self.flow.primitives = signature.inputs.iter().filter_map(meaning::parameter).collect();
         let context = Context {
-            is_const: signature.constness.is_some(),
+            phase: if signature.constness.is_some() { Phase::Both } else { Phase::Run },
             body: Some(locate(body.brace_token.span.join())),
+            result: Proof::of(&signature.output),
             ..self.context
         };
-        self.within(context, |finder| finder.visit_block(body));
+        let unmarked = self.found.unmarked.len();
+        self.within(context, |finder| {
+            finder.returning(tail(body), |finder| finder.visit_block(body))
+        });
+
+        let enclosure = self.context.enclosure;
+        let can_edit = enclosure.omission.is_none() && enclosure.kind != Some(Kind::MacroBody);
+        if can_edit && self.found.unmarked.len() > unmarked {
+            let mut statements = Node::inside(&body.stmts, body.brace_token);
+            if let Some(last) = attrs.iter().rfind(|attr| !attrs::is_outer(attr)) {
+                statements.location.start = locate(last.bracket_token.span.join()).end;
+            }
+            self.found
+                .probes
+                .push(Probe::Mention(self.found.unmarked.split_off(unmarked), statements));
+        }
     }
 
     /// Visits an expression whose value is used, as opposed to one that a branch tests.
@@ -31,6 +53,8 @@ impl Finder {
             && operand::boolean_operator(expr).is_some()
         {
             self.boolean(expr, slot, None);
+        } else if let Some(proof) = self.results.remove(&NodeId::of(expr)) {
+            self.predicate(expr, proof);
         } else {
             self.descend(expr);
         }
@@ -39,9 +63,9 @@ impl Finder {
     /// Visits the parts of an expression that is not itself a condition.
     pub(super) fn descend(&mut self, expr: &Expr) {
         match expr {
-            Expr::If(node) => _ = self.if_expression(node),
-            Expr::While(node) => self.while_loop(node),
-            Expr::Match(node) => self.match_expression(node),
+            Expr::If(node) => _ = self.if_expression(expr, node),
+            Expr::While(node) => self.while_loop(expr, node),
+            Expr::Match(node) => self.match_expression(expr, node),
             Expr::Paren(node) => self.visit_expr(&node.expr),
             Expr::Group(node) => self.visit_expr(&node.expr),
             Expr::Const(node) => self.constant(|finder| finder.visit_block(&node.block)),
@@ -60,7 +84,7 @@ impl Finder {
                 if let Some(arguments) = &node.turbofish {
                     self.visit_angle_bracketed_generic_arguments(arguments);
                 }
-                node.args.iter().for_each(|argument| self.visit_expr(argument));
+                self.method_arguments(node);
             }
             Expr::Cast(node) => {
                 self.value(&node.expr, Slot::Tight);
@@ -81,12 +105,19 @@ impl Finder {
                 self.visit_pat(&node.pat);
                 self.visit_block(&node.body);
             }
+            Expr::Return(node) => {
+                self.returning(node.expr.as_deref(), |finder| visit::visit_expr(finder, expr));
+            }
+            Expr::Closure(node) => self.closure(node, None),
             // These run later, or again, so nothing known from before holds inside.
-            Expr::Loop(_) | Expr::Closure(_) | Expr::Async(_) => {
+            Expr::Async(node) => {
                 self.flow.disturb();
-                let is_const = self.context.is_const && matches!(expr, Expr::Loop(_));
-                let context = Context { is_const, ..self.context };
-                self.within(context, |finder| visit::visit_expr(finder, expr));
+                let context = Context { phase: Phase::Run, result: None, ..self.context };
+                self.within(context, |finder| finder.visit_block(&node.block));
+            }
+            Expr::Loop(node) => {
+                self.flow.disturb();
+                self.visit_block(&node.body);
             }
             _ => visit::visit_expr(self, expr),
         }
@@ -105,12 +136,21 @@ impl Finder {
     }
 }
 
-impl Visit<'_> for Finder {
+impl Visit<'_> for Finder<'_> {
     fn visit_item(&mut self, item: &Item) {
-        if let Item::Macro(definition) = item {
-            self.own_macros.extend(definition.ident.as_ref().map(ToString::to_string));
-        } else if !item.is_left_out() {
-            self.item(Heading::of_item(item), |finder| visit::visit_item(finder, item));
+        if let Item::Macro(ItemMacro { ident: Some(name), .. }) = item {
+            self.own_macros.insert(name.to_string());
+        }
+        match item {
+            _ if item.is_left_out() => {}
+            Item::Macro(node @ ItemMacro { ident: Some(name), .. }) => {
+                self.item(Heading::of_item(item), |finder| {
+                    finder.definition(node, &name.to_string())
+                });
+            }
+            Item::Macro(node) => self
+                .item(Heading::of_attributes(&node.attrs), |finder| finder.item_macro(&node.mac)),
+            _ => self.item(Heading::of_item(item), |finder| visit::visit_item(finder, item)),
         }
     }
 
@@ -126,17 +166,25 @@ impl Visit<'_> for Finder {
         }
     }
 
+    fn visit_impl_item_macro(&mut self, node: &syn::ImplItemMacro) {
+        self.item_macro(&node.mac);
+    }
+
+    fn visit_trait_item_macro(&mut self, node: &syn::TraitItemMacro) {
+        self.item_macro(&node.mac);
+    }
+
     fn visit_item_fn(&mut self, node: &syn::ItemFn) {
-        self.function(&node.sig, &node.block);
+        self.function(&node.attrs, &node.sig, &node.block);
     }
 
     fn visit_impl_item_fn(&mut self, node: &syn::ImplItemFn) {
-        self.function(&node.sig, &node.block);
+        self.function(&node.attrs, &node.sig, &node.block);
     }
 
     fn visit_trait_item_fn(&mut self, node: &syn::TraitItemFn) {
         if let Some(body) = &node.default {
-            self.function(&node.sig, body);
+            self.function(&node.attrs, &node.sig, body);
         }
     }
 

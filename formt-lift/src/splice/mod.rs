@@ -14,7 +14,7 @@ const HOLE: &str = "__formt_hole_";
 /// New code for one node. The user's own code shows through holes in it, with the edits inside.
 pub(crate) struct Edit {
     /// The site to blame if the code does not compile.
-    site: Key,
+    site: Option<Key>,
     target: Node,
     template: TokenStream,
     kept: Kept,
@@ -26,12 +26,12 @@ pub(crate) struct Kept(Vec<Node>);
 
 impl Edit {
     pub(crate) fn new(
-        site: Key,
+        site: impl Into<Option<Key>>,
         target: Node,
         template: impl FnOnce(&mut Kept) -> TokenStream,
     ) -> Self {
         let mut kept = Kept(Vec::new());
-        Self { site, target, template: template(&mut kept), kept }
+        Self { site: site.into(), target, template: template(&mut kept), kept }
     }
 }
 

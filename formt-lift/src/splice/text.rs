@@ -53,7 +53,7 @@ impl Printer<'_> {
     /// one.
     fn print(&mut self, edit: &Edit, inner: &[Edit]) {
         self.line = edit.target.location.start.line;
-        self.starts.push((self.out.len(), edit.site));
+        self.starts.extend(edit.site.map(|site| (self.out.len(), site)));
         self.out.push(' ');
         let Text(pieces) = Text::of(&edit.template);
         for (index, piece) in pieces.iter().enumerate() {
@@ -70,12 +70,12 @@ impl Printer<'_> {
     }
 
     /// Copies the user's code into a hole of an edit for `site`, which has `inner` in its target.
-    fn keep(&mut self, Location { start, end }: Location, inner: &[Edit], site: Key) {
+    fn keep(&mut self, Location { start, end }: Location, inner: &[Edit], site: Option<Key>) {
         let inner = &inner[starting_before(inner, start)..starting_before(inner, end)];
         self.advance(start);
         self.copy(self.lines.offset(start)..self.lines.offset(end), inner);
         self.line = end.line;
-        self.starts.extend((!inner.is_empty()).then_some((self.out.len(), site)));
+        self.starts.extend(site.filter(|_| !inner.is_empty()).map(|site| (self.out.len(), site)));
     }
 
     /// Goes to `position`, if that is on a later line.

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use proc_macro2::{Group, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Item, Macro};
+use syn::{Block, Expr, ExprMatch, Item, Macro, Pat, Stmt};
 
 use super::Edit;
-use crate::arguments::Arguments;
+use crate::macros::Arguments;
 use crate::node::NodeId;
 
 /// Makes `edits` in `item`. `arguments` are those of the macro calls in it.
@@ -34,9 +34,16 @@ struct Splicer {
 impl Splicer {
     /// The new code of `node`, if it has any.
     fn finish<N: ToTokens + 'static>(&mut self, node: &N) -> Option<TokenStream> {
-        let id = NodeId::of(node);
+        self.finish_as(NodeId::of(node), || node.to_token_stream())
+    }
+
+    fn finish_list<N: ToTokens + 'static>(&mut self, list: &Vec<N>) -> Option<TokenStream> {
+        self.finish_as(NodeId::of(list), || quote!(#(#list)*))
+    }
+
+    fn finish_as(&mut self, id: NodeId, tokens: impl Fn() -> TokenStream) -> Option<TokenStream> {
         if let Some(kept) = self.kept.get_mut(&id) {
-            *kept = node.to_token_stream();
+            *kept = tokens();
         }
         let mut code = None;
         for edit in self.edits.remove(&id)? {
@@ -72,13 +79,48 @@ impl VisitMut for Splicer {
         }
     }
 
+    fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        visit_mut::visit_pat_mut(self, pattern);
+        if let Some(code) = self.finish(pattern) {
+            *pattern = Pat::Verbatim(code);
+        }
+    }
+
+    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
+        visit_mut::visit_stmt_mut(self, statement);
+        if let Some(code) = self.finish(statement) {
+            *statement = Stmt::Expr(Expr::Verbatim(code), None);
+        }
+    }
+
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        visit_mut::visit_block_mut(self, block);
+        if let Some(code) = self.finish_list(&block.stmts) {
+            block.stmts = vec![Stmt::Expr(Expr::Verbatim(code), None)];
+        }
+        self.finish(block);
+    }
+
+    fn visit_expr_match_mut(&mut self, node: &mut ExprMatch) {
+        visit_mut::visit_expr_match_mut(self, node);
+        // A body that was a block may have become a macro call.
+        for arm in node.arms.iter_mut().filter(|arm| matches!(*arm.body, Expr::Verbatim(_))) {
+            arm.comma.get_or_insert_default();
+        }
+        self.finish_list(&node.arms);
+    }
+
     fn visit_macro_mut(&mut self, call: &mut Macro) {
-        let Some(mut arguments) = self.arguments.remove(&NodeId::of(call)) else { return };
-        let pending = self.edits.len();
-        arguments.visit_mut(self);
-        // Untouched tokens must stay the compiler's own.
-        if self.edits.len() < pending {
-            call.tokens = arguments.into_token_stream();
+        if let Some(mut arguments) = self.arguments.remove(&NodeId::of(call)) {
+            let pending = self.edits.len();
+            arguments.visit_mut(self);
+            // Untouched tokens must stay the compiler's own.
+            if self.edits.len() < pending {
+                call.tokens = arguments.into_token_stream();
+            }
+        }
+        if let Some(Ok(probed)) = self.finish(call).map(syn::parse2) {
+            *call = probed;
         }
     }
 }

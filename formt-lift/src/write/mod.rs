@@ -1,15 +1,25 @@
 //! The second pass. It writes calls of the probe's macros, which `formt`'s `probe/macros.rs` defines.
 
+mod arms;
 mod boolean;
+mod check;
+mod lets;
+mod pattern;
+mod predicate;
+mod table;
 
 use std::collections::HashSet;
 
 use formt_core::site::{Key, Site};
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use crate::found::{self, Found, Probe, SiteIndex};
 use crate::splice::Edit;
+use table::Pen;
+
+/// The name under which probed files expect the probe's crate.
+pub const PROBE_CRATE: &str = "__formt_probe";
 
 /// The prefix of the names that `cargo formt` finds in the compiler's dependency files.
 pub(crate) const COMPILED: &str = "FORMT_SITE_";
@@ -36,29 +46,53 @@ pub(crate) struct Writer<'a> {
 impl Writer<'_> {
     /// Of two edits of one node, the inner comes first.
     pub(crate) fn edits(&self) -> Vec<Edit> {
-        let edit = |probe: &Probe| match probe {
-            Probe::Boolean(probe) => boolean::condition(self, probe),
-            Probe::Mark(site, operand) => boolean::mark(self, *site, *operand),
+        let edits = |probe: &Probe| match probe {
+            Probe::Boolean(probe) => Vec::from_iter(boolean::condition(self, probe)),
+            Probe::Mark(site, operand) => Vec::from_iter(boolean::mark(self, *site, *operand)),
+            Probe::Mention(sites, statements) => vec![Edit::new(None, *statements, |kept| {
+                let (sites, statements) = (self.mention(sites), kept.hole(*statements));
+                quote!(#sites #statements)
+            })],
+            Probe::Guess(site, result) => Vec::from_iter(predicate::guess(self, *site, *result)),
+            Probe::Check(probe) => Vec::from_iter(check::call(self, probe)),
+            Probe::Match(probe) => arms::edits(self, probe),
+            Probe::Let(probe) => lets::edits(self, probe),
         };
-        self.found.probes.iter().filter_map(edit).collect()
+        self.found.probes.iter().flat_map(edits).collect()
     }
 
-    /// The site, unless it is to stay untouched.
-    fn site(&self, index: SiteIndex) -> Option<&Site> {
-        Some(&self.found.sites[index]).filter(|site| !self.untouched.contains(&site.key))
+    /// The items that register `sites`, which have no probes.
+    pub(crate) fn mention(&self, sites: &[SiteIndex]) -> TokenStream {
+        sites.iter().map(|&site| self.register(&self.found.sites[site], &self.probe)).collect()
     }
 
-    /// The statement that registers `site`.
-    fn register(&self, site: &Site) -> TokenStream {
-        let probe = &self.probe;
+    /// What it takes to write the probe of a site, unless that is to stay untouched.
+    fn pen(&self, index: SiteIndex) -> Option<Pen<'_>> {
+        let (site, demands) = (&self.found.sites[index], self.found.demands[index]);
+        let path = if demands.is_exported {
+            let name = Ident::new(PROBE_CRATE, Span::call_site());
+            quote!($crate::#name)
+        } else {
+            self.probe.clone()
+        };
+        let register = self.register(site, &path);
+        (!self.untouched.contains(&site.key)).then_some(Pen {
+            site,
+            path,
+            register,
+            is_const: demands.is_const,
+        })
+    }
+
+    fn register(&self, site: &Site, path: &TokenStream) -> TokenStream {
         match self.registry {
             Registry::Spec(spec) => {
                 let description = found::describe(site);
-                quote!(#probe::__site!(#spec #description);)
+                quote!(#path::__site!(#spec #description);)
             }
             Registry::DependencyFile => {
                 let name = format!("{COMPILED}{}", site.key);
-                quote!(#probe::__compiled!(#name);)
+                quote!(#path::__compiled!(#name);)
             }
         }
     }
@@ -66,6 +100,6 @@ impl Writer<'_> {
 
 /// `::name`, the path of an external crate.
 pub(crate) fn crate_path(name: &str) -> TokenStream {
-    let name = Ident::new(name, proc_macro2::Span::call_site());
+    let name = Ident::new(name, Span::call_site());
     quote!(::#name)
 }

@@ -1,25 +1,33 @@
 //! What is lifted from a text, and what can be proved about it.
 
-use formt_core::site::{Body, Lifted};
-use formt_core::{Change, Operator, Prover};
+use formt_core::site::{Body, Lifted, Site};
+use formt_core::{Change, Kind, Operator, Prover};
 use formt_lift::file::Probed;
 
 use crate::{in_function, lift};
 
+/// The sites of the kind `boolean`.
+fn booleans(probed: &Probed) -> impl Iterator<Item = &Site> {
+    probed.sites.iter().filter(|site| site.kind == Kind::Boolean)
+}
+
 /// Each condition's form, or `skipped` and its text.
 fn forms(probed: &Probed) -> Vec<String> {
-    let show = |site: &formt_core::site::Site| match &site.body {
+    let show = |site: &Site| match &site.body {
         Body::Lifted(lifted) => {
-            lifted.formula.form().display(&lifted.condition().names()).to_string()
+            let condition = lifted.condition();
+            condition.form().display(&condition.names()).to_string()
         }
-        Body::Skipped(_) => format!("skipped {}", site.text),
+        _ => format!("skipped {}", site.text),
     };
-    probed.sites.iter().map(show).collect()
+    booleans(probed).map(show).collect()
 }
 
 /// For each mutant of the last condition: its change, its replacement, and its witness.
 fn mutants(body: &str) -> Vec<(String, String, Option<String>)> {
-    let Some(Body::Lifted(lifted)) = in_function(body).sites.pop().map(|site| site.body) else {
+    let Some(Body::Lifted(lifted)) =
+        booleans(&in_function(body)).last().map(|site| site.body.clone())
+    else {
         panic!("{body}")
     };
     let condition = Lifted::condition(&lifted);
@@ -90,7 +98,7 @@ fn conditions_are_found_wherever_they_stand() {
 }
 
 #[test]
-fn some_code_is_left_alone_without_a_word() {
+fn some_code_has_no_boolean_condition() {
     for body in [
         "assert!(a && b); debug_assert_eq!(a < b, c); dbg!(a || b); own!(a && b);",
         "if true {} if cfg!(unix) || false {} while !cfg!(test) {}",
@@ -110,7 +118,6 @@ fn some_code_is_left_alone_without_a_word() {
 #[test]
 fn what_cannot_be_lifted_is_listed() {
     for (body, skipped) in [
-        ("const fn g() { a && b }", "a && b"),
         ("const { A < B };", "A < B"),
         ("const C: bool = A < B;", "A < B"),
         ("[0; (A < B) as usize];", "A < B"),

@@ -54,6 +54,21 @@ fn a_condition_added_above_takes_no_id() {
 }
 
 #[test]
+fn newer_kinds_leave_the_ids_of_booleans_alone() {
+    let before = "fn f() { if a < b {} }";
+    let after = "fn f() { ensure!(a < b, E); assert!(a < b); own!(a < b); if a < b {} }";
+    assert_eq!(ids(after)[3..], ids(before));
+    assert_eq!(former_ids(after)[3..], former_ids(before));
+}
+
+#[test]
+fn a_pattern_is_known_by_what_it_is_tried_on() {
+    let [one, two] =
+        ["a", "b"].map(|value| format!("fn f() {{ match {value} {{ 0 => 1, _ => 2 }} }}"));
+    assert_ne!(ids(&one), ids(&two));
+}
+
+#[test]
 fn a_space_in_a_literal_counts() {
     let [one, two] = ["a b", "a  b"].map(|text| format!("fn f() {{ if s == {text:?} {{}} }}"));
     assert_ne!(ids(&one), ids(&two));

@@ -26,6 +26,7 @@ pub struct Terminal<'a> {
 
 impl Display for Terminal<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.unexamined(f)?;
         self.asides(f)?;
         for (spec, condition) in self.report.conditions() {
             self.findings(f, spec, condition)?;
@@ -44,6 +45,21 @@ impl Display for Terminal<'_> {
 }
 
 impl Terminal<'_> {
+    /// One line for each reason. The JSON has every place.
+    fn unexamined(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut by_reason = BTreeMap::new();
+        for one in &self.report.unexamined {
+            by_reason.entry(one.reason).or_insert((0, one)).0 += 1;
+        }
+        for (reason, (number, first)) in &by_reason {
+            let place = format!("{}:{}", printable(&first.file), first.location.start.line);
+            let text =
+                format!("{} {}, as at {place}", count(*number, "decision"), reason.describe());
+            writeln!(f, "{}", self.palette.line("not examined", text))?;
+        }
+        if by_reason.is_empty() { Ok(()) } else { writeln!(f) }
+    }
+
     fn findings(&self, f: &mut Formatter<'_>, spec: &Spec, condition: &Condition) -> fmt::Result {
         let total = Finding::of(condition).count();
         let is_logic = spec.language == Language::Logic;
