@@ -54,6 +54,16 @@ impl Arguments {
         self.values("-C").filter_map(|option| option.strip_prefix(name)?.strip_prefix('=')).last()
     }
 
+    /// The flags that decide how a crate is linked, or with which other crates.
+    pub(super) fn shared_flags(&self) -> Vec<String> {
+        let shared = [("--sysroot", ""), ("-C", "target-feature="), ("-Z", "sanitizer")];
+        let of = |(flag, start): (&str, &str)| {
+            let values = self.values(flag).filter(|value| value.starts_with(start));
+            Vec::from_iter(values.flat_map(|value| [flag, value]).map(str::to_owned))
+        };
+        shared.into_iter().flat_map(of).collect()
+    }
+
     /// Gives `command` these `words`, through `file` if they are too many for a command line.
     pub(super) fn pass(words: &[String], command: &mut Command, file: &Path) -> Result<(), Error> {
         if words.iter().map(|word| word.len() + 3).sum::<usize>() <= LONGEST_LINE {

@@ -5,7 +5,7 @@ use std::fs::{self, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use cargo_metadata::Target;
+use cargo_metadata::{Package, Target};
 use formt_core::Digest;
 use formt_engine::Case;
 use formt_files::Error;
@@ -187,15 +187,7 @@ impl<'a> Builder<'a> {
         let choice = TestChoice::new(self.test_words());
         let mut messages = self.cargo.test(&self.layout, self.args.filter.as_deref(), &choice)?;
         let is_whole = !self.cargo.has_chosen_targets();
-        let targets = self.project.selected().flat_map(|package| &package.targets);
-        let is_unseen = |target: &&Target| {
-            let is_compiled = messages.units.iter().any(|unit| unit.root == root_of(target));
-            is_whole
-                && sources::is_product(target)
-                && target.required_features.is_empty()
-                && !is_compiled
-        };
-        let unseen: Vec<_> = targets.filter(is_unseen).map(root_of).collect();
+        let unseen = if is_whole { self.unseen(&messages) } else { Vec::new() };
         let folder = self.layout.target.join(self.cargo.programs_folder());
         // The user's `cargo build` has made a program that `cargo test` does not, and a test may start it.
         let is_wanted = |program: &PathBuf| {
@@ -223,6 +215,22 @@ impl<'a> Builder<'a> {
             unseen.iter().any(|root| self.layout.staged(root) == one.target.src_path)
         }));
         Ok(messages)
+    }
+
+    /// The roots of the chosen packages' crates that have their features, and were not compiled.
+    fn unseen(&self, messages: &Messages) -> Vec<PathBuf> {
+        let of = |package: &Package| {
+            let manifest = self.layout.staged(package.manifest_path.as_ref());
+            let own = || messages.artifacts.iter().filter(|one| one.manifest_path == manifest);
+            let is_on =
+                |feature: &String| own().any(|artifact| artifact.features.contains(feature));
+            let wanted = package.targets.iter().filter(|target| {
+                sources::is_product(target) && target.required_features.iter().all(is_on)
+            });
+            Vec::from_iter(wanted.map(root_of))
+        };
+        let roots = self.project.selected().flat_map(of);
+        roots.filter(|root| messages.units.iter().all(|unit| unit.root != *root)).collect()
     }
 
     /// Gives up the probes that a failed build points at, or else reports the failure.

@@ -66,7 +66,7 @@ impl<'a> Census<'a> {
         let (embedded, mut has_learnt) = (self.embedded(), false);
         for (path, package) in self.in_mirror() {
             match self.by_path.get(&path) {
-                None if is_rust(&path) && !embedded.contains(&path) => {
+                None if !embedded.contains(&path) && is_rust(&self.layout.staged(&path)) => {
                     has_learnt |= lessons.found.insert(path, package.name.to_string()).is_none();
                 }
                 // A macro may have read it as text, and has to get it as it was written.
@@ -94,7 +94,7 @@ impl<'a> Census<'a> {
     /// The files with conditions that the compiler read past the mirror, each with its reason.
     pub(super) fn unexamined(&self) -> Vec<Source> {
         let (mirror, embedded) = (self.layout.mirror(), self.embedded());
-        let past = self.read.iter().filter(|(path, _)| is_rust(path) && !path.starts_with(&mirror));
+        let past = self.read.iter().filter(|(path, _)| !path.starts_with(&mirror) && is_rust(path));
         let source = |(&path, package): (&&Path, &&Package)| {
             let original = self.layout.unstaged(path).unwrap_or(path.to_owned());
             let is_known = self
@@ -104,16 +104,7 @@ impl<'a> Census<'a> {
             let text = std::fs::read_to_string(path)
                 .ok()
                 .filter(|_| !is_known && !embedded.contains(&original))?;
-            let lifted = file::lift(file::Source {
-                name: "",
-                text: &text,
-                is_2015: false,
-                is_root: false,
-                has_const_probes: true,
-                macros: &file::Macros::default(),
-                untouched: &HashSet::new(),
-            });
-            let at = lifted.map_or(Some(Position { line: 1, column: 1 }), |probed| {
+            let at = lift(&text).map_or(Some(Position { line: 1, column: 1 }), |probed| {
                 let is_condition = |site: &&Site| !matches!(site.body, Body::Unexamined(_));
                 Some(probed.sites.iter().find(is_condition)?.location.start)
             })?;
@@ -197,6 +188,24 @@ impl<'a> Census<'a> {
     }
 }
 
+/// Whether the file may be code. The compiler does not say which files it read as text or bytes.
 fn is_rust(path: &Path) -> bool {
+    let has_function = |text: String| text.contains("fn ") && lift(&text).is_ok();
     path.extension().is_some_and(|ending| ending == "rs")
+        || path.metadata().is_ok_and(|file| file.len() < 1 << 20)
+            && std::fs::read_to_string(path).is_ok_and(has_function)
+}
+
+/// Lifts a file that is no part of the build.
+fn lift(text: &str) -> std::result::Result<file::Probed, file::ParseError> {
+    let (macros, untouched) = (&file::Macros::default(), &HashSet::new());
+    file::lift(file::Source {
+        name: "",
+        text,
+        is_2015: false,
+        is_root: false,
+        has_const_probes: true,
+        macros,
+        untouched,
+    })
 }

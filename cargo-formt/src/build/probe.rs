@@ -47,6 +47,8 @@ pub(super) struct Probe<'a> {
     pub layout: &'a Layout,
     pub rustc: &'a OsStr,
     pub target: Option<&'a str>,
+    /// The compiler's flags that all crates of one program have to share.
+    pub flags: Vec<String>,
     /// The crate that it is for, if that needs a probe of its own.
     pub owner: Option<&'a Path>,
 }
@@ -116,7 +118,7 @@ impl Probe<'_> {
         let is_x86_64 =
             self.target.map_or(cfg!(target_arch = "x86_64"), |target| target.starts_with("x86_64"));
         command.args((!is_x86_64).then_some("-Copt-level=2"));
-        command.args(self.target.map(|target| format!("--target={target}")));
+        command.args(self.target.map(|target| format!("--target={target}"))).args(&self.flags);
         command
             .arg("--cfg=formt_command")
             .env("FORMT_USUAL_LOG", Processes::usual_log(&self.layout.run()));
@@ -126,7 +128,8 @@ impl Probe<'_> {
 
     /// A library can only be used by the compiler that made it.
     fn identify(&self) -> Result<Digest> {
-        let digest = digest().and(format!("{:?}", (&self.layout.output, self.target, self.owner)));
+        let digest = digest()
+            .and(format!("{:?}", (&self.layout.output, self.target, &self.flags, self.owner)));
         if Path::new(self.rustc).components().any(|part| part.as_os_str() == "toolchains") {
             // This is no proxy of rustup's, so the file stands for the version, and saves a process.
             return Ok(stamp::of_file(digest, Path::new(self.rustc)));

@@ -89,7 +89,9 @@ impl<'a> Call<'a> {
         let (layout, mirror) = (self.layout, self.layout.mirror());
         let (target, owner) =
             (self.arguments.value("--target"), layout.has_dylib.then_some(&*self.root));
-        let library = Probe { layout, rustc: self.rustc, target, owner }.library(self.out)?;
+        let flags = self.arguments.shared_flags();
+        let library =
+            Probe { layout, rustc: self.rustc, target, flags, owner }.library(self.out)?;
         let mut words = self.arguments.words.clone();
         words[self.index] = within(&mirror, &self.root).to_string_lossy().into_owned();
         words.push(format!("--extern={PROBE_CRATE}={}", library.display()));

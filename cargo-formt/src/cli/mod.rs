@@ -7,9 +7,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, ColorChoice, Parser, Subcommand};
 use formt_core::{Kind, Operator, Simplify};
 use formt_judge::{Format, Invalid, Setting, Settings};
+use formt_report::formats::Palette;
 
 pub(crate) use cargo::CargoArgs;
 pub(crate) use share::Share;
@@ -29,6 +30,9 @@ struct Cli {
     command: Option<Command>,
     #[command(flatten)]
     run: RunArgs,
+    /// When to use colours
+    #[arg(long, global = true, value_name = "WHEN", default_value_t)]
+    color: ColorChoice,
 }
 
 #[derive(Debug, Subcommand)]
@@ -201,6 +205,9 @@ pub(crate) fn parse(words: Vec<OsString>) -> Command {
     let cli = Cli::parse_from(
         std::iter::once("cargo formt".into()).chain(words.into_iter().skip(skipped)),
     );
+    if cli.color != ColorChoice::Auto {
+        Palette { is_on: cli.color == ColorChoice::Always }.choose();
+    }
     cli.command.unwrap_or(Command::Run(cli.run))
 }
 

@@ -27,7 +27,7 @@ fn each_file_that_the_compiler_reads_is_judged_or_named() {
         declare!(by_macro);
         pub mod shop;
         mod made;
-        include!("included.in");
+        include!(concat!("included", ".in"));
         include!(concat!(env!("OUT_DIR"), "/generated.rs"));
         include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/absolute.rs"));
         pub const DATA: &str = text!("data.rs");
@@ -49,7 +49,7 @@ fn each_file_that_the_compiler_reads_is_judged_or_named() {
     demo.edit(
         "Cargo.toml",
         "[workspace]",
-        "[workspace]\n[[bin]]\nname = \"tool\"\npath = \"src/tool.rs\"\ntest = false",
+        "[workspace]\n[[bin]]\nname = \"tool\"\npath = \"src/tool.rs\"\ntest = false\nrequired-features = ['on']\n[features]\ndefault = ['on']\non = []",
     );
     demo.write(
         "build.rs",
@@ -118,6 +118,7 @@ fn it_takes_the_line_that_cargo_test_does() {
     ] {
         assert_eq!(wanted(&demo, &format!("cargo formt {flags}")), expected, "{flags}");
     }
+    demo.run("cargo formt --lib --color always -q").says("\x1b[").never_says("building");
     demo.run("cargo formt acept").exits(2).says("no test matches `acept`");
 
     let settings =
@@ -141,6 +142,13 @@ fn a_runner_and_a_target_from_cargos_configuration_hold() {
     let host = demo.run("rustc --print host-tuple").stdout.trim().to_owned();
     demo.write(".cargo/config.toml", "target.'cfg(unix)'.runner = ['env', 'LEVEL=5']");
     assert_eq!(wanted(&demo, "cargo formt --lib"), "ksks");
+    assert_eq!(
+        wanted(
+            &demo,
+            &format!("RUSTFLAGS=-Ctarget-feature=+crt-static cargo formt --lib --target {host}")
+        ),
+        "ksks"
+    );
     demo.write("other.toml", format!("target.{host}.runner = 'env LEVEL=2'"));
     assert_eq!(
         wanted(&demo, &format!("cargo formt --lib --target {host} --config other.toml")),

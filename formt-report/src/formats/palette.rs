@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::IsTerminal;
+use std::sync::OnceLock;
 
 use anstyle::{AnsiColor, Style};
 
@@ -15,7 +16,15 @@ pub struct Palette {
     pub is_on: bool,
 }
 
+/// What the command line has said, which outranks the environment.
+static CHOSEN: OnceLock<Palette> = OnceLock::new();
+
 impl Palette {
+    /// Makes this what [`Self::detect`] gives from now on.
+    pub fn choose(self) {
+        CHOSEN.get_or_init(|| self);
+    }
+
     /// Colours for a terminal, unless `NO_COLOR`, `CLICOLOR_FORCE` or `CARGO_TERM_COLOR` say otherwise.
     pub fn detect(stream: &impl IsTerminal) -> Self {
         let variable = |name| std::env::var(name).unwrap_or_default();
@@ -28,7 +37,7 @@ impl Palette {
                     || stream.is_terminal() && variable("TERM") != "dumb"
             }
         };
-        Self { is_on }
+        CHOSEN.get().copied().unwrap_or(Self { is_on })
     }
 
     pub(super) fn paint(self, style: Style, text: impl Display) -> String {
