@@ -16,6 +16,8 @@ pub(crate) struct SnapshotFile {
     name: String,
     /// What it holds.
     pub stored: Option<Stored>,
+    /// A new text is waiting for review.
+    has_pending: bool,
 }
 
 impl SnapshotFile {
@@ -23,9 +25,9 @@ impl SnapshotFile {
     pub(crate) fn open(site: CallSite, beside: PathBuf, name: &str) -> Result<Self, Error> {
         // The test's module comes first, so that two test targets in one folder do not collide.
         let name = snapshot::file_stem(&format!("{}::{name}", site.module));
-        let stored =
-            Stored::read(&beside.with_file_name("snapshots").join(format!("{name}.snap")))?;
-        Ok(Self { site, name, stored })
+        let path = beside.with_file_name("snapshots").join(format!("{name}.snap"));
+        let has_pending = path.with_extension("snap.new").exists();
+        Ok(Self { site, name, stored: Stored::read(&path)?, has_pending })
     }
 
     /// Whether it accepts more findings than `spec` still has.
@@ -50,8 +52,10 @@ impl SnapshotFile {
         if fails || is_updating {
             return self.assert(&new.to_string());
         }
-        // This tells cargo-insta that the file is in use. Words that are out of date may stay.
-        self.stored.iter().for_each(|stored| _ = self.assert(&stored.text));
+        // Asserting the old text tells cargo-insta that the file is in use, and withdraws a pending one.
+        if self.has_pending || std::env::var_os("INSTA_SNAPSHOT_REFERENCES_FILE").is_some() {
+            self.stored.iter().for_each(|stored| _ = self.assert(&stored.text));
+        }
         false
     }
 

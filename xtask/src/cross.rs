@@ -4,6 +4,7 @@
 //! hold: `rustc-web cargo-web rust-web-src rust-web-clippy`. For `--wine`, add
 //! `wine wine64 gcc-mingw-w64-x86-64`.
 
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -13,20 +14,30 @@ use crate::sandbox::repository;
 const WINDOWS: &str = "x86_64-pc-windows-gnu";
 const TARGETS: [&str; 3] = [WINDOWS, "aarch64-apple-darwin", "aarch64-unknown-linux-gnu"];
 
-/// What can run with no cargo for Windows: the harness on the examples, and the unit tests.
-const UNDER_WINE: &[&str] = &[
-    "--package=checkout --package=describe --package=logic --test=formt",
-    "--package=cargo-formt --bins",
-];
+/// What can run with no cargo for Windows: the harness on the examples, and the command's unit tests.
+const UNDER_WINE: &str = "test --no-fail-fast --test=formt --bins \
+    --package=checkout --package=describe --package=logic --package=cargo-formt";
+
+/// Rust's standard library needs this function, which wine 8.0 lacks.
+const RANDOM_SOURCE: &str = "unsigned char SystemFunction036(void *, unsigned long);
+__declspec(dllexport) int ProcessPrng(void *to, unsigned long long n) { return SystemFunction036(to, n); }";
 
 pub(crate) fn run(wine: bool) -> Result<()> {
     for target in TARGETS {
         cargo(target, "clippy --package=cargo-formt --package=formt-runner -- -Dwarnings")?;
     }
-    UNDER_WINE
-        .iter()
-        .filter(|_| wine)
-        .try_for_each(|tests| cargo(WINDOWS, &format!("test {tests}")))
+    if wine {
+        formt_files::write(&folder().join("random.c"), RANDOM_SOURCE)?;
+        let mut gcc = Command::new("x86_64-w64-mingw32-gcc");
+        gcc.args(["-shared", "random.c", "-obcryptprimitives.dll"]).current_dir(folder());
+        ensure!(gcc.status().context("cannot run mingw-w64")?.success(), "mingw-w64 fails");
+        cargo(WINDOWS, UNDER_WINE)?;
+    }
+    Ok(())
+}
+
+fn folder() -> PathBuf {
+    repository().join("target/cross")
 }
 
 fn cargo(target: &str, words: &str) -> Result<()> {
@@ -40,8 +51,11 @@ fn cargo(target: &str, words: &str) -> Result<()> {
     }
     command
         .env_remove("LD_LIBRARY_PATH")
-        .env("CARGO_TARGET_DIR", repository().join("target/cross"));
+        .env("CARGO_TARGET_DIR", folder())
+        .env("WINEPATH", folder());
     command.env("PATH", format!("/usr/bin:{}", std::env::var("PATH")?));
+    // Under wine, insta has no cargo to ask.
+    command.env("INSTA_WORKSPACE_ROOT", repository());
     command.envs([
         ("RUSTC_BOOTSTRAP", "1"),
         ("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind,test"),

@@ -15,7 +15,7 @@ use crate::stage::image::{Image, Node};
 
 /// Writes the mirror of `files`. Returns whether it has changed within the workspace.
 pub(super) fn write(layout: &Layout, files: &[File]) -> Result<bool, Error> {
-    let mut image = Image::new(layout.mirror());
+    let mut image = Image::new(layout.mirror(), layout.root.clone());
     let paths = || files.iter().flat_map(|file| &file.paths).chain(&layout.crates);
     // With `..` in it, a path goes through folders that it does not end up in.
     for folder in paths().flat_map(|path| path.ancestors().skip(1)) {

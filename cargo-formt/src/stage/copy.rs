@@ -17,7 +17,12 @@ const MOST_ENTRIES: usize = 2000;
 
 /// The image of the workspace, whose members are in the folders `packages`.
 pub(super) fn of_project(layout: &Layout, packages: &[&Path]) -> Image {
-    let mut copier = Copier { layout, packages, image: Image::new(layout.stage()), copied: 0 };
+    let mut copier = Copier {
+        layout,
+        packages,
+        image: Image::new(layout.stage(), layout.root.clone()),
+        copied: 0,
+    };
     let outside = packages.iter().filter(|package| !package.starts_with(&layout.root));
     for folder in outside.copied().chain([&*layout.root]) {
         copier.image.open(folder, &Path::to_owned);

@@ -19,6 +19,8 @@ use super::link;
 pub(crate) struct Image {
     /// Where it is.
     top: PathBuf,
+    /// The workspace. What lies outside is left out where it cannot be linked to.
+    root: PathBuf,
     folders: BTreeMap<PathBuf, BTreeMap<OsString, Slot>>,
 }
 
@@ -44,8 +46,8 @@ struct Slot {
 
 impl Image {
     /// An empty image in the folder `top`, which is formt's own.
-    pub(crate) fn new(top: PathBuf) -> Self {
-        Self { top, folders: BTreeMap::new() }
+    pub(crate) fn new(top: PathBuf, root: PathBuf) -> Self {
+        Self { top, root, folders: BTreeMap::new() }
     }
 
     pub(crate) fn get(&self, path: &Path) -> Option<&Node> {
@@ -102,7 +104,8 @@ impl Image {
                 let path = copy.join(name);
                 if !present.remove(&path).is_some_and(|found| slot.is_right(&path, &found)) {
                     remove(&path)?;
-                    slot.make(&path).map_err(Error::io("make", &path))?;
+                    slot.make(&path, folder.starts_with(&self.root))
+                        .map_err(Error::io("make", &path))?;
                     changed.push(folder.join(name));
                 }
             }
@@ -123,7 +126,8 @@ impl Image {
                 slots.iter_mut().filter(|(name, _)| folder.join(name).starts_with(top))
             {
                 let path = within(&self.top, &folder.join(name));
-                slot.make(&path).map_err(Error::io("make", &path))?;
+                slot.make(&path, folder.starts_with(&self.root))
+                    .map_err(Error::io("make", &path))?;
             }
         }
         Ok(())
@@ -169,7 +173,7 @@ impl Slot {
         is_right
     }
 
-    fn make(&mut self, path: &Path) -> io::Result<()> {
+    fn make(&mut self, path: &Path, is_needed: bool) -> io::Result<()> {
         match &self.node {
             Node::Folder => fs::create_dir(path)?,
             Node::Text(text) => fs::write(path, text)?,
@@ -178,6 +182,9 @@ impl Slot {
                 _ = link::copy(source, path).or_else(|_| link::link(source, path))
             }
             Node::Shared(source) => _ = link::share(source, path),
+            Node::Link(target) if is_needed => {
+                _ = link::link(target, path).or_else(|_| link::replicate(target, path))
+            }
             Node::Link(target) => _ = link::link(target, path),
         }
         self.stamp = fs::symlink_metadata(path).ok().map(|made| Stamp::of(&made));
@@ -219,7 +226,7 @@ mod tests {
         let file = root.join("src/lib.rs");
         formt_files::write(&file, "original").unwrap();
         let written = |probed: Option<&str>| {
-            let mut image = Image::new(top.clone());
+            let mut image = Image::new(top.clone(), root.clone());
             image.open(&root, &Path::to_owned);
             probed.inspect(|text| image.set(&file, Node::Text(text.as_bytes().to_vec())));
             image.write(&|_| false).unwrap();

@@ -16,6 +16,17 @@ pub(crate) fn share(from: &Path, to: &Path) -> io::Result<()> {
     fs::hard_link(from, to).or_else(|_| if cfg!(unix) { link(from, to) } else { copy(from, to) })
 }
 
+/// Makes `to` hold the same files as `from`, for a file system that has no links to folders.
+pub(crate) fn replicate(from: &Path, to: &Path) -> io::Result<()> {
+    if !fs::symlink_metadata(from)?.is_dir() {
+        return share(from, to);
+    }
+    fs::create_dir(to)?;
+    fs::read_dir(from)?.try_for_each(|entry| {
+        entry.and_then(|entry| replicate(&entry.path(), &to.join(entry.file_name())))
+    })
+}
+
 /// Makes `link` lead to `original`, which may be relative to the link's folder.
 #[cfg(unix)]
 pub(crate) fn link(original: &Path, link: &Path) -> io::Result<()> {
