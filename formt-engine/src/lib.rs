@@ -31,4 +31,4 @@ pub use pool::in_parallel;
 pub use record::CaseResult;
 pub use run::{Demonstration, Judgement, OnFailure, Setup, demonstrate, judge, results};
 pub use trace::Trace;
-pub use wiring::{Reach, Twin, Wiring};
+pub use wiring::{Arrival, Twin, Wiring};

@@ -17,12 +17,12 @@ pub struct Wiring {
     rewires: Vec<Rewire>,
     mutated: Table,
     twin: Option<Twin>,
-    reach: Reach,
+    reach: Arrival,
 }
 
 /// What a run has to do at a condition to reach it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Reach {
+pub enum Arrival {
     /// Evaluate it.
     #[default]
     Evaluate,
@@ -56,23 +56,23 @@ impl Wiring {
             target: mutated.target(edge).code() as u16,
         };
         let rewires = original.rewired(&mutated).into_iter().map(rewire).collect();
-        Self { id, site, original, rewires, mutated, twin, reach: Reach::default() }
+        Self { id, site, original, rewires, mutated, twin, reach: Arrival::default() }
     }
 
     /// The same mutant, of a condition that is reached in this way.
     #[must_use]
-    pub fn reached_by(self, reach: Reach) -> Self {
+    pub fn reached_by(self, reach: Arrival) -> Self {
         Self { reach, ..self }
     }
 
     /// Whether the recorded run, which has been at the site, reaches the condition.
     pub(crate) fn is_reached_in(&self, recorded: &Trace) -> bool {
-        self.reach != Reach::Hold || recorded.at(self.site).outcomes(&self.original, true).1 > 0
+        self.reach != Arrival::Hold || recorded.at(self.site).outcomes(&self.original, true).1 > 0
     }
 
     /// Whether the recorded run shows that the site is no condition.
     pub(crate) fn is_void_in(&self, recorded: &Trace) -> bool {
-        self.reach == Reach::Confirm && recorded.at(self.site).tied(0)
+        self.reach == Arrival::Confirm && recorded.at(self.site).tied(0)
     }
 
     pub(crate) fn task(&self, limit: u64) -> Task<'_> {

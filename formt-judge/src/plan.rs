@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use formt_core::site::{self, Body, Key, Lifted, Site};
 use formt_core::{Change, Digest, Lines, Ruling, Table};
-use formt_engine::{Reach, Twin, Wiring};
+use formt_engine::{Arrival, Twin, Wiring};
 use formt_report::{
     Condition, Former, Judged, Language, Proved, Report, Spec, Unexamined, Wording, mutant_id,
 };
@@ -276,9 +276,9 @@ pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
                 Twin { operand, notes_ties: lifted.notes_ties(operand) }
             });
             let reach = match lifted {
-                Lifted::Pattern(_) => Reach::Hold,
-                _ if lifted.is_guess() => Reach::Confirm,
-                _ => Reach::Evaluate,
+                Lifted::Pattern(_) => Arrival::Hold,
+                _ if lifted.is_guess() => Arrival::Confirm,
+                _ => Arrival::Evaluate,
             };
             Wiring::new(
                 id.to_owned(),

@@ -12,19 +12,19 @@ use crate::macros::Family;
 #[derive(Debug)]
 pub struct Constants(HashSet<String>);
 
-type Names = HashSet<String>;
+type Callees = HashSet<String>;
 
 /// What calls what.
 #[derive(Default)]
 struct Survey {
     /// The calls in constants.
-    roots: Names,
+    roots: Callees,
     /// The calls in each `const fn` and each macro.
-    bodies: HashMap<String, Names>,
+    bodies: HashMap<String, Callees>,
     /// The calls in the arguments of each macro.
-    arguments: HashMap<String, Names>,
+    arguments: HashMap<String, Callees>,
     /// The macros with a constant in their body.
-    makers: Names,
+    makers: Callees,
     /// How many constants have been met.
     constants: usize,
 }
@@ -65,10 +65,10 @@ impl Constants {
 
 impl Survey {
     /// Returns the calls in `tokens`.
-    fn read(&mut self, tokens: TokenStream) -> Names {
+    fn read(&mut self, tokens: TokenStream) -> Callees {
         let tokens: Vec<_> = tokens.into_iter().collect();
         let words: Vec<_> = tokens.iter().map(word).collect();
-        let (mut calls, mut in_constant, mut owner) = (Names::new(), false, None);
+        let (mut calls, mut in_constant, mut owner) = (Callees::new(), false, None);
         for (index, token) in tokens.iter().enumerate() {
             let at = |offset: isize| {
                 index
@@ -76,7 +76,7 @@ impl Survey {
                     .and_then(|at| words.get(at))
                     .map_or("", String::as_str)
             };
-            let mut found = Names::new();
+            let mut found = Callees::new();
             match (at(-1), at(0), at(1)) {
                 ("'" | "*", ..) if matches!(at(0), "const" | "static") => {}
                 (_, "const", "fn" | "unsafe" | "extern" | "async") => {
@@ -128,8 +128,8 @@ impl Survey {
     }
 
     /// `names`, and all that they call.
-    fn reach(&self, names: impl IntoIterator<Item = String>) -> Names {
-        let (mut open, mut reached) = (Vec::from_iter(names), Names::new());
+    fn reach(&self, names: impl IntoIterator<Item = String>) -> Callees {
+        let (mut open, mut reached) = (Vec::from_iter(names), Callees::new());
         while let Some(name) = open.pop() {
             let calls = self.bodies.get(&name).filter(|_| reached.insert(name.clone()));
             open.extend(calls.into_iter().flatten().cloned());

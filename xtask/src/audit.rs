@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use formt_core::{Lines, Location};
 use formt_engine::process::{Limits, Supervisor};
 use formt_report::words;
-use formt_report::{Condition, Mutant, Report, Spec, Verdict};
+use formt_report::{Cause, Condition, Mutant, Report, Spec, Verdict};
 
 use crate::published::Published;
 use crate::sandbox::Sandbox;
@@ -64,8 +64,11 @@ impl<'a> Auditor<'a> {
     pub(crate) fn disagreements(&self, mutants: &[Judged<'_>]) -> Result<usize> {
         let mut disagreements = 0;
         for (spec, condition, mutant) in mutants {
-            let expected =
-                if mutant.verdict == Verdict::Killed { Plain::Fails } else { Plain::Passes };
+            let expected = match (mutant.verdict, mutant.cause) {
+                (_, Some(Cause::ConstantFailed)) => Plain::DoesNotCompile,
+                (Verdict::Killed, _) => Plain::Fails,
+                _ => Plain::Passes,
+            };
             let original = self.sandbox.read(&spec.file)?;
             let replacement = mutant.replacement.as_deref().context("a mutant has no Rust")?;
             self.sandbox.write(&spec.file, &replace(&original, condition.location, replacement))?;

@@ -15,14 +15,14 @@ use super::sites::Decision;
 use crate::attrs;
 use crate::found::{ArmProbe, Guard, MatchProbe, Probe};
 use crate::node::{Node, NodeId};
-use crate::shape::{Rival, Shape, Standing, Trust};
+use crate::shape::{Rival, Rivals, Shape, Trust};
 use crate::text::{self, Text, locate};
 
 /// Each arm is compared with each other, so in a larger table none is said to be harmless.
 const MOST_ARMS: usize = 400;
 
 /// An arm, as the other arms see it.
-struct Row<'a> {
+struct Contender<'a> {
     arm: &'a Arm,
     pattern: &'a Pat,
     guard: Option<&'a Expr>,
@@ -42,15 +42,17 @@ impl Finder<'_> {
             return;
         }
         let arms = Node::inside(&node.arms, node.brace_token);
-        let rows: Vec<_> = node.arms.iter().map(|arm| self.row(arm, arms.location)).collect();
+        let contenders: Vec<_> =
+            node.arms.iter().map(|arm| self.contender(arm, arms.location)).collect();
         let header =
             Location { start: locate(node.match_token.span).start, end: arms.location.start };
         let can_wrap = !self.template.has_seam_in(header) && node.attrs.iter().all(attrs::is_outer);
-        let examined = (0..rows.len()).filter(|&index| {
-            rows[index].shape.is_refutable() && !attrs::leaves_out(&rows[index].arm.attrs)
+        let examined = (0..contenders.len()).filter(|&index| {
+            contenders[index].shape.is_refutable()
+                && !attrs::leaves_out(&contenders[index].arm.attrs)
         });
         let probed: Vec<_> =
-            examined.filter_map(|index| self.arm(node, &rows, index, can_wrap)).collect();
+            examined.filter_map(|index| self.arm(node, &contenders, index, can_wrap)).collect();
         if !probed.is_empty() {
             let needs_block =
                 !node.attrs.is_empty() || self.context.arm_body == Some(NodeId::of(whole));
@@ -65,7 +67,7 @@ impl Finder<'_> {
         }
     }
 
-    fn row<'a>(&self, arm: &'a Arm, arms: Location) -> Row<'a> {
+    fn contender<'a>(&self, arm: &'a Arm, arms: Location) -> Contender<'a> {
         let (pattern, guard) = match &arm.pat {
             Pat::Guard(guarded) => (&*guarded.pat, Some(&*guarded.guard)),
             pattern => (pattern, None),
@@ -80,7 +82,7 @@ impl Finder<'_> {
         let body = is_comparable.then(|| Text::of(&arm.body));
         let body =
             body.filter(|body| !body.has(&["static", "thread_local", "line", "column", "caller"]));
-        Row {
+        Contender {
             arm,
             pattern,
             guard,
@@ -94,19 +96,20 @@ impl Finder<'_> {
     fn arm(
         &mut self,
         node: &ExprMatch,
-        rows: &[Row<'_>],
+        contenders: &[Contender<'_>],
         index: usize,
         can_wrap: bool,
     ) -> Option<ArmProbe> {
-        let (row, later) = (&rows[index], &rows[index + 1..]);
-        let (text, subject) = (Text::of(row.pattern), Text::of(&node.expr).spelling());
-        let anchor = locate(row.arm.fat_arrow_token.spans[0]);
+        let (contender, later) = (&contenders[index], &contenders[index + 1..]);
+        let (text, subject) = (Text::of(contender.pattern), Text::of(&node.expr).spelling());
+        let anchor = locate(contender.arm.fat_arrow_token.spans[0]);
         let decision =
             Decision { subject: &subject, ..self.decision(Kind::Pattern, &text, anchor) };
-        if row.guard.is_none() && !row.shape.is_covered_by(&sure(later), Trust::Certain) {
+        if contender.guard.is_none() && !contender.shape.is_covered_by(&sure(later), Trust::Certain)
+        {
             let is_shared =
-                sure(later).iter().any(|other| other.overlaps(&row.shape, Trust::Plausible));
-            let omission = if is_shared || row.shape.has_literal() {
+                sure(later).iter().any(|other| other.overlaps(&contender.shape, Trust::Plausible));
+            let omission = if is_shared || contender.shape.has_literal() {
                 Omission::NoLaterArm
             } else {
                 Omission::OwnVariants
@@ -118,36 +121,45 @@ impl Finder<'_> {
             return None;
         }
 
-        let rival = |other| rival(row, other);
-        let standing =
-            Standing { earlier: sure(&rows[..index]), later: later.iter().map(rival).collect() };
+        let rival = |other| rival(contender, other);
+        let rivals = Rivals {
+            earlier: sure(&contenders[..index]),
+            later: later.iter().map(rival).collect(),
+        };
         let trial = Trial {
-            shape: &row.shape,
+            shape: &contender.shape,
             scrutinee: &node.expr,
-            standing: if rows.len() > MOST_ARMS { Standing::default() } else { standing },
-            has_guard: row.guard.is_some(),
-            may_vanish: row.guard.is_none(),
-            has_sensors: can_wrap && !row.is_repeated && rows.len() <= MOST_ARMS,
+            rivals: if contenders.len() > MOST_ARMS { Rivals::default() } else { rivals },
+            has_guard: contender.guard.is_some(),
+            may_vanish: contender.guard.is_none(),
+            has_sensors: can_wrap && !contender.is_repeated && contenders.len() <= MOST_ARMS,
         };
         let first = self.found.sites.len();
         let pattern = self.pattern(&decision, &trial, |changed| before_guard(&text, changed));
-        self.attach(first, row.arm);
+        self.attach(first, contender.arm);
         Some(ArmProbe {
             pattern: pattern?,
-            head: Node::of(&row.arm.pat),
-            guard: row.guard.map(Guard::of),
-            body: Node::of(&*row.arm.body),
-            attributes: shared_attributes(row.arm),
+            head: Node::of(&contender.arm.pat),
+            guard: contender.guard.map(Guard::of),
+            body: Node::of(&*contender.arm.body),
+            attributes: shared_attributes(contender.arm),
         })
     }
 }
 
-fn sure<'a>(rows: &'a [Row<'_>]) -> Vec<&'a Shape> {
-    rows.iter().filter(|row| row.is_sure).map(|row| &row.shape).collect()
+fn sure<'a>(contenders: &'a [Contender<'_>]) -> Vec<&'a Shape> {
+    contenders
+        .iter()
+        .filter(|contender| contender.is_sure)
+        .map(|contender| &contender.shape)
+        .collect()
 }
 
-fn rival<'a>(row: &Row<'_>, other: &'a Row<'_>) -> Rival<'a> {
-    Rival { shape: &other.shape, acts_alike: row.action.is_some() && row.action == other.action }
+fn rival<'a>(contender: &Contender<'_>, other: &'a Contender<'_>) -> Rival<'a> {
+    Rival {
+        shape: &other.shape,
+        acts_alike: contender.action.is_some() && contender.action == other.action,
+    }
 }
 
 /// The attributes that an arm with a copy of this one's pattern needs too.

@@ -8,13 +8,13 @@ use syn::{
 };
 
 use super::Finder;
-use super::pattern::{Origin, Trial, before_guard};
+use super::pattern::{Scrutinee, Trial, before_guard};
 use super::sites::Decision;
 use crate::attrs;
 use crate::found::{Call, Construct, Guard, LetProbe, Probe};
 use crate::node::{Node, NodeId};
 use crate::operand::{self, bare};
-use crate::shape::{Binding, Shape, Standing};
+use crate::shape::{Binding, Rivals, Shape};
 use crate::text::{self, Text, locate};
 
 /// `let pattern = scrutinee`.
@@ -84,7 +84,7 @@ impl Finder<'_> {
         };
         // Only in a `let` statement itself do borrowed temporaries live on.
         let borrows =
-            Text::of(&local.pat).has(&["ref"]) && self.origin(&init.expr) != Origin::Variable;
+            Text::of(&local.pat).has(&["ref"]) && self.origin(&init.expr) != Scrutinee::Variable;
         self.let_test(&test, borrows || borrows_temporary(&init.expr), || Construct::LetElse {
             whole: Node::of(whole),
             attributes: attrs::outer(&local.attrs),
@@ -153,7 +153,7 @@ impl Finder<'_> {
         };
         let origin = self.origin(scrutinee);
         let construct = match origin {
-            Origin::Variable if !bindings.is_empty() => rebuilt(),
+            Scrutinee::Variable if !bindings.is_empty() => rebuilt(),
             _ => Construct::Relay(Node::of(pattern)),
         };
         if self.is_torn(&construct) {
@@ -191,7 +191,7 @@ fn trial<'a>(shape: &'a Shape, scrutinee: &'a Expr) -> Trial<'a> {
     Trial {
         shape,
         scrutinee,
-        standing: Standing::default(),
+        rivals: Rivals::default(),
         has_guard: false,
         may_vanish: true,
         has_sensors: true,
@@ -229,19 +229,19 @@ fn borrows_temporary(expr: &Expr) -> bool {
 }
 
 /// A test that has the variables of `shape`, evaluates `value`, and never matches.
-fn never(shape: &Shape, bindings: &[Binding], value: &str, origin: Origin) -> String {
+fn never(shape: &Shape, bindings: &[Binding], value: &str, origin: Scrutinee) -> String {
     let list = |write: fn(&Binding) -> String| {
         bindings.iter().map(|one| write(one) + ",").collect::<String>()
     };
     let names = list(|binding| Text::of(&binding.name).line());
     let declared = list(|binding| Text::of(&binding.declaration()).line());
     match origin {
-        Origin::Value => format!("let ({shape}, true) = ({value}, false)"),
-        Origin::Place => format!(
+        Scrutinee::Value => format!("let ({shape}, true) = ({value}, false)"),
+        Scrutinee::Place => format!(
             "let Option::Some(({declared})) = (match {value} {{ {shape} if false => Option::Some(({names})), _ => Option::None }})"
         ),
         // The branch never ends, so that what it takes from the variable is still there afterwards.
-        Origin::Variable => format!(
+        Scrutinee::Variable => format!(
             "let Option::Some(({declared})) = ({{ let mut _none = Option::None; if false {{ \
              if let {shape} = {value} {{ _none = Option::Some(({names})); loop {{}} }} }} _none }})"
         ),

@@ -9,7 +9,7 @@ use super::Finder;
 use super::sites::Decision;
 use crate::found::{Again, PatternProbe};
 use crate::operand::{self, bare};
-use crate::shape::{Shape, Standing, Translation, Trust, Variant};
+use crate::shape::{Rivals, Shape, Translation, Trust, Variant};
 use crate::text::Text;
 
 /// Each mutant holds the text of its whole pattern, so a larger one is taken as one operand.
@@ -22,7 +22,7 @@ const MOST_CHARS: usize = 60;
 pub(super) struct Trial<'a> {
     pub shape: &'a Shape,
     pub scrutinee: &'a Expr,
-    pub standing: Standing<'a>,
+    pub rivals: Rivals<'a>,
     pub has_guard: bool,
     /// No other condition has a mutant in which this one never matches.
     pub may_vanish: bool,
@@ -32,7 +32,7 @@ pub(super) struct Trial<'a> {
 
 /// What a scrutinee is.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Origin {
+pub(super) enum Scrutinee {
     /// A variable or a part of one. It has no temporaries, and may be used again.
     Variable,
     /// Another place, or something that may be one.
@@ -55,7 +55,7 @@ impl Finder<'_> {
             .filter(|parts| trial.has_sensors && parts.operands.len() <= MOST_OPERANDS)
             .unwrap_or_else(|| Translation::whole(trial.shape));
         let (variants, wide, sensors) =
-            trial.shape.mutants(&translation, &trial.standing, trial.may_vanish);
+            trial.shape.mutants(&translation, &trial.rivals, trial.may_vanish);
         if variants.is_empty() {
             return None;
         }
@@ -83,17 +83,17 @@ impl Finder<'_> {
         let bindings =
             shape.bindings().filter(|bindings| !bindings.is_empty() && !trial.has_guard)?;
         let has_ref = bindings.iter().any(|binding| binding.by_ref.is_some());
-        let is_contested = (trial.standing.later.iter()).any(|rival| {
+        let is_contested = (trial.rivals.later.iter()).any(|rival| {
             !rival.shape.binds_nothing() && rival.shape.overlaps(shape, Trust::Certain)
         });
         match self.origin(scrutinee) {
-            Origin::Variable
+            Scrutinee::Variable
                 if has_ref || is_contested || matches!(bare(scrutinee), Expr::Path(_)) =>
             {
                 Some(Again::Place(scrutinee.to_token_stream()))
             }
             // What the variables leave of the value would be dropped early, unless it is borrowed.
-            Origin::Value if is_contested && !has_ref => {
+            Scrutinee::Value if is_contested && !has_ref => {
                 let is_borrow =
                     Text::of(scrutinee).0.iter().any(|piece| piece.text.ends_with("mut"));
                 (is_borrow || !shape.has_wildcard()).then_some(Again::Value)
@@ -102,20 +102,24 @@ impl Finder<'_> {
         }
     }
 
-    pub(super) fn origin(&self, scrutinee: &Expr) -> Origin {
+    pub(super) fn origin(&self, scrutinee: &Expr) -> Scrutinee {
         let part_of = |base| {
-            if self.origin(base) == Origin::Variable { Origin::Variable } else { Origin::Place }
+            if self.origin(base) == Scrutinee::Variable {
+                Scrutinee::Variable
+            } else {
+                Scrutinee::Place
+            }
         };
         match bare(scrutinee) {
             Expr::Path(path) if self.template.hides_code(Text::of(path).location()) => {
-                Origin::Place
+                Scrutinee::Place
             }
-            Expr::Path(_) => Origin::Variable,
+            Expr::Path(_) => Scrutinee::Variable,
             Expr::Field(field) => part_of(&field.base),
             Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr, .. }) => part_of(expr),
             Expr::Index(index) if operand::is_place(&index.index) => part_of(&index.expr),
-            Expr::Index(_) | Expr::Macro(_) => Origin::Place,
-            _ => Origin::Value,
+            Expr::Index(_) | Expr::Macro(_) => Scrutinee::Place,
+            _ => Scrutinee::Value,
         }
     }
 }

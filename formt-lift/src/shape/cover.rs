@@ -26,7 +26,7 @@ enum Field<'a> {
 }
 
 /// Patterns for several values at once, the next one last. `None` matches anything.
-type Row<'a> = Vec<Option<&'a Shape>>;
+type Vector<'a> = Vec<Option<&'a Shape>>;
 
 impl Shape {
     /// Whether some value may match both.
@@ -178,8 +178,8 @@ impl Shape {
 
 /// Whether whatever matches `wanted` matches one of `rows`. It splits all of them by one value at a
 /// time, as the compiler does to see that a match is complete.
-fn covers<'a>(rows: Vec<Row<'a>>, mut wanted: Row<'a>, trust: Trust) -> bool {
-    let is_blank = |row: &Row<'_>| row.iter().flatten().all(|shape| shape.core().is_none());
+fn covers<'a>(rows: Vec<Vector<'a>>, mut wanted: Vector<'a>, trust: Trust) -> bool {
+    let is_blank = |row: &Vector<'_>| row.iter().flatten().all(|shape| shape.core().is_none());
     if rows.is_empty() || rows.iter().any(is_blank) {
         return !rows.is_empty();
     }
@@ -201,7 +201,7 @@ fn covers<'a>(rows: Vec<Row<'a>>, mut wanted: Row<'a>, trust: Trust) -> bool {
         let length = shapes().find_map(Shape::length);
         let fields: BTreeSet<_> =
             shapes().flat_map(|shape| shape.fields(length)).map(|(field, _)| field).collect();
-        let open = |head: Option<&'a Shape>, row: &Row<'a>| -> Row<'a> {
+        let open = |head: Option<&'a Shape>, row: &Vector<'a>| -> Vector<'a> {
             let parts = fields.iter().map(|&field| head?.field(field, length));
             row.iter().copied().chain(parts).collect()
         };

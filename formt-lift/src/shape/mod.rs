@@ -10,7 +10,7 @@ use formt_core::{Location, Number};
 use proc_macro2::{Ident, Span, TokenStream};
 
 pub(crate) use cover::Trust;
-pub(crate) use mutants::{Rival, Standing, Variant};
+pub(crate) use mutants::{Rival, Rivals, Variant};
 pub(crate) use read::Naming;
 pub(crate) use translate::{Sensor, Translation};
 

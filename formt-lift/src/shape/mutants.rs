@@ -2,12 +2,12 @@
 
 use formt_core::{Change, Location};
 
-use super::translate::{Piece, Role};
+use super::translate::{Segment, SegmentRole};
 use super::{Head, Range, Route, Sensor, Shape, Translation, Trust};
 
-/// A pattern among the others of its `match`.
+/// The other arms of the `match` that a pattern stands in.
 #[derive(Default)]
-pub(crate) struct Standing<'a> {
+pub(crate) struct Rivals<'a> {
     /// The patterns that take their values before this one is tried.
     pub earlier: Vec<&'a Shape>,
     /// The arms after it.
@@ -34,7 +34,7 @@ pub(crate) struct Variant {
     pub values: Option<String>,
 }
 
-/// A mutant before its standing is looked at.
+/// A mutant before the other arms are looked at.
 struct Draft {
     variant: Variant,
     /// The values that it treats differently are among these.
@@ -49,16 +49,18 @@ impl Shape {
     pub(crate) fn mutants(
         &self,
         translation: &Translation,
-        standing: &Standing<'_>,
+        rivals: &Rivals<'_>,
         may_vanish: bool,
     ) -> (Vec<Variant>, Self, Vec<Sensor>) {
         let mut drafts =
             Vec::from_iter(may_vanish.then(|| self.vanished(Change::Force(0, false), &[])));
-        for piece in &translation.pieces {
-            let Some(node) = translation.node(&piece.places) else { continue };
-            drafts.extend(match piece.role {
-                Role::Alternative => Some(self.vanished(Change::Force(node, false), &piece.route)),
-                Role::Value => self.widened(node, piece, translation),
+        for segment in &translation.segments {
+            let Some(node) = translation.node(&segment.places) else { continue };
+            drafts.extend(match segment.role {
+                SegmentRole::Alternative => {
+                    Some(self.vanished(Change::Force(node, false), &segment.route))
+                }
+                SegmentRole::Value => self.widened(node, segment, translation),
             });
         }
         for (place, source) in translation.sources.iter().enumerate() {
@@ -69,7 +71,7 @@ impl Shape {
             };
             drafts.push(self.draft(Change::Boundary(node), &source.route, rest, value));
         }
-        drafts.retain_mut(|draft| self.weigh(draft, standing));
+        drafts.retain_mut(|draft| self.weigh(draft, rivals));
         drafts.sort_by_key(|draft| draft.variant.change.node());
 
         let widened: Vec<_> = drafts.iter().filter_map(|draft| draft.widened.as_deref()).collect();
@@ -116,8 +118,8 @@ impl Shape {
     }
 
     /// The mutant in which a value inside the pattern becomes `_`.
-    fn widened(&self, node: usize, piece: &Piece, translation: &Translation) -> Option<Draft> {
-        let mut route = &piece.route[..];
+    fn widened(&self, node: usize, segment: &Segment, translation: &Translation) -> Option<Draft> {
+        let mut route = &segment.route[..];
         if let Some((&index, fork)) = route.split_last()
             && matches!(self.at(fork).head, Head::Either)
         {
@@ -137,7 +139,7 @@ impl Shape {
             .forks(route)
             .map(|fork| self.at(fork))
             .all(|either| either.binds_nothing() || either.without_values().has_disjoint_parts());
-        let name = &translation.operands[piece.places.start].text;
+        let name = &translation.operands[segment.places.start].text;
         let is_only_value = !name.contains(['"', '\''])
             && ["Error", "PhantomData"].iter().any(|end| name.ends_with(end));
         if !is_inside || !stays_apart || is_only_value || !self.at(route).binds_nothing() {
@@ -151,18 +153,15 @@ impl Shape {
 
     /// Marks a mutant that syntax shows to be equivalent. Returns whether to keep it: one that is
     /// only probably equivalent would be noise, and calling it so might be false.
-    fn weigh(&self, draft: &mut Draft, standing: &Standing<'_>) -> bool {
+    fn weigh(&self, draft: &mut Draft, rivals: &Rivals<'_>) -> bool {
         let smaller =
             if draft.widened.is_some() { Some(self) } else { draft.variant.pattern.as_ref() };
         let is_harmless = |trust| {
-            let nearby = standing
-                .earlier
-                .iter()
-                .copied()
-                .filter(|shape| shape.overlaps(&draft.region, trust));
+            let nearby =
+                rivals.earlier.iter().copied().filter(|shape| shape.overlaps(&draft.region, trust));
             let mut same: Vec<_> = nearby.chain(smaller).collect();
             let mut rivals =
-                standing.later.iter().filter(|rival| rival.shape.overlaps(&draft.region, trust));
+                rivals.later.iter().filter(|rival| rival.shape.overlaps(&draft.region, trust));
             while !draft.region.is_covered_by(&same, trust) {
                 match rivals.next() {
                     Some(rival) if rival.acts_alike => same.push(rival.shape),

@@ -9,9 +9,9 @@ pub(crate) struct Translation {
     pub form: Form,
     pub operands: Vec<Operand>,
     /// For each operand, the part of the pattern that it tests.
-    pub(super) sources: Vec<Source>,
+    pub(super) sources: Vec<Provenance>,
     /// The alternatives that can be dropped, and the values and ranges.
-    pub(super) pieces: Vec<Piece>,
+    pub(super) segments: Vec<Segment>,
 }
 
 /// How a probe learns the value of an operand: by trying patterns that bind nothing.
@@ -23,7 +23,7 @@ pub(crate) struct Sensor {
     pub tie: Option<Shape>,
 }
 
-pub(super) struct Source {
+pub(super) struct Provenance {
     pub route: Vec<usize>,
     /// The operand's own test.
     pub test: Shape,
@@ -34,14 +34,14 @@ pub(super) struct Source {
 }
 
 /// A part of the pattern, and the operands in it.
-pub(super) struct Piece {
+pub(super) struct Segment {
     pub route: Vec<usize>,
     pub places: std::ops::Range<usize>,
-    pub role: Role,
+    pub role: SegmentRole,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+pub(super) enum SegmentRole {
     Alternative,
     Value,
 }
@@ -77,7 +77,7 @@ impl Translation {
             form: Form::default(),
             operands: Vec::new(),
             sources: Vec::new(),
-            pieces: Vec::new(),
+            segments: Vec::new(),
         }
     }
 
@@ -131,7 +131,7 @@ impl Translator<'_> {
             _ => None,
         };
         if matches!(shape.head, Head::Value(_) | Head::Range(_)) {
-            self.piece(first, Role::Value);
+            self.segment(first, SegmentRole::Value);
         }
         let mut tests = Vec::from_iter(own);
         for (index, part) in shape.parts.iter().enumerate() {
@@ -154,7 +154,7 @@ impl Translator<'_> {
         let first = self.done.operands.len();
         self.route.push(index);
         let form = all(self.tests(&either.parts[index], true));
-        self.piece(first, Role::Alternative);
+        self.segment(first, SegmentRole::Alternative);
         self.route.pop();
         form
     }
@@ -190,7 +190,7 @@ impl Translator<'_> {
         // Equal text at two places of a pattern tests two values.
         let epoch = u32::try_from(place).unwrap_or(u32::MAX);
         self.done.operands.push(Operand { text, meaning: Meaning::Flag, epoch, effects: false });
-        self.done.sources.push(Source {
+        self.done.sources.push(Provenance {
             route: self.route.clone(),
             test,
             is_optional,
@@ -199,9 +199,9 @@ impl Translator<'_> {
         Form::operand(place)
     }
 
-    fn piece(&mut self, first: usize, role: Role) {
+    fn segment(&mut self, first: usize, role: SegmentRole) {
         let places = first..self.done.operands.len();
-        self.done.pieces.push(Piece { route: self.route.clone(), places, role });
+        self.done.segments.push(Segment { route: self.route.clone(), places, role });
     }
 }
 
