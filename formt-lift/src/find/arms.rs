@@ -47,12 +47,14 @@ impl Finder<'_> {
         let header =
             Location { start: locate(node.match_token.span).start, end: arms.location.start };
         let can_wrap = !self.template.has_seam_in(header) && node.attrs.iter().all(attrs::is_outer);
+        let is_lone = [self.context.lone, self.context.arm_body].contains(&Some(NodeId::of(whole)));
         let examined = (0..contenders.len()).filter(|&index| {
             contenders[index].shape.is_refutable()
                 && !attrs::leaves_out(&contenders[index].arm.attrs)
         });
-        let probed: Vec<_> =
-            examined.filter_map(|index| self.arm(node, &contenders, index, can_wrap)).collect();
+        let probed: Vec<_> = examined
+            .filter_map(|index| self.arm(node, &contenders, index, can_wrap, is_lone))
+            .collect();
         if !probed.is_empty() {
             let needs_block =
                 !node.attrs.is_empty() || self.context.arm_body == Some(NodeId::of(whole));
@@ -99,6 +101,7 @@ impl Finder<'_> {
         contenders: &[Contender<'_>],
         index: usize,
         can_wrap: bool,
+        is_lone: bool,
     ) -> Option<ArmProbe> {
         let (contender, later) = (&contenders[index], &contenders[index + 1..]);
         let (text, subject) = (Text::of(contender.pattern), Text::of(&node.expr).spelling());
@@ -130,6 +133,7 @@ impl Finder<'_> {
             shape: &contender.shape,
             scrutinee: &node.expr,
             rivals: if contenders.len() > MOST_ARMS { Rivals::default() } else { rivals },
+            is_lone,
             has_guard: contender.guard.is_some(),
             may_vanish: contender.guard.is_none(),
             has_sensors: can_wrap && !contender.is_repeated && contenders.len() <= MOST_ARMS,

@@ -23,9 +23,15 @@ impl Finder<'_> {
                 Text::of(item).0.iter().for_each(|piece| self.flow.bind(&piece.text));
             }
         }
-        for statement in statements {
+        for (index, statement) in statements.iter().enumerate() {
             let first = self.found.sites.len();
-            self.statement(statement);
+            let lone = match statement {
+                Stmt::Expr(_, None) if index + 1 == statements.len() => self.context.lone,
+                Stmt::Expr(expr, _) => Some(NodeId::of(expr)),
+                Stmt::Local(local) => local.init.as_ref().map(|init| NodeId::of(&*init.expr)),
+                Stmt::Item(_) | Stmt::Macro(_) => None,
+            };
+            self.within(Context { lone, ..self.context }, |finder| finder.statement(statement));
             self.attach(first, statement);
         }
         self.flow.facts.truncate(known);

@@ -195,6 +195,7 @@ fn trial<'a>(shape: &'a Shape, scrutinee: &'a Expr) -> Trial<'a> {
         has_guard: false,
         may_vanish: true,
         has_sensors: true,
+        is_lone: false,
     }
 }
 

@@ -74,6 +74,8 @@ struct Context {
     result: Option<Proof>,
     /// The body of the match arm around.
     arm_body: Option<NodeId>,
+    /// The expression around whose temporaries are dropped as soon as it ends.
+    lone: Option<NodeId>,
     enclosure: Enclosure,
 }
 

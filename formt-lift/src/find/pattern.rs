@@ -28,6 +28,8 @@ pub(super) struct Trial<'a> {
     pub may_vanish: bool,
     /// A probe can try the pattern's parts before the pattern itself.
     pub has_sensors: bool,
+    /// The scrutinee is dropped as soon as the arm has ended.
+    pub is_lone: bool,
 }
 
 /// What a scrutinee is.
@@ -92,11 +94,11 @@ impl Finder<'_> {
             {
                 Some(Again::Place(scrutinee.to_token_stream()))
             }
-            // What the variables leave of the value would be dropped early, unless it is borrowed.
+            // What the variables leave of the value is dropped when the arm ends.
             Scrutinee::Value if is_contested && !has_ref => {
                 let is_borrow =
                     Text::of(scrutinee).0.iter().any(|piece| piece.text.ends_with("mut"));
-                (is_borrow || !shape.has_wildcard()).then_some(Again::Value)
+                (trial.is_lone || is_borrow || !shape.has_wildcard()).then_some(Again::Value)
             }
             _ => None,
         }

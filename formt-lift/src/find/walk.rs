@@ -21,7 +21,11 @@ impl Finder<'_> {
     fn function(&mut self, attrs: &[Attribute], signature: &Signature, body: &Block) {
         self.visit_signature(signature);
         self.flow.primitives = signature.inputs.iter().filter_map(meaning::parameter).collect();
+        // Before edition 2024, the temporaries of the last expression outlive the variables.
+        let has_variables =
+            body.stmts.iter().any(|statement| matches!(statement, syn::Stmt::Local(_)));
         let context = Context {
+            lone: tail(body).filter(|_| !has_variables).map(NodeId::of),
             phase: if signature.constness.is_some() { Phase::Both } else { Phase::Run },
             body: Some(locate(body.brace_token.span.join())),
             result: Proof::of(&signature.output),
