@@ -6,80 +6,63 @@
 
 use formt_core::site::Site;
 use formt_core::{Cause, Doubt, Ruling};
+use formt_engine::Case;
 use formt_files::Error;
 
 use crate::plan::{Open, Source};
-use crate::verdicts::Hearing;
 
 /// Builds the project with a mutant written into its source.
 pub trait Rebuilder: Sync {
     /// Whether a constant may use the code of `site`.
     fn may_be_constant(&self, site: &Site) -> bool;
 
-    /// Builds with `replacement` at the place of `site`, and runs the cases as `hearing` would.
-    fn rebuild(
-        &self,
-        source: &Source,
-        site: &Site,
-        replacement: &str,
-        hearing: &Hearing<'_>,
-    ) -> Result<Rebuilt, Error>;
+    /// Builds with `replacement` at the place of `site`.
+    fn rebuild(&self, source: &Source, site: &Site, replacement: &str) -> Rebuilt;
 }
 
 /// What a real build makes of a mutant.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub enum Rebuilt {
-    /// It compiles, and the cases with these names fail.
-    Ran(Vec<String>),
+    /// It compiles, and has these cases.
+    Cases(Vec<Case>),
     /// The evaluation of a constant fails.
     ConstantFailed,
-    /// It shows nothing: it does not compile for another reason, or its cases give no clear answer.
+    /// It does not compile for another reason, which says nothing about the cases.
     Unclear,
 }
 
-/// Whether the probes' verdict on `mutant` may not be the last.
-pub(crate) fn is_due(mutant: &Open<'_>, hearing: &Hearing<'_>) -> bool {
-    hearing.rebuilder.is_some_and(|rebuilder| rebuilder.may_be_constant(mutant.site))
-}
+/// Finds which of some cases fail, as indexes of the first build's. `None` if that is not clear.
+pub(crate) type Rerun<'a> = &'a dyn Fn(&[Case]) -> Result<Option<Vec<usize>>, Error>;
 
-/// Corrects `rulings`, one for each of `mutants`. The gaps go first, as rebuilds are limited.
+/// Corrects `rulings`, one for each of `mutants`, with `most` rebuilds. The gaps go first.
 pub(crate) fn hold(
     mutants: &[Open<'_>],
     rulings: &mut [Ruling],
-    hearing: &Hearing<'_>,
+    rebuilder: &dyn Rebuilder,
+    most: u64,
+    rerun: Rerun<'_>,
 ) -> Result<(), Error> {
-    let Some(rebuilder) = hearing.rebuilder else { return Ok(()) };
-    let is_open = |index: &usize| {
-        // Only a comparison with a constant could make a kill false, and so not a limit or a crash.
-        let ruling = &rulings[*index];
-        (ruling.verdict().is_gap() || ruling.cause() == Cause::CaseFailed)
-            && is_due(&mutants[*index], hearing)
-    };
-    let mut due: Vec<_> = (0..mutants.len()).filter(is_open).collect();
-    due.sort_by_key(|&index| !rulings[index].verdict().is_gap());
-    for (count, index) in (0..).zip(due) {
-        let Open { source, site, .. } = mutants[index];
-        let rebuilt = match mutants[index].wording().replacement {
-            Some(code) if count < hearing.settings.rebuilds => {
-                rebuilder.rebuild(source, site, &code, hearing)?
-            }
-            _ => Rebuilt::Unclear,
-        };
-        let index_of = |name: &String| hearing.cases.iter().position(|case| case.name == *name);
-        rulings[index] = match (rebuilt, &rulings[index]) {
-            (Rebuilt::Ran(failed), Ruling::Killed { .. }) if failed.is_empty() => {
-                Ruling::Survived { unnoticed_by: Vec::new() }
-            }
-            (_, Ruling::Killed { .. }) => continue,
-            (Rebuilt::Ran(failed), _) if failed.is_empty() => continue,
-            (Rebuilt::Ran(failed), _) => Ruling::Killed {
-                cause: Cause::CaseFailed,
-                by: failed.iter().filter_map(index_of).collect(),
-            },
-            (Rebuilt::ConstantFailed, _) => {
-                Ruling::Killed { cause: Cause::ConstantFailed, by: Vec::new() }
-            }
-            (Rebuilt::Unclear, _) => Ruling::Skipped(Doubt::Constant),
+    // Only a comparison with a constant could make a kill false, and so not a limit or a crash.
+    let is_open =
+        |ruling: &Ruling| ruling.verdict().is_gap() || ruling.cause() == Cause::CaseFailed;
+    let mut due: Vec<_> = (mutants.iter().zip(rulings))
+        .filter(|(mutant, ruling)| is_open(ruling) && rebuilder.may_be_constant(mutant.site))
+        .collect();
+    due.sort_by_key(|(_, ruling)| !ruling.verdict().is_gap());
+    for (count, (mutant, ruling)) in (0..).zip(due) {
+        let code = mutant.wording().replacement.filter(|_| count < most);
+        let (cause, failed) =
+            match code.map(|code| rebuilder.rebuild(mutant.source, mutant.site, &code)) {
+                Some(Rebuilt::Cases(cases)) => (Cause::CaseFailed, rerun(&cases)?),
+                Some(Rebuilt::ConstantFailed) => (Cause::ConstantFailed, Some(Vec::new())),
+                Some(Rebuilt::Unclear) | None => (Cause::Constant, None),
+            };
+        let passes = cause == Cause::CaseFailed && failed.as_ref().is_some_and(Vec::is_empty);
+        *ruling = match (ruling.verdict().is_gap(), passes, failed) {
+            (false, true, _) => Ruling::Survived { unnoticed_by: Vec::new() },
+            (true, false, Some(by)) => Ruling::Killed { cause, by },
+            (true, false, None) => Ruling::Skipped(Doubt::Constant),
+            (true, true, _) | (false, false, _) => continue,
         };
     }
     Ok(())

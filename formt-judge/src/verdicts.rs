@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use formt_core::{CaseStatus, Cause, Doubt, Ruling};
 use formt_engine::process::Limits;
@@ -85,7 +86,10 @@ impl Plan {
             Judgement::Broken(results) => return Ok(Ending::Broken(hearing.failures(&results))),
             Judgement::Heavy => return Ok(Ending::Heavy),
         };
-        retrial::hold(&open, &mut rulings, hearing)?;
+        if let Some(rebuilder) = hearing.rebuilder {
+            let rerun = |cases: &[Case]| hearing.failing(cases);
+            retrial::hold(&open, &mut rulings, rebuilder, hearing.settings.rebuilds, &rerun)?;
+        }
         let is_condition = Vec::from_iter(open.iter().map(|one| reach.contains_key(&one.site.key)));
         let void = open.iter().map(|one| one.site.key).filter(|key| !reach.contains_key(key));
         let void: HashSet<_> = void.collect();
@@ -152,14 +156,24 @@ impl Plan {
 }
 
 impl Hearing<'_> {
-    /// The names of the cases that fail within `limits`, with no mutant active. `None` if that is
-    /// not clear, because they are heavy or one is flaky.
-    pub fn failing(&self, limits: Limits) -> Result<Option<Vec<String>>, Error> {
-        let (results, _) = self.convene(&[], |setup| formt_engine::results(setup, limits))?;
-        let is_clear =
-            |results: &Vec<CaseResult>| results.iter().all(|one| one.status != CaseStatus::Flaky);
-        let failures = results.filter(is_clear).map(|results| self.failures(&results));
-        Ok(failures.map(|failures| failures.into_iter().map(|failure| failure.name).collect()))
+    /// Those of this hearing's cases whose likenesses in `rebuilt` fail. `None` if that is not
+    /// clear, because they run on and on, one is flaky, or one is unknown.
+    fn failing(&self, rebuilt: &[Case]) -> Result<Option<Vec<usize>>, Error> {
+        // A mutant may make a case endless. These stop that, far beyond what one usually needs.
+        const LIMITS: Limits =
+            Limits { time: Some(Duration::from_secs(600)), memory: Some(8 << 30) };
+        let (folder, heavy) = (&self.folder.join("rebuilt"), Some(1_000_000_000));
+        let again = Hearing { cases: rebuilt, folder, key: None, heavy, ..self.clone() };
+        let (results, _) = again.convene(&[], |setup| formt_engine::results(setup, LIMITS))?;
+        let original = |(case, result): (&Case, CaseResult)| {
+            let index = self.cases.iter().position(|own| own.name == case.name);
+            index.filter(|_| result.status == CaseStatus::Failed)
+        };
+        Ok(results.and_then(|results| {
+            let troubled =
+                rebuilt.iter().zip(results).filter(|(_, one)| one.status != CaseStatus::Passed);
+            troubled.map(original).collect()
+        }))
     }
 
     /// Sets up the engine for `work`. Returns its result, and what mutants were seen to leave.
@@ -171,8 +185,10 @@ impl Hearing<'_> {
         let Self { cases, settings, folder, key, on_failure, heavy, progress, .. } = *self;
         let launcher =
             Processes::new(cases, self.workspace, folder, Arc::clone(&self.surroundings))?;
-        let is_final =
-            |one: &Open<'_>| (self.doubt)(one.source).is_none() && !retrial::is_due(one, self);
+        let is_final = |one: &Open<'_>| {
+            (self.doubt)(one.source).is_none()
+                && !self.rebuilder.is_some_and(|rebuilder| rebuilder.may_be_constant(one.site))
+        };
         let mutants = mutants.iter().map(|one| is_final(one).then_some(*one));
         let threads = cases.iter().filter_map(|case| case.program.test_threads());
         let jobs = threads.chain(settings.test_threads).fold(settings.job_count(), usize::min);

@@ -2,13 +2,10 @@
 
 use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use formt_core::Lines;
 use formt_core::site::{Key, Site};
-use formt_engine::process::Limits;
-use formt_files::Error;
-use formt_judge::{Hearing, Rebuilder, Rebuilt, Source};
+use formt_judge::{Rebuilder, Rebuilt, Source};
 use formt_lift::constants::Constants;
 
 use super::builder::{Builder, Programs};
@@ -18,10 +15,6 @@ use crate::project::sources::File;
 
 /// The compiler's code for a constant whose evaluation fails.
 const EVALUATION_FAILED: &str = "E0080";
-
-/// A mutant may make a case endless. These stop that, far beyond what one usually needs.
-const MOST_EVALUATIONS: u64 = 1_000_000_000;
-const LIMITS: Limits = Limits { time: Some(Duration::from_secs(600)), memory: Some(8 << 30) };
 
 /// The means to rebuild what has been built.
 pub(crate) struct Retrial<'a> {
@@ -54,34 +47,23 @@ impl Rebuilder for Retrial<'_> {
         self.sites.contains(&site.key)
     }
 
-    fn rebuild(
-        &self,
-        source: &Source,
-        site: &Site,
-        replacement: &str,
-        hearing: &Hearing<'_>,
-    ) -> Result<Rebuilt, Error> {
+    fn rebuild(&self, source: &Source, site: &Site, replacement: &str) -> Rebuilt {
         let files = &mut *self.files.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(index) = files.iter().position(|file| file.name == source.file) else {
-            return Ok(Rebuilt::Unclear);
+            return Rebuilt::Unclear;
         };
         let mutated =
             files[index].lift(&replaced(&source.text, site, replacement), &HashSet::new());
         let original = files[index].probed.replace(mutated);
         let built = self.builder.rebuild(files, self.programs);
         files[index].probed = original;
-        let cases = match built {
-            Ok(messages) if has_failed_constant(&messages, files) => {
-                return Ok(Rebuilt::ConstantFailed);
+        match built {
+            Ok(messages) if has_failed_constant(&messages, files) => Rebuilt::ConstantFailed,
+            Ok(messages) if messages.succeeded == Some(true) => {
+                self.builder.cases(&messages).map_or(Rebuilt::Unclear, Rebuilt::Cases)
             }
-            Ok(messages) if messages.succeeded == Some(true) => self.builder.cases(&messages).ok(),
-            _ => None,
-        };
-        let Some(cases) = &cases else { return Ok(Rebuilt::Unclear) };
-        let folder = &hearing.folder.join("rebuilt");
-        let hearing =
-            Hearing { cases, folder, key: None, heavy: Some(MOST_EVALUATIONS), ..hearing.clone() };
-        Ok(hearing.failing(LIMITS)?.map_or(Rebuilt::Unclear, Rebuilt::Ran))
+            _ => Rebuilt::Unclear,
+        }
     }
 }
 

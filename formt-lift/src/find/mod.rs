@@ -27,7 +27,6 @@ use crate::scope::{Heading, Scope};
 use crate::shape::Naming;
 use flow::Flow;
 use identity::Clues;
-use predicate::Proof;
 
 /// What is known of the build that the code is lifted for.
 #[derive(Clone, Copy)]
@@ -90,6 +89,15 @@ enum Phase {
     Both,
     /// The compiler evaluates it.
     Compile,
+}
+
+/// Why a result is taken for a `bool`.
+#[derive(Clone, Copy, PartialEq)]
+enum Proof {
+    /// Its type is written.
+    Declared,
+    /// It is that of a closure for a method with a standard name, which may still be the user's.
+    Name,
 }
 
 /// The macros around some code. Unlike the rest of a context, this holds in nested items too.

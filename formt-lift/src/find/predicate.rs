@@ -7,7 +7,7 @@ use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, ExprClosure, ExprLit, ExprMethodCall, Lit, ReturnType, Stmt, Type};
 
-use super::{Context, Finder, Phase};
+use super::{Context, Finder, Phase, Proof};
 use crate::attrs::Attributed;
 use crate::found::{BooleanProbe, Probe};
 use crate::macros;
@@ -21,15 +21,6 @@ const FILTERS: &str = "all any contains dedup_by ends_with extract_if filter fin
     rfind rposition rsplit rsplit_once rsplitn skip_while split split_inclusive split_once \
     split_terminator splitn starts_with strip_prefix strip_suffix take_if take_while \
     trim_end_matches trim_matches trim_start_matches wait_while";
-
-/// Why a result is taken for a `bool`.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Proof {
-    /// Its type is written.
-    Declared,
-    /// It is that of a closure for a method with a standard name, which may still be the user's.
-    Name,
-}
 
 impl Proof {
     pub(super) fn of(output: &ReturnType) -> Option<Self> {

@@ -8,8 +8,8 @@ use syn::{
     Attribute, BinOp, Block, Expr, ImplItem, Item, ItemMacro, Signature, TraitItem, Type, UnOp,
 };
 
-use super::predicate::{Proof, tail};
-use super::{Context, Finder, Phase};
+use super::predicate::tail;
+use super::{Context, Finder, Phase, Proof};
 use crate::attrs::{self, Attributed};
 use crate::found::Probe;
 use crate::node::{Node, NodeId};

@@ -2,8 +2,8 @@
 
 use quote::{quote, quote_spanned};
 
-use super::Writer;
 use super::pattern::{self, Notes};
+use super::writer::Writer;
 use crate::found::{ArmProbe, MatchProbe, PatternProbe};
 use crate::splice::Edit;
 

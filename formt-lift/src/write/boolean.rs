@@ -3,8 +3,8 @@
 use formt_core::site::Body;
 use quote::quote;
 
-use super::Writer;
 use super::table::{self, Pen};
+use super::writer::Writer;
 use crate::found::{BooleanProbe, OperandProbe, SiteIndex};
 use crate::node::Node;
 use crate::splice::Edit;

@@ -2,8 +2,8 @@
 
 use quote::quote;
 
-use super::Writer;
 use super::table::{self, Pen};
+use super::writer::Writer;
 use crate::found::CheckProbe;
 use crate::splice::Edit;
 

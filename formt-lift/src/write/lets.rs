@@ -3,9 +3,9 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
-use super::Writer;
 use super::pattern::{self, Notes};
 use super::table;
+use super::writer::Writer;
 use crate::found::{Construct, LetProbe, PatternProbe};
 use crate::shape::{Binding, Shape};
 use crate::splice::Edit;

@@ -2,8 +2,8 @@
 
 use quote::quote;
 
-use super::Writer;
 use super::table::Pen;
+use super::writer::Writer;
 use crate::found::SiteIndex;
 use crate::node::Node;
 use crate::splice::Edit;
