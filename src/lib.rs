@@ -68,6 +68,7 @@ pub const PROBE_SOURCES: &[(&str, &str)] = &[
     ("outside.rs", include_str!("probe/outside.rs")),
     ("protocol.rs", include_str!("probe/protocol.rs")),
     ("session.rs", include_str!("probe/session.rs")),
+    ("sides.rs", include_str!("probe/sides.rs")),
 ];
 
 /// What the attributes' expansions use.

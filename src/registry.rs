@@ -34,6 +34,10 @@ pub struct SiteEntry {
 pub struct CaseEntry {
     /// Its path, with the crate's name first.
     pub path: &'static str,
+    /// Its file, as the compiler was given it.
+    pub file: &'static str,
+    /// Its line.
+    pub line: u32,
     /// Whether it has `#[ignore]`.
     pub ignored: bool,
     /// What `#[should_panic]` asks of it.
@@ -103,9 +107,11 @@ macro_rules! __site {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __case {
-    ($name:literal $ignored:literal [$($panic:tt)*] $run:path) => {
+    ($name:literal $line:literal $ignored:literal [$($panic:tt)*] $run:path) => {
         $crate::__private::inventory::submit!($crate::__private::CaseEntry {
             path: ::core::concat!(::core::module_path!(), "::", $name),
+            file: ::core::file!(),
+            line: $line,
             ignored: $ignored,
             panic: $crate::__private::Panic::$($panic)*,
             run: || $crate::__private::Termination::report($run()),

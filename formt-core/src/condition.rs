@@ -19,6 +19,10 @@ pub struct Condition {
     pub(crate) outline: Outline,
     /// The operands that have a twin to mutate into.
     pub(crate) twins: Vec<usize>,
+    /// Those of them at whose tie the outcome makes no difference.
+    pub(crate) harmless_ties: Vec<usize>,
+    /// The operands that look as if they are fixed at compile time, and yet have mutants.
+    pub(crate) constants: Vec<usize>,
     /// The only mutants, where the language can express no others.
     pub(crate) listed: Option<Vec<Listed>>,
 }
@@ -45,7 +49,8 @@ impl Condition {
     /// A condition with one operand for each leaf of `form`. `twins` lists the ordering
     /// comparisons that get a boundary mutant.
     pub fn new(form: Form, operands: Vec<Operand>, twins: Vec<usize>, facts: Vec<Fact>) -> Self {
-        Self { outline: Outline::new(&form), form, operands, facts, twins, listed: None }
+        let (outline, harmless_ties, constants) = (Outline::new(&form), Vec::new(), Vec::new());
+        Self { outline, form, operands, facts, twins, harmless_ties, constants, listed: None }
     }
 
     /// A condition with no other mutants than `listed`.
@@ -80,6 +85,16 @@ impl Condition {
     /// The text of each operand.
     pub fn names(&self) -> Vec<String> {
         self.operands.iter().map(|operand| operand.text.clone()).collect()
+    }
+
+    /// Whether no input is likely to change the operand at `place`.
+    pub fn is_constant(&self, place: usize) -> bool {
+        self.operands[place].is_fixed() || self.constants.contains(&place)
+    }
+
+    /// Whether it is a pattern, whose operands are not expressions of the user's.
+    pub fn is_pattern(&self) -> bool {
+        self.listed.is_some()
     }
 
     pub(crate) fn facts(&self) -> &[Fact] {

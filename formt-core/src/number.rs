@@ -73,6 +73,14 @@ impl Integer {
         }
     }
 
+    /// The value, if an `i32` can hold it.
+    pub fn small(self) -> Option<i32> {
+        match self.0 {
+            Sign::Negative(value) => value.try_into().ok(),
+            Sign::Natural(value) => value.try_into().ok(),
+        }
+    }
+
     /// The value with the other sign, if some type has it.
     pub fn negated(self) -> Option<Self> {
         match self.0 {

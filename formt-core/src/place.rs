@@ -24,6 +24,13 @@ pub struct Location {
     pub end: Position,
 }
 
+impl Location {
+    /// Whether all of `inner` lies within it.
+    pub fn contains(self, inner: Self) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+}
+
 /// A text with an index of its lines, to convert between positions and byte offsets.
 #[derive(Debug)]
 pub struct Lines<'a> {

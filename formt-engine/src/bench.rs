@@ -17,7 +17,6 @@ use crate::launch::{Budget, Isolation, Launch, Launcher, Request, Run, RunEnd};
 use crate::pool::lock;
 use crate::process::Limits;
 use crate::record::Recording;
-use crate::trace::Trace;
 use crate::wiring::Wiring;
 
 /// A case that has once failed unmutated has to pass this many times in a row.
@@ -50,7 +49,7 @@ pub(crate) enum Lapse {
 
 /// What one case made of one mutant.
 pub(crate) enum Attempt {
-    Passed(Trace),
+    Passed,
     Killed(Cause),
     /// The case has a [`Lapse`].
     Lapsed,
@@ -126,6 +125,18 @@ impl<'a> Bench<'a> {
         Ok(self.run(cases, mutant.task(evaluations), limits, is_sealed)?.0.passed())
     }
 
+    /// Runs `cases` for the sake of their trace. `task` is given the limit of evaluations.
+    pub(crate) fn observe<'t>(
+        &self,
+        recording: &Recording,
+        cases: &[usize],
+        task: impl FnOnce(u64) -> Task<'t>,
+    ) -> Result<Run, Error> {
+        let (limits, evaluations) = recording.limits(self.cases, cases, self.budget);
+        let is_sealed = cases.iter().all(|&case| recording.record(case).is_sealed);
+        Ok(self.run(cases, task(evaluations), limits, is_sealed)?.0)
+    }
+
     /// Runs `case` under `mutant`, as often as it takes to be sure. With `expects_kill`, the case
     /// is vouched for at once, which saves a run if it does kill.
     pub(crate) fn attempt(
@@ -174,7 +185,7 @@ impl<'a> Bench<'a> {
             let request = Request { cases: &[case], task: mutated, limits, isolation };
             let Some(run) = self.launch(request)? else { return Ok(None) };
             let cause = match run.end {
-                RunEnd::Passed => return Ok(Some(Attempt::Passed(run.trace))),
+                RunEnd::Passed => return Ok(Some(Attempt::Passed)),
                 RunEnd::Refused(path) => return Ok(Some(Attempt::Refused(path))),
                 RunEnd::Failed(cause) => cause,
             };

@@ -5,6 +5,9 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 
+/// The most tests on one command line.
+pub(crate) const MOST_IN_BATCH: usize = 48;
+
 /// A test binary, and what cargo would run it with.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {

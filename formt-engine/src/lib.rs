@@ -6,6 +6,7 @@
 
 mod bench;
 mod case;
+mod change;
 mod evidence;
 mod journal;
 mod launch;

@@ -1,6 +1,6 @@
 //! From what the runs showed to verdicts. Each is made here, once.
 
-use formt_core::{Doubt, Ruling};
+use formt_core::{Doubt, Ruling, Sighting};
 
 use crate::case::Case;
 use crate::evidence::Evidence;
@@ -23,6 +23,13 @@ pub(crate) fn reached_by(cases: &[Case], recording: &Recording, mutant: &Wiring)
     let judges = || judges(recording, mutant);
     let singles: Vec<_> = judges().filter(|&case| !cases[case].is_group()).collect();
     if singles.is_empty() { judges().collect() } else { singles }
+}
+
+/// What each passing test that evaluates the condition of `mutant` saw of it.
+pub(crate) fn sightings(cases: &[Case], recording: &Recording, mutant: &Wiring) -> Vec<Sighting> {
+    let tests =
+        recording.reaching(mutant.site, Role::Judge).filter(|&case| !cases[case].is_group());
+    tests.map(|case| mutant.sighting(case, &recording.record(case).trace)).collect()
 }
 
 /// The verdict on `mutant`.

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use formt_core::site::Key;
-use formt_core::{CaseStatus, Ruling};
+use formt_core::{CaseStatus, Ruling, Sighting};
 use formt_files::Error;
 
 use crate::bench::{Bench, Lapse, MOST_RECHECKS};
@@ -76,6 +76,8 @@ pub enum Judgement {
         /// For each mutant's site, the passing cases that reach it. A site that has turned out to be
         /// no condition is missing.
         reach: HashMap<Key, Vec<usize>>,
+        /// For each site with a gap, what the cases saw of it.
+        sightings: HashMap<Key, Vec<Sighting>>,
         /// The cases that have failed ever since some mutant ran, and what they wrote.
         spoilt: Vec<(usize, String)>,
     },
@@ -134,8 +136,13 @@ pub fn judge(mutants: &[Wiring], setup: Setup<'_>) -> Result<Judgement, Error> {
             .or_insert_with(|| rulings::reached_by(setup.cases, &recording, mutant));
     }
     let rule = |(mutant, evidence)| rulings::rule(&recording, mutant, evidence);
-    let rulings = mutants.iter().zip(evidence).map(rule).collect();
-    Ok(Judgement::Made { cases, rulings, reach, spoilt })
+    let rulings: Vec<_> = mutants.iter().zip(evidence).map(rule).collect();
+    let mut sightings = HashMap::new();
+    for (mutant, _) in mutants.iter().zip(&rulings).filter(|(_, one)| one.verdict().is_gap()) {
+        let seen = || rulings::sightings(setup.cases, &recording, mutant);
+        sightings.entry(mutant.site).or_insert_with(seen);
+    }
+    Ok(Judgement::Made { cases, rulings, reach, sightings, spoilt })
 }
 
 /// How each case does within `limits`, with no mutant active. `None` if the cases are heavy.

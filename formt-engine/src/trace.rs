@@ -1,8 +1,8 @@
 //! What the probes of one run counted.
 
-use formt::protocol::{Log, Mark, REPEATS, Sight};
+use formt::protocol::{Course, Log, Mark, Sight, Totals};
 use formt_core::site::Key;
-use formt_core::{Edge, Table, Target};
+use formt_core::{Edge, Seen, Table, Target};
 use serde::{Deserialize, Serialize};
 
 /// The edges that a run took.
@@ -10,6 +10,11 @@ use serde::{Deserialize, Serialize};
 pub struct Trace {
     /// Each [`Mark`] in order, and how often it was counted.
     marks: Vec<(u64, u8)>,
+    /// The nearest sides of each comparison that has shown them, in the order of their marks.
+    sides: Vec<(u64, [i32; 2])>,
+    /// The outcomes of the mutated site, if it was followed.
+    #[serde(skip)]
+    pub course: Course,
     /// At least half of the operands that its busiest process evaluated.
     pub evaluated: u64,
     /// A process passed its limit of evaluations.
@@ -36,12 +41,16 @@ impl FromIterator<Mark> for Trace {
 impl Trace {
     /// Empties `log`. `None` if it has overflowed.
     pub(crate) fn take(log: &Log) -> Option<Self> {
-        let mut marks = Vec::new();
-        let totals = log.drain(|mark, count| marks.push((mark.0, count.min(255) as u8)));
+        let (mut marks, mut sides) = (Vec::new(), Vec::new());
+        let totals = log.drain(|mark, count, seen| match seen {
+            Some(seen) => sides.push((mark.0, seen)),
+            None => marks.push((mark.0, count.min(255) as u8)),
+        });
         marks.sort_unstable();
+        sides.sort_unstable();
         marks.shrink_to_fit();
-        let (evaluated, is_runaway) = (totals.evaluated, totals.is_runaway);
-        (!totals.is_full).then_some(Self { marks, evaluated, is_runaway })
+        let Totals { evaluated, is_runaway, is_full, course } = totals;
+        (!is_full).then_some(Self { marks, sides, course, evaluated, is_runaway })
     }
 
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
@@ -54,6 +63,16 @@ impl Trace {
         self.marks
             .chunk_by(move |one, other| site(one) == site(other))
             .map(move |all| site(&all[0]))
+    }
+
+    /// What the run saw of one operand.
+    pub(crate) fn seen(&self, site: Key, operand: usize) -> Seen {
+        let (visits, wanted) = (self.at(site), Mark::new(site, operand as u16, Sight::Sides).0);
+        let found = self.sides.binary_search_by_key(&wanted, |&(mark, _)| mark);
+        Seen {
+            values: [false, true].map(|value| visits.took(Edge { operand, value })),
+            sides: found.ok().map(|index| self.sides[index].1),
+        }
     }
 
     pub(crate) fn at(&self, site: Key) -> Visits<'_> {
@@ -85,15 +104,8 @@ impl Visits<'_> {
         self.count(operand, Sight::Tie) > 0
     }
 
-    /// The least and the most times that the condition can have had `outcome`, under `table`.
-    /// Counts, unlike sequences, do not depend on the order of threads or of a hash map.
-    pub(crate) fn outcomes(self, table: &Table, outcome: bool) -> (u32, u32) {
-        let exits = table.edges().filter(|&edge| table.target(edge) == Target::Exit(outcome));
-        exits.map(|edge| self.count(edge.operand, Sight::Value(edge.value))).fold(
-            (0, 0),
-            |(least, most): (u32, u32), count| {
-                (least + count, if count < REPEATS { most.saturating_add(count) } else { u32::MAX })
-            },
-        )
+    /// Whether the condition has had `outcome`, under `table`.
+    pub(crate) fn had(self, table: &Table, outcome: bool) -> bool {
+        table.edges().any(|edge| table.target(edge) == Target::Exit(outcome) && self.took(edge))
     }
 }

@@ -7,7 +7,8 @@ use std::time::Duration;
 use formt_files::Error;
 
 use crate::bench::{Attempt, Bench};
-use crate::case::Case;
+use crate::case::{Case, MOST_IN_BATCH};
+use crate::change::Search;
 use crate::evidence::Evidence;
 use crate::pool::lock;
 use crate::ranking::Ranking;
@@ -16,10 +17,6 @@ use crate::wiring::Wiring;
 
 /// A mutant that outlives this many cases will likely survive, and gets the rest in batches.
 const TRIES_APART: usize = 3;
-/// The most tests on one command line.
-const MOST_IN_BATCH: usize = 48;
-/// How many cases are watched for a changed outcome, where the recording does not show one.
-const WATCHED: usize = 4;
 
 /// What the trials of all mutants share.
 pub(crate) struct Court<'a> {
@@ -42,10 +39,7 @@ impl Court<'_> {
         let speakers =
             || candidates.iter().copied().filter(|&case| self.cases[case].is_group() != has_single);
         let changed: Vec<_> = speakers().filter(|&case| mutant.flips(trace(case))).collect();
-        // These run apart, so that their traces can be compared. They do not depend on timing, and
-        // so neither does the report.
-        let watched: Vec<_> =
-            speakers().take(if changed.is_empty() { WATCHED } else { 0 }).collect();
+        let speakers: Vec<_> = speakers().collect();
         lock(self.ranking).sort(&mut candidates, &changed, mutant, (self.cases, self.recording));
 
         let mut evidence = Evidence { changed, ..Evidence::default() };
@@ -56,8 +50,8 @@ impl Court<'_> {
             if is_settled && !evidence.kills.is_empty() {
                 break;
             }
-            if may_screen && tries >= TRIES_APART && !watched.contains(&case) {
-                let (batch, covered) = self.batch(&pending, &watched);
+            if may_screen && tries >= TRIES_APART {
+                let (batch, covered) = self.batch(&pending);
                 if covered.len() > 1 {
                     // A batch does not say which case failed, nor that it would have failed apart.
                     may_screen = self.bench.screen(self.recording, &batch, mutant)?;
@@ -70,26 +64,27 @@ impl Court<'_> {
             tries += 1;
             lock(self.ranking).note(case, mutant, matches!(attempt, Attempt::Killed(_)));
             match attempt {
-                Attempt::Passed(mutated) => {
-                    let has_changed =
-                        watched.contains(&case) && mutant.changed(trace(case), &mutated);
-                    evidence.changed.extend(has_changed.then_some(case));
-                }
+                Attempt::Passed => {}
                 Attempt::Killed(cause) => evidence.kills.push((case, cause)),
                 Attempt::Lapsed if self.cases[case].is_group() && has_single => {}
                 Attempt::Lapsed => evidence.lapsed = Some(case),
                 Attempt::Refused(path) => evidence.refused = Some(path),
             }
         }
+        if evidence.kills.is_empty() && evidence.changed.is_empty() && evidence.refused.is_none() {
+            let Self { cases, recording, bench, .. } = *self;
+            evidence.changed.extend(Search { cases, recording, bench, mutant }.first(&speakers)?);
+        }
         Ok(evidence)
     }
 
     /// One run that takes in the first of `pending`, and in order, the cases that it settles.
-    fn batch(&self, pending: &VecDeque<usize>, watched: &[usize]) -> (Vec<usize>, Vec<usize>) {
+    fn batch(&self, pending: &VecDeque<usize>) -> (Vec<usize>, Vec<usize>) {
         let (first, time) = (pending[0], |case: usize| self.recording.record(case).time);
-        let kin = pending.iter().copied().filter(|&case| {
-            !watched.contains(&case) && self.cases[first].shares_process_with(&self.cases[case])
-        });
+        let kin = pending
+            .iter()
+            .copied()
+            .filter(|&case| self.cases[first].shares_process_with(&self.cases[case]));
         // A survivor has to meet the whole binary anyway.
         let whole =
             pending.iter().copied().find(|&case| self.cases[case].members().contains(&first));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use formt::protocol::{Rewire, Task};
 use formt_core::site::Key;
-use formt_core::{Edge, Table, Target};
+use formt_core::{Edge, Sighting, Table, Target};
 
 use crate::trace::Trace;
 
@@ -67,7 +67,7 @@ impl Wiring {
 
     /// Whether the recorded run, which has been at the site, reaches the condition.
     pub(crate) fn is_reached_in(&self, recorded: &Trace) -> bool {
-        self.reach != Arrival::Hold || recorded.at(self.site).outcomes(&self.original, true).1 > 0
+        self.reach != Arrival::Hold || recorded.at(self.site).had(&self.original, true)
     }
 
     /// Whether the recorded run shows that the site is no condition.
@@ -80,8 +80,23 @@ impl Wiring {
             site: self.site,
             twin: self.twin.map(|twin| twin.operand as u16),
             rewires: &self.rewires,
+            is_followed: false,
             limit,
         }
+    }
+
+    /// The task to follow the condition's outcomes, with the mutant or without it.
+    pub(crate) fn followed(&self, limit: u64, is_mutated: bool) -> Task<'_> {
+        let twin = self.twin.filter(|_| is_mutated).map(|twin| twin.operand as u16);
+        let rewires = if is_mutated { &self.rewires[..] } else { &[] };
+        Task::Mutate { site: self.site, twin, rewires, is_followed: true, limit }
+    }
+
+    /// What the case `case` saw of the condition in its `recorded` run.
+    pub(crate) fn sighting(&self, case: usize, recorded: &Trace) -> Sighting {
+        let places = self.original.edges().filter(|edge| edge.value).map(|edge| edge.operand);
+        let operands = places.map(|operand| recorded.seen(self.site, operand)).collect();
+        Sighting { case, size: recorded.evaluated, operands }
     }
 
     fn rewired(&self) -> impl Iterator<Item = Edge> {
@@ -119,14 +134,5 @@ impl Wiring {
                 visits.took(edge) && opposite(self.original.target(edge), self.mutated.target(edge))
             }),
         }
-    }
-
-    /// Whether two runs of one case show that the mutant changed the condition's outcome.
-    pub(crate) fn changed(&self, recorded: &Trace, mutated: &Trace) -> bool {
-        [false, true].into_iter().any(|outcome| {
-            let before = recorded.at(self.site).outcomes(&self.original, outcome);
-            let after = mutated.at(self.site).outcomes(&self.mutated, outcome);
-            before.1 < after.0 || after.1 < before.0
-        })
     }
 }

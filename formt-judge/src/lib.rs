@@ -3,6 +3,7 @@
 //! [`Settings`] choose the mutants of a [`Plan`]. [`Plan::judge`] hands those to the engine, and
 //! builds the report from its verdicts. [`Format`] prints it.
 
+mod allowances;
 mod libtest;
 mod output;
 mod plan;
@@ -10,14 +11,16 @@ mod progress;
 mod retrial;
 mod setting;
 mod settings;
-
+mod source;
 mod verdicts;
+mod whereabouts;
 
 pub use libtest::{TestChoice, add_tests};
 pub use output::{Format, save_map, to_stdout};
-pub use plan::{Plan, Selection, Source, Sources};
+pub use plan::{Plan, Selection, Sources};
 pub use progress::{Progress, describe};
 pub use retrial::{Rebuilder, Rebuilt};
 pub use setting::{Invalid, Setting};
 pub use settings::Settings;
+pub use source::Source;
 pub use verdicts::{Ending, Hearing, Shown};

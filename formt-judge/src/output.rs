@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use formt_files::Error;
-use formt_report::formats::{Palette, Terminal, forge, github, markdown, sarif, stryker};
-use formt_report::{Language, Report};
+use formt_report::Report;
+use formt_report::formats::{Length, Palette, Terminal, forge, github, markdown, sarif, stryker};
 
 /// A rendering of a report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Format {
     /// Diagnostics for a terminal.
     #[default]
     Text,
+    /// The same, with nothing left out of a long report.
+    Full,
     /// formt's own report.
     Json,
     /// Annotations for GitHub Actions.
@@ -31,8 +33,9 @@ pub enum Format {
 
 impl Format {
     /// Each format, with its name and its purpose.
-    pub const ALL: [(Self, &str, &str); 8] = [
+    pub const ALL: [(Self, &str, &str); 9] = [
         (Self::Text, "text", "Diagnostics for a terminal"),
+        (Self::Full, "full", "The same, with nothing left out of a long report"),
         (Self::Json, "json", "formt's own report"),
         (Self::Github, "github", "Annotations for GitHub Actions"),
         (Self::Markdown, "markdown", "A job summary"),
@@ -50,10 +53,10 @@ impl Format {
     /// Prints `report`, whose files are in the folder `root`, to stdout.
     pub fn print(self, report: &Report, root: &Path) -> Result<(), Error> {
         match self {
-            Self::Text => {
-                let shows_ids = report.specs.iter().any(|spec| spec.language == Language::Rust);
+            Self::Text | Self::Full => {
+                let length = if self == Self::Full { Length::Full } else { Length::Short };
                 let palette = Palette::detect(&io::stdout());
-                to_stdout(|out| write!(out, "{}", Terminal { report, palette, shows_ids }))
+                to_stdout(|out| write!(out, "{}", Terminal { report, palette, length }))
             }
             // It is streamed, since a large form's mutants would not fit in memory.
             Self::Json => to_stdout(|out| {

@@ -4,30 +4,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use formt_core::site::{self, Body, Key, Lifted, Site};
-use formt_core::{Change, Digest, Lines, Ruling, Table};
+use formt_core::{Change, Digest, Lines, Operator, Ruling, Table};
 use formt_engine::{Arrival, Twin, Wiring};
+use formt_files::Error;
 use formt_report::{
-    Condition, Former, Judged, Language, Proved, Report, Spec, Unexamined, Wording, mutant_id,
+    Condition, Former, Judged, Language, Proved, Report, SourceLine, Spec, Unexamined, Wording,
+    mutant_id, point_to_neighbours,
 };
 
 use crate::settings::Settings;
-
-/// An annotated item or a source file, as the lifter saw it.
-#[derive(Clone, Debug, Default)]
-pub struct Source {
-    /// The spec's name.
-    pub name: String,
-    /// Its package.
-    pub package: Option<String>,
-    /// Its file, relative to the workspace.
-    pub file: String,
-    /// The text of that file.
-    pub text: Arc<str>,
-    /// Its conditions, in source order.
-    pub sites: Vec<Site>,
-    /// The release that wrote snapshots of format 1 may not have seen the file.
-    pub was_overlooked: bool,
-}
+use crate::source::Source;
 
 /// Which conditions and mutants a run is about.
 pub trait Selection: Sync {
@@ -51,6 +37,8 @@ pub struct Plan {
     sources: Vec<Arc<Source>>,
     /// In the order of the sources and their sites.
     conditions: Vec<Planned>,
+    /// Some conditions may lack some of their mutants.
+    is_narrowed: bool,
 }
 
 #[derive(Debug)]
@@ -108,6 +96,8 @@ impl Plan {
         selection: &dyn Selection,
     ) {
         let only = selection.ids();
+        self.is_narrowed |=
+            !only.is_empty() || Operator::ALL.iter().any(|one| !settings.operators.contains(one));
         for source in sources {
             let ids = site::ids(&source.file, &source.sites);
             let former = if only.is_empty() {
@@ -159,6 +149,11 @@ impl Plan {
             .retain(|planned| keep(self.sources[planned.source].sites[planned.site].key));
     }
 
+    /// Refuses a comment that sets out to be an allowance, and is none.
+    pub(crate) fn check_allowances(&self) -> Result<(), Error> {
+        self.sources.iter().try_for_each(|source| source.allowances().map(drop))
+    }
+
     /// Whether there is no mutant.
     pub fn is_empty(&self) -> bool {
         self.conditions.iter().all(|planned| planned.proved.is_none())
@@ -167,10 +162,8 @@ impl Plan {
     /// The report of a run with no cases: each mutant is equivalent or unreached.
     pub fn without_cases(self) -> Report {
         self.report(|_, _, mutants| Judged {
-            cases: &[],
-            reached_by: Vec::new(),
             rulings: vec![Ruling::Unreached; mutants],
-            matrix: false,
+            ..Judged::default()
         })
     }
 
@@ -203,10 +196,13 @@ impl Plan {
         self,
         mut judged: impl FnMut(&Source, Key, usize) -> Judged<'a>,
     ) -> Report {
-        let mut unexamined = Vec::new();
+        let (mut unexamined, mut warnings) = (Vec::new(), Vec::new());
         let mut planned = self.conditions.into_iter().peekable();
         let spec = |(index, source): (usize, &Arc<Source>)| {
             let lines = Lines::new(&source.text);
+            let source_line = |line| SourceLine { line, text: lines.line(line).to_owned() };
+            // Judging refuses a malformed one, and a mere list has no use for any.
+            let allowances = source.allowances().unwrap_or_default();
             let own = std::iter::from_fn(|| planned.next_if(|planned| planned.source == index));
             let condition = |planned: Planned| {
                 let site = &source.sites[planned.site];
@@ -216,6 +212,10 @@ impl Plan {
                     function: site.function.clone(),
                     location: site.location,
                     excerpt: lines.excerpt(site.location),
+                    way: site.scene.way.iter().copied().map(source_line).collect(),
+                    guarded: site.scene.guarded.map(source_line),
+                    branches: site.scene.branches.clone(),
+                    noise: site.scene.noise,
                     text: site.text.clone(),
                     ..Condition::default()
                 };
@@ -223,7 +223,7 @@ impl Plan {
                     (Body::Lifted(lifted), Some(proved)) => {
                         let judged = judged(source, site.key, proved.true_mutants().count());
                         let word = |condition: &_, change| wording(site, lifted, condition, change);
-                        Some(proved.report(heading, Language::Rust, judged, word))
+                        Some(proved.report(heading, Language::Rust, judged, &allowances, word))
                     }
                     (Body::Skipped(reason), _) => {
                         Some(Condition { skipped: Some(reason.clone()), ..heading })
@@ -243,17 +243,20 @@ impl Plan {
                     }
                 }
             };
+            let mut conditions: Vec<_> = own.filter_map(condition).collect();
+            point_to_neighbours(&mut conditions);
+            warnings.extend(source.unused(&allowances, &conditions, !self.is_narrowed));
             Spec {
                 name: source.name.clone(),
                 language: Language::Rust,
                 package: source.package.clone(),
                 file: source.file.clone(),
-                conditions: own.filter_map(condition).collect(),
+                conditions,
             }
         };
         let mut report = Report::new(self.sources.iter().enumerate().map(spec).collect());
         unexamined.sort();
-        report.unexamined = unexamined;
+        (report.unexamined, report.warnings) = (unexamined, warnings);
         report.recount();
         report
     }

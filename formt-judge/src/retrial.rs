@@ -9,7 +9,8 @@ use formt_core::{Cause, Doubt, Ruling};
 use formt_engine::Case;
 use formt_files::Error;
 
-use crate::plan::{Open, Source};
+use crate::plan::Open;
+use crate::source::Source;
 
 /// Builds the project with a mutant written into its source.
 pub trait Rebuilder: Sync {

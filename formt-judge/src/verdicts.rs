@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use formt_core::{CaseStatus, Cause, Doubt, Ruling};
@@ -12,12 +13,14 @@ use formt_engine::{
 };
 use formt_files::{Error, paths};
 use formt_report::words::{code, printable};
-use formt_report::{Failure, Judged, Outcome, Report, Trouble};
+use formt_report::{Failure, Judged, LEADING, Outcome, Report, Trouble};
 
-use crate::plan::{Open, Plan, Source, wirings};
+use crate::plan::{Open, Plan, wirings};
 use crate::progress::Progress;
 use crate::retrial::{self, Rebuilder};
 use crate::settings::Settings;
+use crate::source::Source;
+use crate::whereabouts;
 
 /// All that judging needs besides a plan.
 #[derive(Clone)]
@@ -73,16 +76,21 @@ struct Relay<'a> {
     progress: &'a dyn Progress,
     /// Each mutant, unless it would not be called a survivor.
     mutants: Vec<Option<Open<'a>>>,
+    /// How many survivors there have been. The first few show that the run is worth waiting for.
+    survivors: AtomicUsize,
 }
 
 impl Plan {
     /// Judges the mutants.
     pub fn judge(mut self, hearing: &Hearing<'_>) -> Result<Ending, Error> {
+        self.check_allowances()?;
         let open: Vec<_> = self.open().collect();
         let (judgement, leftovers) =
             hearing.convene(&open, |setup| formt_engine::judge(&wirings(&open), setup))?;
-        let (results, mut rulings, mut reach, spoilt) = match judgement {
-            Judgement::Made { cases, rulings, reach, spoilt } => (cases, rulings, reach, spoilt),
+        let (results, mut rulings, mut reach, mut sightings, spoilt) = match judgement {
+            Judgement::Made { cases, rulings, reach, sightings, spoilt } => {
+                (cases, rulings, reach, sightings, spoilt)
+            }
             Judgement::Broken(results) => return Ok(Ending::Broken(hearing.failures(&results))),
             Judgement::Heavy => return Ok(Ending::Heavy),
         };
@@ -113,6 +121,7 @@ impl Plan {
             .map(|(case, result)| formt_report::Case {
                 name: case.name.clone(),
                 status: result.status,
+                place: None,
             })
             .collect();
 
@@ -126,12 +135,14 @@ impl Plan {
             Judged {
                 cases: &cases,
                 reached_by: reach.remove(&site).unwrap_or_default(),
+                sightings: sightings.remove(&site).unwrap_or_default(),
                 rulings,
                 matrix,
             }
         });
-        let report =
-            without_idle_groups(Report { cases, matrix, leftovers, ..report }, hearing.cases);
+        let mut report = Report { cases, matrix, leftovers, ..report };
+        whereabouts::locate(&mut report, hearing.cases, hearing.workspace);
+        let report = without_idle_groups(report, hearing.cases);
         Ok(Ending::Judged(Box::new(Outcome { report, failures })))
     }
 
@@ -188,6 +199,7 @@ impl Hearing<'_> {
         let is_final = |one: &Open<'_>| {
             (self.doubt)(one.source).is_none()
                 && !self.rebuilder.is_some_and(|rebuilder| rebuilder.may_be_constant(one.site))
+                && one.site.scene.noise.is_none()
         };
         let mutants = mutants.iter().map(|one| is_final(one).then_some(*one));
         let threads = cases.iter().filter_map(|case| case.program.test_threads());
@@ -203,7 +215,7 @@ impl Hearing<'_> {
             key,
             on_failure,
             heavy,
-            observer: &Relay { progress, mutants: mutants.collect() },
+            observer: &Relay { progress, mutants: mutants.collect(), survivors: 0.into() },
         })?;
         Ok((result, launcher.leftovers()))
     }
@@ -246,6 +258,9 @@ impl Observer for Relay<'_> {
 
     fn survived(&self, mutant: usize) {
         let Some(mutant) = self.mutants[mutant] else { return };
+        if self.survivors.fetch_add(1, Relaxed) >= LEADING {
+            return;
+        }
         let (file, words) = (printable(&mutant.source.file), mutant.wording());
         let (at, original, changed) =
             (words.location.start, code(&words.original), code(&words.changed));

@@ -3,21 +3,21 @@
 
 use std::collections::HashMap;
 
-use formt_core::{Comparison, Integer, Meaning, Number, NumberKind, Side};
+use formt_core::{Comparison, Integer, Meaning, Number, NumberKind, Relation, Side};
 use syn::{Expr, ExprBinary, ExprLit, ExprUnary, FnArg, Lit, Pat, Type, UnOp};
 
 use crate::operand::{self, bare, is_place};
 use crate::text::Text;
 
 /// An integer type, or `char`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Primitive {
     kind: NumberKind,
     bits: u32,
 }
 
 impl Primitive {
-    fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         let (kind, bits) = match name.split_at_checked(1)? {
             ("i", bits) => (NumberKind::Integer, bits),
             ("u", bits) => (NumberKind::Unsigned, bits),
@@ -29,13 +29,23 @@ impl Primitive {
     }
 
     /// Whether the type has this value. Where a lint is allowed, any other literal wraps around.
-    fn has(self, value: Integer) -> bool {
+    pub(crate) fn has(self, value: Integer) -> bool {
+        let (least, most) = self.ends();
+        (least..=most).contains(&value)
+    }
+
+    /// How each value of the type compares with `end`, if that is its first or its last.
+    pub(crate) fn bounded_by(self, end: Integer) -> Option<Relation> {
+        let (least, most) = self.ends();
+        (end == least).then_some(Relation::AtLeast).or((end == most).then_some(Relation::AtMost))
+    }
+
+    fn ends(self) -> (Integer, Integer) {
         let spare = u128::BITS - self.bits;
-        let (least, most): (Integer, Integer) = match self.kind {
+        match self.kind {
             NumberKind::Integer => ((i128::MIN >> spare).into(), (i128::MAX >> spare).into()),
             _ => (u128::MIN.into(), (u128::MAX >> spare).into()),
-        };
-        (least..=most).contains(&value)
+        }
     }
 }
 

@@ -129,6 +129,49 @@ pub(crate) fn fixed(expr: &Expr) -> Option<Meaning> {
     }
 }
 
+/// Whether it is `+=` or one of its kin.
+pub(crate) fn is_compound_assignment(op: &BinOp) -> bool {
+    use BinOp::{
+        AddAssign, BitAndAssign, BitOrAssign, BitXorAssign, DivAssign, MulAssign, RemAssign,
+    };
+    use BinOp::{ShlAssign, ShrAssign, SubAssign};
+    matches!(op, AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_))
+        || matches!(
+            op,
+            BitAndAssign(_) | BitOrAssign(_) | BitXorAssign(_) | ShlAssign(_) | ShrAssign(_)
+        )
+}
+
+/// Whether it is made of constants alone, going by their names. A generic one is not: a case can
+/// choose its arguments.
+pub(crate) fn looks_constant(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Lit(_) => true,
+        Expr::Path(path) => {
+            let mut words = path.path.segments.iter().rev().map(|part| part.ident.to_string());
+            words.next().is_some_and(|name| name.len() > 1 && !name.contains(char::is_lowercase))
+                && path.qself.is_none()
+                && words.all(|word| word.starts_with(char::is_lowercase))
+        }
+        Expr::Binary(binary) => looks_constant(&binary.left) && looks_constant(&binary.right),
+        Expr::Unary(ExprUnary { op: UnOp::Neg(_) | UnOp::Not(_), expr, .. }) => {
+            looks_constant(expr)
+        }
+        Expr::Cast(cast) => looks_constant(&cast.expr),
+        Expr::Call(call) if call.args.is_empty() => {
+            let text = Text::of(&call.func);
+            let mut arguments = text.0.iter().skip_while(|piece| piece.text != "<");
+            // A name of one or two letters is probably a type parameter.
+            let is_fixed = |piece: &Piece| {
+                let is_short = piece.text.len() <= 2 && piece.text.starts_with(char::is_uppercase);
+                !is_short && piece.text != "Self" && !piece.text.starts_with('$')
+            };
+            text.has(&["size_of", "align_of"]) && arguments.all(is_fixed)
+        }
+        _ => fixed(expr).is_some(),
+    }
+}
+
 /// Whether it assigns to a variable. The compiler follows `&&` and `||` to see that a variable is
 /// initialised, and could not follow a jump table.
 pub(crate) fn initialises(expr: &Expr) -> bool {

@@ -25,7 +25,7 @@ impl LogicSpec {
             let given = case.given.iter().map(|(name, value)| (name.as_str(), *value)).collect();
             let objection = self.objection(&form, case, &given);
             let status = if objection.is_some() { CaseStatus::Failed } else { CaseStatus::Passed };
-            cases.push(Case { name: case.name.clone(), status });
+            cases.push(Case { name: case.name.clone(), status, place: None });
             if let Some(output) = objection {
                 failures.push(Failure { name: case.name.clone(), trouble: Trouble::Fails, output });
                 continue;
@@ -44,8 +44,11 @@ impl LogicSpec {
             None => Ruling::Survived { unnoticed_by: Vec::new() },
         };
         let rulings = killers.into_iter().map(rule).collect();
-        let spec =
-            self.report(id, proved, Judged { cases: &cases, reached_by, rulings, matrix: true });
+        let spec = self.report(
+            id,
+            proved,
+            Judged { cases: &cases, reached_by, rulings, matrix: true, ..Judged::default() },
+        );
         Outcome { report: Report { cases, matrix: true, ..Report::new(vec![spec]) }, failures }
     }
 
@@ -58,10 +61,11 @@ impl LogicSpec {
             text: self.text.clone(),
             ..formt_report::Condition::default()
         };
-        let condition = proved.report(heading, Language::Logic, judged, |condition, change| {
-            let (original, changed) = condition.retranslate(change);
-            Wording { location: self.location, original, changed, replacement: None }
-        });
+        let condition =
+            proved.report(heading, Language::Logic, judged, &[], |condition, change| {
+                let (original, changed) = condition.retranslate(change);
+                Wording { location: self.location, original, changed, replacement: None }
+            });
         Spec {
             name: self.name.clone(),
             language: Language::Logic,

@@ -1,7 +1,7 @@
 // The map as a whole: it holds the state, and keeps the canvas, the panel and the URL in step.
 
 import { Camera } from "./camera.js";
-import { counted, data } from "./data.js";
+import { byRank, counted, data } from "./data.js";
 import { byId } from "./dom.js";
 import { frameAt, layOut } from "./layout.js";
 import { DISCERNIBLE, Painter } from "./paint.js";
@@ -84,15 +84,16 @@ export class App {
   }
 
   /**
-   * Selects the next survived or unreached mutant, or the one before, in the order of the map.
+   * Selects the next survived or unreached mutant, or the one before, in the order of the report.
    * @param {1 | -1} step
    */
   stepToSurvivor(step) {
-    const { root, cards } = this.scene;
-    const gaps = [...root.gaps];
+    const { cards } = this.scene;
+    const gaps = cards.toSorted(byRank).flatMap((card) => [...card.gaps]);
     const current = gaps.findIndex(({ id }) => id === this.state.mutant);
     // With no survivor selected, start with those in the selection, if it has any.
-    const inside = [...(this.selected.gaps.size > 0 ? this.selected.gaps : gaps)];
+    const own = this.selected.gaps;
+    const inside = own.size > 0 ? gaps.filter((gap) => own.has(gap)) : gaps;
     const mutant =
       current < 0 ? inside.at(step > 0 ? 0 : -1) : gaps.at((current + step) % gaps.length);
     const condition = cards.find((card) => mutant && card.gaps.has(mutant))?.condition;

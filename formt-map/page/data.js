@@ -12,6 +12,15 @@ export function isGap(verdict) {
 }
 
 /**
+ * Orders cards as the report orders its diagnostics. Those with no finding come last.
+ * @type {(a: Frame, b: Frame) => number}
+ */
+export function byRank(a, b) {
+  const last = data.conditions.length;
+  return (a.condition?.rank ?? last) - (b.condition?.rank ?? last);
+}
+
+/**
  * A count and its noun.
  * @param {number} count
  * @param {string} noun

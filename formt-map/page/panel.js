@@ -1,6 +1,6 @@
 // The words beside the map: the breadcrumbs, and the details of the selection.
 
-import { counted, data, describeGaps, isGap } from "./data.js";
+import { byRank, counted, data, describeGaps, isGap } from "./data.js";
 import { button, element, list, prose } from "./dom.js";
 import { brackets, mutated, ordinary, partsOf } from "./notation.js";
 import { cardsOf, passes } from "./scene.js";
@@ -58,7 +58,9 @@ export function details(selected, state, actions) {
   return [
     element("h2", condition.function),
     element("p.muted", place),
+    ...sourceLines("The way here", condition.way),
     highlighted("pre.source", before, part, after),
+    ...sourceLines("It guards", condition.guarded ? [condition.guarded] : []),
     ...(condition.skipped === null
       ? [
           logicSwitch(condition, foldableNode(selected), state, actions),
@@ -68,6 +70,12 @@ export function details(selected, state, actions) {
         ]
       : [element("p", "Skipped: ", ...prose(condition.skipped))]),
   ];
+}
+
+/** @type {(heading: string, lines: SourceLine[]) => Node[]} */
+function sourceLines(heading, lines) {
+  const shown = lines.map(({ line, text }) => `${line}  ${shortened(text.trim(), CONTEXT)}`);
+  return lines.length ? [element("p.muted", heading), element("pre", shown.join("\n"))] : [];
 }
 
 /** @param {Frame} frame */
@@ -90,17 +98,17 @@ function changeOf({ operator, forced }) {
 }
 
 /**
- * The conditions in a container that have gaps, the weakest first.
+ * The conditions in a container that have findings, in the order of the report.
  * @param {Frame} container
  * @param {Actions} actions
  */
 function ranking(container, actions) {
   const cards = cardsOf(container);
-  const weak = cards.filter((card) => card.gaps.size > 0);
-  weak.sort((a, b) => b.gaps.size - a.gaps.size);
+  const weak = cards.filter((card) => card.gaps.size > 0 && card.condition?.rank !== null);
+  weak.sort(byRank);
   /** @param {Frame} card */
   const row = (card) => {
-    const { title = "", text = "", suggestions = [] } = card.condition ?? {};
+    const { title = "", text = "", remedies = [] } = card.condition ?? {};
     const gaps = describeGaps(card.gaps);
     return button(
       "button.row",
@@ -108,20 +116,21 @@ function ranking(container, actions) {
       element("b", title),
       element(`b.${gaps.verdict}`, gaps.text),
       element("code.muted", shortened(text, 200)),
-      ...suggestions.slice(0, 1).map((when) => remedy(shortened(when, 300))),
+      ...remedies.slice(0, 1).map(({ action }) => remedy({ action, hints: [] })),
     );
   };
   const share = `${weak.length} of ${counted(cards.length, "condition")}`;
   return [
-    element("h2", weak.length > 0 ? "Weakest conditions" : "No survivors here"),
+    element("h2", weak.length > 0 ? "Most worth a test" : "No findings here"),
     element("p.muted", `${share} ${weak.length === 1 ? "needs" : "need"} more cases.`),
     list(weak, 3, row),
   ];
 }
 
-/** @param {string} when */
-function remedy(when) {
-  return element("div.remedy", "Add a case where ", ...prose(when));
+/** @param {Remedy} remedy */
+function remedy({ action, hints }) {
+  const lines = hints.map((hint) => element("p.hint", ...prose(hint)));
+  return element("div.remedy", ...prose(action), ...lines);
 }
 
 /** @type {(condition: Condition, node: number, state: State, actions: Actions) => Node} */
@@ -134,9 +143,9 @@ function logicSwitch(condition, node, state, actions) {
 /** @type {(condition: Condition, node: number) => Node[]} */
 function aboutPart(condition, node) {
   const { space } = partsOf(condition)[node];
-  const { suggestions } = condition;
+  const { remedies } = condition;
   return [
-    ...(suggestions.length ? [element("h3", "Cases to add"), list(suggestions, 5, remedy)] : []),
+    ...(remedies.length ? [element("h3", "What to do"), list(remedies, 5, remedy)] : []),
     element("h3", "As a form"),
     element("pre.form", brackets(space)),
   ];
@@ -168,10 +177,10 @@ function aboutMutant(condition, mutant) {
 }
 
 /** @type {(condition: Condition, mutant: Mutant) => Node[]} */
-function adviceFor({ suggestions }, { verdict, advice, suggestion }) {
-  // An unreached mutant's own advice may name no input, and a suggested case does.
-  if (verdict === "unreached" && suggestion !== undefined) return [remedy(suggestions[suggestion])];
-  return advice ? [element("div.remedy", ...prose(advice))] : [];
+function adviceFor({ remedies }, { advice, aside, remedy: index }) {
+  if (index !== undefined) return [remedy(remedies[index])];
+  if (aside) return [element("p.muted", aside)];
+  return advice ? [remedy({ action: advice, hints: [] })] : [];
 }
 
 /**

@@ -1,7 +1,7 @@
 // Names that stay readable when the map is zoomed too far out for its own headings.
 
 import { overlap } from "./camera.js";
-import { data } from "./data.js";
+import { byRank, data } from "./data.js";
 
 /** A heading smaller than this, in pixels, gets a signpost. */
 const READABLE = 7.5;
@@ -25,7 +25,7 @@ export function paintSignposts(painter, scene, camera) {
   /** @type {(a: Frame, b: Frame) => number} */
   const weakerFirst = (a, b) => b.gaps.size - a.gaps.size;
   const files = [...scene.places.values()].filter((frame) => frame.kind === "file");
-  const cards = scene.cards.filter((card) => needsOne(card, 64)).sort(weakerFirst);
+  const cards = scene.cards.filter((card) => needsOne(card, 64)).sort(byRank);
   const wanted =
     files.length > 1
       ? [

@@ -54,8 +54,21 @@ interface Condition {
   operands: string[];
   skipped: string | null;
   reachedBy: number[];
-  suggestions: string[];
+  way: SourceLine[];
+  guarded: SourceLine | null;
+  rank: number | null;
+  remedies: Remedy[];
   mutants: Mutant[];
+}
+
+interface SourceLine {
+  line: number;
+  text: string;
+}
+
+interface Remedy {
+  action: string;
+  hints: string[];
 }
 
 interface Mutant {
@@ -70,7 +83,8 @@ interface Mutant {
   replacement?: string;
   cause?: string;
   advice?: string;
-  suggestion?: number;
+  remedy?: number;
+  aside?: string;
   killedBy?: number[];
   unnoticedBy?: number[];
   killShare?: number;

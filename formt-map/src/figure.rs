@@ -56,7 +56,11 @@ fn seats(condition: &Condition, view: View) -> Vec<Seat> {
         let Mutant { deletes, wraps, .. } = mutant;
         let operand = wraps.iter().find(|&&node| is_operand[node]);
         if matches!(mutant.operator, Operator::Force | Operator::Boundary) {
-            seats[mutant.node].badges.push(index);
+            // A pattern's mutant may drop a whole part. Its badge goes on that part's first operand.
+            match (mutant.node..is_operand.len()).find(|&node| is_operand[node]) {
+                Some(node) => seats[node].badges.push(index),
+                None => seats[mutant.node].wrap = Some(index),
+            }
         } else if !deletes.is_empty() && (view == View::Deletion || wraps.is_empty()) {
             deletes.iter().for_each(|&node| seats[node].mark = Some(index));
         } else if let (View::Deletion, Some(&node)) = (view, operand) {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::ptr;
 
 use formt_core::{Form, Location, Operator};
 use serde::Serialize;
@@ -12,7 +13,10 @@ use crate::style::tables;
 use crate::svg::{PALETTE, PICTURE_STYLE, sample, summary};
 use crate::text::escaped;
 use crate::tile::{Tile, View};
-use formt_report::{Cause, Condition, Language, Mutant, Report, Spec, Verdict};
+use formt_report::{
+    Aside, Cause, Condition, Diagnostic, Language, Mutant, Remedy, Report, SourceLine, Spec,
+    Verdict,
+};
 
 const TEMPLATE: &str = include_str!("../page/index.html");
 const STYLES: [&str; 4] =
@@ -88,10 +92,18 @@ fn script() -> String {
 }
 
 fn data(report: &Report) -> String {
+    let ranked = Diagnostic::ranked(report);
+    // Two logic files may each have a spec with the same id.
+    let ranks: HashMap<_, _> =
+        ranked.iter().zip(0..).map(|(one, rank)| (ptr::from_ref(one.condition), rank)).collect();
+    let condition = |(spec, condition)| {
+        let rank = ranks.get(&ptr::from_ref(condition)).copied();
+        ConditionData::new(report, spec, condition, rank.map(|rank: usize| (rank, &ranked[rank])))
+    };
     let data = Data {
         style: tables(),
         cases: report.cases.iter().map(|case| case.name.as_str()).collect(),
-        conditions: report.conditions().map(ConditionData::new).collect(),
+        conditions: report.conditions().map(condition).collect(),
         deletion: outline(report, View::Deletion),
         addition: outline(report, View::Addition),
     };
@@ -125,20 +137,36 @@ struct ConditionData<'a> {
     operands: &'a [String],
     skipped: Option<&'a str>,
     reached_by: &'a [usize],
-    suggestions: Vec<&'a str>,
+    way: &'a [SourceLine],
+    guarded: Option<&'a SourceLine>,
+    /// Its place among the conditions with findings, in the order of every other format.
+    rank: Option<usize>,
+    remedies: Vec<RemedyData>,
     mutants: Vec<MutantData<'a>>,
 }
 
+#[derive(Serialize)]
+struct RemedyData {
+    action: String,
+    hints: Vec<String>,
+}
+
 impl<'a> ConditionData<'a> {
-    fn new((spec, condition): (&'a Spec, &'a Condition)) -> Self {
-        let mut remedies = HashMap::new();
-        for (index, suggestion) in condition.suggestions.iter().enumerate() {
-            for id in &suggestion.kills {
-                remedies.entry(id).or_insert(index);
-            }
-        }
-        let mutant = |mutant: &'a Mutant| {
-            MutantData::new(mutant, condition.location, remedies.get(&mutant.id).copied())
+    fn new(
+        report: &Report,
+        spec: &'a Spec,
+        condition: &'a Condition,
+        ranked: Option<(usize, &Diagnostic<'_>)>,
+    ) -> Self {
+        let remedies = ranked.map_or(&[][..], |(_, diagnostic)| &diagnostic.remedies);
+        let places: HashMap<_, _> = (remedies.iter().enumerate())
+            .flat_map(|(index, remedy)| remedy.mutants.iter().map(move |one| (&one.id, index)))
+            .collect();
+        let mutant =
+            |one: &'a Mutant| MutantData::new(one, condition, places.get(&one.id).copied());
+        let remedy = |remedy: &Remedy<'_>| RemedyData {
+            action: clipped(&remedy.action).into_owned(),
+            hints: remedy.hints(Some(report)),
         };
         Self {
             id: &condition.id,
@@ -153,7 +181,10 @@ impl<'a> ConditionData<'a> {
             operands: &condition.operands,
             skipped: condition.skipped.as_deref(),
             reached_by: &condition.reached_by,
-            suggestions: condition.suggestions.iter().map(|case| case.when.as_str()).collect(),
+            way: &condition.way,
+            guarded: condition.guarded.as_ref(),
+            rank: ranked.map(|(rank, _)| rank),
+            remedies: remedies.iter().map(remedy).collect(),
             mutants: condition.mutants.iter().map(mutant).collect(),
         }
     }
@@ -180,9 +211,12 @@ struct MutantData<'a> {
     cause: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     advice: Option<Cow<'a, str>>,
-    /// The index of the suggested case that kills it.
+    /// The index of its remedy.
     #[serde(skip_serializing_if = "Option::is_none")]
-    suggestion: Option<usize>,
+    remedy: Option<usize>,
+    /// Why it is no finding, though it is a gap.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    aside: Option<String>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     killed_by: &'a [usize],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -192,7 +226,7 @@ struct MutantData<'a> {
 }
 
 impl<'a> MutantData<'a> {
-    fn new(mutant: &'a Mutant, whole: Location, suggestion: Option<usize>) -> Self {
+    fn new(mutant: &'a Mutant, condition: &Condition, remedy: Option<usize>) -> Self {
         Self {
             id: &mutant.id,
             operator: mutant.operator,
@@ -201,11 +235,12 @@ impl<'a> MutantData<'a> {
             original: clipped(&mutant.original),
             changed: clipped(&mutant.changed),
             forced: mutant.forced,
-            location: (mutant.location != whole).then_some(mutant.location),
+            location: (mutant.location != condition.location).then_some(mutant.location),
             replacement: mutant.replacement.as_deref().map(clipped),
             cause: mutant.cause.map(Cause::describe),
-            advice: mutant.advice.as_deref().map(clipped),
-            suggestion,
+            advice: mutant.advice.as_deref().filter(|_| !mutant.verdict.is_gap()).map(clipped),
+            remedy,
+            aside: condition.aside(mutant).map(Aside::describe),
             killed_by: &mutant.killed_by,
             unnoticed_by: &mutant.unnoticed_by,
             kill_share: mutant.kill_share,

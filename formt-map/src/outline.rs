@@ -1,6 +1,6 @@
 //! The containers around the forms: crates, files, functions, and a card for each condition.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
 
 use crate::figure::figure;
@@ -8,7 +8,7 @@ use crate::font::Tone;
 use crate::layout::width_of;
 use crate::text::{Line, paragraph};
 use crate::tile::{Kind, Tile, View};
-use formt_report::{Condition, Counts, Language, Report, Spec};
+use formt_report::{Aside, Condition, Counts, Language, Remedy, Report, Spec};
 
 /// The bounds on the width of a card's text. Between them, it is as wide as the form.
 const TEXT_WIDTH: (f64, f64) = (340.0, 900.0);
@@ -106,20 +106,22 @@ pub(crate) fn title(spec: &Spec, condition: &Condition) -> String {
     }
 }
 
-/// The first cases to add, or the reason that the condition has no form.
+/// The first things to do and why some gaps need none, or the reason that the condition has no form.
 fn foot(condition: &Condition, width: f64) -> Vec<Line> {
     const SHOWN: usize = 2;
     if let Some(reason) = &condition.skipped {
         return paragraph(&format!("skipped: {reason}"), Tone::Note, width, 3);
     }
-    let mut lines = Vec::new();
-    for suggestion in condition.suggestions.iter().take(SHOWN) {
-        let text = format!("add a case: {}", suggestion.when.replace('`', ""));
-        lines.extend(card_text(&text, Tone::Advice, width, 3));
+    let (remedies, mut lines) = (Remedy::all(condition), Vec::new());
+    for remedy in remedies.iter().take(SHOWN) {
+        lines.extend(card_text(&remedy.action.replace('`', ""), Tone::Advice, width, 3));
     }
-    if condition.suggestions.len() > SHOWN {
-        let more = condition.suggestions.len() - SHOWN;
-        lines.push(Line::new(&format!("and {more} more"), Tone::Advice));
+    if remedies.len() > SHOWN {
+        lines.push(Line::new(&format!("and {} more", remedies.len() - SHOWN), Tone::Advice));
+    }
+    let asides = condition.mutants.iter().filter_map(|mutant| condition.aside(mutant));
+    for aside in BTreeSet::from_iter(asides.map(Aside::describe)) {
+        lines.extend(card_text(&aside, Tone::Note, width, usize::MAX));
     }
     lines
 }

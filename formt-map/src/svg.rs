@@ -10,6 +10,7 @@ use crate::style::{Pen, Shape, colour};
 use crate::text::{Line, escaped, paragraph};
 use crate::tile::{Kind, View};
 use formt_report::Report;
+use formt_report::words;
 
 pub(crate) const PALETTE: &str = include_str!("../page/palette.css");
 pub(crate) const PICTURE_STYLE: &str = include_str!("../page/picture.css");
@@ -58,7 +59,9 @@ pub fn svg(report: &Report) -> String {
 /// The run's verdicts in one line.
 pub(crate) fn summary(report: &Report) -> String {
     match report.summary.score {
-        Some(score) => format!("{}. Score {score}%.", report.summary),
+        Some(score) => {
+            format!("{}. Score {score}%{}.", report.summary, words::apart(&report.summary))
+        }
         None => format!("{}.", report.summary),
     }
 }

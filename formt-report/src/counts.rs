@@ -26,6 +26,15 @@ pub struct Counts {
     pub equivalent: usize,
     /// Mutants that could not be judged.
     pub skipped: usize,
+    /// Those of the killed that passed a limit of time, memory or evaluations.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub killed_by_limit: usize,
+    /// Those of the survived and unreached that a comment allows.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub allowed: usize,
+    /// Those of the others whose condition only decides logging or a capacity hint.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub noise: usize,
     /// The percentage of killed among those that are not equivalent, if any was judged.
     pub score: Option<f64>,
 }
@@ -34,6 +43,18 @@ impl Counts {
     /// The survived and unreached mutants.
     pub fn gaps(&self) -> usize {
         self.survived + self.unreached
+    }
+
+    /// The score without the gaps that are set apart, which is what `min-score` asks about.
+    pub fn gated_score(&self) -> Option<f64> {
+        self.share_killed(self.allowed + self.noise)
+    }
+
+    /// It is rounded down, and has the skipped as not killed, so 100 means that nothing survived.
+    pub(crate) fn share_killed(&self, left_out: usize) -> Option<f64> {
+        let judged = (self.killed + self.gaps()).saturating_sub(left_out);
+        let tenths = || self.killed * 1000 / (judged + self.skipped);
+        (judged > 0).then(|| tenths() as f64 / 10.0)
     }
 }
 

@@ -5,8 +5,9 @@ use std::fmt;
 use formt_core::{CaseStatus, Cause};
 
 use crate::counts::Counts;
+use crate::finding::Finding;
 use crate::model::{Report, Spec, Standing};
-use crate::words::{Finding, code, count};
+use crate::words::{code, count};
 
 /// What a project asks of a run, besides that it has no new finding.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -70,7 +71,7 @@ pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
         objections.push(Objection::NothingJudged);
     }
     let conditions = report.conditions().map(|(_, condition)| condition);
-    let score = Counts::of(conditions.filter(|one| one.standing != Standing::Newer)).score;
+    let score = Counts::of(conditions.filter(|one| one.standing != Standing::Newer)).gated_score();
     // One shard's score says nothing about the whole.
     if let (Some(score), Some(least), None) = (score, policy.min_score, &report.shard) {
         objections.extend((score < least).then_some(Objection::BelowScore { score, least }));

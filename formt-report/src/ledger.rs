@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use formt_core::{Digest, Kind};
 use formt_files::{Error, paths, tree};
 
+use crate::finding::Finding;
 use crate::model::{Condition, Report, Spec, Standing};
 use crate::proved::mutant_id;
 use crate::snapshot::Stored;
-use crate::words::{Finding, printable};
+use crate::words::printable;
 
 /// The folder in each package that holds the command's snapshots.
 const FOLDER: &str = "formt-snapshots";

@@ -3,11 +3,12 @@
 
 use std::collections::BTreeSet;
 
-use formt_core::site::Omission;
+use formt_core::site::{Branches, Noise, Omission};
 use formt_core::{CaseStatus, Cause, Change, Form, Kind, Location, Operator, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::counts::Counts;
+use crate::hints::{Aside, Obstacle, Place, SourceLine, Suggestion, Warning};
 use crate::values::{Assignment, FormText};
 
 /// The format version. It changes only when a field is removed or changes its meaning.
@@ -33,6 +34,9 @@ pub struct Report {
     /// What mutants have left behind, where formt cannot undo that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub leftovers: Vec<String>,
+    /// The allowances that match no survivor.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Warning>,
     /// Every case. Conditions and mutants refer to cases by their index here.
     pub cases: Vec<Case>,
     /// The specs, ordered by file and position.
@@ -73,6 +77,9 @@ pub struct Case {
     pub name: String,
     /// How it did with no mutant active.
     pub status: CaseStatus,
+    /// Where it is written, if the report has gaps and that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
 }
 
 /// One annotated item, one source file, or one entry of a logic file.
@@ -118,6 +125,18 @@ pub struct Condition {
     pub location: Location,
     /// The whole source lines of `location`.
     pub excerpt: String,
+    /// The lines of the arms, `if`s and loops around it, outermost first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub way: Vec<SourceLine>,
+    /// The first line of the branch that it guards.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guarded: Option<SourceLine>,
+    /// What follows from each outcome, if a branch tests it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub branches: Option<Branches>,
+    /// Set if it decides nothing that is worth a test. Its gaps then fail no gate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub noise: Option<Noise>,
     /// The condition as written, on one line.
     pub text: String,
     /// Its form, in bracket notation.
@@ -150,15 +169,6 @@ pub enum Standing {
     Gated,
     /// The snapshots did not know this kind of condition, so a finding here is only a note.
     Newer,
-}
-
-/// A case to add.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Suggestion {
-    /// The input, such as "`age == 18` and `banned` is false". Code is in backticks.
-    pub when: String,
-    /// The ids of the mutants that it is there to kill.
-    pub kills: Vec<String>,
 }
 
 /// A form after one change.
@@ -195,6 +205,15 @@ pub struct Mutant {
     pub witness: Option<Assignment>,
     /// What to do about a survived or unreached mutant, or why one was skipped.
     pub advice: Option<String>,
+    /// For a gap: the outcome that it gives where it differs, if that is always the same.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gives: Option<bool>,
+    /// For a gap: why it may be beyond any case.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub obstacle: Option<Obstacle>,
+    /// For a gap: the reason of the comment that allows it. It then fails no gate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub allowed: Option<String>,
     /// The cases that kill it: the first one found, or all of them with the full matrix.
     pub killed_by: Vec<usize>,
     /// The cases in which the condition's outcome is known to change, and which pass anyway.
@@ -226,6 +245,7 @@ impl Report {
         self.specs.append(&mut other.specs);
         self.unexamined.append(&mut other.unexamined);
         self.leftovers.append(&mut other.leftovers);
+        self.warnings.append(&mut other.warnings);
         self.recount();
     }
 
@@ -236,7 +256,9 @@ impl Report {
                 .mutants
                 .iter_mut()
                 .flat_map(|m| m.killed_by.iter_mut().chain(&mut m.unnoticed_by));
-            of_mutants.chain(&mut condition.reached_by).for_each(|case| *case = new(*case));
+            let closest = condition.suggestions.iter_mut().flat_map(|one| &mut one.closest);
+            let all = of_mutants.chain(&mut condition.reached_by);
+            all.chain(closest.map(|one| &mut one.case)).for_each(|case| *case = new(*case));
         }
     }
 
@@ -254,6 +276,22 @@ impl Report {
 }
 
 impl Condition {
+    /// Why its `mutant` is no finding, though it is a gap.
+    pub fn aside<'a>(&self, mutant: &'a Mutant) -> Option<Aside<'a>> {
+        let aside = mutant.allowed.as_deref().map(Aside::Allowed).or(self.noise.map(Aside::Noise));
+        aside.filter(|_| mutant.verdict.is_gap())
+    }
+
+    /// Its survived and unreached mutants that are not set apart.
+    pub fn open_gaps(&self) -> impl Iterator<Item = &Mutant> {
+        self.mutants.iter().filter(|one| one.verdict.is_gap() && self.aside(one).is_none())
+    }
+
+    /// The cases that its suggestions start from.
+    pub fn closest_cases(&self) -> impl Iterator<Item = usize> {
+        self.suggestions.iter().filter_map(|one| Some(one.closest.as_ref()?.case))
+    }
+
     /// Turns its survived and unreached mutants into skipped ones.
     #[deprecated = "a report's verdicts are final"]
     pub fn withhold_gaps(&mut self, cause: Cause, advice: &str) {
@@ -280,6 +318,7 @@ impl Condition {
         has_operands
             && nodes.all(|&node| node <= size)
             && of_mutants.chain(&self.reached_by).all(|&case| case < cases)
+            && self.closest_cases().all(|case| case < cases)
     }
 }
 
@@ -317,12 +356,16 @@ impl Counts {
                     Verdict::Equivalent => &mut counts.equivalent,
                     Verdict::Skipped => &mut counts.skipped,
                 } += 1;
+                match condition.aside(mutant) {
+                    Some(Aside::Allowed(_)) => counts.allowed += 1,
+                    Some(Aside::Noise(_)) => counts.noise += 1,
+                    None => {}
+                }
+                let limits = [Cause::EndlessLoop, Cause::Timeout, Cause::OutOfMemory].map(Some);
+                counts.killed_by_limit += usize::from(limits.contains(&mutant.cause));
             }
         }
-        let judged = counts.killed + counts.gaps();
-        // Rounded down, and with the skipped as not killed, so that 100 means that nothing survived.
-        let tenths = || counts.killed * 1000 / (judged + counts.skipped);
-        counts.score = (judged > 0).then(|| tenths() as f64 / 10.0);
+        counts.score = counts.share_killed(0);
         counts
     }
 }

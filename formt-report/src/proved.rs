@@ -3,9 +3,13 @@
 
 use std::sync::Arc;
 
-use formt_core::{Change, Digest, Doubt, Location, Operator, Prover, Ruling, Verdict, Witness};
+use formt_core::{
+    Change, Digest, Doubt, Location, Operator, Prover, Ruling, Sighting, Verdict, Witness,
+};
 
-use crate::model::{Case, Condition, Language, Mutant, Suggestion};
+use crate::advice::{Adviser, Gap};
+use crate::allowance::Allowance;
+use crate::model::{Case, Condition, Language, Mutant};
 use crate::values::FormText;
 
 /// A condition and its mutants, each of which is proved equivalent or has a witness.
@@ -37,12 +41,14 @@ pub struct Wording {
 }
 
 /// What the cases made of one condition.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Judged<'a> {
     /// The cases that the indexes stand for.
     pub cases: &'a [Case],
     /// The passing cases that evaluate the condition.
     pub reached_by: Vec<usize>,
+    /// What each of those saw of it, if it has a gap and that is known.
+    pub sightings: Vec<Sighting>,
     /// One for each of [`Proved::true_mutants`].
     pub rulings: Vec<Ruling>,
     /// Every case ran against every mutant that it could kill.
@@ -90,12 +96,13 @@ impl Proved {
         heading: Condition,
         language: Language,
         judged: Judged<'_>,
+        allowances: &[Allowance],
         word: impl Fn(&formt_core::Condition, Change) -> Wording,
     ) -> Condition {
         let Self { condition, mutants: candidates } = self;
-        let Judged { cases, reached_by, rulings, matrix } = judged;
+        let Judged { cases, reached_by, sightings, rulings, matrix } = judged;
         let origin = Arc::new((condition.form().clone(), condition.names()));
-        let mut prover = Prover::new(&condition);
+        let prover = Prover::new(&condition);
         let (mut rulings, mut mutants, mut gaps) = (rulings.into_iter(), Vec::new(), Vec::new());
         for Candidate { id, mutant, witness } in candidates {
             let change = mutant.change;
@@ -110,19 +117,18 @@ impl Proved {
             };
             let ruling = witness.as_ref().and_then(|_| rulings.next());
             let verdict = ruling.as_ref().map_or(Verdict::Equivalent, Ruling::verdict);
-            gaps.extend(verdict.is_gap().then_some((mutants.len(), change)));
-            let when = || witness.as_ref().map(|one| prover.describe(one)).unwrap_or_default();
-            let (cause, advice) = (
-                ruling.as_ref().map(Ruling::cause),
-                ruling.as_ref().and_then(|ruling| advice(ruling, cases, when)),
-            );
+            let cause = ruling.as_ref().map(Ruling::cause);
+            let advice = match &ruling {
+                Some(Ruling::Skipped(doubt)) => Some(remedy(doubt, cases)),
+                _ => None,
+            };
             let (killed_by, unnoticed_by) = match ruling {
                 Some(Ruling::Killed { by, .. }) => (by, Vec::new()),
                 Some(Ruling::Survived { unnoticed_by }) => (Vec::new(), unnoticed_by),
                 _ => Default::default(),
             };
             let has_share = matrix && witness.is_some() && !reached_by.is_empty();
-            mutants.push(Mutant {
+            let mut mutant = Mutant {
                 id,
                 operator: change.operator(),
                 node: change.node(),
@@ -136,51 +142,29 @@ impl Proved {
                 replacement,
                 verdict,
                 cause,
-                witness: witness.map(|witness| prover.values(&witness).into_iter().collect()),
+                witness: witness.as_ref().map(|one| prover.values(one).into_iter().collect()),
                 advice,
                 kill_share: has_share.then(|| killed_by.len() as f64 / reached_by.len() as f64),
                 killed_by,
                 unnoticed_by,
-            });
+                gives: None,
+                obstacle: None,
+                allowed: None,
+            };
+            if let Some(witness) = witness.filter(|_| verdict.is_gap()) {
+                let allowance = allowances.iter().find(|one| one.allows(&heading, &mutant));
+                mutant.allowed = allowance.map(|one| one.reason.clone());
+                gaps.push(Gap { index: mutants.len(), witness });
+            }
+            mutants.push(mutant);
         }
 
-        let (mut suggested_cases, mut suggestions) = (Vec::new(), Vec::new());
-        for case in prover.suggest(&Vec::from_iter(gaps.iter().map(|&(_, change)| change))) {
-            // A logic case needs every variable to have an outcome. A Rust case needs what matters.
-            let values = if language == Language::Logic { &case.complete } else { &case.witness };
-            suggested_cases.push(prover.values(values).into_iter().collect());
-            let kills = case.kills.iter().map(|&gap| mutants[gaps[gap].0].id.clone()).collect();
-            suggestions.push(Suggestion { when: prover.describe(&case.witness), kills });
-        }
         let (tree, operands) = (*origin).clone();
         let form = tree.display(&operands).to_string();
-        Condition {
-            form,
-            tree,
-            operands,
-            reached_by,
-            suggested_cases,
-            suggestions,
-            mutants,
-            ..heading
-        }
+        let mut report = Condition { form, tree, operands, reached_by, mutants, ..heading };
+        Adviser::new(&condition, prover, &sightings).advise(&mut report, gaps, language);
+        report
     }
-}
-
-/// What to do about a mutant. `when` puts its witness into words.
-fn advice(ruling: &Ruling, cases: &[Case], when: impl Fn() -> String) -> Option<String> {
-    let is_unnoticed = match ruling {
-        Ruling::Killed { .. } => return None,
-        Ruling::Skipped(doubt) => return Some(remedy(doubt, cases)),
-        Ruling::Survived { unnoticed_by } => !unnoticed_by.is_empty(),
-        Ruling::Unreached => false,
-    };
-    Some(match (is_unnoticed, when().as_str()) {
-        (true, "") => "assert on what this condition decides".to_owned(),
-        (true, when) => format!("assert on what this condition decides when {when}"),
-        (false, "") => "add a case that depends on this condition".to_owned(),
-        (false, when) => format!("add a case where {when}"),
-    })
 }
 
 fn remedy(doubt: &Doubt, cases: &[Case]) -> String {

@@ -11,8 +11,9 @@ use formt_core::{Kind, Verdict};
 use formt_files::Error;
 
 use crate::counts::Counts;
+use crate::diagnostic::Remedy;
 use crate::model::{Condition, Spec};
-use crate::words::{self, Finding, printable, with_verdict};
+use crate::words::{self, printable, with_verdict};
 
 /// The format that is written. Format 1 does not name itself.
 const FORMAT: u32 = 2;
@@ -48,7 +49,9 @@ impl Display for Snapshot<'_> {
         let kinds: Vec<_> = self.kinds.iter().map(|kind| kind.name()).collect();
         writeln!(f, "{}\nformat: formt {FORMAT}", printable(name))?;
         writeln!(f, "file: {}\nkinds: {}", printable(file), kinds.join(", "))?;
-        writeln!(f, "{}", words::summary(&Counts::of(conditions)))?;
+        // Whether a kill rests on a limit depends on which case came first.
+        let counts = Counts { killed_by_limit: 0, ..Counts::of(conditions) };
+        writeln!(f, "{}", words::summary(&counts))?;
         conditions.iter().try_for_each(|condition| write_condition(f, condition))
     }
 }
@@ -111,13 +114,18 @@ fn write_condition(f: &mut Formatter<'_>, condition: &Condition) -> fmt::Result 
     }
     writeln!(f, "{}", format!("  form: {}", printable(&condition.form)).trim_end())?;
     writeln!(f, "  {}", Counts::of([condition]))?;
-    for finding in Finding::of(condition) {
-        writeln!(f, "  {}: {} [{}]", finding.verdict().name(), finding.title(), finding.id())?;
-        finding.notes(None).iter().try_for_each(|note| writeln!(f, "    {note}"))?;
+    let mut listed = HashSet::new();
+    for remedy in Remedy::all(condition) {
+        for finding in remedy.findings().filter(|finding| listed.insert(finding.id())) {
+            writeln!(f, "  {}: {} [{}]", finding.verdict().name(), finding.title(), finding.id())?;
+        }
+        writeln!(f, "    {}", remedy.action)?;
     }
-    if let Some((heading, lines)) = words::suggestions(condition) {
-        writeln!(f, "  {heading}:")?;
-        lines.iter().try_for_each(|line| writeln!(f, "    - {line}"))?;
+    for mutant in &condition.mutants {
+        if let Some(aside) = condition.aside(mutant) {
+            let change = words::change_in(condition, mutant);
+            writeln!(f, "  {} ({change})", printable(&aside.describe()))?;
+        }
     }
     with_verdict(condition, Verdict::Equivalent)
         .try_for_each(|mutant| writeln!(f, "  equivalent: {}", words::change_in(condition, mutant)))

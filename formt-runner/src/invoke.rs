@@ -61,7 +61,15 @@ pub(crate) fn child(line: &TestChoice) -> ExitCode {
     let cases = registry::cases();
     if line.has("--list") {
         let listed = cases.iter().filter(|(_, case)| case.ignored || !line.has("--ignored"));
-        listed.for_each(|(name, _)| println!("{name}: test"));
+        for (name, CaseEntry { file, line: at, .. }) in listed {
+            if line.value("--format") == Some("json") {
+                let test =
+                    serde_json::json!({ "name": name, "source_path": file, "start_line": at });
+                println!("{test}");
+            } else {
+                println!("{name}: test");
+            }
+        }
         return ExitCode::SUCCESS;
     }
     let is_chosen =

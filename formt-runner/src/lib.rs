@@ -20,8 +20,9 @@ pub mod report {
     pub use formt_core::Kind;
     pub use formt_core::site::Omission;
     pub use formt_report::{
-        Assignment, Case, CaseStatus, Cause, Condition, Counts, FormText, Language, Mutant, Report,
-        Shard, Spec, Standing, Suggestion, Unexamined, VERSION, Verdict,
+        Assignment, Case, CaseStatus, Cause, Closest, Condition, Counts, FormText, Language,
+        Mutant, Obstacle, Place, Report, Shard, SourceLine, Spec, Standing, Suggestion, Unexamined,
+        VERSION, Verdict, Warning,
     };
 }
 

@@ -4,8 +4,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 
 use formt_files::Error;
+use formt_report::finding::Finding;
 use formt_report::snapshot::{self, Snapshot, Stored};
-use formt_report::words::Finding;
 use formt_report::{Report, Spec};
 
 use crate::call_site::CallSite;

@@ -9,7 +9,7 @@ use formt_engine::{InPlace, OnFailure, Program};
 use formt_files::{Error, paths};
 use formt_judge::{Ending, Hearing, Plan, Settings};
 use formt_logic::LogicSpec;
-use formt_report::formats::{Palette, Terminal};
+use formt_report::formats::{Length, Palette, Terminal};
 use formt_report::snapshot::Snapshot;
 use formt_report::words::{count, printable};
 use formt_report::{Language, Ledger, Objection, Outcome, Report, Scope, Spec};
@@ -251,7 +251,7 @@ impl Suite {
             Ok(path) => palette.line("map", path.display()),
             Err(error) => palette.line("warning", error),
         };
-        format!("{failures}{}{notes}{map}\n", Terminal { report, palette, shows_ids: false })
+        format!("{failures}{}{notes}{map}\n", Terminal { report, palette, length: Length::Short })
     }
 
     /// The source file with the macro.

@@ -6,6 +6,7 @@
 //!
 //! An operand is written `(the arguments of its gate) [its code]`. An ordering comparison goes on
 //! with `twin [left] operator [right]`, and with `tie [==]` if its sides may be read a second time.
+//! Before the `==`, or without it, there may be `[a pointer] [a pointer]` to sides that can be shown.
 
 /// Walks the jump table of a condition. A target is 0 for false, 1 for true, or 2 plus an
 /// operand's place.
@@ -168,6 +169,17 @@ macro_rules! __none {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __is_twin {
+    ($gate:ident $left:tt $right:tt [[$($one:tt)*] [$($other:tt)*] $($equal:tt)?]) => {
+        $gate.watch() != 0 && {
+            if $gate.seeks_tie() {
+                let __formt_sides = ($($one)*, $($other)*);
+                let __formt_goes_on = !::core::stringify!($($equal)?).is_empty();
+                // SAFETY: the comparison is about to read the same two places.
+                unsafe { $gate.see(__formt_sides.0, __formt_sides.1, __formt_goes_on) };
+            }
+            $crate::__is_twin!($gate $left $right $([$equal])?)
+        }
+    };
     ($gate:ident [$($left:tt)*] [$($right:tt)*] [$equal:tt]) => {
         $gate.watch() != 0 && if $gate.seeks_tie() {
             if ($($left)*) $equal ($($right)*) {

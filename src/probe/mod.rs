@@ -12,6 +12,7 @@ mod os;
 mod outside;
 pub mod protocol;
 mod session;
+mod sides;
 
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -38,6 +39,8 @@ pub struct Gate {
     asked: [AtomicU32; 2],
     /// The mode of an ordering comparison.
     watch: AtomicU32,
+    /// How often the sides of that comparison have been looked at.
+    looks: AtomicU32,
     site: u64,
     operand: u16,
     targets: [u16; 2],
@@ -59,6 +62,7 @@ impl Gate {
             edges: [AtomicU32::new(0), AtomicU32::new(0)],
             asked: [AtomicU32::new(0), AtomicU32::new(0)],
             watch: AtomicU32::new(UNKNOWN),
+            looks: AtomicU32::new(0),
             site,
             operand,
             targets,
@@ -108,7 +112,7 @@ impl Gate {
         let original = self.targets[usize::from(edge.value)];
         let Some(session) = session::current() else { return original };
         let target = session.target(edge).unwrap_or(original);
-        let credit = session.grant(edge, self.asked[index].fetch_add(1, Relaxed));
+        let credit = session.grant(edge, target, self.asked[index].fetch_add(1, Relaxed));
         self.edges[index].store(credit * CREDIT + u32::from(target), Relaxed);
         target
     }

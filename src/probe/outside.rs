@@ -56,14 +56,14 @@ impl Drop for Vigil {
 }
 
 /// The id of `T` with `'static` for each of its lifetimes.
-fn erased_id<T>() -> TypeId {
+pub(super) fn erased_id<T: ?Sized>() -> TypeId {
     trait Identified {
         fn id(&self) -> TypeId
         where
             Self: 'static;
     }
 
-    impl<T> Identified for PhantomData<T> {
+    impl<T: ?Sized> Identified for PhantomData<T> {
         fn id(&self) -> TypeId
         where
             Self: 'static,

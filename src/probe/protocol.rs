@@ -58,6 +58,8 @@ pub enum Task<'a> {
         twin: Option<u16>,
         /// The edges that lead elsewhere.
         rewires: &'a [Rewire],
+        /// Whether to note the site's [`Course`] too.
+        is_followed: bool,
         /// After this many evaluations of operands, a process ends itself.
         limit: u64,
     },
@@ -81,6 +83,17 @@ pub enum Sight {
     Value(bool),
     /// The sides of its comparison were equal.
     Tie,
+    /// Those sides had values that can be shown.
+    Sides,
+}
+
+/// The outcomes that one site has had in a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Course {
+    /// How often it was false, and how often true.
+    pub counts: [u64; 2],
+    /// A digest of their order.
+    pub order: u64,
 }
 
 /// A site, an operand and a [`Sight`] in one word that is never 0. The marks of a site sort
@@ -99,6 +112,9 @@ pub struct Log {
     pub(super) limit: AtomicU64,
     pub(super) evaluated: AtomicU64,
     pub(super) is_runaway: AtomicU32,
+    pub(super) is_followed: AtomicU32,
+    outcomes: [AtomicU64; 2],
+    order: AtomicU64,
     rewire_count: AtomicU32,
     used_count: AtomicU32,
     rewires: [AtomicU64; MOST_REWIRES],
@@ -112,6 +128,8 @@ pub struct Log {
 struct Slot {
     mark: AtomicU64,
     count: AtomicU32,
+    /// For [`Sight::Sides`]: the nearest two, packed.
+    sides: AtomicU64,
 }
 
 /// What a run did, besides its marks.
@@ -123,6 +141,8 @@ pub struct Totals {
     pub is_runaway: bool,
     /// It had more marks than a log holds.
     pub is_full: bool,
+    /// That of the mutated site, if it was followed.
+    pub course: Course,
 }
 
 pub(super) const RECORD: u32 = 1;
@@ -134,6 +154,7 @@ impl Mark {
     /// The mark of `sight` at an operand.
     pub fn new(site: u64, operand: u16, sight: Sight) -> Self {
         let sight = match sight {
+            Sight::Sides => 0,
             Sight::Value(false) => 1,
             Sight::Value(true) => 2,
             Sight::Tie => 3,
@@ -161,7 +182,8 @@ impl Log {
         let (code, limit) = match task {
             Task::Idle => (0, 0),
             Task::Record { limit } => (RECORD, limit),
-            Task::Mutate { site, twin, rewires, limit } => {
+            Task::Mutate { site, twin, rewires, is_followed, limit } => {
+                self.is_followed.store(is_followed.into(), Relaxed);
                 self.site.store(site, Relaxed);
                 self.twin.store(twin.map_or(0, |twin| u32::from(twin) + 1), Relaxed);
                 self.rewire_count.store(rewires.len() as u32, Relaxed);
@@ -176,21 +198,26 @@ impl Log {
         self.task.store(code, Relaxed);
     }
 
-    /// Hands each mark and its count to `sink`, and leaves the log idle and empty.
-    pub fn drain(&self, mut sink: impl FnMut(Mark, u32)) -> Totals {
+    /// Hands each mark, its count and any sides to `sink`, and leaves the log idle and empty.
+    pub fn drain(&self, mut sink: impl FnMut(Mark, u32, Option<[i32; 2]>)) -> Totals {
         self.task.store(0, Relaxed);
         let used = self.used_count.swap(0, Relaxed) as usize;
         for index in self.used.iter().take(used) {
             let slot = &self.slots[index.load(Relaxed) as usize % SLOTS];
             // A process that was killed in the middle of a count leaves a blank.
             if let mark @ 1.. = slot.mark.swap(0, Relaxed) {
-                sink(Mark(mark), slot.count.swap(0, Relaxed).max(1));
+                let sides = Some(slot.sides.swap(0, Relaxed)).filter(|&word| word != 0).map(unpack);
+                sink(Mark(mark), slot.count.swap(0, Relaxed).max(1), sides);
             }
         }
         Totals {
             evaluated: self.evaluated.swap(0, Relaxed),
             is_runaway: self.is_runaway.swap(0, Relaxed) != 0,
             is_full: used >= SLOTS,
+            course: Course {
+                counts: self.outcomes.each_ref().map(|count| count.swap(0, Relaxed)),
+                order: self.order.swap(0, Relaxed),
+            },
         }
     }
 
@@ -201,8 +228,36 @@ impl Log {
         rewires.map(|word| word.load(Relaxed)).find(|word| word >> 16 == number).map(|w| w as u16)
     }
 
+    /// Adds an outcome to the course.
+    pub(super) fn follow(&self, outcome: bool) {
+        let turn = self.outcomes[usize::from(outcome)].fetch_add(1, Relaxed);
+        if outcome {
+            // The falses before each true settle the order.
+            let falses = self.outcomes[0].load(Relaxed);
+            let word = (turn << 32 ^ falses).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            self.order.fetch_add((word ^ word >> 29).wrapping_mul(word | 1), Relaxed);
+        }
+    }
+
+    /// Keeps `sides` at `mark`, unless nearer ones are there.
+    pub(super) fn note_sides(&self, mark: Mark, sides: [i32; 2]) {
+        let distance = |[left, right]: [i32; 2]| (left.abs_diff(right), left, right);
+        let nearer = |word| (distance(sides) < distance(unpack(word))).then(|| pack(sides));
+        if let Some(slot) = self.slot(mark) {
+            // It fails only if there is nothing to do.
+            let _ = slot.sides.fetch_update(Relaxed, Relaxed, nearer);
+        }
+    }
+
     /// Counts `mark` once more.
     pub(super) fn count(&self, mark: Mark) {
+        if let Some(slot) = self.slot(mark) {
+            slot.count.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// The slot of `mark`, unless the log is full.
+    fn slot(&self, mark: Mark) -> Option<&Slot> {
         // The marks of one site lie together, and so touch one page.
         let home = ((mark.0 >> 18) as usize).wrapping_add((mark.0 & !Mark::SITE) as usize);
         for index in (0..SLOTS).map(|step| home.wrapping_add(step) % SLOTS) {
@@ -210,20 +265,29 @@ impl Log {
             let mut found = slot.mark.load(Relaxed);
             if found == 0 {
                 // Listed first: a slot that is taken and not listed would hide its mark for good.
-                let Some(entry) = self.used.get(self.used_count.fetch_add(1, Relaxed) as usize)
-                else {
-                    return;
-                };
+                let entry = self.used.get(self.used_count.fetch_add(1, Relaxed) as usize)?;
                 entry.store(index as u32, Relaxed);
                 let taken = slot.mark.compare_exchange(0, mark.0, Relaxed, Relaxed);
                 found = taken.err().unwrap_or(mark.0);
             }
             if found == mark.0 {
-                slot.count.fetch_add(1, Relaxed);
-                return;
+                return Some(slot);
             }
         }
+        None
     }
+}
+
+/// Two sides in one word. A blank word is the two that are farthest apart.
+fn pack([left, right]: [i32; 2]) -> u64 {
+    u64::from(left.abs_diff(i32::MAX)) << 32 | u64::from(right.abs_diff(i32::MIN))
+}
+
+fn unpack(word: u64) -> [i32; 2] {
+    [
+        i32::MAX.wrapping_sub_unsigned((word >> 32) as u32),
+        i32::MIN.wrapping_add_unsigned(word as u32),
+    ]
 }
 
 fn edge_number(operand: u16, value: bool) -> u64 {

@@ -8,6 +8,9 @@ use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::os;
 use super::protocol::{Edge, Log, MUTATE, Mark, RECORD, REPEATS, Sight};
 
+/// How often one process follows one edge. Each time takes some ten times as long as without.
+const FOLLOWED: u32 = 1 << 20;
+
 static EVALUATED: AtomicU64 = AtomicU64::new(0);
 
 /// A process's part in a run.
@@ -44,14 +47,28 @@ impl Session {
         }
     }
 
-    /// Accounts for an edge that has asked `asked` times before, and returns its next credit.
-    pub(super) fn grant(self, edge: Edge, asked: u32) -> u32 {
+    pub(super) fn see(self, edge: Edge, sides: [i32; 2]) {
+        if let Some(log) = self.log {
+            log.note_sides(Mark::new(edge.site, edge.operand, Sight::Sides), sides);
+        }
+    }
+
+    /// Accounts for an edge to `target` that has asked `asked` times before, and returns its next credit.
+    pub(super) fn grant(self, edge: Edge, target: u16, asked: u32) -> u32 {
         let Some(log) = self.with_task(RECORD).or(self.with_task(MUTATE)) else {
             return u32::from(u16::MAX);
         };
         let is_counted = self.is_recording() || self.mutating(edge.site).is_some();
-        let counted = if is_counted { REPEATS } else { 0 };
-        if asked < counted {
+        let is_followed = is_counted && !self.is_recording() && log.is_followed.load(Relaxed) != 0;
+        let counted = match (is_followed, is_counted) {
+            (true, _) => FOLLOWED,
+            (_, true) => REPEATS,
+            _ => 0,
+        };
+        if is_followed && asked < counted && target <= 1 {
+            log.follow(target == 1);
+        }
+        if asked < counted.min(REPEATS) {
             log.count(Mark::new(edge.site, edge.operand, Sight::Value(edge.value)));
         }
         // Credit doubles, so that a busy edge seldom asks and a rare one is counted closely.

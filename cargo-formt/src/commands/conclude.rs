@@ -21,7 +21,8 @@ pub(super) fn conclude(
     let palette = Palette::detect(&std::io::stderr());
     outcome.failures.iter().for_each(|failure| exit::say(&palette.failure(failure)));
     format.print(report, root)?;
-    if format != Format::Text {
+    if !matches!(format, Format::Text | Format::Full) {
+        report.warnings.iter().for_each(|one| exit::tell("warning", words::warning(one)));
         exit::tell("formt", words::summary(&report.summary));
     }
     match formt_judge::save_map(report, &project.map_or_else(output, Project::output)) {

@@ -20,7 +20,7 @@ use crate::selection::Choice;
 pub(super) fn list(args: &RunArgs) -> Result<Exit> {
     let (project, report) = unjudged(args)?;
     match args.report.format {
-        Format::Text => to_stdout(|out| write_list(&report, out))?,
+        Format::Text | Format::Full => to_stdout(|out| write_list(&report, out))?,
         Format::Json => Format::Json.print(&report, &project.root)?,
         _ => {
             return Err(Fault::usage(

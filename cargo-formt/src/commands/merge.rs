@@ -98,8 +98,12 @@ fn join(shards: Vec<Part>) -> Report {
         for case in &report.cases {
             let place = *places.entry(case.name.clone()).or_insert(whole.cases.len());
             match whole.cases.get_mut(place) {
-                Some(known) if case.status != CaseStatus::Passed => known.status = case.status,
-                Some(_) => {}
+                Some(known) => {
+                    if case.status != CaseStatus::Passed {
+                        known.status = case.status;
+                    }
+                    known.place = known.place.take().or_else(|| case.place.clone());
+                }
                 None => whole.cases.push(case.clone()),
             }
             renumbered.push(place);
@@ -115,6 +119,9 @@ fn join(shards: Vec<Part>) -> Report {
         report.accepted.append(&mut whole.accepted);
         report.unexamined.append(&mut whole.unexamined);
         report.unexamined.sort();
+        report.warnings.append(&mut whole.warnings);
+        report.warnings.sort();
+        report.warnings.dedup();
         let share = Share { index, count }.to_string();
         let partial =
             report.partial.map(|flags| flags.trim_end_matches(&share).trim_end().to_owned());
@@ -125,6 +132,7 @@ fn join(shards: Vec<Part>) -> Report {
         };
     }
     whole.specs = specs.into_values().collect();
+    whole.specs.iter_mut().for_each(|spec| formt_report::point_to_neighbours(&mut spec.conditions));
     // The first release wrote no standing. There, one accepted finding gated the whole run.
     if !whole.accepted.is_empty()
         && whole.conditions().all(|(_, one)| one.standing == Standing::Open)

@@ -6,7 +6,7 @@ use crate::support::{Fixture, Output, condition, verdicts};
 
 const SNAPSHOT: &str = "tests/snapshots/formt__describe__describe.snap";
 const ZERO: &str = "#[formt::case]\nfn zero() { assert_eq!(describe::describe(0), \"non-negative\"); }\nformt_runner::main!";
-const SURVIVOR: &str = r#"survived: `i >= 0` changed to `i > 0`
+const SURVIVOR: &str = r#"survived: 1 mutant of `i >= 0` in `describe`
  --> src/lib.rs:3:8
   |
 3 |     if i >= 0 { "non-negative" } else { "" }
@@ -64,7 +64,7 @@ fn a_snapshot_accepts_old_survivors_and_stops_new_ones() {
     demo.edit("tests/formt.rs", "describe(-7), \"\"", "describe(7), \"non-negative\"");
     demo.run("cargo test --test formt").exits(101).says("+  survived: `i >= 0` changed to `true`");
     assert_eq!(demo.read(SNAPSHOT), accepted);
-    assert!(demo.read(&format!("{SNAPSHOT}.new")).contains("add a case where `i == -1`"));
+    assert!(demo.read(&format!("{SNAPSHOT}.new")).contains("add a case where `i < 0`"));
 }
 
 #[test]
@@ -129,13 +129,12 @@ fn cases_act_as_tests_do_and_each_survivor_has_its_cause() {
     assert_eq!(Vec::from_iter(unnoticed), [true, true, false, true, true, false, true]);
 
     let output = cases.run("FORMT_MATRIX=1 cargo test --test formt").never_says("ordinary output");
-    let output =
-        output.says("the outcome changed in `inner::asserts_nothing`, and no assertion noticed");
+    let output = output.says("the outcome changed in `inner::asserts_nothing` (tests/formt.rs:");
     let output = output
         .says("these cases kill nothing\n  inner::asserts_nothing\n\n")
-        .says("3 more cases would kill these 7");
+        .says("survived: 7 mutants of ");
     assert_eq!(
-        output.stdout.matches("\nunreached: no case reaches `n == 1 && n != 2`\n").count(),
+        output.stdout.matches("\nunreached: no case reaches `n == 1 && n != 2` in ").count(),
         1
     );
 

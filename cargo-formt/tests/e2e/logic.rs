@@ -32,7 +32,7 @@ fn the_papers_example_has_one_deletion_and_its_share_of_killers() {
     run(&paper, "logic rules.toml")
         .exits(1)
         .says("the form `(q s) p r` becomes `(q s) r`")
-        .says("2 more cases would kill these 2");
+        .says("survived: 2 mutants of ");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! formt as its users meet it: small crates, built and tested by the real cargo.
 
+mod advice;
 mod any_mutant;
 mod any_rust;
 mod builds;

@@ -27,7 +27,7 @@ fn after_accept_only_new_survivors_fail() {
     plain.run("cargo formt --lib --format github").exits(0).never_says("::warning");
     plain.run("cargo formt --lib --deny-survivors").exits(1).says("(accepted)");
     plain.edit("values.txt", "-7:", "");
-    plain.run("cargo formt --lib").exits(1).says("survived: `i >= 0` changed to `true`\n");
+    plain.run("cargo formt --lib").exits(1).says("survived: `i >= 0` changed to `true` [id");
 }
 
 #[test]

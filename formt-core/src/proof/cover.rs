@@ -95,27 +95,26 @@ impl Prover<'_> {
     }
 
     /// The operands of a pattern exclude each other in ways that the solver is not told. So mutants
-    /// share a case only with the one that changes the whole form.
+    /// share a case only with those that drop a part around them.
     fn one_for_each(&mut self, changes: &[Change]) -> Vec<NewCase> {
-        let mut whole = changes.iter().position(|change| change.node() == 0);
-        let parts = (0..changes.len()).filter(|&index| changes[index].node() != 0);
+        let condition = self.condition;
+        let places = |index: usize| condition.places(changes[index]);
+        let drops = |index: usize| matches!(changes[index], Change::Force(_, false));
+        // The narrowest comes last, and is taken first.
+        let mut alive: Vec<_> = (0..changes.len()).collect();
+        alive.sort_by_key(|&index| Reverse((places(index).len(), drops(index), index)));
         let mut cases = Vec::new();
-        for index in parts.chain(whole) {
-            let is_killed = changes[index].node() == 0 && whole.take().is_none();
-            let Some((goal, mut assumptions)) = self.attain(changes[index]).filter(|_| !is_killed)
-            else {
-                continue;
-            };
+        while let Some(index) = alive.pop() {
+            let Some((goal, mut assumptions)) = self.attain(changes[index]) else { continue };
             self.settle(&mut assumptions);
             let model = self.gates.model();
-            let shows = |other: &mut usize| {
-                self.shows(
-                    Goal { change: changes[*other], ..goal },
-                    model,
-                    &self.sensitivity(model),
-                )
+            let sensitivity = self.sensitivity(model);
+            let is_killed_too = |&mut other: &mut usize| {
+                drops(other)
+                    && places(other).contains(&places(index).start)
+                    && self.shows(Goal { change: changes[other], ..goal }, model, &sensitivity)
             };
-            let mut kills = Vec::from_iter(whole.take_if(shows).into_iter().chain([index]));
+            let mut kills = Vec::from_iter(alive.extract_if(.., is_killed_too).chain([index]));
             kills.sort_unstable();
             cases.push(NewCase {
                 witness: self.witness(&[goal], model),
@@ -123,6 +122,7 @@ impl Prover<'_> {
                 kills,
             });
         }
+        cases.sort_by_key(|case| case.kills.last().copied());
         cases
     }
 

@@ -7,7 +7,9 @@
 mod cover;
 mod gates;
 mod theory;
+mod variables;
 mod witness;
+mod words;
 
 use std::collections::HashMap;
 
@@ -19,6 +21,7 @@ use crate::form::Form;
 use crate::outline::{Outline, Part};
 use gates::{Circuit, Model};
 use theory::Theory;
+use variables::Variables;
 
 pub use cover::NewCase;
 pub use witness::Witness;
@@ -34,7 +37,7 @@ pub struct Prover<'a> {
     theory: Theory,
     /// The gate of each node.
     nodes: Vec<Lit>,
-    variables: witness::Variables,
+    variables: Variables,
 }
 
 /// A way in which a mutant can show.
@@ -68,13 +71,12 @@ impl<'a> Prover<'a> {
             gates.require(&[holds]);
             rest = &rest[fact.operands.len()..];
         }
-        Self {
-            condition,
-            gates,
-            theory,
-            nodes,
-            variables: witness::Variables::new(condition.operands()),
-        }
+        Self { condition, gates, theory, nodes, variables: Variables::new(condition.operands()) }
+    }
+
+    /// From now on, takes the operand at `place` to have `value`.
+    pub fn fix(&mut self, place: usize, value: bool) {
+        self.gates.require(&[self.theory.atoms[place].value ^ !value]);
     }
 
     /// For each change, values on which it shows, or `None` where the mutant is equivalent.
@@ -181,7 +183,9 @@ impl<'a> Prover<'a> {
     }
 
     fn is_known_equivalent(&self, change: Change) -> bool {
-        self.condition.listed(change).is_some_and(|listed| listed.when.is_none())
+        let is_harmless = matches!(change, Change::Boundary(_))
+            && self.condition.harmless_ties.contains(&self.condition.places(change).start);
+        is_harmless || self.condition.listed(change).is_some_and(|listed| listed.when.is_none())
     }
 
     /// Moves to the most preferred model that satisfies `assumptions`.

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use batsat::Lit;
 
-use super::gates::{Circuit, Model};
+use super::gates::Circuit;
 use crate::number::{Number, NumberKind};
 use crate::operand::{Comparison, Meaning, Operand, Relation, Side};
 
@@ -29,8 +29,6 @@ pub(super) struct Atom {
     pub value: Lit,
     /// For a comparison: its sides are equal.
     pub tie: Option<Lit>,
-    /// For a comparison with a number: which scale its left side is on.
-    scale: Option<usize>,
 }
 
 /// How two values compare. In a partial order all three may be false.
@@ -85,12 +83,6 @@ impl Theory {
         }
         builder.theory
     }
-
-    /// The value that the left side of `operand` has in `model`, if it is compared with a number.
-    pub(super) fn number(&self, operand: usize, model: &Model) -> Option<Number> {
-        let steps = &self.scales[self.atoms[operand].scale?].steps;
-        steps.iter().find(|(_, order)| model.holds(order.equal)).map(|(number, _)| *number)
-    }
 }
 
 impl Order {
@@ -118,7 +110,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn atom(&mut self, operand: &'a Operand) -> Atom {
-        let plain = |value| Atom { value, tie: None, scale: None };
+        let plain = |value| Atom { value, tie: None };
         let comparison = match &operand.meaning {
             Meaning::Fixed(Some(value)) => return plain(self.gates.constant(*value)),
             Meaning::Flag | Meaning::Fixed(None) => None,
@@ -137,7 +129,7 @@ impl<'a> Builder<'a> {
             ) => {
                 let steps = &self.theory.scales[scale].steps;
                 let order = steps[steps.partition_point(|(step, _)| step.value < number.value)].1;
-                Atom { scale: Some(scale), ..self.compare(order, *relation) }
+                self.compare(order, *relation)
             }
             (State::Pair(mut order), Some(comparison)) => {
                 if comparison.left > comparison.right {
@@ -159,7 +151,7 @@ impl<'a> Builder<'a> {
             Relation::AtLeast => self.gates.any(&[order.greater, order.equal]),
             Relation::Greater => order.greater,
         };
-        Atom { value, tie: Some(order.equal), scale: None }
+        Atom { value, tie: Some(order.equal) }
     }
 
     fn state(&mut self, subject: Subject<'a>, epoch: u32) -> State {

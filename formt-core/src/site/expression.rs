@@ -36,6 +36,12 @@ pub struct Leaf {
     /// Whether the probe notes when the comparison's sides are equal. With no twin, it notes in that
     /// way that the operand is no `bool` after all.
     pub notes_ties: bool,
+    /// Whether the probe notes the values of those sides.
+    pub shows_sides: bool,
+    /// Both branches are proved to do the same when those sides are equal.
+    pub has_harmless_tie: bool,
+    /// It looks as if it is fixed at compile time. No verdict rests on that.
+    pub is_constant: bool,
 }
 
 /// The expressions that can replace a condition without parentheses.
@@ -55,8 +61,14 @@ impl Expression {
     /// The condition without its places in the source.
     pub(super) fn condition(&self) -> Condition {
         let operands = self.leaves.iter().map(|leaf| leaf.operand.clone()).collect();
-        let twins = (0..self.leaves.len()).filter(|&place| self.leaves[place].twin.is_some());
-        Condition::new(self.formula.form(), operands, twins.collect(), self.facts.clone())
+        let places = |has: fn(&Leaf) -> bool| {
+            Vec::from_iter((0..self.leaves.len()).filter(|&place| has(&self.leaves[place])))
+        };
+        let (form, twins) = (self.formula.form(), places(|leaf| leaf.twin.is_some()));
+        let mut condition = Condition::new(form, operands, twins, self.facts.clone());
+        condition.harmless_ties = places(|leaf| leaf.has_harmless_tie);
+        condition.constants = places(|leaf| leaf.is_constant);
+        condition
     }
 
     /// Shows `change` as an edit of the user's own expression. `condition` is [`Self::condition`].

@@ -2,7 +2,9 @@
 
 mod expression;
 mod id;
+pub mod lexical;
 mod omission;
+mod scene;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +18,7 @@ use crate::place::Location;
 pub use expression::{Expression, Leaf, Slot};
 pub use id::{Identity, former_ids, ids};
 pub use omission::Omission;
+pub use scene::{Branch, Branches, Ending, Noise, Scene};
 
 /// One condition in a Rust file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +37,8 @@ pub struct Site {
     pub identity: Identity,
     /// What the lifter made of it.
     pub body: Body,
+    /// The code around it.
+    pub scene: Scene,
 }
 
 /// The number by which a probe and the runner name a site. It holds for one build only.

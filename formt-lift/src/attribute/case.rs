@@ -73,6 +73,7 @@ fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream
         name.to_string(),
         format_ident!("__formt_case_{}", name.unraw(), span = Span::call_site()),
     );
+    let line = proc_macro2::Literal::usize_unsuffixed(name.span().start().line);
     // The body keeps the test's name, from which insta names its snapshots.
     Ok(quote! {
         #[cfg(test)]
@@ -83,7 +84,7 @@ fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream
             #function
         }
         #[cfg(test)]
-        #formt::__case!(#text #ignored [#panic] #holder::#name);
+        #formt::__case!(#text #line #ignored [#panic] #holder::#name);
 
         #[::core::prelude::v1::test]
         #(#for_libtest)*

@@ -4,12 +4,13 @@
 //! each attribute would be slow, and would give no positions. So this only counts brackets, and
 //! parses the few words before those that are open.
 
+use formt_core::site::lexical;
 use formt_core::{Lines, Position};
 use proc_macro2::TokenStream;
 use syn::Item;
 
+use crate::macros;
 use crate::scope::Heading;
-use crate::{lexical, macros};
 
 /// The headings of the items around the keyword at `keyword`, and that of its own item.
 pub(super) fn headings(source: &str, keyword: Position) -> Option<(Vec<Heading>, Heading)> {

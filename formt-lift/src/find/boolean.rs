@@ -122,7 +122,10 @@ impl Finder<'_> {
     pub(super) fn facts_about(&self, operands: &[Operand]) -> Vec<Fact> {
         match self.context.enclosure.kind {
             Some(Kind::MacroBody) => Vec::new(),
-            _ => self.flow.facts_about(operands),
+            _ => {
+                let bounds = operands.iter().filter_map(|operand| self.within_type(operand));
+                self.flow.facts_about(operands).into_iter().chain(bounds).collect()
+            }
         }
     }
 
@@ -166,6 +169,9 @@ impl Finder<'_> {
             nots,
             twin: twin.map(|(sides, relation)| twin_text(sides, relation, is_guarded(inner))),
             notes_ties: twin.is_some_and(|(sides, _)| !is_hidden && meaning::can_repeat(sides)),
+            shows_sides: false,
+            has_harmless_tie: false,
+            is_constant: operand::looks_constant(inner),
         };
         let twin = twin.map(|(sides, relation)| Twin {
             left: sides.left.to_token_stream(),

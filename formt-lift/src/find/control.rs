@@ -121,12 +121,15 @@ impl Finder<'_> {
 
     pub(super) fn match_expression(&mut self, whole: &Expr, node: &ExprMatch) {
         self.visit_expr(&node.expr);
+        let read = self.flow.epoch;
         for arm in &node.arms {
             if attrs::leaves_out(&arm.attrs) {
                 self.flow.forget();
                 continue;
             }
             let (known, first) = (self.flow.facts.len(), self.found.sites.len());
+            let pattern = if let Pat::Guard(guarded) = &arm.pat { &guarded.pat } else { &arm.pat };
+            self.flow.facts.extend(self.matching(&node.expr, pattern, read));
             match &arm.pat {
                 Pat::Guard(guarded) => {
                     self.visit_pat(&guarded.pat);

@@ -9,6 +9,7 @@ mod definitions;
 mod flow;
 mod identity;
 mod lets;
+mod limits;
 mod pattern;
 mod predicate;
 mod sites;

@@ -4,16 +4,16 @@ use formt_core::Kind;
 use formt_core::site::Slot;
 use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
-use syn::{
-    Attribute, BinOp, Block, Expr, ImplItem, Item, ItemMacro, Signature, TraitItem, Type, UnOp,
-};
+use syn::{Attribute, Block, Expr, ImplItem, Item, ItemMacro, Signature, TraitItem, Type, UnOp};
 
 use super::predicate::tail;
 use super::{Context, Finder, Phase, Proof};
 use crate::attrs::{self, Attributed};
 use crate::found::Probe;
+use crate::macros::Library;
 use crate::node::{Node, NodeId};
 use crate::scope::Heading;
+use crate::study::{Function, study};
 use crate::text::locate;
 use crate::{meaning, operand};
 
@@ -31,10 +31,13 @@ impl Finder<'_> {
             result: Proof::of(&signature.output),
             ..self.context
         };
-        let unmarked = self.found.unmarked.len();
+        let (first, unmarked) = (self.found.sites.len(), self.found.unmarked.len());
         self.within(context, |finder| {
             finder.returning(tail(body), |finder| finder.visit_block(body))
         });
+        let library = Library::new(self.setting.macros);
+        let defines = &|name: &str| self.own_macros.contains(name) || library.defines(name);
+        study(Function { signature, body, defines }, &mut self.found.sites[first..]);
 
         let enclosure = self.context.enclosure;
         let can_edit = enclosure.omission.is_none() && enclosure.kind != Some(Kind::MacroBody);
@@ -95,7 +98,7 @@ impl Finder<'_> {
                 self.visit_type(&node.ty);
             }
             Expr::Unary(node) => self.value(&node.expr, Slot::Tight),
-            Expr::Binary(node) if is_compound_assignment(&node.op) => {
+            Expr::Binary(node) if operand::is_compound_assignment(&node.op) => {
                 self.assignment(&node.left, &node.right);
             }
             Expr::Assign(node) => self.assignment(&node.left, &node.right),
@@ -226,18 +229,6 @@ impl Visit<'_> for Finder<'_> {
     }
 
     fn visit_attribute(&mut self, _: &syn::Attribute) {}
-}
-
-fn is_compound_assignment(op: &BinOp) -> bool {
-    use BinOp::{
-        AddAssign, BitAndAssign, BitOrAssign, BitXorAssign, DivAssign, MulAssign, RemAssign,
-    };
-    use BinOp::{ShlAssign, ShrAssign, SubAssign};
-    matches!(op, AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_))
-        || matches!(
-            op,
-            BitAndAssign(_) | BitOrAssign(_) | BitXorAssign(_) | ShlAssign(_) | ShrAssign(_)
-        )
 }
 
 /// Whether the expression, apart from its parts, can change no value.

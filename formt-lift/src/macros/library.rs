@@ -5,12 +5,13 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::rc::Rc;
 
+use formt_core::site::lexical;
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 
 use super::rules::{Element, Rule, rules};
 use super::{Arguments, Family};
-use crate::{attrs, lexical};
+use crate::attrs;
 
 /// The macros that a project defines itself. Their rules say which arguments are Rust.
 #[derive(Clone, Debug, Default)]

@@ -21,7 +21,9 @@ pub(super) fn condition(writer: &Writer<'_>, probe: &BooleanProbe) -> Option<Edi
         let chain = probe.chain.map(|chain| kept.hole(chain)).into_iter();
         let operands = probe.operands.iter().enumerate().map(|(place, operand)| {
             let (code, twin) = (kept.hole(operand.code), operand.twin.as_ref().map(table::twin));
-            let tie = lifted.notes_ties(place).then(|| quote!(tie [==]));
+            let equal = lifted.notes_ties(place).then(|| quote!(==));
+            let sides = operand.twin.as_ref().and_then(|twin| pen.sides(place, twin));
+            let tie = (equal.is_some() || sides.is_some()).then(|| quote!(tie [#sides #equal]));
             quote!([#code] #twin #tie)
         });
         let walk = pen.walk(operands, is_lone);

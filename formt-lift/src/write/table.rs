@@ -1,11 +1,12 @@
 //! What the probes of all kinds share: gates, and the walk through a jump table.
 
 use formt_core::site::{Body, Lifted, Site};
-use formt_core::{Edge, Relation, Table, Target};
+use formt_core::{Comparison, Edge, Relation, Side, Table, Target};
 use proc_macro2::{Delimiter, Group, Literal, TokenStream};
 use quote::quote;
 
 use crate::found::{Call, Twin};
+use crate::text::Text;
 
 /// Writes the probe of one site.
 pub(super) struct Pen<'a> {
@@ -29,12 +30,37 @@ impl Pen<'_> {
                 matches!(lifted, Lifted::Expression(own) if own.leaves[operand].nots % 2 == 1);
             let target = |value| number(table.target(Edge { operand, value }).code());
             let (place, targets) = (number(operand), [false, true].map(target));
-            let notes_ties = lifted.notes_ties(operand);
+            let notes_ties = lifted.notes_ties(operand) || self.shown(operand).is_some();
             let arguments = quote!((#key, #place, [#(#targets),*], #negated, #notes_ties));
             let unmutated = [negated, !negated].map(target);
             if self.is_const { quote!([#(#unmutated)* #arguments]) } else { arguments }
         };
         (0..condition.operands().len()).map(gate).collect()
+    }
+
+    /// The comparison at `place`, if the probe notes the values of its sides.
+    fn shown(&self, place: usize) -> Option<&Comparison> {
+        let Body::Lifted(Lifted::Expression(own)) = &self.site.body else { return None };
+        let leaf = &own.leaves[place];
+        leaf.operand.comparison().filter(|_| leaf.shows_sides && !self.is_const)
+    }
+
+    /// A pointer to each side of that comparison. A reference would not do for a packed field.
+    pub(super) fn sides(&self, place: usize, twin: &Twin) -> Option<TokenStream> {
+        let comparison = self.shown(place)?;
+        let (mut left, mut right) = (&twin.left, &twin.right);
+        if Text::of(left).line() != comparison.left {
+            (left, right) = (right, left);
+        }
+        let right = match comparison.side {
+            Side::Number(number) => {
+                let literal = Literal::i32_suffixed(number.value.small()?);
+                quote!(&#literal)
+            }
+            Side::Constant => quote!(&#right),
+            _ => quote!(&raw const #right),
+        };
+        Some(quote!([&raw const #left] [#right]))
     }
 
     /// Walks through `operands`, each of which is its code in brackets, and then any twin. With

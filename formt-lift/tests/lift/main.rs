@@ -7,6 +7,8 @@ mod integers;
 mod macros;
 mod patterns;
 mod predicates;
+mod scenes;
+mod ties;
 mod values;
 
 use std::collections::HashSet;

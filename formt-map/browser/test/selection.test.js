@@ -15,10 +15,10 @@ async function click(page, isTarget) {
   await page.mouse.click(...(await pointOn(page, isTarget)));
 }
 
-test("the page opens on the weakest conditions, and each leads to its cases to add", async (t) => {
+test("the page opens on the conditions most worth a test, and each leads to its cases to add", async (t) => {
   const page = await open(t, url);
   const rows = page.locator("#details .row");
-  assert.match(await rows.nth(0).textContent(), /^stock\.rs:2\d+ unreached.*Add a case where/);
+  assert.match(await rows.nth(0).textContent(), /^stock\.rs:2\d+ unreached.*add a case where/);
   await rows.filter({ hasText: "lib.rs:4" }).click();
   assert.deepEqual(await read(page, "h2"), ["may_buy"]);
   assert.match((await read(page, ".remedy")).join(), /age == 18/);
@@ -82,7 +82,7 @@ test("the URL keeps the selection, the view and the grouping", async (t) => {
 
 test("a link to something that is gone shows the whole map", async (t) => {
   const page = await open(t, `${url}#at=gone&node=99&mutant=x&group=constructor&view=%`);
-  assert.deepEqual(await read(page, "h2"), ["Weakest conditions"]);
+  assert.deepEqual(await read(page, "h2"), ["Most worth a test"]);
 });
 
 test("a sub-form switches to ordinary logic and back, and keeps its survivors", async (t) => {

@@ -9,9 +9,7 @@ use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::style::VERDICTS;
-use formt_report::{
-    Condition, Counts, FormText, Language, Mutant, Report, Spec, Suggestion, Verdict,
-};
+use formt_report::{Condition, Counts, FormText, Language, Mutant, Report, Spec, Verdict};
 
 fn config() -> Config {
     Config {
@@ -41,7 +39,6 @@ fn condition(
     let text = form.display(names).to_string();
     Condition {
         function: "check".into(),
-        suggestions: vec![Suggestion { when: format!("`{text}` is true"), kills: Vec::new() }],
         text,
         tree,
         operands: core.names(),
@@ -67,7 +64,10 @@ fn mutant(mutant: formt_core::Mutant, verdict: Verdict) -> Mutant {
         verdict,
         cause: None,
         witness: None,
-        advice: None,
+        advice: Some(format!("add a case for {change:?}")),
+        gives: None,
+        obstacle: None,
+        allowed: None,
         killed_by: Vec::new(),
         unnoticed_by: Vec::new(),
         kill_share: None,

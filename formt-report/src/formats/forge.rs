@@ -4,8 +4,6 @@ use std::path::Path;
 
 use formt_files::paths;
 
-use crate::model::Spec;
-
 /// The way from the repository's root to the folder `root`, ending in `/` unless it is empty.
 pub fn prefix(root: &Path) -> String {
     let root = std::path::absolute(root.join(".")).unwrap_or_default();
@@ -15,10 +13,10 @@ pub fn prefix(root: &Path) -> String {
     inside.map_or(String::new(), |inside| paths::with_slashes(inside) + "/")
 }
 
-/// The path of a spec's file from the repository's root.
-pub(super) fn repository_path(prefix: &str, spec: &Spec) -> String {
-    if Path::new(&spec.file).is_absolute() {
-        return spec.file.clone();
+/// The path of the workspace's `file` from the repository's root.
+pub(super) fn repository_path(prefix: &str, file: &str) -> String {
+    if Path::new(file).is_absolute() {
+        return file.to_owned();
     }
-    paths::with_slashes(&paths::normalise(Path::new(&format!("{prefix}{}", spec.file))))
+    paths::with_slashes(&paths::normalise(Path::new(&format!("{prefix}{file}"))))
 }

@@ -1,5 +1,6 @@
 //! A report as text, for people and for other tools.
 
+mod asides;
 pub mod forge;
 pub mod github;
 pub mod markdown;
@@ -10,4 +11,4 @@ pub mod stryker;
 mod terminal;
 
 pub use palette::Palette;
-pub use terminal::Terminal;
+pub use terminal::{Length, Terminal};

@@ -1,8 +1,10 @@
 //! Source lines with a part underlined, as the compiler shows them.
 
-use formt_core::Location;
+use formt_core::{Location, Position};
 use unicode_width::UnicodeWidthStr;
 
+use crate::hints::SourceLine;
+use crate::model::Condition;
 use crate::words::printable;
 
 /// Of a longer line, only this many characters around the underlined part are shown.
@@ -18,8 +20,19 @@ pub(super) struct Row {
     pub underline: (usize, usize),
 }
 
+/// The way to `condition`, its own lines, and the start of the branch that it guards.
+pub(super) fn around(condition: &Condition) -> Vec<Row> {
+    let plain = |&SourceLine { line, ref text }: &SourceLine| {
+        let start = Position { line, column: 1 };
+        rows(text, line, Location { start, end: start })
+    };
+    let own = rows(&condition.excerpt, condition.location.start.line, condition.location);
+    let (way, guarded) = (condition.way.iter(), condition.guarded.iter());
+    way.flat_map(plain).chain(own).chain(guarded.flat_map(plain)).collect()
+}
+
 /// The lines of `part`. `excerpt` holds whole lines, from line `first` on.
-pub(super) fn rows(excerpt: &str, first: usize, part: Location) -> Vec<Row> {
+fn rows(excerpt: &str, first: usize, part: Location) -> Vec<Row> {
     let lines = (first..)
         .zip(excerpt.lines())
         .filter(|(number, _)| (part.start.line..=part.end.line).contains(number));

@@ -7,6 +7,7 @@ use formt_core::{Cause, Lines, Position, Verdict};
 use formt_files::Error;
 use serde_json::{Value, json};
 
+use crate::hints::Aside;
 use crate::model::{Condition, Language, Mutant, Report};
 use crate::words;
 
@@ -56,7 +57,9 @@ fn mutant(condition: &Condition, mutant: &Mutant, lines: &Lines<'_>) -> Value {
         json!({ "line": at.line, "column": before.map(char::len_utf16).sum::<usize>() + 1 })
     };
     let ids = |cases: &[usize]| cases.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let aside = condition.aside(mutant).map(Aside::describe);
     let status = match (mutant.verdict, mutant.cause) {
+        _ if aside.is_some() => "Ignored",
         (Verdict::Killed, Some(Cause::EndlessLoop | Cause::Timeout)) => "Timeout",
         (Verdict::Killed, _) => "Killed",
         (Verdict::Survived, _) => "Survived",
@@ -69,7 +72,7 @@ fn mutant(condition: &Condition, mutant: &Mutant, lines: &Lines<'_>) -> Value {
         "description": words::change(mutant),
         "location": { "start": position(condition.location.start), "end": position(condition.location.end) },
         "status": status,
-        "statusReason": mutant.advice.as_deref().or(mutant.cause.map(Cause::describe)).unwrap_or("equivalent"),
+        "statusReason": aside.as_deref().or(mutant.advice.as_deref()).or(mutant.cause.map(Cause::describe)).unwrap_or("equivalent"),
         "coveredBy": ids(&condition.reached_by),
         "killedBy": ids(&mutant.killed_by),
     });

@@ -1,18 +1,19 @@
 //! The report for a terminal, in the manner of the compiler's diagnostics.
 
-use std::collections::{BTreeMap, HashSet};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use anstyle::{AnsiColor, Style};
-use formt_core::{CaseStatus, Cause, Verdict};
+use formt_core::Verdict;
 
+use super::asides::{self, ALLOWED, Section};
 use super::palette::{Palette, style_of};
-use super::snippet;
-use crate::model::{Condition, Language, Mutant, Report, Spec};
-use crate::words::{self, Finding, code, count, position, printable, with_verdict};
-
-/// A list for one condition stops here. The map and the JSON have all of it.
-const MOST_LISTED: usize = 40;
+use super::snippet::{self, Row};
+use crate::diagnostic::{Diagnostic, LEADING, Remedy};
+use crate::finding::{Excuse, Finding};
+use crate::model::{Language, Report};
+use crate::words::{self, code, count, position, printable};
 
 /// A report, ready to be displayed.
 pub struct Terminal<'a> {
@@ -20,184 +21,170 @@ pub struct Terminal<'a> {
     pub report: &'a Report,
     /// Its colours.
     pub palette: Palette,
-    /// Whether findings show their ids, for `cargo formt show`.
-    pub shows_ids: bool,
+    /// How much of it is shown.
+    pub length: Length,
+}
+
+/// How much of a long report is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    /// The leading diagnostics, and the start of each list.
+    Short,
+    /// All diagnostics, and all lists that do not grow with the square of a condition's size.
+    Full,
+}
+
+impl Length {
+    /// The most remedies for one condition, and mutants for one remedy.
+    fn most_listed(self) -> usize {
+        match self {
+            Self::Short => 8,
+            Self::Full => 200,
+        }
+    }
+
+    /// `short`, or no limit.
+    fn limit(self, short: usize) -> usize {
+        if self == Self::Short { short } else { usize::MAX }
+    }
 }
 
 impl Display for Terminal<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.unexamined(f)?;
-        self.asides(f)?;
-        for (spec, condition) in self.report.conditions() {
-            self.findings(f, spec, condition)?;
+        let Self { report, palette, length } = *self;
+        let diagnostics = Diagnostic::ranked(report);
+        let shown = diagnostics.len().min(length.limit(LEADING));
+        diagnostics[..shown].iter().try_for_each(|diagnostic| self.diagnostic(f, diagnostic))?;
+        if shown < diagnostics.len() {
+            self.table(f, &diagnostics)?;
         }
-        self.idle_cases(f)?;
-        if !self.report.leftovers.is_empty() {
+        for Section { label, title, lines } in asides::sections(report) {
+            let most = if label == ALLOWED { usize::MAX } else { length.limit(LEADING) };
+            writeln!(f, "{}\n{}", palette.line(label, title), listed(lines, most, "  "))?;
+        }
+        if !report.leftovers.is_empty() {
             let title = "mutants have made, changed or removed these; put them right";
-            let paths = self.report.leftovers.iter().map(|path| printable(path)).collect();
-            writeln!(f, "{}{}\n", self.palette.line("warning", title), list(paths, "  "))?;
+            let paths = report.leftovers.iter().map(|path| printable(path)).collect();
+            writeln!(f, "{}\n{}", palette.line("warning", title), listed(paths, 200, "  "))?;
         }
-        if let Some(reason) = &self.report.partial {
-            writeln!(f, "{}", self.palette.line("partial run", printable(reason)))?;
+        for line in asides::unexamined(report) {
+            writeln!(f, "{}", palette.line("not examined", line))?;
         }
-        writeln!(f, "{}", self.palette.line("formt", words::summary(&self.report.summary)))
+        for warning in &report.warnings {
+            writeln!(f, "{}", palette.line("warning", words::warning(warning)))?;
+        }
+        if let Some(reason) = &report.partial {
+            writeln!(f, "{}", palette.line("partial run", printable(reason)))?;
+        }
+        writeln!(f, "{}", palette.line("formt", words::summary(&report.summary)))
     }
 }
 
 impl Terminal<'_> {
-    /// One line for each reason. The JSON has every place.
-    fn unexamined(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut by_reason = BTreeMap::new();
-        for one in &self.report.unexamined {
-            by_reason.entry(one.reason).or_insert((0, one)).0 += 1;
-        }
-        for (reason, (number, first)) in &by_reason {
-            let place = format!("{}:{}", printable(&first.file), first.location.start.line);
-            let text =
-                format!("{} {}, as at {place}", count(*number, "decision"), reason.describe());
-            writeln!(f, "{}", self.palette.line("not examined", text))?;
-        }
-        if by_reason.is_empty() { Ok(()) } else { writeln!(f) }
-    }
+    fn diagnostic(&self, f: &mut Formatter<'_>, diagnostic: &Diagnostic<'_>) -> fmt::Result {
+        let Diagnostic { spec, condition, excuse, ref remedies } = *diagnostic;
+        let label = diagnostic.verdict().name();
+        let title = self.palette.paint(Style::new().bold(), diagnostic.title());
+        let id = (diagnostic.verdict() == Verdict::Unreached).then_some(condition.id.as_str());
+        writeln!(f, "{}{}", self.palette.line(label, title), tags(excuse, id))?;
 
-    fn findings(&self, f: &mut Formatter<'_>, spec: &Spec, condition: &Condition) -> fmt::Result {
-        let total = Finding::of(condition).count();
-        let is_logic = spec.language == Language::Logic;
-        let most = if is_logic { MOST_LISTED } else { total };
-        for (index, finding) in Finding::of(condition).take(most).enumerate() {
-            let mut notes = finding.notes(Some(self.report));
-            // A simplified form has no place in the formula to underline, so the mutant stands in.
-            if let (true, Finding::Survived(_, mutant)) = (is_logic, finding) {
-                let [origin, mutant] =
-                    [&condition.form, &mutant.form.to_string()].map(|form| code(form));
-                notes.insert(0, format!("the form {origin} becomes {mutant}"));
-            }
-            notes.extend(self.shows_ids.then(|| format!("id {}", finding.id())));
-            if index + 1 == total.min(most) {
-                notes.extend((total > most).then(|| {
-                    format!("and {} in this condition", count(total - most, "more survivor"))
-                }));
-                notes.extend(
-                    words::suggestions(condition)
-                        .map(|(heading, lines)| format!("{heading}:{}", list(lines, "      - "))),
-                );
-            }
-            let excuse = finding.excuse(self.report);
-            let excuse =
-                excuse.map(|excuse| format!(" ({})", excuse.describe())).unwrap_or_default();
-            let title = self.palette.paint(Style::new().bold(), finding.title());
-            writeln!(f, "{}{excuse}", self.palette.line(finding.verdict().name(), title))?;
-            let rows = if is_logic && index > 0 {
-                Vec::new()
-            } else {
-                snippet::rows(&condition.excerpt, condition.location.start.line, finding.location())
-            };
-            self.place(f, spec, finding, &rows, &notes)?;
-        }
-        Ok(())
-    }
-
-    fn place(
-        &self,
-        f: &mut Formatter<'_>,
-        spec: &Spec,
-        finding: Finding<'_>,
-        rows: &[snippet::Row],
-        notes: &[String],
-    ) -> fmt::Result {
+        let rows = snippet::around(condition);
         let width = rows.last().map_or(1, |row| row.number.to_string().len());
         let frame = |left: &str, sign: &str| {
             self.palette.paint(AnsiColor::Blue.on_default().bold(), format!("{left:>width$}{sign}"))
         };
-        writeln!(f, "{} {}", frame("", "-->"), position(spec, finding.location()))?;
+        writeln!(f, "{} {}", frame("", "-->"), position(spec, condition.location))?;
         if !rows.is_empty() {
             writeln!(f, "{}", frame("", " |"))?;
         }
-        for row in rows {
-            let carets =
-                self.palette.paint(style_of(finding.verdict().name()), "^".repeat(row.underline.1));
-            writeln!(f, "{} {}", frame(&row.number.to_string(), " |"), row.text)?;
-            writeln!(f, "{} {}{carets}", frame("", " |"), " ".repeat(row.underline.0))?;
+        let mut next = None;
+        for Row { number, text, underline: (before, marked) } in rows {
+            if next.replace(number + 1).is_some_and(|next| next < number) {
+                writeln!(f, "{}", frame("", " :"))?;
+            }
+            writeln!(f, "{} {text}", frame(&number.to_string(), " |"))?;
+            if marked > 0 {
+                let carets = self.palette.paint(style_of(label), "^".repeat(marked));
+                writeln!(f, "{} {}{carets}", frame("", " |"), " ".repeat(before))?;
+            }
         }
-        notes.iter().try_for_each(|note| writeln!(f, "{} {note}", frame("", " =")))?;
+
+        let (most, indent) = (self.length.most_listed(), " ".repeat(width + 5));
+        let mut given = Vec::new();
+        for remedy in remedies.iter().take(most) {
+            let before = std::mem::replace(&mut given, remedy.hints(Some(self.report)));
+            writeln!(f, "{} {}", frame("", " ="), remedy.action)?;
+            if given != before {
+                given.iter().try_for_each(|hint| writeln!(f, "{indent}{hint}"))?;
+            }
+            f.write_str(&listed(self.survivors(diagnostic, remedy), most, &indent))?;
+        }
+        if remedies.len() > most {
+            let more = count(remedies.len() - most, "more case");
+            writeln!(f, "{} and {more}, which the map shows", frame("", " ="))?;
+        }
         writeln!(f)
     }
 
-    /// What needs no new case: skipped conditions, unusual kills, and equivalent mutants.
-    fn asides(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut sections = BTreeMap::<(&str, String), Vec<String>>::new();
-        for (spec, condition) in self.report.conditions() {
-            if let Some(reason) = &condition.skipped {
-                let line =
-                    format!("{} {}", position(spec, condition.location), code(&condition.text));
-                sections.entry(("skipped", reason.clone())).or_default().push(line);
-            }
-            let line = |mutant: &Mutant| {
-                format!(
-                    "{} {}",
-                    position(spec, mutant.location),
-                    words::change_in(condition, mutant)
-                )
-            };
-            let redundant = with_verdict(condition, Verdict::Equivalent).count();
-            if redundant > 0 {
-                let reason = "no case can kill these, so a part of the condition may be redundant"
-                    .to_owned();
-                let lines = sections.entry(("equivalent", reason)).or_default();
-                lines.extend(
-                    with_verdict(condition, Verdict::Equivalent).take(MOST_LISTED).map(line),
-                );
-                lines.extend(
-                    (redundant > MOST_LISTED)
-                        .then(|| format!("and {} more", redundant - MOST_LISTED)),
-                );
-            }
-            for mutant in with_verdict(condition, Verdict::Killed)
-                .chain(with_verdict(condition, Verdict::Skipped))
-            {
-                if let Some(cause) = mutant.cause.filter(|cause| *cause != Cause::CaseFailed) {
-                    let remedy =
-                        mutant.advice.iter().map(|advice| format!("; {}", printable(advice)));
-                    sections
-                        .entry((
-                            mutant.verdict.name(),
-                            format!("{}{}", cause.describe(), String::from_iter(remedy)),
-                        ))
-                        .or_default()
-                        .push(line(mutant));
+    /// A line for each survivor of `remedy`. Those of an unreached condition would say nothing.
+    fn survivors(&self, diagnostic: &Diagnostic<'_>, remedy: &Remedy<'_>) -> Vec<String> {
+        let line = |finding: Finding<'_>| {
+            let Finding::Survived(condition, mutant) = finding else { return None };
+            let excuse = finding.excuse(self.report);
+            Some(match diagnostic.spec.language {
+                Language::Rust => {
+                    format!("survived: {}{}", finding.title(), tags(excuse, Some(&mutant.id)))
                 }
-            }
-        }
-        for ((label, reason), lines) in sections {
-            writeln!(f, "{}\n  {}\n", self.palette.line(label, reason), lines.join("\n  "))?;
-        }
-        Ok(())
+                // A simplified form has no place in the formula, so the mutant's form stands in.
+                Language::Logic => format!(
+                    "survived: {}{}: the form {} becomes {}",
+                    finding.title(),
+                    tags(excuse, None),
+                    code(&condition.form),
+                    code(&mutant.form.to_string())
+                ),
+            })
+        };
+        remedy.findings().filter_map(line).collect()
     }
 
-    /// Only the full matrix shows that a case kills nothing.
-    fn idle_cases(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mutants = self.report.conditions().flat_map(|(_, condition)| &condition.mutants);
-        let killers: HashSet<_> = mutants.flat_map(|mutant| &mutant.killed_by).collect();
-        let idle =
-            self.report.cases.iter().enumerate().filter(|(index, case)| {
-                case.status == CaseStatus::Passed && !killers.contains(index)
-            });
-        let idle: Vec<_> = idle.map(|(_, case)| printable(&case.name)).collect();
-        if !self.report.matrix || idle.is_empty() {
-            return Ok(());
+    /// How many conditions of each file have findings, and how to see them.
+    fn table(&self, f: &mut Formatter<'_>, diagnostics: &[Diagnostic<'_>]) -> fmt::Result {
+        const MOST_FILES: usize = 20;
+        let mut files = BTreeMap::<&str, [usize; 3]>::new();
+        for diagnostic in diagnostics {
+            let column = match (diagnostic.excuse, diagnostic.verdict()) {
+                (Some(_), _) => 2,
+                (None, Verdict::Unreached) => 1,
+                (None, _) => 0,
+            };
+            files.entry(&diagnostic.spec.file).or_default()[column] += 1;
         }
-        writeln!(
-            f,
-            "{}\n  {}\n",
-            self.palette.line("note", "these cases kill nothing"),
-            idle.join("\n  ")
-        )
+        let mut files = Vec::from_iter(files);
+        files.sort_by_key(|(_, [survived, unreached, _])| Reverse(survived + unreached));
+        let row = |(file, [survived, unreached, accepted]): (&str, [usize; 3])| {
+            format!("{survived:>8}  {unreached:>9}  {accepted:>8}  {}", printable(file))
+        };
+        let title = format!(
+            "those are the {LEADING} most worth a test, of {} conditions with findings",
+            diagnostics.len()
+        );
+        writeln!(f, "{}\n  survived  unreached  accepted  file", self.palette.line("more", title))?;
+        f.write_str(&listed(files.into_iter().map(row).collect(), MOST_FILES, "  "))?;
+        writeln!(f, "  To see the rest, pass `--format full`, or open the map.\n")
     }
 }
 
-fn list(mut lines: Vec<String>, bullet: &str) -> String {
-    let more = lines.len().saturating_sub(MOST_LISTED);
-    lines.truncate(MOST_LISTED);
+/// What follows a title.
+fn tags(excuse: Option<Excuse>, id: Option<&str>) -> String {
+    let excuse = excuse.map(|excuse| format!(" ({})", excuse.describe()));
+    excuse.into_iter().chain(id.map(|id| format!(" [id {id}]"))).collect()
+}
+
+/// The first `most` of `lines`, each on a line of its own after `indent`.
+fn listed(mut lines: Vec<String>, most: usize, indent: &str) -> String {
+    let more = lines.len().saturating_sub(most);
+    lines.truncate(most);
     lines.extend((more > 0).then(|| format!("and {more} more")));
-    lines.iter().flat_map(|line| ["\n", bullet, line]).collect()
+    lines.iter().flat_map(|line| [indent, line, "\n"]).collect()
 }

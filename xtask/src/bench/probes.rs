@@ -62,10 +62,11 @@ pub(super) fn run() -> Result<()> {
         log.assign(task);
         let mut command = sandbox.cargo("run --example loops")?;
         let run = sandbox.watch(command.env(protocol::VARIABLE, &path), &[0], |_| {})?;
-        ensure!(log.drain(|_, _| {}).evaluated > 0, "no probe was at work");
+        ensure!(log.drain(|_, _, _| {}).evaluated > 0, "no probe was at work");
         Ok(run.stdout)
     };
-    let elsewhere = Task::Mutate { site: 0, twin: None, rewires: &[], limit: u64::MAX };
+    let elsewhere =
+        Task::Mutate { site: 0, twin: None, rewires: &[], is_followed: false, limit: u64::MAX };
     let (mutating, recording) = (ratios(elsewhere)?, ratios(Task::Record { limit: u64::MAX })?);
     heading(&["loop", "under another mutant", "while recording"]);
     for (((name, _), mutating), recording) in

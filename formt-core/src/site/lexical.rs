@@ -2,14 +2,14 @@
 
 /// The bytes of `source` from `start` on, with their offsets. Of a comment or a literal, only the
 /// first byte is there.
-pub(crate) fn code(source: &str, start: usize) -> impl Iterator<Item = (usize, u8)> {
+pub fn code(source: &str, start: usize) -> impl Iterator<Item = (usize, u8)> {
     let bytes = source.as_bytes();
     let next = |&at: &usize| Some(at + opaque(bytes.get(at..)?).unwrap_or(1));
     std::iter::successors(Some(start), next).map_while(|at| Some((at, *bytes.get(at)?)))
 }
 
 /// The text from the first bracket after `start` to its partner.
-pub(crate) fn brackets(source: &str, start: usize) -> Option<&str> {
+pub fn brackets(source: &str, start: usize) -> Option<&str> {
     let (mut open, mut depth) = (None, 0_usize);
     for (at, byte) in code(source, start) {
         match byte {
