@@ -33,7 +33,7 @@ pub enum Dialect {
 
 /// How tightly the surroundings bind, which decides about parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Context {
+enum Binding {
     Or,
     And,
     Not,
@@ -124,13 +124,13 @@ impl Formula {
     /// Writes the formula with the fewest parentheses. `name` gives each operand's text.
     pub fn write<'a>(&self, dialect: Dialect, name: &impl Fn(usize) -> &'a str) -> String {
         let mut out = String::new();
-        self.write_in(Context::Or, dialect, name, &mut out);
+        self.write_in(Binding::Or, dialect, name, &mut out);
         out
     }
 
     fn write_in<'a>(
         &self,
-        context: Context,
+        context: Binding,
         dialect: Dialect,
         name: &impl Fn(usize) -> &'a str,
         out: &mut String,
@@ -144,10 +144,10 @@ impl Formula {
             Self::Constant(value) => return out.push_str(if *value { "true" } else { "false" }),
             Self::Not(inner) => {
                 out.push_str(not);
-                return inner.write_in(Context::Not, dialect, name, out);
+                return inner.write_in(Binding::Not, dialect, name, out);
             }
-            Self::And(parts) => (parts, and, Context::And),
-            Self::Or(parts) => (parts, or, Context::Or),
+            Self::And(parts) => (parts, and, Binding::And),
+            Self::Or(parts) => (parts, or, Binding::Or),
         };
         parenthesise(context > own, out, |out| {
             for (index, part) in parts.iter().enumerate() {
@@ -158,9 +158,9 @@ impl Formula {
     }
 }
 
-fn write_operand(text: &str, context: Context, dialect: Dialect, out: &mut String) {
+fn write_operand(text: &str, context: Binding, dialect: Dialect, out: &mut String) {
     match dialect {
-        Dialect::Rust => parenthesise(context == Context::Not && is_compound(text), out, |out| {
+        Dialect::Rust => parenthesise(context == Binding::Not && is_compound(text), out, |out| {
             out.push_str(text)
         }),
         Dialect::Logic if notation::is_plain_name(text) => out.push_str(text),

@@ -16,14 +16,14 @@ use crate::wiring::Wiring;
 const REPEATS_FOR_ORDER: usize = 3;
 
 /// The search for a case in which one mutant shows.
-pub(crate) struct Search<'a> {
+pub(crate) struct ChangeSearch<'a> {
     pub cases: &'a [Case],
     pub recording: &'a Recording,
     pub bench: &'a Bench<'a>,
     pub mutant: &'a Wiring,
 }
 
-impl Search<'_> {
+impl ChangeSearch<'_> {
     /// The first of `candidates` in which the outcome changes.
     pub(crate) fn first(&self, candidates: &[usize]) -> Result<Option<usize>, Error> {
         let together =

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::evidence::Evidence;
 use crate::record::Record;
 
-/// A file of [`Line`]s, after a first one with the key of the run.
+/// A file of [`JournalLine`]s, after a first one with the key of the run.
 pub(crate) struct Journal {
     path: PathBuf,
     /// `None` if nothing is to be reused.
@@ -20,7 +20,7 @@ pub(crate) struct Journal {
 
 /// One line of the journal. Cases are numbered as in the run, which the key covers.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Line {
+pub(crate) enum JournalLine {
     Recorded(usize, Record),
     Judged(String, Evidence),
     /// The killers in all lines so far have passed again unmutated.
@@ -62,7 +62,7 @@ impl Journal {
         Ok((Self { path, file: Some(file) }, memory))
     }
 
-    pub(crate) fn add(&self, line: impl FnOnce() -> Line) -> Result<(), Error> {
+    pub(crate) fn add(&self, line: impl FnOnce() -> JournalLine) -> Result<(), Error> {
         let Some(mut file) = self.file.as_ref() else { return Ok(()) };
         let mut text = vec![b'\n'];
         let written = serde_json::to_writer(&mut text, &line())
@@ -73,11 +73,11 @@ impl Journal {
 }
 
 impl Memory {
-    fn add(&mut self, line: Line) {
+    fn add(&mut self, line: JournalLine) {
         match line {
-            Line::Recorded(case, record) => _ = self.records.insert(case, record),
-            Line::Judged(id, evidence) => _ = self.evidence.insert(id, (evidence, false)),
-            Line::Confirmed => {
+            JournalLine::Recorded(case, record) => _ = self.records.insert(case, record),
+            JournalLine::Judged(id, evidence) => _ = self.evidence.insert(id, (evidence, false)),
+            JournalLine::Confirmed => {
                 self.evidence.values_mut().for_each(|(_, confirmed)| *confirmed = true)
             }
         }

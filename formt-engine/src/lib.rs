@@ -32,4 +32,4 @@ pub use pool::in_parallel;
 pub use record::CaseResult;
 pub use run::{Demonstration, Judgement, OnFailure, Setup, demonstrate, judge, results};
 pub use trace::Trace;
-pub use wiring::{Arrival, Twin, Wiring};
+pub use wiring::{Arrival, TwinOperand, Wiring};

@@ -45,7 +45,7 @@ pub struct CaseResult {
 pub(crate) struct Recording {
     /// `None` for a group that there was no reason to run.
     records: Vec<Option<Record>>,
-    roles: Vec<Role>,
+    roles: Vec<Duty>,
     /// For each site, the cases that reached it, whatever their status.
     reach: HashMap<Mark, Vec<usize>>,
     /// A program that a case starts, and that carries no mutant.
@@ -54,7 +54,7 @@ pub(crate) struct Recording {
 
 /// A case's part in judging.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum Duty {
     /// It runs against the mutants that it could kill.
     Judge,
     /// It passes, and its group judges in its place.
@@ -96,16 +96,16 @@ impl Recording {
             let has = |member: &usize, status| self.status_alone(*member) == Some(status);
             let passes = has(&index, CaseStatus::Passed);
             if !case.is_group() {
-                self.roles.push(if passes { Role::Judge } else { Role::Unreliable });
+                self.roles.push(if passes { Duty::Judge } else { Duty::Unreliable });
                 continue;
             }
             let all = descendants(cases, index);
             // Tests that fail only together are run apart by their users too, as with nextest.
             if !passes || all.iter().any(|member| has(member, CaseStatus::Flaky)) {
-                self.roles.push(Role::Spare);
+                self.roles.push(Duty::Spare);
                 continue;
             }
-            let is_needed = all.iter().any(|&member| self.roles[member] == Role::Unreliable);
+            let is_needed = all.iter().any(|&member| self.roles[member] == Duty::Unreliable);
             let marks = |case: usize| self.record(case).trace.marks();
             let apart: BTreeSet<_> = case.members().iter().flat_map(|&one| marks(one)).collect();
             let adds = marks(index).any(|mark| !apart.contains(&mark));
@@ -114,9 +114,9 @@ impl Recording {
                 matches!(case.invocation, Invocation::Together { is_ordered: true, .. });
             let is_quick = self.record(index).time <= QUICK;
             if is_needed || is_ordered && differs && is_quick {
-                all.iter().for_each(|&member| self.roles[member] = Role::Member);
+                all.iter().for_each(|&member| self.roles[member] = Duty::Member);
             }
-            self.roles.push(if is_needed || adds || is_quick { Role::Judge } else { Role::Spare });
+            self.roles.push(if is_needed || adds || is_quick { Duty::Judge } else { Duty::Spare });
         }
     }
 
@@ -128,12 +128,12 @@ impl Recording {
         self.records[case].as_ref().expect("only a group of groups may go unrecorded")
     }
 
-    pub(crate) fn role(&self, case: usize) -> Role {
+    pub(crate) fn role(&self, case: usize) -> Duty {
         self.roles[case]
     }
 
     /// The cases with this `role` that reached `site`.
-    pub(crate) fn reaching(&self, site: Key, role: Role) -> impl Iterator<Item = usize> {
+    pub(crate) fn reaching(&self, site: Key, role: Duty) -> impl Iterator<Item = usize> {
         let all = self.reach.get(&Mark::first_of(site)).into_iter().flatten().copied();
         all.filter(move |&case| self.roles[case] == role)
     }
@@ -145,7 +145,7 @@ impl Recording {
 
     pub(crate) fn result(&self, case: usize) -> CaseResult {
         match self.roles[case] {
-            Role::Unreliable => {
+            Duty::Unreliable => {
                 let Record { status, output, .. } = self.record(case);
                 CaseResult { status: *status, output: output.clone() }
             }

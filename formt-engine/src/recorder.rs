@@ -9,7 +9,7 @@ use formt_files::Error;
 
 use crate::bench::Bench;
 use crate::case::{Case, Invocation};
-use crate::journal::{Journal, Line};
+use crate::journal::{Journal, JournalLine};
 use crate::launch::Isolation;
 use crate::observer::{Observer, Phase};
 use crate::pool::try_in_parallel;
@@ -85,7 +85,7 @@ impl Recorder<'_> {
         try_in_parallel(cases, self.jobs, |&case| {
             let record =
                 self.record_one(case, limits.get(&case).copied().unwrap_or(self.limits))?;
-            self.journal.add(|| Line::Recorded(case, record.clone()))?;
+            self.journal.add(|| JournalLine::Recorded(case, record.clone()))?;
             self.observer.advance();
             Ok((case, record))
         })

@@ -4,12 +4,12 @@ use formt_core::{Doubt, Ruling, Sighting};
 
 use crate::case::Case;
 use crate::evidence::Evidence;
-use crate::record::{Recording, Role};
+use crate::record::{Duty, Recording};
 use crate::wiring::Wiring;
 
 /// The passing cases that reach the condition of `mutant`.
 fn judges(recording: &Recording, mutant: &Wiring) -> impl Iterator<Item = usize> {
-    let visitors = recording.reaching(mutant.site, Role::Judge);
+    let visitors = recording.reaching(mutant.site, Duty::Judge);
     visitors.filter(|&case| mutant.is_reached_in(&recording.record(case).trace))
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn reached_by(cases: &[Case], recording: &Recording, mutant: &Wiring)
 /// What each passing test that evaluates the condition of `mutant` saw of it.
 pub(crate) fn sightings(cases: &[Case], recording: &Recording, mutant: &Wiring) -> Vec<Sighting> {
     let tests =
-        recording.reaching(mutant.site, Role::Judge).filter(|&case| !cases[case].is_group());
+        recording.reaching(mutant.site, Duty::Judge).filter(|&case| !cases[case].is_group());
     tests.map(|case| mutant.sighting(case, &recording.record(case).trace)).collect()
 }
 
@@ -43,7 +43,7 @@ pub(crate) fn rule(recording: &Recording, mutant: &Wiring, mut evidence: Evidenc
     }
     let is_reached = judges(recording, mutant).next().is_some();
     let could_kill = |case: &usize| !is_reached || mutant.touches(&recording.record(*case).trace);
-    let unreliable = recording.reaching(mutant.site, Role::Unreliable).find(could_kill);
+    let unreliable = recording.reaching(mutant.site, Duty::Unreliable).find(could_kill);
     let text = |path: &std::path::PathBuf| path.display().to_string();
     let doubt = (unreliable.map(Doubt::UnreliableCase))
         .or(evidence.lapsed.map(Doubt::Leftovers))
@@ -52,7 +52,7 @@ pub(crate) fn rule(recording: &Recording, mutant: &Wiring, mut evidence: Evidenc
     match doubt {
         Some(doubt) => Ruling::Skipped(doubt),
         None if is_reached => {
-            evidence.changed.retain(|&case| recording.role(case) == Role::Judge);
+            evidence.changed.retain(|&case| recording.role(case) == Duty::Judge);
             evidence.changed.sort_unstable();
             Ruling::Survived { unnoticed_by: evidence.changed }
         }

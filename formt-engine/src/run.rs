@@ -12,13 +12,13 @@ use formt_files::Error;
 use crate::bench::{Bench, Lapse, MOST_RECHECKS};
 use crate::case::Case;
 use crate::evidence::Evidence;
-use crate::journal::{Journal, Killers, Line, forget};
+use crate::journal::{Journal, JournalLine, Killers, forget};
 use crate::launch::{Budget, Launcher, Run};
 use crate::observer::{Observer, Phase};
 use crate::pool::{lock, try_in_parallel};
 use crate::process::Limits;
 use crate::ranking::Ranking;
-use crate::record::{CaseResult, Record, Recording, Role};
+use crate::record::{CaseResult, Duty, Record, Recording};
 use crate::recorder::{Recorder, Stop};
 use crate::rulings;
 use crate::trial::Court;
@@ -96,7 +96,7 @@ pub struct Demonstration {
     pub run: Run,
 }
 
-struct Session<'a> {
+struct Sitting<'a> {
     setup: Setup<'a>,
     bench: Bench<'a>,
     journal: Journal,
@@ -105,7 +105,7 @@ struct Session<'a> {
 /// Judges `mutants`, none of which is known to be equivalent.
 pub fn judge(mutants: &[Wiring], setup: Setup<'_>) -> Result<Judgement, Error> {
     let (journal, memory) = Journal::open(setup.folder, setup.key)?;
-    let session = Session::new(setup, journal);
+    let session = Sitting::new(setup, journal);
     let Some(mut recording) = session.record(memory.records, Limits::default())? else {
         return Ok(Judgement::Heavy);
     };
@@ -147,7 +147,7 @@ pub fn judge(mutants: &[Wiring], setup: Setup<'_>) -> Result<Judgement, Error> {
 
 /// How each case does within `limits`, with no mutant active. `None` if the cases are heavy.
 pub fn results(setup: Setup<'_>, limits: Limits) -> Result<Option<Vec<CaseResult>>, Error> {
-    let session = Session::new(setup, Journal::open(setup.folder, None)?.0);
+    let session = Sitting::new(setup, Journal::open(setup.folder, None)?.0);
     let recording = session.record(HashMap::new(), limits)?;
     Ok(recording
         .map(|recording| (0..setup.cases.len()).map(|case| recording.result(case)).collect()))
@@ -155,12 +155,12 @@ pub fn results(setup: Setup<'_>, limits: Limits) -> Result<Option<Vec<CaseResult
 
 /// Runs each passing case that reaches `mutant`, with that mutant active.
 pub fn demonstrate(mutant: &Wiring, setup: Setup<'_>) -> Result<Vec<Demonstration>, Error> {
-    let session = Session::new(setup, Journal::open(setup.folder, None)?.0);
+    let session = Sitting::new(setup, Journal::open(setup.folder, None)?.0);
     let Some(recording) = session.record(HashMap::new(), Limits::default())? else {
         return Ok(Vec::new());
     };
     let mut shown: Vec<Demonstration> = Vec::new();
-    for case in recording.reaching(mutant.site, Role::Judge) {
+    for case in recording.reaching(mutant.site, Duty::Judge) {
         let (limits, evaluations) = recording.limits(setup.cases, &[case], setup.budget);
         let (run, _) = session.bench.run(&[case], mutant.task(evaluations), limits, false)?;
         let is_news = shown.is_empty() || !run.passed() && shown.iter().all(|one| one.run.passed());
@@ -171,7 +171,7 @@ pub fn demonstrate(mutant: &Wiring, setup: Setup<'_>) -> Result<Vec<Demonstratio
     Ok(shown)
 }
 
-impl<'a> Session<'a> {
+impl<'a> Sitting<'a> {
     fn new(setup: Setup<'a>, journal: Journal) -> Self {
         let bench = Bench::new(setup.cases, setup.launcher, setup.budget, setup.overlap);
         Self { setup, bench, journal }
@@ -211,7 +211,7 @@ impl<'a> Session<'a> {
         loop {
             let stands = |evidence: &Evidence| {
                 let killers = evidence.kills.iter().map(|&(case, _)| case);
-                killers.chain(evidence.lapsed).all(|case| recording.role(case) == Role::Judge)
+                killers.chain(evidence.lapsed).all(|case| recording.role(case) == Duty::Judge)
             };
             found.iter_mut().for_each(|slot| _ = slot.take_if(|evidence| !stands(evidence)));
             let open: Vec<_> = (0..found.len()).filter(|&index| found[index].is_none()).collect();
@@ -262,7 +262,7 @@ impl<'a> Session<'a> {
             }
             observer.advance();
             if evidence.lapsed.is_none() {
-                self.journal.add(|| Line::Judged(mutant.id.clone(), evidence.clone()))?;
+                self.journal.add(|| JournalLine::Judged(mutant.id.clone(), evidence.clone()))?;
             }
             Ok(evidence)
         })
@@ -278,13 +278,13 @@ impl<'a> Session<'a> {
             self.bench.recheck(recording, case, times).inspect(|()| observer.advance())
         })?;
         for case in 0..cases.len() {
-            if let (Role::Judge, Some(Lapse::Flaky(output))) =
+            if let (Duty::Judge, Some(Lapse::Flaky(output))) =
                 (recording.role(case), self.bench.lapse(case))
             {
                 recording.mark_flaky(cases, case, output);
-                self.journal.add(|| Line::Recorded(case, recording.record(case).clone()))?;
+                self.journal.add(|| JournalLine::Recorded(case, recording.record(case).clone()))?;
             }
         }
-        self.journal.add(|| Line::Confirmed)
+        self.journal.add(|| JournalLine::Confirmed)
     }
 }

@@ -8,11 +8,11 @@ use formt_files::Error;
 
 use crate::bench::{Attempt, Bench};
 use crate::case::{Case, MOST_IN_BATCH};
-use crate::change::Search;
+use crate::change::ChangeSearch;
 use crate::evidence::Evidence;
 use crate::pool::lock;
 use crate::ranking::Ranking;
-use crate::record::{Recording, Role};
+use crate::record::{Duty, Recording};
 use crate::wiring::Wiring;
 
 /// A mutant that outlives this many cases will likely survive, and gets the rest in batches.
@@ -32,7 +32,7 @@ impl Court<'_> {
     /// Runs cases under `mutant` until one kills it.
     pub(crate) fn try_mutant(&self, mutant: &Wiring) -> Result<Evidence, Error> {
         let trace = |case: usize| &self.recording.record(case).trace;
-        let reaching = self.recording.reaching(mutant.site, Role::Judge);
+        let reaching = self.recording.reaching(mutant.site, Duty::Judge);
         let mut candidates: Vec<_> = reaching.filter(|&case| mutant.touches(trace(case))).collect();
         // A group speaks for its members only where none of them can.
         let has_single = candidates.iter().any(|&case| !self.cases[case].is_group());
@@ -73,7 +73,9 @@ impl Court<'_> {
         }
         if evidence.kills.is_empty() && evidence.changed.is_empty() && evidence.refused.is_none() {
             let Self { cases, recording, bench, .. } = *self;
-            evidence.changed.extend(Search { cases, recording, bench, mutant }.first(&speakers)?);
+            evidence
+                .changed
+                .extend(ChangeSearch { cases, recording, bench, mutant }.first(&speakers)?);
         }
         Ok(evidence)
     }

@@ -16,7 +16,7 @@ pub struct Wiring {
     original: Arc<Table>,
     rewires: Vec<Rewire>,
     mutated: Table,
-    twin: Option<Twin>,
+    twin: Option<TwinOperand>,
     reach: Arrival,
 }
 
@@ -34,7 +34,7 @@ pub enum Arrival {
 
 /// An operand that a mutant replaces by its twin.
 #[derive(Clone, Copy, Debug)]
-pub struct Twin {
+pub struct TwinOperand {
     /// The operand's place.
     pub operand: usize,
     /// Whether recording sees when the two differ.
@@ -48,7 +48,7 @@ impl Wiring {
         site: Key,
         original: Arc<Table>,
         mutated: Table,
-        twin: Option<Twin>,
+        twin: Option<TwinOperand>,
     ) -> Self {
         let rewire = |edge: Edge| Rewire {
             operand: edge.operand as u16,
@@ -108,8 +108,8 @@ impl Wiring {
     pub(crate) fn touches(&self, recorded: &Trace) -> bool {
         let visits = recorded.at(self.site);
         match self.twin {
-            Some(Twin { operand, notes_ties: true }) => visits.tied(operand),
-            Some(Twin { operand, notes_ties: false }) => visits.evaluated(operand),
+            Some(TwinOperand { operand, notes_ties: true }) => visits.tied(operand),
+            Some(TwinOperand { operand, notes_ties: false }) => visits.evaluated(operand),
             None => self.rewired().any(|edge| visits.took(edge)),
         }
     }
@@ -125,7 +125,7 @@ impl Wiring {
         let opposite = |one, other| matches!((one, other), (Target::Exit(one), Target::Exit(other)) if one != other);
         let visits = recorded.at(self.site);
         match self.twin {
-            Some(Twin { operand, .. }) => {
+            Some(TwinOperand { operand, .. }) => {
                 let [if_false, if_true] =
                     [false, true].map(|value| self.original.target(Edge { operand, value }));
                 visits.tied(operand) && opposite(if_false, if_true)

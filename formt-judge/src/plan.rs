@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use formt_core::site::{self, Body, Key, Lifted, Site};
 use formt_core::{Change, Digest, Lines, Operator, Ruling, Table};
-use formt_engine::{Arrival, Twin, Wiring};
+use formt_engine::{Arrival, TwinOperand, Wiring};
 use formt_files::Error;
 use formt_report::{
     Condition, Former, Judged, Language, Proved, Report, SourceLine, Spec, Unexamined, Wording,
@@ -276,7 +276,7 @@ pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
         let wiring = |&Open { site, lifted, condition, id, change, .. }: &Open<'_>| {
             let twin = matches!(change, Change::Boundary(_)).then(|| {
                 let operand = condition.places(change).start;
-                Twin { operand, notes_ties: lifted.notes_ties(operand) }
+                TwinOperand { operand, notes_ties: lifted.notes_ties(operand) }
             });
             let reach = match lifted {
                 Lifted::Pattern(_) => Arrival::Hold,

@@ -68,19 +68,22 @@ pub fn references(text: &str) -> References {
     // A shebang is no token.
     let has_shebang = text.starts_with("#!/");
     let tokens = if has_shebang { text.replacen("#!", "//", 1).parse() } else { text.parse() };
-    let mut search =
-        Search { lines: Lines::new(text), parents: Vec::new(), found: References::default() };
+    let mut search = ReferenceSearch {
+        lines: Lines::new(text),
+        parents: Vec::new(),
+        found: References::default(),
+    };
     search.scan(tokens.unwrap_or_default(), false);
     search.found
 }
 
-struct Search<'a> {
+struct ReferenceSearch<'a> {
     lines: Lines<'a>,
     parents: Vec<Parent>,
     found: References,
 }
 
-impl Search<'_> {
+impl ReferenceSearch<'_> {
     fn scan(&mut self, tokens: TokenStream, mut is_left_out: bool) {
         use TokenTree::{Group, Ident, Punct};
         let tokens: Vec<_> = tokens.into_iter().collect();

@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::spec::{LogicCase, LogicSpec};
 
-type Parser = fn(&str, &mut Names) -> Result<Form, SyntaxError>;
+type ReadForm = fn(&str, &mut Names) -> Result<Form, SyntaxError>;
 
 pub(crate) fn specs(file: &TomlFile<'_>) -> Result<Vec<LogicSpec>, Error> {
     let root = file.parse()?;
@@ -42,7 +42,7 @@ fn spec<'a>(file: &TomlFile<'a>, entry: &Value<'a>) -> Result<LogicSpec, Error> 
     let table = file.table(entry, "a spec", &["name", "logic", "form", "simplify", "cases"])?;
     let name =
         file.expect(required(file, entry, table, "name")?, DeValue::as_str, "`name` is a string")?;
-    let (formula, parse): (_, Parser) = match (table.get("logic"), table.get("form")) {
+    let (formula, parse): (_, ReadForm) = match (table.get("logic"), table.get("form")) {
         (Some(logic), None) => (logic, notation::parse_logic),
         (None, Some(form)) => (form, notation::parse_form),
         (Some(_), Some(form)) => {

@@ -4,7 +4,7 @@ use formt_core::{Form, Item, Operator};
 
 use crate::font::Tone;
 use crate::text::{Line, paragraph};
-use crate::tile::{Kind, Tile, View};
+use crate::tile::{Tile, TileKind, View};
 use formt_report::{Condition, Mutant, Verdict};
 
 /// The width at which an operand continues on another line. It is never cut short.
@@ -12,7 +12,7 @@ const OPERAND_WIDTH: f64 = 400.0;
 
 /// The tiles of the outermost space of `condition`.
 pub(crate) fn figure(condition: &Condition, view: View) -> Vec<Tile> {
-    let mut builder = Builder { condition, seats: seats(condition, view), node: 0 };
+    let mut builder = FigureBuilder { condition, seats: seats(condition, view), node: 0 };
     let space = builder.space(&condition.tree, 0);
     match builder.seats[0].wrap {
         Some(mutant) => vec![builder.wrap(0, mutant, space)],
@@ -26,7 +26,7 @@ pub(crate) fn badge(glyph: &str, verdict: Verdict, kill_share: Option<f64>) -> T
         verdict: Some(verdict),
         shade: shade(verdict, kill_share).map_or(13, |shade| shade + 10),
         head: vec![Line::new(glyph, Tone::Glyph)],
-        ..Tile::new(Kind::Badge, Vec::new())
+        ..Tile::new(TileKind::Badge, Vec::new())
     }
 }
 
@@ -82,14 +82,14 @@ fn list_operands(form: &Form, is_operand: &mut Vec<bool>) {
     }
 }
 
-struct Builder<'a> {
+struct FigureBuilder<'a> {
     condition: &'a Condition,
     seats: Vec<Seat>,
     /// The number of the node that was last visited.
     node: usize,
 }
 
-impl Builder<'_> {
+impl FigureBuilder<'_> {
     fn space(&mut self, form: &Form, depth: usize) -> Vec<Tile> {
         form.0.iter().map(|item| self.item(item, depth, form.0.len() == 1)).collect()
     }
@@ -122,7 +122,7 @@ impl Builder<'_> {
             mutant: index,
             verdict: mutant.map(|mutant| mutant.verdict),
             shade: mutant.and_then(|m| shade(m.verdict, m.kill_share)).unwrap_or(alternating),
-            ..Tile::new(Kind::Mark, children)
+            ..Tile::new(TileKind::Mark, children)
         }
     }
 
@@ -133,7 +133,7 @@ impl Builder<'_> {
             mutant: Some(index),
             verdict: Some(mutant.verdict),
             shade: shade(mutant.verdict, mutant.kill_share).unwrap_or(0),
-            ..Tile::new(Kind::Wrap, children)
+            ..Tile::new(TileKind::Wrap, children)
         }
     }
 
@@ -152,7 +152,7 @@ impl Builder<'_> {
             verdict: gap,
             shade: if gap.is_some() { 16 } else { plain },
             head: paragraph(text, Tone::Operand, OPERAND_WIDTH, usize::MAX),
-            ..Tile::new(Kind::Operand, badges)
+            ..Tile::new(TileKind::Operand, badges)
         }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::style::Spacing;
 use crate::text::Line;
-use crate::tile::{Kind, Tile};
+use crate::tile::{Tile, TileKind};
 
 /// The row widths to try, as multiples of the width that would be best if no room were lost.
 const TRIALS: [f64; 10] = [0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.1];
@@ -61,7 +61,8 @@ impl<'a> Frame<'a> {
             [(head, self.y + padding), (foot, self.y + self.height - padding - height_of(foot))]
         {
             for line in lines {
-                let centred = matches!(kind, Kind::Operand | Kind::Badge) && lines.len() == 1;
+                let centred =
+                    matches!(kind, TileKind::Operand | TileKind::Badge) && lines.len() == 1;
                 let indent = if centred { (self.width - line.width) / 2.0 } else { padding };
                 labels.push(Label { line, x: self.x + indent, y });
                 y += line.tone.font().leading;
@@ -151,12 +152,12 @@ fn text_width(tile: &Tile) -> f64 {
 
 /// Frames in rows.
 struct Block {
-    rows: Vec<Row>,
+    rows: Vec<TileRow>,
     width: f64,
     height: f64,
 }
 
-struct Row {
+struct TileRow {
     items: Range<usize>,
     width: f64,
     height: f64,
@@ -182,7 +183,7 @@ impl Block {
     }
 
     fn within(limit: f64, frames: &[Frame], gap: f64) -> Self {
-        let mut rows: Vec<Row> = Vec::new();
+        let mut rows: Vec<TileRow> = Vec::new();
         for (index, &Frame { width, height, .. }) in frames.iter().enumerate() {
             match rows.last_mut() {
                 Some(row) if row.width + gap + width <= limit => {
@@ -190,7 +191,7 @@ impl Block {
                     row.width += gap + width;
                     row.height = row.height.max(height);
                 }
-                _ => rows.push(Row { items: index..index + 1, width, height }),
+                _ => rows.push(TileRow { items: index..index + 1, width, height }),
             }
         }
         let width = rows.iter().map(|row| row.width).fold(0.0, f64::max);

@@ -2,7 +2,7 @@
 
 use crate::figure::{badge, shade};
 use crate::style::VERDICTS;
-use crate::tile::{Kind, Tile};
+use crate::tile::{Tile, TileKind};
 use formt_report::Verdict;
 
 /// How to read a form.
@@ -11,26 +11,27 @@ pub(crate) const READING: &str = "A ring means NOT and things side by side mean 
     A ring's line shows the verdict on the mutant that deletes it.";
 
 /// A small picture and its meaning.
-pub(crate) struct Key {
+pub(crate) struct LegendKey {
     pub(crate) sample: Tile,
     pub(crate) meaning: &'static str,
 }
 
 /// The keys for the verdicts, then those for the other signs.
-pub(crate) fn keys(matrix: bool) -> [Vec<Key>; 2] {
-    let verdict = |verdict| Key { sample: ring(Kind::Mark, verdict), meaning: meaning(verdict) };
-    let sign = |glyph, meaning| Key { sample: badge(glyph, Verdict::Killed, None), meaning };
+pub(crate) fn keys(matrix: bool) -> [Vec<LegendKey>; 2] {
+    let verdict =
+        |verdict| LegendKey { sample: ring(TileKind::Mark, verdict), meaning: meaning(verdict) };
+    let sign = |glyph, meaning| LegendKey { sample: badge(glyph, Verdict::Killed, None), meaning };
     let mut verdicts = Vec::from(VERDICTS.map(verdict));
     if matrix {
         let shade = shade(Verdict::Killed, Some(1.0)).unwrap_or_default();
-        verdicts.push(Key {
-            sample: Tile { shade, ..ring(Kind::Mark, Verdict::Killed) },
+        verdicts.push(LegendKey {
+            sample: Tile { shade, ..ring(TileKind::Mark, Verdict::Killed) },
             meaning: "more tint: more of the cases kill it",
         });
     }
     let signs = vec![
-        Key {
-            sample: ring(Kind::Wrap, Verdict::Killed),
+        LegendKey {
+            sample: ring(TileKind::Wrap, Verdict::Killed),
             meaning: "dotted: a ring that a mutant adds",
         },
         sign("!", "the operand was negated"),
@@ -41,7 +42,7 @@ pub(crate) fn keys(matrix: bool) -> [Vec<Key>; 2] {
     [verdicts, signs]
 }
 
-fn ring(kind: Kind, verdict: Verdict) -> Tile {
+fn ring(kind: TileKind, verdict: Verdict) -> Tile {
     let shade = shade(verdict, None).unwrap_or(0);
     Tile { verdict: Some(verdict), shade, ..Tile::new(kind, Vec::new()) }
 }

@@ -7,7 +7,7 @@ use crate::figure::figure;
 use crate::font::Tone;
 use crate::layout::width_of;
 use crate::text::{Line, paragraph};
-use crate::tile::{Kind, Tile, View};
+use crate::tile::{Tile, TileKind, View};
 use formt_report::{Aside, Condition, Counts, Language, Remedy, Report, Spec};
 
 /// The bounds on the width of a card's text. Between them, it is as wide as the form.
@@ -15,10 +15,10 @@ const TEXT_WIDTH: (f64, f64) = (340.0, 900.0);
 
 /// The tiles of the whole report, in source order.
 pub(crate) fn outline(report: &Report, view: View) -> Tile {
-    let entry = |(index, (spec, condition))| Entry { index, spec, condition };
+    let entry = |(index, (spec, condition))| Member { index, spec, condition };
     let entries: Vec<_> = report.conditions().enumerate().map(entry).collect();
     let files = by_file(&entries);
-    let builder = Builder {
+    let builder = OutlineBuilder {
         view,
         worst_file: files.iter().map(|file| counts(file).gaps()).max().filter(|_| files.len() > 1),
         worst_card: entries.iter().map(|&entry| counts(&[entry]).gaps()).max(),
@@ -27,18 +27,18 @@ pub(crate) fn outline(report: &Report, view: View) -> Tile {
         [only] => builder.files(only),
         packages => packages.iter().flat_map(|package| builder.package(package)).collect(),
     };
-    Tile::new(Kind::Run, children)
+    Tile::new(TileKind::Run, children)
 }
 
 /// A condition, and its index in the report.
 #[derive(Clone, Copy)]
-struct Entry<'a> {
+struct Member<'a> {
     index: usize,
     spec: &'a Spec,
     condition: &'a Condition,
 }
 
-struct Builder {
+struct OutlineBuilder {
     view: View,
     /// The most gaps in one file, if there are files to compare.
     worst_file: Option<usize>,
@@ -46,19 +46,19 @@ struct Builder {
     worst_card: Option<usize>,
 }
 
-impl Builder {
-    fn package(&self, entries: &[Entry]) -> Vec<Tile> {
+impl OutlineBuilder {
+    fn package(&self, entries: &[Member]) -> Vec<Tile> {
         let files = self.files(entries);
         let Some(name) = &entries[0].spec.package else { return files };
-        let tile = headed(Kind::Crate, name, Tone::Heading, files);
+        let tile = headed(TileKind::Crate, name, Tone::Heading, files);
         vec![tile.with_counts(&counts(entries), None)]
     }
 
-    fn files(&self, entries: &[Entry]) -> Vec<Tile> {
+    fn files(&self, entries: &[Member]) -> Vec<Tile> {
         by_file(entries).into_iter().map(|file| self.file(file)).collect()
     }
 
-    fn file(&self, mut entries: Vec<Entry>) -> Tile {
+    fn file(&self, mut entries: Vec<Member>) -> Tile {
         entries.sort_by_key(|entry| entry.condition.location.start);
         let spec = entries[0].spec;
         let children = match spec.language {
@@ -68,21 +68,21 @@ impl Builder {
                 functions.iter().map(|function| self.function(function)).collect()
             }
         };
-        headed(Kind::File, &spec.file, Tone::Heading, children)
+        headed(TileKind::File, &spec.file, Tone::Heading, children)
             .with_counts(&counts(&entries), self.worst_file)
     }
 
-    fn function(&self, entries: &[Entry]) -> Tile {
-        headed(Kind::Function, &entries[0].condition.function, Tone::Title, self.cards(entries))
+    fn function(&self, entries: &[Member]) -> Tile {
+        headed(TileKind::Function, &entries[0].condition.function, Tone::Title, self.cards(entries))
     }
 
-    fn cards(&self, entries: &[Entry]) -> Vec<Tile> {
+    fn cards(&self, entries: &[Member]) -> Vec<Tile> {
         entries.iter().map(|&entry| self.card(entry)).collect()
     }
 
-    fn card(&self, entry: Entry) -> Tile {
-        let Entry { index, spec, condition } = entry;
-        let mut card = Tile::new(Kind::Condition, figure(condition, self.view));
+    fn card(&self, entry: Member) -> Tile {
+        let Member { index, spec, condition } = entry;
+        let mut card = Tile::new(TileKind::Condition, figure(condition, self.view));
         let width = width_of(&card).clamp(TEXT_WIDTH.0, TEXT_WIDTH.1);
         card.index = Some(index);
         card.head.push(Line::new(&title(spec, condition), Tone::Title));
@@ -132,23 +132,23 @@ fn card_text(text: &str, tone: Tone, width: f64, most: usize) -> Vec<Line> {
     if line.width <= 1.25 * width { vec![line] } else { paragraph(text, tone, width, most) }
 }
 
-fn headed(kind: Kind, name: &str, tone: Tone, children: Vec<Tile>) -> Tile {
+fn headed(kind: TileKind, name: &str, tone: Tone, children: Vec<Tile>) -> Tile {
     Tile { head: vec![Line::new(name, tone)], ..Tile::new(kind, children) }
 }
 
-fn counts(entries: &[Entry]) -> Counts {
+fn counts(entries: &[Member]) -> Counts {
     Counts::of(entries.iter().map(|entry| entry.condition))
 }
 
-fn by_file<'a>(entries: &[Entry<'a>]) -> Vec<Vec<Entry<'a>>> {
+fn by_file<'a>(entries: &[Member<'a>]) -> Vec<Vec<Member<'a>>> {
     grouped(entries, |entry| (&entry.spec.package, &entry.spec.file))
 }
 
 /// Gathers entries with equal keys, in order of first appearance. No group is empty.
 fn grouped<'a, K: Eq + Hash>(
-    entries: &[Entry<'a>],
-    key: impl Fn(Entry<'a>) -> K,
-) -> Vec<Vec<Entry<'a>>> {
+    entries: &[Member<'a>],
+    key: impl Fn(Member<'a>) -> K,
+) -> Vec<Vec<Member<'a>>> {
     let mut places = HashMap::new();
     let mut groups = Vec::new();
     for &entry in entries {

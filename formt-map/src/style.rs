@@ -4,14 +4,14 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::font::{COLUMN, Tone};
-use crate::tile::Kind;
+use crate::tile::TileKind;
 use formt_report::Verdict;
 
 /// Every verdict, in the order of the legend.
 pub(crate) const VERDICTS: [Verdict; 5] =
     [Verdict::Killed, Verdict::Survived, Verdict::Unreached, Verdict::Equivalent, Verdict::Skipped];
 
-/// How a [`Kind`] of tile arranges what it holds.
+/// How a [`TileKind`] of tile arranges what it holds.
 #[derive(Clone, Copy, Serialize)]
 pub(crate) struct Spacing {
     /// The margin inside its edge. An oval adds what its curve needs.
@@ -28,7 +28,7 @@ pub(crate) struct Spacing {
     pub(crate) skew: f64,
 }
 
-impl Kind {
+impl TileKind {
     pub(crate) fn spacing(self) -> Spacing {
         let (padding, gap, lead, aspect, row) = match self {
             Self::Run => (0.0, 24.0, 0.0, 1.4, 0.0),
@@ -48,7 +48,7 @@ impl Kind {
 /// The shape of a closed line.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Shape {
+pub(crate) enum Contour {
     Oval,
     Rectangle,
     /// A rectangle with its corners cut.
@@ -58,7 +58,7 @@ pub(crate) enum Shape {
 /// How a closed line is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Pen {
-    pub(crate) shape: Shape,
+    pub(crate) shape: Contour,
     pub(crate) width: f64,
     /// The lengths of dashes and spaces. A dash of no length is a dot.
     pub(crate) dash: &'static [f64],
@@ -67,21 +67,21 @@ pub(crate) struct Pen {
 impl Pen {
     /// The pen for a mark, a wrap or a badge. No two verdicts share one, so that the map reads
     /// without colour.
-    pub(crate) fn of(kind: Kind, verdict: Option<Verdict>) -> Self {
+    pub(crate) fn of(kind: TileKind, verdict: Option<Verdict>) -> Self {
         use Verdict::{Equivalent, Killed, Skipped, Survived, Unreached};
         let shape = match verdict {
-            Some(Survived) => Shape::Rectangle,
-            Some(Unreached | Equivalent) => Shape::Bevel,
-            Some(Killed | Skipped) | None => Shape::Oval,
+            Some(Survived) => Contour::Rectangle,
+            Some(Unreached | Equivalent) => Contour::Bevel,
+            Some(Killed | Skipped) | None => Contour::Oval,
         };
         let (width, dash): (f64, &[f64]) = match (kind, verdict) {
-            (Kind::Badge, Some(Survived | Unreached)) => (1.3, &[2.2, 2.6]),
-            (Kind::Badge, Some(Equivalent)) => (0.7, &[]),
-            (Kind::Badge, Some(Skipped)) => (0.7, &[2.0, 3.0]),
-            (Kind::Badge, _) => (0.0, &[]),
-            (Kind::Wrap, Some(Survived | Unreached)) => (2.8, &[0.0, 5.0]),
-            (Kind::Wrap, Some(Skipped)) => (1.6, &[0.0, 8.0]),
-            (Kind::Wrap, _) => (1.6, &[0.0, 3.6]),
+            (TileKind::Badge, Some(Survived | Unreached)) => (1.3, &[2.2, 2.6]),
+            (TileKind::Badge, Some(Equivalent)) => (0.7, &[]),
+            (TileKind::Badge, Some(Skipped)) => (0.7, &[2.0, 3.0]),
+            (TileKind::Badge, _) => (0.0, &[]),
+            (TileKind::Wrap, Some(Survived | Unreached)) => (2.8, &[0.0, 5.0]),
+            (TileKind::Wrap, Some(Skipped)) => (1.6, &[0.0, 8.0]),
+            (TileKind::Wrap, _) => (1.6, &[0.0, 3.6]),
             (_, Some(Survived)) => (2.2, &[6.0, 5.5]),
             (_, Some(Unreached)) => (1.8, &[10.0, 5.5]),
             (_, Some(Skipped)) => (1.0, &[4.0, 4.0]),
@@ -99,10 +99,10 @@ pub(crate) fn colour(verdict: Option<Verdict>) -> &'static str {
 
 /// The tables above, for the page's script.
 pub(crate) fn tables() -> Value {
-    use Kind::{Badge, Condition, Crate, File, Function, Mark, Run, Wrap};
+    use TileKind::{Badge, Condition, Crate, File, Function, Mark, Run, Wrap};
     use Tone::{Advice, Glyph, Heading, Note, Tally, Title};
     let tones = [Heading, Title, Tally, Note, Advice, Tone::Operand, Glyph];
-    let kinds = [Run, Crate, File, Function, Condition, Mark, Wrap, Kind::Operand, Badge];
+    let kinds = [Run, Crate, File, Function, Condition, Mark, Wrap, TileKind::Operand, Badge];
     let pens = |kind| {
         let verdicts = VERDICTS.map(Some).into_iter().chain([None]);
         table(verdicts.map(|verdict| (colour(verdict), Pen::of(kind, verdict))))

@@ -4,11 +4,11 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::font::Tone;
 use crate::layout::{Frame, Label, lay_out};
-use crate::legend::{Key, READING, keys};
+use crate::legend::{LegendKey, READING, keys};
 use crate::outline::outline;
-use crate::style::{Pen, Shape, colour};
+use crate::style::{Contour, Pen, colour};
 use crate::text::{Line, escaped, paragraph};
-use crate::tile::{Kind, View};
+use crate::tile::{TileKind, View};
 use formt_report::Report;
 use formt_report::words;
 
@@ -67,7 +67,7 @@ pub(crate) fn summary(report: &Report) -> String {
 }
 
 /// A key's sample as a picture of its own, for the page.
-pub(crate) fn sample(key: &Key) -> String {
+pub(crate) fn sample(key: &LegendKey) -> String {
     let frame = lay_out(&key.sample, 0.0);
     let (width, height) = SAMPLE;
     let (x, y) = ((frame.width - width) / 2.0, (frame.height - height) / 2.0);
@@ -98,7 +98,7 @@ struct Sheet {
 impl Sheet {
     fn write(&mut self, text: &str, tone: Tone, colour: &str) {
         for line in paragraph(text, tone, self.width, usize::MAX) {
-            self.body += &Text(Label { line: &line, x: MARGIN, y: self.y }, colour).to_string();
+            self.body += &Caption(Label { line: &line, x: MARGIN, y: self.y }, colour).to_string();
             self.y += tone.font().leading;
         }
     }
@@ -118,7 +118,7 @@ impl Sheet {
             self.draw(x + (SAMPLE.0 - frame.width) / 2.0, middle - frame.height / 2.0, &frame);
             let line = &Line::new(key.meaning, Tone::Note);
             let y = middle - line.tone.font().leading / 2.0;
-            self.body += &Text(Label { line, x: x + SAMPLE.0 + 4.0, y }, "muted").to_string();
+            self.body += &Caption(Label { line, x: x + SAMPLE.0 + 4.0, y }, "muted").to_string();
         }
         self.y += rows as f64 * SAMPLE.1;
     }
@@ -134,21 +134,21 @@ impl Display for Drawing<'_> {
         let opacity = f64::from(tile.shade) / 100.0;
         let tint = format!(r#"class="{colour}" fill="currentColor" fill-opacity="{opacity}""#);
         match tile.kind {
-            Kind::Run => {}
-            Kind::Operand if tile.shade == 0 => {}
-            Kind::Crate | Kind::Function => {
+            TileKind::Run => {}
+            TileKind::Operand if tile.shade == 0 => {}
+            TileKind::Crate | TileKind::Function => {
                 let y = y + tile.head.first().map_or(0.0, |line| line.tone.font().leading) + 2.0;
                 writeln!(f, r#"<path class="rule" d="M{x:.1} {y:.1}h{width:.1}"/>"#)?;
             }
-            Kind::File | Kind::Condition | Kind::Operand => {
-                let panel = Figure { frame, shape: Shape::Oval, radius: 5.0 };
-                let base = if tile.kind == Kind::File { "panel" } else { "card" };
+            TileKind::File | TileKind::Condition | TileKind::Operand => {
+                let panel = Figure { frame, shape: Contour::Oval, radius: 5.0 };
+                let base = if tile.kind == TileKind::File { "panel" } else { "card" };
                 writeln!(f, r#"<{panel} class="{base}"/>"#)?;
                 if tile.shade > 0 {
                     writeln!(f, "<{panel} {tint}/>")?;
                 }
             }
-            Kind::Mark | Kind::Wrap | Kind::Badge => {
+            TileKind::Mark | TileKind::Wrap | TileKind::Badge => {
                 let pen = Pen::of(tile.kind, tile.verdict);
                 let figure = Figure { frame, shape: pen.shape, radius: frame.radius };
                 // The blank base keeps the tints of the rings outside from adding up.
@@ -157,7 +157,7 @@ impl Display for Drawing<'_> {
         }
         for label in frame.labels() {
             let colour = label.line.tone.font().colour.unwrap_or(colour);
-            Text(label, colour).fmt(f)?;
+            Caption(label, colour).fmt(f)?;
         }
         frame.children.iter().try_for_each(|child| Drawing(child).fmt(f))
     }
@@ -166,14 +166,14 @@ impl Display for Drawing<'_> {
 /// The name and geometry of the element that outlines a frame.
 struct Figure<'a> {
     frame: &'a Frame<'a>,
-    shape: Shape,
+    shape: Contour,
     radius: f64,
 }
 
 impl Display for Figure<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Frame { x, y, width, height, .. } = *self.frame;
-        if self.shape == Shape::Bevel {
+        if self.shape == Contour::Bevel {
             // A cut of half the radius stays outside the oval, and so clear of the contents.
             let cut = (self.radius / 2.0).min(12.0);
             let (across, down) = (width - 2.0 * cut, height - 2.0 * cut);
@@ -184,7 +184,7 @@ impl Display for Figure<'_> {
                 x + cut
             );
         }
-        let radius = if self.shape == Shape::Oval { self.radius } else { 0.0 };
+        let radius = if self.shape == Contour::Oval { self.radius } else { 0.0 };
         write!(
             f,
             r#"rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}""#
@@ -204,9 +204,9 @@ impl Display for Pen {
 }
 
 /// A label, and the name of its colour.
-struct Text<'a>(Label<'a>, &'a str);
+struct Caption<'a>(Label<'a>, &'a str);
 
-impl Display for Text<'_> {
+impl Display for Caption<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self(Label { line, x, y }, colour) = self;
         let font = line.tone.font();

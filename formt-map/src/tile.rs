@@ -18,7 +18,7 @@ pub(crate) enum View {
 /// What a tile stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Kind {
+pub(crate) enum TileKind {
     Run,
     Crate,
     File,
@@ -33,7 +33,7 @@ pub(crate) enum Kind {
     Badge,
 }
 
-impl Kind {
+impl TileKind {
     /// Whether it is a closed line around its children. Nothing else may look like one.
     pub(crate) fn is_ring(self) -> bool {
         matches!(self, Self::Mark | Self::Wrap)
@@ -48,7 +48,7 @@ impl Kind {
 /// A box on the map: text above, children in the middle, and text below.
 #[derive(Debug, Serialize)]
 pub(crate) struct Tile {
-    pub(crate) kind: Kind,
+    pub(crate) kind: TileKind,
     /// What it stands for: a condition's index in the report, or a node's number in its form.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) index: Option<usize>,
@@ -73,7 +73,7 @@ pub(crate) struct Tile {
 
 impl Tile {
     /// A tile with no text and no verdict.
-    pub(crate) fn new(kind: Kind, children: Vec<Self>) -> Self {
+    pub(crate) fn new(kind: TileKind, children: Vec<Self>) -> Self {
         Self {
             kind,
             index: None,

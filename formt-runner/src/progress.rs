@@ -8,9 +8,9 @@ use formt_engine::Phase;
 use formt_judge::Progress;
 
 /// A terminal gets one line that is redrawn. A log gets a new line now and then.
-pub(crate) struct Ticker(Mutex<State>);
+pub(crate) struct Ticker(Mutex<TickerState>);
 
-struct State {
+struct TickerState {
     phase: Phase,
     done: usize,
     steps: usize,
@@ -21,7 +21,13 @@ struct State {
 impl Ticker {
     pub(crate) fn new() -> Self {
         let due = Instant::now() + Duration::from_secs(2);
-        Self(Mutex::new(State { phase: Phase::Recording, done: 0, steps: 0, due, is_drawn: false }))
+        Self(Mutex::new(TickerState {
+            phase: Phase::Recording,
+            done: 0,
+            steps: 0,
+            due,
+            is_drawn: false,
+        }))
     }
 }
 

@@ -120,12 +120,12 @@ pub struct Log {
     rewires: [AtomicU64; MOST_REWIRES],
     /// The slots that have a mark, so that nobody reads the whole table.
     used: [AtomicU32; SLOTS],
-    slots: [Slot; SLOTS],
+    slots: [Tally; SLOTS],
 }
 
 #[derive(Debug)]
 #[repr(C)]
-struct Slot {
+struct Tally {
     mark: AtomicU64,
     count: AtomicU32,
     /// For [`Sight::Sides`]: the nearest two, packed.
@@ -257,7 +257,7 @@ impl Log {
     }
 
     /// The slot of `mark`, unless the log is full.
-    fn slot(&self, mark: Mark) -> Option<&Slot> {
+    fn slot(&self, mark: Mark) -> Option<&Tally> {
         // The marks of one site lie together, and so touch one page.
         let home = ((mark.0 >> 18) as usize).wrapping_add((mark.0 & !Mark::SITE) as usize);
         for index in (0..SLOTS).map(|step| home.wrapping_add(step) % SLOTS) {

@@ -10,11 +10,11 @@ use formt_files::Error;
 const LONGEST_LINE: usize = 24_000;
 
 /// The compiler's arguments, with each `@file` read.
-pub(super) struct Arguments {
+pub(super) struct RustcLine {
     pub words: Vec<String>,
 }
 
-impl Arguments {
+impl RustcLine {
     /// `None` for what the compiler would refuse.
     pub(super) fn read(given: &[OsString]) -> Option<Self> {
         let mut words = Vec::new();
@@ -85,7 +85,7 @@ mod tests {
         std::fs::write(&file, "--cfg\na b\r\n-Copt-level=2\n").unwrap();
         let at = format!("@{}", file.path().display());
         let given = ["--cfg=test", "--cfgs", "-C", "opt-level=1", &at].map(OsString::from);
-        let arguments = Arguments::read(&given).unwrap();
+        let arguments = RustcLine::read(&given).unwrap();
         assert_eq!(Vec::from_iter(arguments.values("--cfg")), ["test", "a b"]);
         assert_eq!(arguments.codegen("opt-level"), Some("2"));
     }

@@ -31,7 +31,7 @@ pub(super) struct Roster<'a> {
 }
 
 /// The cases of one capture. Their groups count from its start.
-struct Block {
+struct Lineup {
     cases: Vec<Case>,
     origin: Origin,
 }
@@ -68,7 +68,7 @@ impl Roster<'_> {
                 program,
                 invocation: Invocation::Doctest { should_panic },
             };
-            blocks.push(Block {
+            blocks.push(Lineup {
                 cases: Vec::from_iter(is_in.then_some(case)),
                 origin: capture.origin,
             });
@@ -121,7 +121,7 @@ impl Roster<'_> {
     }
 
     /// The tests of one binary, named `target::test`.
-    fn tests(&self, capture: &Capture, choice: &TestChoice) -> Result<Block> {
+    fn tests(&self, capture: &Capture, choice: &TestChoice) -> Result<Lineup> {
         let Binary { program, package, skips, listed } = self.binary(capture)?;
         let is_own = |artifact: &&Artifact| {
             artifact
@@ -132,7 +132,7 @@ impl Roster<'_> {
         let artifact = self.messages.artifacts.iter().find(is_own);
         let name = artifact.map_or("test", |artifact| &artifact.target.name);
         let target = package + name;
-        let mut block = Block { cases: Vec::new(), origin: capture.origin };
+        let mut block = Lineup { cases: Vec::new(), origin: capture.origin };
         let names_target = |skip: &String| [name, &target].contains(&skip.trim_end_matches("::"));
         if artifact.is_some_and(|artifact| artifact.target.is_test())
             && listed.iter().any(names_target)
@@ -198,9 +198,9 @@ fn takes_skips(program: &Program) -> bool {
 }
 
 /// The cases of all `blocks`, each with a name of its own, and one that runs the binaries in turn.
-fn join(blocks: Vec<Block>) -> Vec<Case> {
+fn join(blocks: Vec<Lineup>) -> Vec<Case> {
     let (mut cases, mut binaries) = (Vec::<Case>::new(), Vec::new());
-    for Block { cases: mut own, origin } in blocks {
+    for Lineup { cases: mut own, origin } in blocks {
         if let Some(Case { invocation: Invocation::Together { members, .. }, .. }) = own.last_mut()
         {
             members.iter_mut().for_each(|member| *member += cases.len());

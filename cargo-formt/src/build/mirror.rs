@@ -11,7 +11,7 @@ use formt_lift::modules::references;
 use super::probe;
 use crate::layout::Layout;
 use crate::project::sources::File;
-use crate::stage::image::{Image, Node};
+use crate::stage::image::{Image, Likeness};
 
 /// Writes the mirror of `files`. Returns whether it has changed within the workspace.
 pub(super) fn write(layout: &Layout, files: &[File]) -> Result<bool, Error> {
@@ -39,7 +39,7 @@ pub(super) fn write(layout: &Layout, files: &[File]) -> Result<bool, Error> {
         if file.probed.is_some() || layout.crates.contains(&path) {
             text += &trailer;
         }
-        image.set(&path, Node::Text(text.into_bytes()));
+        image.set(&path, Likeness::Text(text.into_bytes()));
     }
     let changed = image.write(&|_| false)?;
     Ok(changed.iter().any(|path| path.starts_with(&layout.root) && !path.ends_with("Cargo.lock")))

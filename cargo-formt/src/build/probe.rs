@@ -43,7 +43,7 @@ pub(super) fn digest() -> Digest {
 }
 
 /// One build of the probe.
-pub(super) struct Probe<'a> {
+pub(super) struct ProbeBuild<'a> {
     pub layout: &'a Layout,
     pub rustc: &'a OsStr,
     pub target: Option<&'a str>,
@@ -53,7 +53,7 @@ pub(super) struct Probe<'a> {
     pub owner: Option<&'a Path>,
 }
 
-impl Probe<'_> {
+impl ProbeBuild<'_> {
     /// The probe's library, in the folder `out`. Whatever depends on the crate that is being
     /// compiled looks there, in each layout of cargo's build folder.
     pub(super) fn library(&self, out: &Path) -> Result<PathBuf> {

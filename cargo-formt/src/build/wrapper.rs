@@ -14,9 +14,9 @@ use formt_files::paths::{normalise, within};
 use formt_lift::attribute::ALREADY_LIFTED;
 use formt_lift::file::{PROBE_CRATE, compiled_sites};
 
-use super::arguments::Arguments;
+use super::arguments::RustcLine;
 use super::messages::{Harness, Note, Unit};
-use super::probe::Probe;
+use super::probe::ProbeBuild;
 use crate::exit::{Result, say};
 use crate::layout::{Layout, Role};
 
@@ -30,9 +30,9 @@ pub(crate) fn run(
     rustc: &OsStr,
     words: &[OsString],
 ) -> Result<ExitCode> {
-    let arguments = Arguments::read(words);
+    let arguments = RustcLine::read(words);
     let succeeded =
-        match arguments.as_ref().and_then(|arguments| Call::new(layout, rustc, arguments)) {
+        match arguments.as_ref().and_then(|arguments| Compilation::new(layout, rustc, arguments)) {
             Some(call) => call.compile_probed(role)?,
             None => {
                 Command::new(rustc).args(words).status().map_err(Error::io("run", rustc))?.success()
@@ -41,10 +41,10 @@ pub(crate) fn run(
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-struct Call<'a> {
+struct Compilation<'a> {
     layout: &'a Layout,
     rustc: &'a OsStr,
-    arguments: &'a Arguments,
+    arguments: &'a RustcLine,
     /// The argument that names the crate's root.
     index: usize,
     /// That file in the user's project.
@@ -54,9 +54,9 @@ struct Call<'a> {
     stem: String,
 }
 
-impl<'a> Call<'a> {
+impl<'a> Compilation<'a> {
     /// `None` for a build script, for what one compiles, and for another project's crate.
-    fn new(layout: &'a Layout, rustc: &'a OsStr, arguments: &'a Arguments) -> Option<Self> {
+    fn new(layout: &'a Layout, rustc: &'a OsStr, arguments: &'a RustcLine) -> Option<Self> {
         arguments.value("--json")?;
         let here = std::env::current_dir().ok()?;
         let original = |word: &String| {
@@ -91,7 +91,7 @@ impl<'a> Call<'a> {
             (self.arguments.value("--target"), layout.has_dylib.then_some(&*self.root));
         let flags = self.arguments.shared_flags();
         let library =
-            Probe { layout, rustc: self.rustc, target, flags, owner }.library(self.out)?;
+            ProbeBuild { layout, rustc: self.rustc, target, flags, owner }.library(self.out)?;
         let mut words = self.arguments.words.clone();
         words[self.index] = within(&mirror, &self.root).to_string_lossy().into_owned();
         words.push(format!("--extern={PROBE_CRATE}={}", library.display()));
@@ -191,7 +191,7 @@ impl<'a> Call<'a> {
         command.args(self.layout.has_mutant.then(|| format!("--force-warn={ENDLESS_CONSTANT}")));
         // A macro must not be mutated while it builds what later mutants run.
         command.env(ALREADY_LIFTED, "1").env(protocol::VARIABLE, protocol::IDLE);
-        Arguments::pass(words, &mut command, &self.out.join(format!("{}.formt-args", self.stem)))?;
+        RustcLine::pass(words, &mut command, &self.out.join(format!("{}.formt-args", self.stem)))?;
         let mut child = command.spawn().map_err(Error::io("run", self.rustc))?;
         let mut diagnostics = Vec::new();
         let lines =

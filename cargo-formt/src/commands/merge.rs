@@ -32,9 +32,9 @@ pub(super) fn merge(paths: &[PathBuf], args: &ReportArgs) -> Result<Exit> {
 }
 
 /// A report's file name, which shard it is, and the report.
-type Part = (String, Shard, Report);
+type ShardFile = (String, Shard, Report);
 
-fn read(path: &std::path::Path) -> Result<Part> {
+fn read(path: &std::path::Path) -> Result<ShardFile> {
     let name = path.display().to_string();
     let mut report: Report =
         serde_json::from_str(&formt_files::read_text(path)?).map_err(|error| {
@@ -59,7 +59,7 @@ fn read(path: &std::path::Path) -> Result<Part> {
     Ok((name, shard, report))
 }
 
-fn validate(shards: &[Part]) -> Result<()> {
+fn validate(shards: &[ShardFile]) -> Result<()> {
     let Some((first_name, first, _)) = shards.first() else { return Ok(()) };
     let mut names = BTreeMap::new();
     for (name, shard, _) in shards {
@@ -88,7 +88,7 @@ fn validate(shards: &[Part]) -> Result<()> {
     }
 }
 
-fn join(shards: Vec<Part>) -> Report {
+fn join(shards: Vec<ShardFile>) -> Report {
     let mut whole = Report::default();
     let mut specs = BTreeMap::<String, Spec>::new();
     let mut places = HashMap::new();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use formt_files::tree;
 
-use super::image::{Image, Node};
+use super::image::{Image, Likeness};
 use crate::layout::Layout;
 
 /// A larger file is shared with the project.
@@ -30,11 +30,11 @@ pub(super) fn of_project(layout: &Layout, packages: &[&Path]) -> Image {
     }
     let mut image = copier.image;
     image.open(layout.target.parent().unwrap_or(&layout.root), &Path::to_owned);
-    image.set(&layout.target.join("tmp"), Node::Folder);
+    image.set(&layout.target.join("tmp"), Likeness::Folder);
     // A cargo that a test starts finds these above the stage. It must not read them twice.
     for folder in layout.output.ancestors().map(|folder| folder.join(".cargo")) {
         match image.get(&folder) {
-            Some(Node::Folder) => {
+            Some(Likeness::Folder) => {
                 ["config", "config.toml"].iter().for_each(|name| image.unset(&folder.join(name)))
             }
             _ => image.unset(&folder),
@@ -52,7 +52,7 @@ struct Copier<'a> {
 
 impl Copier<'_> {
     fn folder(&mut self, folder: &Path, is_small: bool) {
-        self.image.set(folder, Node::Folder);
+        self.image.set(folder, Likeness::Folder);
         let mut entries: Vec<_> = tree::entries(folder).collect();
         entries.sort_by(|one, other| one.0.cmp(&other.0));
         for (path, entry) in entries {
@@ -74,22 +74,25 @@ impl Copier<'_> {
         }
     }
 
-    fn node(&mut self, path: &Path, entry: &fs::Metadata) -> Node {
+    fn node(&mut self, path: &Path, entry: &fs::Metadata) -> Likeness {
         if let Some(target) = entry.is_symlink().then(|| fs::read_link(path).ok()).flatten() {
             let is_inside = target.starts_with(&self.layout.root);
-            return Node::Link(if is_inside { self.layout.staged(&target) } else { target });
+            return Likeness::Link(if is_inside { self.layout.staged(&target) } else { target });
         } else if !entry.is_file() {
-            return Node::Link(path.to_owned());
+            return Likeness::Link(path.to_owned());
         }
         let is_source = path
             .extension()
             .is_some_and(|ending| ["rs", "toml", "lock"].iter().any(|own| ending == *own));
         if !is_source && (entry.len() > LARGEST_COPY || self.copied > MOST_COPIED) {
-            return Node::Shared(path.to_owned());
+            return Likeness::Shared(path.to_owned());
         }
         self.copied += entry.len();
         let manifest = path.ends_with("Cargo.toml").then(|| self.manifest(path)).flatten();
-        manifest.map_or_else(|| Node::Copy(path.to_owned()), |text| Node::Text(text.into_bytes()))
+        manifest.map_or_else(
+            || Likeness::Copy(path.to_owned()),
+            |text| Likeness::Text(text.into_bytes()),
+        )
     }
 
     /// A manifest that names members by their absolute paths, with the stage's in their place.

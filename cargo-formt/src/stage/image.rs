@@ -21,12 +21,12 @@ pub(crate) struct Image {
     top: PathBuf,
     /// The workspace. What lies outside is left out where it cannot be linked to.
     root: PathBuf,
-    folders: BTreeMap<PathBuf, BTreeMap<OsString, Slot>>,
+    folders: BTreeMap<PathBuf, BTreeMap<OsString, Spot>>,
 }
 
 /// One entry of a folder.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Node {
+pub(crate) enum Likeness {
     Folder,
     /// A file with these contents.
     Text(Vec<u8>),
@@ -38,8 +38,8 @@ pub(crate) enum Node {
     Link(PathBuf),
 }
 
-struct Slot {
-    node: Node,
+struct Spot {
+    node: Likeness,
     /// The file, when it was last known to be right.
     stamp: Option<Stamp>,
 }
@@ -50,20 +50,20 @@ impl Image {
         Self { top, root, folders: BTreeMap::new() }
     }
 
-    pub(crate) fn get(&self, path: &Path) -> Option<&Node> {
+    pub(crate) fn get(&self, path: &Path) -> Option<&Likeness> {
         Some(&self.folders.get(path.parent()?)?.get(path.file_name()?)?.node)
     }
 
     /// Gives `path` this `node`, and makes each folder above it a real one.
-    pub(crate) fn set(&mut self, path: &Path, node: Node) {
-        if node == Node::Folder {
+    pub(crate) fn set(&mut self, path: &Path, node: Likeness) {
+        if node == Likeness::Folder {
             self.folders.entry(path.to_owned()).or_default();
         }
         if let (Some(parent), Some(name)) = (path.parent(), path.file_name()) {
             if !self.folders.contains_key(parent) {
-                self.set(parent, Node::Folder);
+                self.set(parent, Likeness::Folder);
             }
-            let slot = Slot { node, stamp: None };
+            let slot = Spot { node, stamp: None };
             self.folders.entry(parent.to_owned()).or_default().insert(name.to_owned(), slot);
         }
     }
@@ -79,9 +79,9 @@ impl Image {
         let closed: Vec<_> =
             folder.ancestors().filter(|one| !self.folders.contains_key(*one)).collect();
         for folder in closed.into_iter().rev() {
-            self.set(folder, Node::Folder);
+            self.set(folder, Likeness::Folder);
             for entry in fs::read_dir(source(folder)).into_iter().flatten().flatten() {
-                self.set(&folder.join(entry.file_name()), Node::Link(entry.path()));
+                self.set(&folder.join(entry.file_name()), Likeness::Link(entry.path()));
             }
         }
     }
@@ -149,22 +149,22 @@ impl Image {
     }
 }
 
-impl Slot {
+impl Spot {
     fn is_right(&mut self, path: &Path, found: &Metadata) -> bool {
         let stamp = Stamp::of(found);
         let is_right = match (&self.node, self.stamp) {
-            (Node::Folder, _) => found.is_dir() && !found.permissions().readonly(),
+            (Likeness::Folder, _) => found.is_dir() && !found.permissions().readonly(),
             (_, Some(known)) => stamp == known,
-            (Node::Text(text), None) => {
+            (Likeness::Text(text), None) => {
                 found.is_file() && fs::read(path).is_ok_and(|own| own == *text)
             }
-            (Node::Link(target), None) if found.is_symlink() => {
+            (Likeness::Link(target), None) if found.is_symlink() => {
                 cfg!(windows) || fs::read_link(path).is_ok_and(|own| own == *target)
             }
-            (Node::Link(_), None) if cfg!(unix) => false,
+            (Likeness::Link(_), None) if cfg!(unix) => false,
             // It may be the same file, and then a write under a mutant would not stay in the image.
-            (Node::Copy(_), None) if is_shared(found) => false,
-            (Node::Copy(source) | Node::Shared(source) | Node::Link(source), None) => {
+            (Likeness::Copy(_), None) if is_shared(found) => false,
+            (Likeness::Copy(source) | Likeness::Shared(source) | Likeness::Link(source), None) => {
                 fs::metadata(source)
                     .is_ok_and(|source| fs::metadata(path).is_ok_and(|own| is_copy(&own, &source)))
             }
@@ -175,17 +175,17 @@ impl Slot {
 
     fn make(&mut self, path: &Path, is_needed: bool) -> io::Result<()> {
         match &self.node {
-            Node::Folder => fs::create_dir(path)?,
-            Node::Text(text) => fs::write(path, text)?,
+            Likeness::Folder => fs::create_dir(path)?,
+            Likeness::Text(text) => fs::write(path, text)?,
             // What cannot be read or linked here, the user's tests mostly cannot use either.
-            Node::Copy(source) => {
+            Likeness::Copy(source) => {
                 _ = link::copy(source, path).or_else(|_| link::link(source, path))
             }
-            Node::Shared(source) => _ = link::share(source, path),
-            Node::Link(target) if is_needed => {
+            Likeness::Shared(source) => _ = link::share(source, path),
+            Likeness::Link(target) if is_needed => {
                 _ = link::link(target, path).or_else(|_| link::replicate(target, path))
             }
-            Node::Link(target) => _ = link::link(target, path),
+            Likeness::Link(target) => _ = link::link(target, path),
         }
         self.stamp = fs::symlink_metadata(path).ok().map(|made| Stamp::of(&made));
         Ok(())
@@ -228,7 +228,7 @@ mod tests {
         let written = |probed: Option<&str>| {
             let mut image = Image::new(top.clone(), root.clone());
             image.open(&root, &Path::to_owned);
-            probed.inspect(|text| image.set(&file, Node::Text(text.as_bytes().to_vec())));
+            probed.inspect(|text| image.set(&file, Likeness::Text(text.as_bytes().to_vec())));
             image.write(&|_| false).unwrap();
             [within(&top, &file), file.clone()].map(|path| fs::read_to_string(path).unwrap())
         };

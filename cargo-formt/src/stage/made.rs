@@ -10,7 +10,7 @@ use formt_files::Error;
 use formt_files::paths::within;
 use formt_files::tree::{self, Stamp};
 
-use super::image::{Image, Node};
+use super::image::{Image, Likeness};
 use super::link;
 use crate::layout::Layout;
 
@@ -77,9 +77,9 @@ impl Made {
     fn lay(&self, path: &Path, image: &mut Image) {
         let kept = within(&self.folder, path);
         let node = match fs::read_link(&kept) {
-            Ok(target) => Node::Link(target),
-            Err(_) if kept.is_dir() => Node::Folder,
-            Err(_) => Node::Copy(kept),
+            Ok(target) => Likeness::Link(target),
+            Err(_) if kept.is_dir() => Likeness::Folder,
+            Err(_) => Likeness::Copy(kept),
         };
         image.set(path, node);
     }

@@ -19,7 +19,7 @@ use formt_files::{Error, tree};
 
 use crate::layout::Layout;
 use crate::project::{Project, folder_of};
-use image::{Image, Node};
+use image::{Image, Likeness};
 use made::Made;
 
 /// The stage of one run.
@@ -29,10 +29,10 @@ pub(crate) struct Stage {
     real_root: PathBuf,
     /// The names of the members' binaries and examples.
     programs: HashSet<String>,
-    state: Mutex<State>,
+    state: Mutex<StageState>,
 }
 
-struct State {
+struct StageState {
     image: Image,
     made: Made,
     /// The unmutated cases write to the project itself, by a path that does not pass the stage.
@@ -56,7 +56,7 @@ impl Stage {
                 .filter(|one| one.is_bin() || one.is_example())
                 .map(|one| one.name.clone())
                 .collect(),
-            state: Mutex::new(State {
+            state: Mutex::new(StageState {
                 image,
                 made,
                 writes_directly: false,
@@ -69,7 +69,7 @@ impl Stage {
     /// Makes what a build has just written a part of the stage. Returns whether that was more
     /// than a lock file.
     pub(crate) fn adopt(&self) -> Result<bool, Error> {
-        let State { image, made, .. } = &mut *self.state();
+        let StageState { image, made, .. } = &mut *self.state();
         let strays = image.strays(&|path| self.is_built(path));
         let is_news = strays.iter().any(|path| !path.ends_with("Cargo.lock"));
         made.keep(&self.layout, strays, image).map(|()| is_news)
@@ -121,7 +121,7 @@ impl Stage {
         Ok(borrowed)
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, StageState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -146,8 +146,8 @@ impl Stage {
     /// Sees to it that a write to the stage's likeness of `path` stays in the stage.
     fn own(&self, image: &mut Image, path: &Path, is_followed: bool) -> Result<bool, Error> {
         let is_foreign = |image: &Image, path: &Path| match image.get(path) {
-            Some(Node::Link(target)) => target == path,
-            Some(Node::Shared(_)) => true,
+            Some(Likeness::Link(target)) => target == path,
+            Some(Likeness::Shared(_)) => true,
             _ => false,
         };
         let mut owned = Vec::new();
@@ -159,9 +159,9 @@ impl Stage {
                     image.open(step, &Path::to_owned);
                     // Its files still have to look like files.
                     let files = tree::entries(step).filter(|(_, entry)| entry.is_file());
-                    files.for_each(|(file, _)| image.set(&file, Node::Shared(file.clone())));
+                    files.for_each(|(file, _)| image.set(&file, Likeness::Shared(file.clone())));
                 } else {
-                    image.set(step, Node::Copy(step.to_owned()));
+                    image.set(step, Likeness::Copy(step.to_owned()));
                 }
                 owned.push(step);
             }
@@ -188,7 +188,7 @@ impl Surroundings for Stage {
 
     #[cfg_attr(any(), formt::skip)]
     fn restore(&self) -> Result<(), Error> {
-        let State { image, litter, .. } = &mut *self.state();
+        let StageState { image, litter, .. } = &mut *self.state();
         litter
             .drain()
             .filter(|(_, is_new)| *is_new)
@@ -197,7 +197,7 @@ impl Surroundings for Stage {
     }
 
     fn permit(&self, write: &Write, is_mutated: bool) -> Permit {
-        let State { image, writes_directly, litter, .. } = &mut *self.state();
+        let StageState { image, writes_directly, litter, .. } = &mut *self.state();
         // A link of the project's own may lead on to one of the stage's.
         let mut path = normalise(&write.path);
         for _ in 0..8 {

@@ -21,13 +21,13 @@ pub fn parse_logic(text: &str, names: &mut Names) -> Result<Form, SyntaxError> {
 
 /// A form with its measures, so that the limits are checked as it grows.
 #[derive(Clone, Default)]
-struct Part {
+struct Clause {
     form: Form,
     size: usize,
     depth: usize,
 }
 
-impl Part {
+impl Clause {
     fn not(self) -> Self {
         Self { form: self.form.marked(), size: self.size + 1, depth: self.depth + 1 }
     }
@@ -52,7 +52,7 @@ struct Parser<'a> {
     subject: Option<String>,
 }
 
-type Parsed = Result<Part, SyntaxError>;
+type Parsed = Result<Clause, SyntaxError>;
 
 impl Parser<'_> {
     /// `forall` may only govern the whole formula: under a negation it would mean `exists`.
@@ -109,7 +109,7 @@ impl Parser<'_> {
     }
 
     /// `a and b and c` is one mark around three, however long the chain.
-    fn conjunction(&mut self, first: Part) -> Parsed {
+    fn conjunction(&mut self, first: Clause) -> Parsed {
         let mut space = first.not();
         loop {
             let offset = self.offset();
@@ -144,12 +144,12 @@ impl Parser<'_> {
             }
             Token::Constant(value) => {
                 self.next += 1;
-                Ok(if value { Part::default().not() } else { Part::default() })
+                Ok(if value { Clause::default().not() } else { Clause::default() })
             }
             Token::Name(name) => {
                 self.next += 1;
                 let name = self.predicate(name)?;
-                Ok(Part { form: Form::operand(self.names.intern(&name)), size: 1, depth: 0 })
+                Ok(Clause { form: Form::operand(self.names.intern(&name)), size: 1, depth: 0 })
             }
             other => Err(self.not_an_operand(&other)),
         }
@@ -234,7 +234,7 @@ impl Parser<'_> {
     }
 }
 
-fn within_limits(part: Part, offset: usize) -> Parsed {
+fn within_limits(part: Clause, offset: usize) -> Parsed {
     if part.size > MAX_SIZE {
         Err(SyntaxError::too_large(offset))
     } else if part.depth > MAX_DEPTH {

@@ -55,7 +55,7 @@ enum Subject<'a> {
 
 /// A subject's variables in one epoch.
 #[derive(Clone, Copy)]
-enum State {
+enum SubjectState {
     Flag(Lit),
     Pair(Order),
     Scale(usize),
@@ -69,7 +69,7 @@ impl Theory {
             preferences: Vec::new(),
             scales: Vec::new(),
         };
-        let mut builder = Builder {
+        let mut builder = TheoryBuilder {
             theory,
             gates,
             operands,
@@ -97,18 +97,18 @@ impl Order {
     }
 }
 
-struct Builder<'a> {
+struct TheoryBuilder<'a> {
     theory: Theory,
     gates: &'a mut Circuit,
     operands: &'a [&'a Operand],
-    states: HashMap<(Subject<'a>, u32), State>,
+    states: HashMap<(Subject<'a>, u32), SubjectState>,
     /// Each subject's state in the epoch that was met last.
-    latest: HashMap<Subject<'a>, State>,
+    latest: HashMap<Subject<'a>, SubjectState>,
     /// The comparisons with floats and other constants so far.
     constants: Vec<(&'a Comparison, u32, Order)>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> TheoryBuilder<'a> {
     fn atom(&mut self, operand: &'a Operand) -> Atom {
         let plain = |value| Atom { value, tie: None };
         let comparison = match &operand.meaning {
@@ -122,16 +122,16 @@ impl<'a> Builder<'a> {
             Some(Comparison { left, right, .. }) => Subject::Pair(left.min(right), left.max(right)),
         };
         match (self.state(subject, operand.epoch), comparison) {
-            (State::Flag(value), _) => plain(value),
+            (SubjectState::Flag(value), _) => plain(value),
             (
-                State::Scale(scale),
+                SubjectState::Scale(scale),
                 Some(Comparison { relation, side: Side::Number(number), .. }),
             ) => {
                 let steps = &self.theory.scales[scale].steps;
                 let order = steps[steps.partition_point(|(step, _)| step.value < number.value)].1;
                 self.compare(order, *relation)
             }
-            (State::Pair(mut order), Some(comparison)) => {
+            (SubjectState::Pair(mut order), Some(comparison)) => {
                 if comparison.left > comparison.right {
                     (order.less, order.greater) = (order.greater, order.less);
                 }
@@ -154,7 +154,7 @@ impl<'a> Builder<'a> {
         Atom { value, tie: Some(order.equal) }
     }
 
-    fn state(&mut self, subject: Subject<'a>, epoch: u32) -> State {
+    fn state(&mut self, subject: Subject<'a>, epoch: u32) -> SubjectState {
         if let Some(state) = self.states.get(&(subject, epoch)) {
             return *state;
         }
@@ -162,10 +162,10 @@ impl<'a> Builder<'a> {
             Subject::Flag(_) => {
                 let flag = self.gates.input();
                 self.theory.preferences.push(!flag);
-                State::Flag(flag)
+                SubjectState::Flag(flag)
             }
-            Subject::Pair(..) => State::Pair(self.pair()),
-            Subject::Scale(term) => State::Scale(self.scale(term)),
+            Subject::Pair(..) => SubjectState::Pair(self.pair()),
+            Subject::Scale(term) => SubjectState::Scale(self.scale(term)),
         };
         self.states.insert((subject, epoch), state);
         if let Some(earlier) = self.latest.insert(subject, state) {
@@ -177,11 +177,11 @@ impl<'a> Builder<'a> {
         state
     }
 
-    fn variables(&self, state: State) -> Vec<Lit> {
+    fn variables(&self, state: SubjectState) -> Vec<Lit> {
         match state {
-            State::Flag(flag) => vec![flag],
-            State::Pair(order) => vec![order.less, order.equal, order.greater],
-            State::Scale(scale) => {
+            SubjectState::Flag(flag) => vec![flag],
+            SubjectState::Pair(order) => vec![order.less, order.equal, order.greater],
+            SubjectState::Scale(scale) => {
                 self.theory.scales[scale].steps.iter().map(|(_, order)| order.less).collect()
             }
         }

@@ -18,7 +18,7 @@ use tempfile::TempDir;
 use crate::case::{Case, Invocation};
 use crate::launch::{Isolation, Launch, Launcher, Request, Run, RunEnd};
 use crate::pool::lock;
-use crate::process::{Act, End, Finished, Guard, Supervisor, Watcher};
+use crate::process::{Act, End, Finished, Supervisor, Warden, Watcher};
 use crate::trace::Trace;
 use log::LogFile;
 
@@ -34,7 +34,7 @@ pub struct Processes<'a> {
     /// The cases' temporary folder. Its path is short, since a socket's has to be.
     temporary: TempDir,
     /// The seats that are free.
-    seats: Mutex<Vec<Seat>>,
+    seats: Mutex<Vec<Lane>>,
     seats_made: AtomicUsize,
     /// The log of the run that is alone.
     usual_log: LogFile,
@@ -47,7 +47,7 @@ pub struct Processes<'a> {
 }
 
 /// What one run at a time needs.
-struct Seat {
+struct Lane {
     log: LogFile,
     /// `None` where the system cannot watch a process.
     watcher: Option<Watcher>,
@@ -122,12 +122,12 @@ impl<'a> Processes<'a> {
         paths
     }
 
-    fn new_seat(&self) -> Result<Seat, Error> {
+    fn new_seat(&self) -> Result<Lane, Error> {
         let name = format!("probe-{}.log", self.seats_made.fetch_add(1, Relaxed));
-        Ok(Seat { log: LogFile::create(self.folder.join(name))?, watcher: Watcher::start() })
+        Ok(Lane { log: LogFile::create(self.folder.join(name))?, watcher: Watcher::start() })
     }
 
-    fn launch_from(&self, seat: &Seat, request: Request<'_>) -> Result<Launch, Error> {
+    fn launch_from(&self, seat: &Lane, request: Request<'_>) -> Result<Launch, Error> {
         let is_alone = request.isolation == Isolation::Alone;
         let mut watcher = seat.watcher.as_ref();
         if request.isolation != Isolation::Sealed {
@@ -203,7 +203,7 @@ impl<'a> Processes<'a> {
         Ok((run, conduct))
     }
 
-    fn guard(&self, request: Request<'_>, conduct: &Arc<Mutex<Conduct>>) -> Guard {
+    fn guard(&self, request: Request<'_>, conduct: &Arc<Mutex<Conduct>>) -> Warden {
         let (conduct, surroundings) = (Arc::clone(conduct), Arc::clone(&self.surroundings));
         let is_sealed = request.isolation == Isolation::Sealed;
         let is_mutated = matches!(request.task, Task::Mutate { .. });

@@ -28,4 +28,4 @@ pub struct Write {
 }
 
 /// Decides whether a watched process may go on with an [`Act`]. If not, its run is killed.
-pub type Guard = Box<dyn FnMut(Act) -> bool + Send>;
+pub type Warden = Box<dyn FnMut(Act) -> bool + Send>;

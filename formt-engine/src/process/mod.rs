@@ -15,7 +15,7 @@ use formt_files::Error;
 use output::Output;
 use usage::Usage;
 
-pub use act::{Act, Guard, Write};
+pub use act::{Act, Warden, Write};
 pub use os::{Watcher, sibling_threads, thread_names};
 
 /// How often a running child is measured. Its end is noticed at once.
@@ -95,7 +95,7 @@ impl Supervisor {
         &self,
         mut command: Command,
         limits: Limits,
-        watch: Option<(&Watcher, Guard)>,
+        watch: Option<(&Watcher, Warden)>,
     ) -> Result<Finished, Error> {
         static RUNS: AtomicU64 = AtomicU64::new(0);
         let mark = format!("{}{}.", *OWN_MARK, RUNS.fetch_add(1, Relaxed));
@@ -121,7 +121,7 @@ impl Supervisor {
         mut command: Command,
         stdout: Option<Stdio>,
         limits: Limits,
-        watch: Option<(&Watcher, Guard)>,
+        watch: Option<(&Watcher, Warden)>,
         mark: Option<&str>,
     ) -> Result<Finished, Error> {
         let program = command.get_program().to_owned();

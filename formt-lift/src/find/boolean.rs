@@ -22,7 +22,7 @@ const INITIALISES: &str =
 pub(super) type Keyword = (&'static str, Span);
 
 /// The syntax of one condition. After a `let` in a chain, no node holds its operands alone.
-pub(super) struct Run<'e> {
+pub(super) struct Stretch<'e> {
     /// The expression that the condition ends.
     pub whole: &'e Expr,
     /// The part of `whole` before the condition.
@@ -31,7 +31,7 @@ pub(super) struct Run<'e> {
     pub conjuncts: Vec<&'e Expr>,
 }
 
-impl<'e> Run<'e> {
+impl<'e> Stretch<'e> {
     pub(super) fn of(whole: &'e Expr) -> Self {
         Self { whole, chain: None, conjuncts: vec![whole] }
     }
@@ -57,13 +57,13 @@ impl Finder<'_> {
         slot: Slot,
         keyword: Option<Keyword>,
     ) -> Option<Fact> {
-        self.run(&Run::of(expr), slot, keyword)
+        self.run(&Stretch::of(expr), slot, keyword)
     }
 
     /// As [`Self::boolean`].
     pub(super) fn run(
         &mut self,
-        run: &Run<'_>,
+        run: &Stretch<'_>,
         slot: Slot,
         keyword: Option<Keyword>,
     ) -> Option<Fact> {

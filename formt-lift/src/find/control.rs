@@ -5,7 +5,7 @@ use formt_core::site::Slot;
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, ExprIf, ExprMatch, ExprWhile, Item, Pat, Stmt};
 
-use super::boolean::{Keyword, Run};
+use super::boolean::{Keyword, Stretch};
 use super::{Context, Finder};
 use crate::attrs::{self, Attributed};
 use crate::node::NodeId;
@@ -182,7 +182,7 @@ impl Finder<'_> {
             self.binding(test);
             return self.let_link(test, chain);
         }
-        let mut run = Run::of(chain);
+        let mut run = Stretch::of(chain);
         match conjunction(chain) {
             Some((left, right)) if has_let(right) => {
                 self.chain(left, keyword);

@@ -16,12 +16,12 @@ const MOST_DEEDS: usize = 3;
 
 /// The code of a branch.
 #[derive(Clone, Copy)]
-pub(super) enum Code<'a> {
+pub(super) enum BranchCode<'a> {
     Statements(&'a [Stmt]),
     Expression(&'a Expr),
 }
 
-impl Code<'_> {
+impl BranchCode<'_> {
     /// The same code, without the braces around it.
     fn opened(self) -> Self {
         match self {
@@ -43,10 +43,10 @@ impl Code<'_> {
 }
 
 /// What `code` does.
-pub(super) fn describe(code: Code<'_>) -> Branch {
+pub(super) fn describe(code: BranchCode<'_>) -> Branch {
     let mut deeds: Vec<_> = match code.opened() {
-        Code::Statements(statements) => statements.iter().filter_map(statement).collect(),
-        Code::Expression(expr) => Vec::from_iter(deed(expr, true)),
+        BranchCode::Statements(statements) => statements.iter().filter_map(statement).collect(),
+        BranchCode::Expression(expr) => Vec::from_iter(deed(expr, true)),
     };
     deeds.dedup();
     let Some(last) = deeds.pop() else { return nothing("does nothing") };
@@ -63,13 +63,13 @@ pub(super) fn go_on(rest: &[Stmt]) -> Branch {
     match rest {
         [] => nothing("goes on"),
         [Stmt::Item(_), rest @ ..] => go_on(rest),
-        [_] => describe(Code::Statements(rest)),
+        [_] => describe(BranchCode::Statements(rest)),
         [next, ..] => describe_as(&format!("goes on to {}", quoted(next))),
     }
 }
 
 /// Whether `code` ends by jumping out, or with a macro that does.
-pub(super) fn leaves(code: Code<'_>) -> bool {
+pub(super) fn leaves(code: BranchCode<'_>) -> bool {
     !matches!(describe(code).ending, Ending::Plain | Ending::Empty)
 }
 
@@ -111,7 +111,7 @@ fn deed(expr: &Expr, is_value: bool) -> Option<Branch> {
         Expr::Binary(node) if is_compound_assignment(&node.op) => {
             plain("assigns", quoted(&node.left))
         }
-        Expr::Block(_) | Expr::Unsafe(_) => describe(Code::Expression(bare(expr))),
+        Expr::Block(_) | Expr::Unsafe(_) => describe(BranchCode::Expression(bare(expr))),
         Expr::If(node) => plain("tests", quoted(&node.cond)),
         Expr::Match(node) => plain("matches on", quoted(&node.expr)),
         Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) => describe_as("runs a loop"),

@@ -27,7 +27,7 @@ pub(crate) fn study(function: Function<'_>, sites: &mut [Site]) {
     let (braces, pieces) = (function::braces(function.body), &text.0);
     let is_as_written = pieces.iter().all(|piece| braces.contains(piece.location));
 
-    let (stage, regions) = (scene::Stage::of(function.body), noise::regions(function, &text));
+    let (stage, regions) = (scene::Backdrop::of(function.body), noise::regions(function, &text));
     let (harmless, readable) = (ties::harmless(function), sides::readable(function, &text));
     for site in sites {
         let Body::Lifted(lifted) = &mut site.body else { continue };

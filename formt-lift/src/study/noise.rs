@@ -26,12 +26,12 @@ const READERS: &str = "Err Ok Some abs capacity clone contains contains_key coun
 
 /// The parts of `function` in which each condition is noise. `text` is that of its body.
 pub(super) fn regions(function: Function<'_>, text: &Text) -> Vec<(Location, Noise)> {
-    let mut search = Search { function, text, regions: Vec::new() };
+    let mut search = NoiseSearch { function, text, regions: Vec::new() };
     search.visit_block(function.body);
     search.regions
 }
 
-struct Search<'a> {
+struct NoiseSearch<'a> {
     function: Function<'a>,
     text: &'a Text,
     regions: Vec<(Location, Noise)>,
@@ -40,7 +40,7 @@ struct Search<'a> {
 /// The noise that some code makes, if it makes any. Code that does more has no `Sound`.
 type Sound = Option<Noise>;
 
-impl Search<'_> {
+impl NoiseSearch<'_> {
     fn block(&self, block: &Block) -> Option<Sound> {
         loudest(block.stmts.iter().map(|statement| match statement {
             Stmt::Expr(expr, _) => self.sound(expr),
@@ -188,7 +188,7 @@ impl Search<'_> {
     }
 }
 
-impl Visit<'_> for Search<'_> {
+impl Visit<'_> for NoiseSearch<'_> {
     fn visit_item(&mut self, _: &Item) {}
 
     fn visit_macro(&mut self, call: &Macro) {

@@ -31,7 +31,7 @@ enum Term {
 
 /// How a branch ends.
 #[derive(PartialEq)]
-enum End {
+enum RunOutcome {
     RunsOn,
     Gives(Term),
     Returns(Term),
@@ -39,7 +39,7 @@ enum End {
 
 /// One branch, as far as it has run.
 #[derive(Clone)]
-struct Run<'a> {
+struct DryRun<'a> {
     integers: &'a Integers,
     /// The text of each side of the comparison.
     sides: &'a [String; 2],
@@ -73,13 +73,13 @@ fn try_to_agree(
     let tie = if matches!(left, Term::Number(_)) { left } else { right };
     let sides = compared.map(spelling);
     let (assigned, values, pairs) = Default::default();
-    let mut then = Run { integers, sides: &sides, tie: &tie, assigned, values, pairs };
+    let mut then = DryRun { integers, sides: &sides, tie: &tie, assigned, values, pairs };
     let mut otherwise = then.clone();
 
     let one = then.statements(&node.then_branch.stmts)?;
     let other = match (otherwise.otherwise(node)?, &one) {
-        (End::RunsOn, End::Returns(_)) => match otherwise.statements(sequel.rest)? {
-            End::Gives(value) if sequel.is_body => End::Returns(value),
+        (RunOutcome::RunsOn, RunOutcome::Returns(_)) => match otherwise.statements(sequel.rest)? {
+            RunOutcome::Gives(value) if sequel.is_body => RunOutcome::Returns(value),
             end => end,
         },
         (end, _) => end,
@@ -98,33 +98,35 @@ fn try_to_agree(
     Some(compared.into_iter().all(is_integer))
 }
 
-impl<'a> Run<'a> {
-    fn statements(&mut self, statements: &'a [Stmt]) -> Option<End> {
+impl<'a> DryRun<'a> {
+    fn statements(&mut self, statements: &'a [Stmt]) -> Option<RunOutcome> {
         for (index, statement) in statements.iter().enumerate() {
             let Stmt::Expr(expr, semicolon) = statement else { return None };
             match self.expression(expr)? {
-                End::RunsOn => {}
-                End::Gives(_) if semicolon.is_some() || index + 1 < statements.len() => {
+                RunOutcome::RunsOn => {}
+                RunOutcome::Gives(_) if semicolon.is_some() || index + 1 < statements.len() => {
                     return None;
                 }
                 // An item further on would change what the names mean.
                 end => return (index + 1 == statements.len()).then_some(end),
             }
         }
-        Some(End::RunsOn)
+        Some(RunOutcome::RunsOn)
     }
 
-    fn otherwise(&mut self, node: &'a ExprIf) -> Option<End> {
-        node.else_branch.as_ref().map_or(Some(End::RunsOn), |(_, other)| self.expression(other))
+    fn otherwise(&mut self, node: &'a ExprIf) -> Option<RunOutcome> {
+        node.else_branch
+            .as_ref()
+            .map_or(Some(RunOutcome::RunsOn), |(_, other)| self.expression(other))
     }
 
-    fn expression(&mut self, expr: &'a Expr) -> Option<End> {
+    fn expression(&mut self, expr: &'a Expr) -> Option<RunOutcome> {
         match expr {
             _ if !expr.attrs().is_empty() => None,
             Expr::Block(node) => self.statements(&node.block.stmts),
             Expr::If(node) if self.decide(&node.cond)? => self.statements(&node.then_branch.stmts),
             Expr::If(node) => self.otherwise(node),
-            Expr::Return(node) => self.result(node.expr.as_ref()?).map(End::Returns),
+            Expr::Return(node) => self.result(node.expr.as_ref()?).map(RunOutcome::Returns),
             Expr::Assign(node) => {
                 let value = self.term(&node.right)?;
                 self.pairs.push([&node.left, &node.right]);
@@ -136,12 +138,12 @@ impl<'a> Run<'a> {
                 let value = self.arithmetic(node)?;
                 self.assign(&node.left, value)
             }
-            _ => self.result(expr).map(End::Gives),
+            _ => self.result(expr).map(RunOutcome::Gives),
         }
     }
 
     /// Only an integer variable is assigned. A field may be behind a `DerefMut` that takes note.
-    fn assign(&mut self, target: &Expr, value: Term) -> Option<End> {
+    fn assign(&mut self, target: &Expr, value: Term) -> Option<RunOutcome> {
         let name = spelling(target);
         let is_variable = matches!(bare(target), Expr::Path(_)) && !operand::is_capitalised(target);
         if !is_variable || !self.integers.has(target) && !self.sides.contains(&name) {
@@ -151,7 +153,7 @@ impl<'a> Run<'a> {
         if self.term(target)? != value {
             self.assigned.insert(name, value);
         }
-        Some(End::RunsOn)
+        Some(RunOutcome::RunsOn)
     }
 
     /// The value of a branch, which may be wrapped.

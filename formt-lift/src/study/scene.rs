@@ -8,7 +8,7 @@ use quote::quote;
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, ExprForLoop, ExprIf, ExprMatch, ExprWhile, Item, Pat, Stmt};
 
-use super::branch::{self, Code};
+use super::branch::{self, BranchCode};
 use super::function::{braces, place};
 use crate::operand::conjunction;
 use crate::text::{Text, locate};
@@ -20,7 +20,7 @@ const MOST_IN_HEADING: usize = 3;
 
 /// The branches of one function.
 #[derive(Default)]
-pub(super) struct Stage {
+pub(super) struct Backdrop {
     /// Code that only some runs enter, and the lines that say which.
     rooms: Vec<(Location, Vec<usize>)>,
     forks: Vec<Fork>,
@@ -47,7 +47,7 @@ impl Fork {
     }
 }
 
-impl Stage {
+impl Backdrop {
     pub(super) fn of(body: &Block) -> Self {
         let mut stage = Self::default();
         stage.visit_block(body);
@@ -82,7 +82,13 @@ impl Stage {
             .push((room, (heading.start.line..=until.end.line).take(MOST_IN_HEADING).collect()));
     }
 
-    fn fork(&mut self, parts: Vec<Text>, guarded: Code<'_>, if_true: Branch, if_false: Branch) {
+    fn fork(
+        &mut self,
+        parts: Vec<Text>,
+        guarded: BranchCode<'_>,
+        if_true: Branch,
+        if_false: Branch,
+    ) {
         let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return };
         let test = Location { start: first.location().start, end: last.location().end };
         let branches = Branches { if_true, if_false, provided: None };
@@ -92,7 +98,7 @@ impl Stage {
     /// `rest` is the statements after the `if`, if it is a statement.
     fn if_expression(&mut self, node: &ExprIf, rest: &[Stmt]) {
         let (keyword, test) = (locate(node.if_token.span), place(&node.cond));
-        let then = Code::Statements(&node.then_branch.stmts);
+        let then = BranchCode::Statements(&node.then_branch.stmts);
         let if_true = branch::describe(then);
         self.room(braces(&node.then_branch), keyword, test);
         let if_false = match &node.else_branch {
@@ -101,7 +107,7 @@ impl Stage {
                 let room = Location { start: word.start, end: end_of_chain(otherwise).end };
                 self.room(room, keyword, test);
                 self.room(room, word, word);
-                branch::describe(Code::Expression(otherwise))
+                branch::describe(BranchCode::Expression(otherwise))
             }
             None if branch::leaves(then) && !rest.is_empty() => branch::go_on(rest),
             None => branch::nothing("skips the branch"),
@@ -111,7 +117,7 @@ impl Stage {
     }
 }
 
-impl Visit<'_> for Stage {
+impl Visit<'_> for Backdrop {
     fn visit_item(&mut self, item: &Item) {
         self.items.push(place(item));
     }
@@ -128,7 +134,7 @@ impl Visit<'_> for Stage {
                 && let Some((_, otherwise)) = &init.diverge
             {
                 let (keyword, value) = (locate(local.let_token.span), place(&init.expr));
-                let otherwise_code = Code::Expression(otherwise);
+                let otherwise_code = BranchCode::Expression(otherwise);
                 self.room(place(otherwise), keyword, value);
                 let (if_true, if_false) = (branch::go_on(rest), branch::describe(otherwise_code));
                 let (word, pattern, value) = (local.let_token, &local.pat, &init.expr);
@@ -144,7 +150,7 @@ impl Visit<'_> for Stage {
     }
 
     fn visit_expr_while(&mut self, node: &ExprWhile) {
-        let body = Code::Statements(&node.body.stmts);
+        let body = BranchCode::Statements(&node.body.stmts);
         self.room(braces(&node.body), locate(node.while_token.span), place(&node.cond));
         let if_false = branch::describe_as("leaves the loop");
         self.fork(parts(&node.cond), body, branch::describe(body), if_false);
@@ -160,7 +166,7 @@ impl Visit<'_> for Stage {
         let arms = locate(node.brace_token.span.join());
         self.room(arms, locate(node.match_token.span), place(&node.expr));
         for (index, arm) in node.arms.iter().enumerate() {
-            let (head, body) = (place(&arm.pat), Code::Expression(&arm.body));
+            let (head, body) = (place(&arm.pat), BranchCode::Expression(&arm.body));
             self.room(Location { start: head.start, end: place(&arm.body).end }, head, head);
             let tests = match &arm.pat {
                 Pat::Guard(guarded) => {
@@ -169,7 +175,7 @@ impl Visit<'_> for Stage {
                 pattern => vec![Text::of(pattern)],
             };
             let if_false = match &node.arms[index + 1..] {
-                [last] => branch::describe(Code::Expression(&last.body)),
+                [last] => branch::describe(BranchCode::Expression(&last.body)),
                 _ => branch::describe_as("takes a later arm"),
             };
             self.fork(tests, body, branch::describe(body), if_false);

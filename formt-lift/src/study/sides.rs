@@ -17,7 +17,7 @@ pub(super) fn readable(function: Function<'_>, text: &Text) -> HashSet<Location>
     if text.has(&["await"]) {
         return HashSet::new();
     }
-    let mut search = Search {
+    let mut search = SideSearch {
         variables: HashSet::from(["self".to_owned()]),
         has_unsafe: text.has(&["unsafe"]) || Text::of(function.signature).has(&["unsafe"]),
         found: HashSet::new(),
@@ -31,7 +31,7 @@ pub(super) fn readable(function: Function<'_>, text: &Text) -> HashSet<Location>
     search.found
 }
 
-struct Search {
+struct SideSearch {
     /// The names in patterns that cannot fail, and so are no constants.
     variables: HashSet<String>,
     /// A name in capitals may be a `static mut`, to which there must be no reference.
@@ -39,7 +39,7 @@ struct Search {
     found: HashSet<Location>,
 }
 
-impl Search {
+impl SideSearch {
     fn declare(&mut self, pattern: &syn::Pat) {
         struct Names<'a>(&'a mut HashSet<String>);
         impl Visit<'_> for Names<'_> {
@@ -76,7 +76,7 @@ impl Search {
     }
 }
 
-impl Visit<'_> for Search {
+impl Visit<'_> for SideSearch {
     fn visit_item(&mut self, _: &Item) {}
 
     fn visit_local(&mut self, local: &syn::Local) {

@@ -21,7 +21,7 @@ use crate::text::Text;
 /// Where the comparisons of `function` are whose tie makes no difference, as long as the operands
 /// beside them have no effects.
 pub(super) fn harmless(function: Function<'_>) -> HashSet<Location> {
-    let mut search = Search { function, integers: Integers::default(), found: HashSet::new() };
+    let mut search = TieSearch { function, integers: Integers::default(), found: HashSet::new() };
     for parameter in &function.signature.inputs {
         let FnArg::Typed(parameter) = parameter else { continue };
         match search.integers.variable(&parameter.pat, None) {
@@ -33,13 +33,13 @@ pub(super) fn harmless(function: Function<'_>) -> HashSet<Location> {
     search.found
 }
 
-struct Search<'a> {
+struct TieSearch<'a> {
     function: Function<'a>,
     integers: Integers,
     found: HashSet<Location>,
 }
 
-impl Search<'_> {
+impl TieSearch<'_> {
     fn if_expression(&mut self, node: &ExprIf, sequel: Sequel<'_>) {
         let mut comparisons = Vec::new();
         // An empty branch is a stub, and its condition is to be judged as it will be.
@@ -52,7 +52,7 @@ impl Search<'_> {
     }
 }
 
-impl Visit<'_> for Search<'_> {
+impl Visit<'_> for TieSearch<'_> {
     fn visit_item(&mut self, _: &Item) {}
 
     fn visit_block(&mut self, block: &Block) {

@@ -3,7 +3,7 @@
 use formt_core::site::Body;
 use quote::quote;
 
-use super::table::{self, Pen};
+use super::table::{self, Quill};
 use super::writer::Writer;
 use crate::found::{BooleanProbe, OperandProbe, SiteIndex};
 use crate::node::Node;
@@ -33,7 +33,7 @@ pub(super) fn condition(writer: &Writer<'_>, probe: &BooleanProbe) -> Option<Edi
 
 /// Registers a skipped condition at its first operand.
 pub(super) fn mark(writer: &Writer<'_>, site: SiteIndex, operand: Node) -> Option<Edit> {
-    let Pen { site, path, register, .. } = writer.pen(site)?;
+    let Quill { site, path, register, .. } = writer.pen(site)?;
     Some(Edit::new(site.key, operand, |kept| {
         let operand = kept.hole(operand);
         quote!(#path::__mark!({ #register } #operand))

@@ -2,7 +2,7 @@
 
 use quote::quote;
 
-use super::table::{self, Pen};
+use super::table::{self, Quill};
 use super::writer::Writer;
 use crate::found::CheckProbe;
 use crate::splice::Edit;
@@ -11,8 +11,8 @@ use crate::splice::Edit;
 pub(super) fn call(writer: &Writer<'_>, probe: &CheckProbe) -> Option<Edit> {
     let CheckProbe { site, call, path: check, condition, twin } = probe;
     // What returns an error with a message is never a constant.
-    let pen = Pen { is_const: false, ..writer.pen(*site)? };
-    let (gates, Pen { site, path, register, .. }) = (pen.gates(), pen);
+    let pen = Quill { is_const: false, ..writer.pen(*site)? };
+    let (gates, Quill { site, path, register, .. }) = (pen.gates(), pen);
     Some(Edit::new(site.key, call.node, |kept| {
         let (original, twin) = (kept.hole(call.node), twin.as_ref().map(table::twin));
         let arguments = quote!({ #register } #(#gates)* [#original] [#check] [#condition] #twin);

@@ -7,7 +7,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-use super::table::{Pen, number};
+use super::table::{Quill, number};
 use crate::found::{Again, Guard};
 use crate::shape::{Sensor, Shape};
 use crate::splice::Kept;
@@ -23,7 +23,7 @@ impl Notes {
     /// Adds an arm for each of `sensors`, and returns the guard that reads them.
     pub(super) fn guard(
         &mut self,
-        pen: &Pen<'_>,
+        pen: &Quill<'_>,
         sensors: &[Sensor],
         attributes: &TokenStream,
     ) -> TokenStream {

@@ -2,7 +2,7 @@
 
 use quote::quote;
 
-use super::table::Pen;
+use super::table::Quill;
 use super::writer::Writer;
 use crate::found::SiteIndex;
 use crate::node::Node;
@@ -11,7 +11,7 @@ use crate::splice::Edit;
 /// Passes `result` through a gate that takes any type.
 pub(super) fn guess(writer: &Writer<'_>, site: SiteIndex, result: Node) -> Option<Edit> {
     let pen = writer.pen(site)?;
-    let (gates, Pen { site, path, register, .. }) = (pen.gates(), pen);
+    let (gates, Quill { site, path, register, .. }) = (pen.gates(), pen);
     Some(Edit::new(site.key, result, |kept| {
         let result = kept.hole(result);
         quote!(#path::__guess!({ #register } #(#gates)* #result))

@@ -9,7 +9,7 @@ use crate::found::{Call, Twin};
 use crate::text::Text;
 
 /// Writes the probe of one site.
-pub(super) struct Pen<'a> {
+pub(super) struct Quill<'a> {
     pub site: &'a Site,
     /// The path of the crate with the macros.
     pub path: TokenStream,
@@ -19,7 +19,7 @@ pub(super) struct Pen<'a> {
     pub is_const: bool,
 }
 
-impl Pen<'_> {
+impl Quill<'_> {
     /// The arguments of each operand's gate. A site that is not lifted has none.
     pub(super) fn gates(&self) -> Vec<TokenStream> {
         let Body::Lifted(lifted) = &self.site.body else { return Vec::new() };

@@ -6,7 +6,7 @@ use formt_core::site::{Key, Site};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use super::table::Pen;
+use super::table::Quill;
 use crate::found::{self, Found, SiteIndex};
 
 /// The name under which probed files expect the probe's crate.
@@ -41,7 +41,7 @@ impl Writer<'_> {
     }
 
     /// What it takes to write the probe of a site, unless that is to stay untouched.
-    pub(super) fn pen(&self, index: SiteIndex) -> Option<Pen<'_>> {
+    pub(super) fn pen(&self, index: SiteIndex) -> Option<Quill<'_>> {
         let (site, demands) = (&self.found.sites[index], self.found.demands[index]);
         let path = if demands.is_exported {
             let name = Ident::new(PROBE_CRATE, Span::call_site());
@@ -50,7 +50,7 @@ impl Writer<'_> {
             self.probe.clone()
         };
         let register = self.register(site, &path);
-        (!self.untouched.contains(&site.key)).then_some(Pen {
+        (!self.untouched.contains(&site.key)).then_some(Quill {
             site,
             path,
             register,

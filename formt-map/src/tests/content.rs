@@ -9,7 +9,7 @@ use super::{condition, conditions, config, report, spec};
 use crate::figure::figure;
 use crate::outline::outline;
 use crate::style::{Pen, VERDICTS};
-use crate::tile::{Kind, Tile, View};
+use crate::tile::{Tile, TileKind, View};
 use crate::{html, svg};
 use formt_report::{Condition, Report, Verdict};
 
@@ -29,9 +29,9 @@ fn sketch(tiles: &[Tile]) -> String {
     let one = |tile: &Tile| {
         let inside = sketch(&tile.children);
         match tile.kind {
-            Kind::Mark if tile.mutant.is_some() => format!("[{inside}]"),
-            Kind::Mark => format!("({inside})"),
-            Kind::Wrap => format!("{{{inside}}}"),
+            TileKind::Mark if tile.mutant.is_some() => format!("[{inside}]"),
+            TileKind::Mark => format!("({inside})"),
+            TileKind::Wrap => format!("{{{inside}}}"),
             _ if inside.is_empty() => tile.head[0].text.clone(),
             _ => format!("{}<{inside}>", tile.head[0].text),
         }
@@ -77,7 +77,7 @@ fn specs_of_one_file_share_its_container_in_source_order() {
 
 #[test]
 fn verdicts_can_be_told_apart_without_colour() {
-    for kind in [Kind::Mark, Kind::Wrap, Kind::Badge] {
+    for kind in [TileKind::Mark, TileKind::Wrap, TileKind::Badge] {
         let pens = VERDICTS.map(|verdict| Pen::of(kind, Some(verdict)));
         for (index, pen) in pens.iter().enumerate() {
             assert!(!pens[..index].contains(pen), "{kind:?} repeats {pen:?}");
@@ -159,7 +159,7 @@ proptest! {
     #[test]
     fn no_operand_is_cut_short(condition in conditions()) {
         let tiles = figure(&condition, View::Deletion);
-        let operands = all(&tiles).into_iter().filter(|tile| tile.kind == Kind::Operand);
+        let operands = all(&tiles).into_iter().filter(|tile| tile.kind == TileKind::Operand);
         let shown = operands.flat_map(|tile| &tile.head).map(|line| line.text.as_str());
         prop_assert_eq!(
             shown.collect::<String>().replace(' ', ""),

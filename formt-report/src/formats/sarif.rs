@@ -38,7 +38,7 @@ const RULES: [[&str; 4]; 3] = [
 ];
 
 /// One result.
-struct Entry<'a> {
+struct SarifResult<'a> {
     rule: &'a str,
     id: String,
     file: &'a str,
@@ -54,10 +54,11 @@ struct Entry<'a> {
 pub fn log(report: &Report, prefix: &str) -> Value {
     let diagnostics = Diagnostic::ranked(report);
     let findings = diagnostics.iter().flat_map(|diagnostic| {
-        Finding::of(diagnostic.condition).map(|one| Entry::of_finding(report, diagnostic, one))
+        Finding::of(diagnostic.condition)
+            .map(|one| SarifResult::of_finding(report, diagnostic, one))
     });
-    let entries = (findings.chain(report.warnings.iter().map(Entry::of_warning)))
-        .chain(Allowed::all(report).map(Entry::of_allowed));
+    let entries = (findings.chain(report.warnings.iter().map(SarifResult::of_warning)))
+        .chain(Allowed::all(report).map(SarifResult::of_allowed));
     let results: Vec<_> = entries.take(MOST_RESULTS).map(|entry| entry.result(prefix)).collect();
     let rules = RULES.map(|[id, short, full, help]| {
         json!({
@@ -77,7 +78,7 @@ pub fn log(report: &Report, prefix: &str) -> Value {
     })
 }
 
-impl<'a> Entry<'a> {
+impl<'a> SarifResult<'a> {
     fn of_finding(report: &Report, diagnostic: &Diagnostic<'a>, finding: Finding<'a>) -> Self {
         let is_own = |remedy: &&Remedy<'_>| remedy.findings().any(|one| one.id() == finding.id());
         let remedies = diagnostic.remedies.iter().filter(is_own);

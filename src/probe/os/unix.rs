@@ -39,9 +39,9 @@ extern "C" {
 }
 
 /// An open file.
-struct File(c_int);
+struct Descriptor(c_int);
 
-impl File {
+impl Descriptor {
     fn open(path: &CStr, flags: c_int) -> Option<Self> {
         // SAFETY: `path` is a C string.
         let descriptor = unsafe { open(path.as_ptr(), flags) };
@@ -59,7 +59,7 @@ impl File {
     }
 }
 
-impl Drop for File {
+impl Drop for Descriptor {
     fn drop(&mut self) {
         // SAFETY: the descriptor is this file's own.
         unsafe { close(self.0) };
@@ -80,11 +80,11 @@ fn inherited(name: &CStr, value: &mut [u8; MOST_BYTES]) -> bool {
     let mut process = [0; 10];
     process[..4].copy_from_slice(b"self");
     loop {
-        let environment = of_process(&process, b"environ").into_iter().flat_map(File::bytes);
+        let environment = of_process(&process, b"environ").into_iter().flat_map(Descriptor::bytes);
         if after(environment, 0, &[name.to_bytes(), b"="], value) {
             return true;
         }
-        let status = of_process(&process, b"status").into_iter().flat_map(File::bytes);
+        let status = of_process(&process, b"status").into_iter().flat_map(Descriptor::bytes);
         if !after(status, b'\n', &[b"PPid:\t"], &mut process) {
             return false;
         }
@@ -92,11 +92,11 @@ fn inherited(name: &CStr, value: &mut [u8; MOST_BYTES]) -> bool {
 }
 
 /// The file `/proc/{process}/{name}`. `process` ends at its first zero.
-fn of_process(process: &[u8], name: &[u8]) -> Option<File> {
+fn of_process(process: &[u8], name: &[u8]) -> Option<Descriptor> {
     let mut path = [0; 32];
     let bytes = b"/proc/".iter().chain(process.iter().take_while(|&&byte| byte != 0));
     path.iter_mut().zip(bytes.chain(b"/").chain(name)).for_each(|(to, from)| *to = *from);
-    File::open(CStr::from_bytes_until_nul(&path).ok()?, READ_ONLY)
+    Descriptor::open(CStr::from_bytes_until_nul(&path).ok()?, READ_ONLY)
 }
 
 /// Among entries that each end in `end`, finds the first that starts with the parts of `prefix`.
@@ -119,7 +119,7 @@ fn after(mut bytes: impl Iterator<Item = u8>, end: u8, prefix: &[&[u8]], rest: &
 
 /// Maps the file at `path`, if it has `length` bytes.
 pub(super) fn map(path: &CStr, length: usize) -> Option<NonNull<c_void>> {
-    let file = File::open(path, READ_WRITE)?;
+    let file = Descriptor::open(path, READ_WRITE)?;
     // SAFETY: the descriptor is open, and the system chooses a place that nothing else has.
     let start = unsafe {
         if lseek(file.0, 0, SEEK_END) != length as Offset {

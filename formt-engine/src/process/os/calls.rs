@@ -12,12 +12,12 @@ use super::filter::OPENS;
 use crate::process::act::{Act, Write};
 
 /// Where a call has a path: the index of its folder's descriptor, if it has one, and its own.
-type Place = (Option<usize>, usize);
+type PathArgument = (Option<usize>, usize);
 
 /// The call of a process that is waiting for an answer.
-pub(super) struct Call<'a>(pub &'a libc::seccomp_notif);
+pub(super) struct Syscall<'a>(pub &'a libc::seccomp_notif);
 
-impl Call<'_> {
+impl Syscall<'_> {
     pub(super) fn starts_program(&self) -> bool {
         [libc::SYS_execve, libc::SYS_execveat].contains(&self.number())
     }
@@ -48,10 +48,10 @@ impl Call<'_> {
     }
 
     /// The paths that it changes or starts, and whether it follows a link at their end.
-    fn places(&self) -> (&'static [Place], bool) {
+    fn places(&self) -> (&'static [PathArgument], bool) {
         use libc::*;
-        const FIRST: &[Place] = &[(None, 0)];
-        const IN_FOLDER: &[Place] = &[(Some(0), 1)];
+        const FIRST: &[PathArgument] = &[(None, 0)];
+        const IN_FOLDER: &[PathArgument] = &[(Some(0), 1)];
         #[allow(non_upper_case_globals)]
         match self.number() {
             SYS_openat | SYS_fchmodat | SYS_fchownat | SYS_utimensat | SYS_execveat => {
@@ -80,7 +80,7 @@ impl Call<'_> {
     }
 
     /// With no path, or an empty one, a call acts on its descriptor.
-    fn path(&self, (folder, path): Place) -> Option<PathBuf> {
+    fn path(&self, (folder, path): PathArgument) -> Option<PathBuf> {
         let (process, arguments) = (self.0.pid, &self.0.data.args);
         let mut buffer = [0; libc::PATH_MAX as usize];
         let length = match arguments.get(path) {

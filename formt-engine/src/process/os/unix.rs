@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::kill::{self, kill};
 use super::signals::Running;
 use super::watcher::Watcher;
-use crate::process::act::Guard;
+use crate::process::act::Warden;
 use crate::process::usage::Usage;
 
 /// A child in a process group of its own, with all that it starts.
@@ -28,7 +28,7 @@ impl Group {
     pub(in crate::process) fn spawn(
         mut command: Command,
         pipe: PipeReader,
-        watch: Option<(&Watcher, Guard)>,
+        watch: Option<(&Watcher, Warden)>,
         mark: &str,
     ) -> io::Result<Self> {
         let running = Running::start()?;

@@ -1,6 +1,6 @@
 //! Only Linux lets formt watch what a process does.
 
-use crate::process::act::Guard;
+use crate::process::act::Warden;
 
 /// There is none on this platform.
 #[derive(Debug)]
@@ -15,7 +15,7 @@ impl Watcher {
     pub(super) fn spawn(
         &self,
         _: std::process::Command,
-        _: Guard,
+        _: Warden,
     ) -> std::io::Result<std::process::Child> {
         match *self {}
     }

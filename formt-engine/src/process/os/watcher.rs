@@ -9,10 +9,10 @@ use std::process::{Child, Command};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
-use super::calls::Call;
+use super::calls::Syscall;
 use super::filter;
 use crate::pool::lock;
-use crate::process::act::Guard;
+use crate::process::act::Warden;
 
 /// Starts one process at a time, and watches it and its descendants.
 #[derive(Debug)]
@@ -28,7 +28,7 @@ pub struct Watcher {
 #[derive(Default)]
 struct Watch {
     /// `None` between runs, when whatever still reports is left over from one.
-    guard: Option<Guard>,
+    guard: Option<Warden>,
     /// The first process, once it has started its program. Until then it runs formt's own code.
     leader: Option<libc::pid_t>,
     has_descendants: bool,
@@ -71,7 +71,7 @@ impl Watcher {
     }
 
     /// Starts `command`, which makes a process group of its own.
-    pub(super) fn spawn(&self, command: Command, guard: Guard) -> io::Result<Child> {
+    pub(super) fn spawn(&self, command: Command, guard: Warden) -> io::Result<Child> {
         *lock(&self.watch) = Watch { guard: Some(guard), ..Watch::default() };
         self.commands.send(command).map_err(|_| io::ErrorKind::BrokenPipe)?;
         self.children.recv().map_err(io::Error::other)?
@@ -141,7 +141,7 @@ fn answer(listener: &OwnedFd, ended: &PipeReader, starter: libc::pid_t, watch: &
 impl Watch {
     /// Whether the call may go on. If not, its run is killed.
     fn admits(&mut self, notice: &libc::seccomp_notif) -> bool {
-        let (call, caller) = (Call(notice), notice.pid as libc::pid_t);
+        let (call, caller) = (Syscall(notice), notice.pid as libc::pid_t);
         let Some(guard) = &mut self.guard else { return false };
         let Some(leader) = self.leader else {
             self.leader = call.starts_program().then_some(caller);

@@ -16,7 +16,7 @@ use windows_sys::Win32::System::JobObjects::{
 use windows_sys::Win32::System::Threading::WaitForSingleObject;
 
 use super::watcher::Watcher;
-use crate::process::act::Guard;
+use crate::process::act::Warden;
 use crate::process::usage::Usage;
 
 /// A child in a job of its own, with all that it starts.
@@ -31,7 +31,7 @@ impl Group {
     pub(in crate::process) fn spawn(
         command: Command,
         mut pipe: PipeReader,
-        watch: Option<(&Watcher, Guard)>,
+        watch: Option<(&Watcher, Warden)>,
         _mark: &str,
     ) -> io::Result<Self> {
         let job = new_job()?;
