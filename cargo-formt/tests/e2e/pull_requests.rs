@@ -116,12 +116,12 @@ fn each_format_goes_to_stdout_and_keeps_the_users_text_as_text() {
     let results = sarif["runs"][0]["results"].as_array().unwrap();
     let region = json!({ "startLine": 2, "startColumn": 8, "endLine": 2, "endColumn": 14 });
     assert_eq!(
-        results[0]["locations"][0]["physicalLocation"],
+        results[2]["locations"][0]["physicalLocation"],
         json!({ "artifactLocation": { "uri": "src/lib.rs" }, "region": region })
     );
     assert_eq!(
         Vec::from_iter(results.iter().map(|result| &result["ruleId"])),
-        ["survived", "survived", "unreached"]
+        ["unreached", "survived", "survived"]
     );
 
     let stryker: Value = serde_json::from_str(&print("stryker")).unwrap();
