@@ -18,6 +18,9 @@ let files = 0;
 export const FIXTURE = [
   "--manifest-path",
   join(repository, "formt-map/browser/fixture/Cargo.toml"),
+  // Inside the fixture, the linters would read the map that each run writes.
+  "--target-dir",
+  join(repository, "target/browser"),
   "--workspace",
   "--lib",
 ];
