@@ -1,4 +1,4 @@
-//! What the probes of one run counted.
+//! What the probes of one run noted.
 
 use formt::protocol::{Course, Log, Mark, Sight, Totals};
 use formt_core::site::Key;
@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 /// The edges that a run took.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trace {
-    /// Each [`Mark`] in order, and how often it was counted.
-    marks: Vec<(u64, u8)>,
+    /// Each [`Mark`] in order.
+    marks: Vec<u64>,
     /// The nearest sides of each comparison that has shown them, in the order of their marks.
     sides: Vec<(u64, [i32; 2])>,
     /// The outcomes of the mutated site, if it was followed.
@@ -25,13 +25,12 @@ pub struct Trace {
 #[derive(Clone, Copy)]
 pub(crate) struct Visits<'a> {
     site: Key,
-    marks: &'a [(u64, u8)],
+    marks: &'a [u64],
 }
 
-/// A trace of marks that were each counted once.
 impl FromIterator<Mark> for Trace {
     fn from_iter<I: IntoIterator<Item = Mark>>(marks: I) -> Self {
-        let mut marks: Vec<_> = marks.into_iter().map(|mark| (mark.0, 1)).collect();
+        let mut marks: Vec<_> = marks.into_iter().map(|mark| mark.0).collect();
         marks.sort_unstable();
         marks.dedup();
         Self { marks, ..Self::default() }
@@ -42,9 +41,9 @@ impl Trace {
     /// Empties `log`. `None` if it has overflowed.
     pub(crate) fn take(log: &Log) -> Option<Self> {
         let (mut marks, mut sides) = (Vec::new(), Vec::new());
-        let totals = log.drain(|mark, count, seen| match seen {
+        let totals = log.drain(|mark, seen| match seen {
             Some(seen) => sides.push((mark.0, seen)),
-            None => marks.push((mark.0, count.min(255) as u8)),
+            None => marks.push(mark.0),
         });
         marks.sort_unstable();
         sides.sort_unstable();
@@ -54,12 +53,12 @@ impl Trace {
     }
 
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
-        self.marks.iter().map(|&(mark, _)| Mark(mark))
+        self.marks.iter().copied().map(Mark)
     }
 
     /// [`Mark::first_of`] each site that was reached.
     pub(crate) fn sites(&self) -> impl Iterator<Item = Mark> {
-        let site = |&(mark, _): &(u64, u8)| Mark(mark).site();
+        let site = |&mark: &u64| Mark(mark).site();
         self.marks
             .chunk_by(move |one, other| site(one) == site(other))
             .map(move |all| site(&all[0]))
@@ -77,23 +76,18 @@ impl Trace {
 
     pub(crate) fn at(&self, site: Key) -> Visits<'_> {
         let first = Mark::first_of(site);
-        let rest = &self.marks[self.marks.partition_point(|&(mark, _)| Mark(mark) < first)..];
-        Visits {
-            site,
-            marks: &rest[..rest.partition_point(|&(mark, _)| Mark(mark).site() == first)],
-        }
+        let rest = &self.marks[self.marks.partition_point(|&mark| Mark(mark) < first)..];
+        Visits { site, marks: &rest[..rest.partition_point(|&mark| Mark(mark).site() == first)] }
     }
 }
 
 impl Visits<'_> {
-    fn count(self, operand: usize, sight: Sight) -> u32 {
-        let wanted = Mark::new(self.site, operand as u16, sight).0;
-        let found = self.marks.binary_search_by_key(&wanted, |&(mark, _)| mark);
-        found.map_or(0, |index| self.marks[index].1.into())
+    fn has(self, operand: usize, sight: Sight) -> bool {
+        self.marks.binary_search(&Mark::new(self.site, operand as u16, sight).0).is_ok()
     }
 
     pub(crate) fn took(self, edge: Edge) -> bool {
-        self.count(edge.operand, Sight::Value(edge.value)) > 0
+        self.has(edge.operand, Sight::Value(edge.value))
     }
 
     pub(crate) fn evaluated(self, operand: usize) -> bool {
@@ -101,7 +95,7 @@ impl Visits<'_> {
     }
 
     pub(crate) fn tied(self, operand: usize) -> bool {
-        self.count(operand, Sight::Tie) > 0
+        self.has(operand, Sight::Tie)
     }
 
     /// Whether the condition has had `outcome`, under `table`.

@@ -1,9 +1,9 @@
 //! What the engine and the probe say to each other. Only formt's own crates speak this, and any
 //! release may change it.
 //!
-//! Both map one file, the [`Log`]. The engine puts a [`Task`] into it, and the probes count their
+//! Both map one file, the [`Log`]. The engine puts a [`Task`] into it, and the probes note their
 //! [`Mark`]s there. So a probe holds no descriptor and makes no system call, all processes of a run
-//! count together, and the counts outlast a crash.
+//! note together, and the marks outlast a crash.
 
 use core::ffi::CStr;
 use core::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
@@ -22,9 +22,6 @@ pub const IDLE: &str = "idle";
 /// The flags with which a probe opens its log on Linux. No other program has a use for `O_ASYNC`
 /// with `O_DSYNC` here, so the engine can tell this from a case that writes a file.
 pub const OPEN_FLAGS: u32 = 0o2 | 0o400 | 0o10000 | 0o20000;
-
-/// How often one process counts one edge. Up to here, the log shows how often it was taken.
-pub const REPEATS: u32 = 8;
 
 const SLOTS: usize = 1 << 19;
 const MOST_REWIRES: usize = 1 << 17;
@@ -45,12 +42,12 @@ pub struct Edge {
 pub enum Task<'a> {
     /// Nothing.
     Idle,
-    /// Count the edges of all sites.
+    /// Note the edges of all sites.
     Record {
         /// After this many evaluations of operands, a process ends itself.
         limit: u64,
     },
-    /// Run one mutant, and count the edges of its site.
+    /// Run one mutant, and note the edges of its site.
     Mutate {
         /// The site that changes.
         site: u64,
@@ -127,7 +124,6 @@ pub struct Log {
 #[repr(C)]
 struct Tally {
     mark: AtomicU64,
-    count: AtomicU32,
     /// For [`Sight::Sides`]: the nearest two, packed.
     sides: AtomicU64,
 }
@@ -198,16 +194,16 @@ impl Log {
         self.task.store(code, Relaxed);
     }
 
-    /// Hands each mark, its count and any sides to `sink`, and leaves the log idle and empty.
-    pub fn drain(&self, mut sink: impl FnMut(Mark, u32, Option<[i32; 2]>)) -> Totals {
+    /// Hands each mark and any sides to `sink`, and leaves the log idle and empty.
+    pub fn drain(&self, mut sink: impl FnMut(Mark, Option<[i32; 2]>)) -> Totals {
         self.task.store(0, Relaxed);
         let used = self.used_count.swap(0, Relaxed) as usize;
         for index in self.used.iter().take(used) {
             let slot = &self.slots[index.load(Relaxed) as usize % SLOTS];
-            // A process that was killed in the middle of a count leaves a blank.
+            // A process that was killed as it took a slot leaves a blank.
             if let mark @ 1.. = slot.mark.swap(0, Relaxed) {
                 let sides = Some(slot.sides.swap(0, Relaxed)).filter(|&word| word != 0).map(unpack);
-                sink(Mark(mark), slot.count.swap(0, Relaxed).max(1), sides);
+                sink(Mark(mark), sides);
             }
         }
         Totals {
@@ -249,11 +245,9 @@ impl Log {
         }
     }
 
-    /// Counts `mark` once more.
-    pub(super) fn count(&self, mark: Mark) {
-        if let Some(slot) = self.slot(mark) {
-            slot.count.fetch_add(1, Relaxed);
-        }
+    /// Notes `mark`.
+    pub(super) fn note(&self, mark: Mark) {
+        self.slot(mark);
     }
 
     /// The slot of `mark`, unless the log is full.

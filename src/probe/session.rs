@@ -6,7 +6,7 @@
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::os;
-use super::protocol::{Edge, Log, MUTATE, Mark, RECORD, REPEATS, Sight};
+use super::protocol::{Edge, Log, MUTATE, Mark, RECORD, Sight};
 
 /// How often one process follows one edge. Each time takes some ten times as long as without.
 const FOLLOWED: u32 = 1 << 20;
@@ -43,7 +43,7 @@ impl Session {
 
     pub(super) fn tie(self, edge: Edge) {
         if let Some(log) = self.log {
-            log.count(Mark::new(edge.site, edge.operand, Sight::Tie));
+            log.note(Mark::new(edge.site, edge.operand, Sight::Tie));
         }
     }
 
@@ -62,14 +62,15 @@ impl Session {
         let is_followed = is_counted && !self.is_recording() && log.is_followed.load(Relaxed) != 0;
         let counted = match (is_followed, is_counted) {
             (true, _) => FOLLOWED,
-            (_, true) => REPEATS,
+            (_, true) => 1,
             _ => 0,
         };
         if is_followed && asked < counted && target <= 1 {
             log.follow(target == 1);
         }
-        if asked < counted.min(REPEATS) {
-            log.count(Mark::new(edge.site, edge.operand, Sight::Value(edge.value)));
+        // Each time, since the thread that asked first may not get here before the process ends.
+        if is_counted {
+            log.note(Mark::new(edge.site, edge.operand, Sight::Value(edge.value)));
         }
         // Credit doubles, so that a busy edge seldom asks and a rare one is counted closely.
         let credit =

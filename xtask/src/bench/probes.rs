@@ -62,7 +62,7 @@ pub(super) fn run() -> Result<()> {
         log.assign(task);
         let mut command = sandbox.cargo("run --example loops")?;
         let run = sandbox.watch(command.env(protocol::VARIABLE, &path), &[0], |_| {})?;
-        ensure!(log.drain(|_, _, _| {}).evaluated > 0, "no probe was at work");
+        ensure!(log.drain(|_, _| {}).evaluated > 0, "no probe was at work");
         Ok(run.stdout)
     };
     let elsewhere =
