@@ -36,10 +36,10 @@ impl Court<'_> {
         let mut candidates: Vec<_> = reaching.filter(|&case| mutant.touches(trace(case))).collect();
         // A group speaks for its members only where none of them can.
         let has_single = candidates.iter().any(|&case| !self.cases[case].is_group());
-        let speakers =
-            || candidates.iter().copied().filter(|&case| self.cases[case].is_group() != has_single);
-        let changed: Vec<_> = speakers().filter(|&case| mutant.flips(trace(case))).collect();
-        let speakers: Vec<_> = speakers().collect();
+        let mut speakers = candidates.clone();
+        speakers.retain(|&case| self.cases[case].is_group() != has_single);
+        let changed: Vec<_> =
+            speakers.iter().copied().filter(|&case| mutant.flips(trace(case))).collect();
         lock(self.ranking).sort(&mut candidates, &changed, mutant, (self.cases, self.recording));
 
         let mut evidence = Evidence { changed, ..Evidence::default() };
