@@ -25,10 +25,12 @@ pub enum Kind {
     MacroBody,
     /// Any other condition in a `const fn`.
     ConstFn,
+    /// A gate of a circuit.
+    Gate,
 }
 
 impl Kind {
-    /// Every kind.
+    /// Every kind that a Cargo project can have.
     pub const ALL: &[Self] = &[
         Self::Boolean,
         Self::Pattern,
@@ -47,6 +49,7 @@ impl Kind {
             Self::MacroArgument => "macro-argument",
             Self::MacroBody => "macro-body",
             Self::ConstFn => "const-fn",
+            Self::Gate => "gate",
         }
     }
 }

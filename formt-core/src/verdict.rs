@@ -38,6 +38,8 @@ pub enum Doubt {
     BuildTime,
     /// A constant may use the code, and it was not rebuilt with the mutant.
     Constant,
+    /// The solver found neither an input that shows it nor a proof that there is none.
+    Undecided,
 }
 
 /// What became of a mutant.
@@ -92,6 +94,8 @@ pub enum Cause {
     ConstantFailed,
     /// Skipped: a constant may use the code, and only a rebuild could mutate that.
     Constant,
+    /// Skipped: no case kills it, and the solver gave up on whether one could.
+    Undecided,
 }
 
 /// How a case did with no mutant active. Verdicts rest on passing cases only.
@@ -130,6 +134,7 @@ impl Ruling {
             Self::Skipped(Doubt::WritesToProject(_)) => Cause::WritesToProject,
             Self::Skipped(Doubt::BuildTime) => Cause::BuildTime,
             Self::Skipped(Doubt::Constant) => Cause::Constant,
+            Self::Skipped(Doubt::Undecided) => Cause::Undecided,
         }
     }
 }
@@ -172,6 +177,7 @@ impl Cause {
             Self::WritesToProject => "it was stopped before it wrote to the project itself",
             Self::ConstantFailed => "a constant no longer compiles",
             Self::Constant => "a constant may use the code, and only a rebuild can mutate that",
+            Self::Undecided => "no case kills it, and the solver gave up on whether one could",
         }
     }
 }

@@ -42,7 +42,7 @@ export function mutated(condition, mutant) {
   let visited = 0;
   /** @type {(term: Term) => Term[]} */
   const rewrite = (old) => {
-    const here = ++visited === mutant.node;
+    const here = ++visited === mutant.node || mutant.also?.includes(visited);
     const term = typeof old === "string" ? old : old.flatMap(rewrite);
     if (!here) return [term];
     switch (mutant.operator) {

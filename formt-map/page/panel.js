@@ -65,7 +65,7 @@ export function details(selected, state, actions) {
       ? [
           logicSwitch(condition, foldableNode(selected), state, actions),
           ...(mutant ? aboutMutant(condition, mutant) : aboutPart(condition, node)),
-          ...cases("Reached by", condition.reachedBy),
+          ...(condition.reachedBy ? cases("Reached by", condition.reachedBy) : []),
           ...mutantList(condition, node, mutant, state, actions),
         ]
       : [element("p", "Skipped: ", ...prose(condition.skipped))]),
@@ -234,8 +234,10 @@ function cases(heading, indices) {
  */
 function mutantList(condition, node, current, state, actions) {
   const end = node + partsOf(condition)[node].size;
+  /** @param {number} other */
+  const isInside = (other) => node <= other && other < end;
   const mutants = condition.mutants
-    .filter((each) => each === current || (node <= each.node && each.node < end))
+    .filter((each) => each === current || isInside(each.node) || each.also?.some(isInside))
     .filter((each) => passes(each, state))
     .sort((a, b) => Number(isGap(b.verdict)) - Number(isGap(a.verdict)));
   /** @param {Mutant} mutant */

@@ -9,11 +9,10 @@ import { partsOf } from "./notation.js";
  * @returns {[string, string, string]}
  */
 export function excerptAround(condition, node) {
-  const { excerpt, location, language, mutants } = condition;
+  const { excerpt, location, mutants } = condition;
   const whole = offsetsOf(location, condition);
   const span = mutants.find((mutant) => mutant.node === node)?.location;
-  const [start, end] =
-    language === "rust" && span ? offsetsOf(span, condition) : searched(condition, node, whole);
+  const [start, end] = span ? offsetsOf(span, condition) : searched(condition, node, whole);
   const indent = excerpt.match(/^[ \t]*/)?.[0] ?? "";
   /** @param {string} text */
   const dedented = (text) => text.replaceAll(`\n${indent}`, "\n");

@@ -53,7 +53,7 @@ interface Condition {
   tree: Item[];
   operands: string[];
   skipped: string | null;
-  reachedBy: number[];
+  reachedBy?: number[];
   way: SourceLine[];
   guarded: SourceLine | null;
   rank: number | null;
@@ -75,6 +75,7 @@ interface Mutant {
   id: string;
   operator: "delete" | "wrap" | "force" | "boundary";
   node: number;
+  also?: number[];
   verdict: Verdict;
   original: string;
   changed: string;

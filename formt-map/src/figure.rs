@@ -61,6 +61,7 @@ fn seats(condition: &Condition, view: View) -> Vec<Seat> {
                 Some(node) => seats[node].badges.push(index),
                 None => seats[mutant.node].wrap = Some(index),
             }
+            mutant.also.iter().for_each(|&node| seats[node].badges.push(index));
         } else if !deletes.is_empty() && (view == View::Deletion || wraps.is_empty()) {
             deletes.iter().for_each(|&node| seats[node].mark = Some(index));
         } else if let (View::Deletion, Some(&node)) = (view, operand) {

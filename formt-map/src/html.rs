@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ptr;
 
-use formt_core::{Form, Location, Operator};
+use formt_core::{Form, Kind, Location, Operator};
 use serde::Serialize;
 
 use crate::legend::{READING, keys};
@@ -136,7 +136,9 @@ struct ConditionData<'a> {
     tree: &'a Form,
     operands: &'a [String],
     skipped: Option<&'a str>,
-    reached_by: &'a [usize],
+    /// Left out for a gate, which every case reaches.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reached_by: Option<&'a [usize]>,
     way: &'a [SourceLine],
     guarded: Option<&'a SourceLine>,
     /// Its place among the conditions with findings, in the order of every other format.
@@ -180,7 +182,7 @@ impl<'a> ConditionData<'a> {
             tree: &condition.tree,
             operands: &condition.operands,
             skipped: condition.skipped.as_deref(),
-            reached_by: &condition.reached_by,
+            reached_by: (condition.kind != Kind::Gate).then_some(&condition.reached_by),
             way: &condition.way,
             guarded: condition.guarded.as_ref(),
             rank: ranked.map(|(rank, _)| rank),
@@ -197,6 +199,8 @@ struct MutantData<'a> {
     id: &'a str,
     operator: Operator,
     node: usize,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    also: &'a [usize],
     verdict: Verdict,
     original: Cow<'a, str>,
     changed: Cow<'a, str>,
@@ -231,6 +235,7 @@ impl<'a> MutantData<'a> {
             id: &mutant.id,
             operator: mutant.operator,
             node: mutant.node,
+            also: &mutant.also,
             verdict: mutant.verdict,
             original: clipped(&mutant.original),
             changed: clipped(&mutant.changed),

@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
 
+use formt_core::Kind;
+
 use crate::figure::figure;
 use crate::font::Tone;
 use crate::layout::width_of;
@@ -61,12 +63,11 @@ impl OutlineBuilder {
     fn file(&self, mut entries: Vec<Member>) -> Tile {
         entries.sort_by_key(|entry| entry.condition.location.start);
         let spec = entries[0].spec;
-        let children = match spec.language {
-            Language::Logic => self.cards(&entries),
-            Language::Rust => {
-                let functions = grouped(&entries, |entry| &entry.condition.function);
-                functions.iter().map(|function| self.function(function)).collect()
-            }
+        let children = if is_whole_spec(spec, entries[0].condition) {
+            self.cards(&entries)
+        } else {
+            let functions = grouped(&entries, |entry| &entry.condition.function);
+            functions.iter().map(|function| self.function(function)).collect()
         };
         headed(TileKind::File, &spec.file, Tone::Heading, children)
             .with_counts(&counts(&entries), self.worst_file)
@@ -97,13 +98,16 @@ impl OutlineBuilder {
 
 /// A short name for a condition.
 pub(crate) fn title(spec: &Spec, condition: &Condition) -> String {
-    match spec.language {
-        Language::Logic => spec.name.clone(),
-        Language::Rust => {
-            let file = spec.file.rsplit('/').next().unwrap_or_default();
-            format!("{file}:{}", condition.location.start.line)
-        }
+    if is_whole_spec(spec, condition) {
+        return spec.name.clone();
     }
+    let file = spec.file.rsplit('/').next().unwrap_or_default();
+    format!("{file}:{}", condition.location.start.line)
+}
+
+/// Whether `condition` is all of an entry in a logic file, and so in no function.
+fn is_whole_spec(spec: &Spec, condition: &Condition) -> bool {
+    spec.language == Language::Logic && condition.kind != Kind::Gate
 }
 
 /// The first things to do and why some gaps need none, or the reason that the condition has no form.

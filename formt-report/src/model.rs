@@ -181,6 +181,9 @@ pub struct Mutant {
     /// The node of the condition's `tree` that changes: 0 is the outermost space, and each operand
     /// and mark takes the next number in reading order.
     pub node: usize,
+    /// For `force` on a gate's pin: the other nodes at which that pin stands, and is forced too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<usize>,
     /// For `delete` and `wrap`: every mark whose deletion gives this same mutant.
     pub deletes: Vec<usize>,
     /// For `delete` and `wrap`: every node whose wrapping gives this same mutant.
@@ -311,8 +314,10 @@ impl Condition {
             place
         });
         let size = self.tree.size();
-        let mut nodes =
-            self.mutants.iter().flat_map(|m| m.deletes.iter().chain(&m.wraps).chain([&m.node]));
+        let mut nodes = self
+            .mutants
+            .iter()
+            .flat_map(|m| m.deletes.iter().chain(&m.wraps).chain(&m.also).chain([&m.node]));
         let of_mutants =
             self.mutants.iter().flat_map(|m| m.killed_by.iter().chain(&m.unnoticed_by));
         has_operands

@@ -106,52 +106,22 @@ impl Proved {
         let (mut rulings, mut mutants, mut gaps) = (rulings.into_iter(), Vec::new(), Vec::new());
         for Candidate { id, mutant, witness } in candidates {
             let change = mutant.change;
-            let Wording { location, original, changed, replacement } = word(&condition, change);
+            let wording = word(&condition, change);
             let form = match change {
                 Change::Boundary(_) => {
                     let mut names = origin.1.clone();
-                    names[condition.places(change).start].clone_from(&changed);
+                    names[condition.places(change).start].clone_from(&wording.changed);
                     FormText::Written(origin.0.display(&names).to_string())
                 }
                 _ => FormText::Derived { origin: Arc::clone(&origin), change },
             };
             let ruling = witness.as_ref().and_then(|_| rulings.next());
-            let verdict = ruling.as_ref().map_or(Verdict::Equivalent, Ruling::verdict);
-            let cause = ruling.as_ref().map(Ruling::cause);
-            let advice = match &ruling {
-                Some(Ruling::Skipped(doubt)) => Some(remedy(doubt, cases)),
-                _ => None,
-            };
-            let (killed_by, unnoticed_by) = match ruling {
-                Some(Ruling::Killed { by, .. }) => (by, Vec::new()),
-                Some(Ruling::Survived { unnoticed_by }) => (Vec::new(), unnoticed_by),
-                _ => Default::default(),
-            };
-            let has_share = matrix && witness.is_some() && !reached_by.is_empty();
-            let mut mutant = Mutant {
-                id,
-                operator: change.operator(),
-                node: change.node(),
-                deletes: mutant.deletes,
-                wraps: mutant.wraps,
-                forced: if let Change::Force(_, value) = change { Some(value) } else { None },
-                form,
-                location,
-                original,
-                changed,
-                replacement,
-                verdict,
-                cause,
-                witness: witness.as_ref().map(|one| prover.values(one).into_iter().collect()),
-                advice,
-                kill_share: has_share.then(|| killed_by.len() as f64 / reached_by.len() as f64),
-                killed_by,
-                unnoticed_by,
-                gives: None,
-                obstacle: None,
-                allowed: None,
-            };
-            if let Some(witness) = witness.filter(|_| verdict.is_gap()) {
+            let mut mutant = Mutant::ruled(id, mutant, form, wording, ruling, cases);
+            mutant.witness = witness.as_ref().map(|one| prover.values(one).into_iter().collect());
+            if matrix && witness.is_some() && !reached_by.is_empty() {
+                mutant.kill_share = Some(mutant.killed_by.len() as f64 / reached_by.len() as f64);
+            }
+            if let Some(witness) = witness.filter(|_| mutant.verdict.is_gap()) {
                 let allowance = allowances.iter().find(|one| one.allows(&heading, &mutant));
                 mutant.allowed = allowance.map(|one| one.reason.clone());
                 gaps.push(Gap { index: mutants.len(), witness });
@@ -167,6 +137,56 @@ impl Proved {
     }
 }
 
+impl Mutant {
+    /// `mutant` with the verdict of `ruling`, or equivalent if there is none. It has no witness yet.
+    pub fn ruled(
+        id: String,
+        mutant: formt_core::Mutant,
+        form: FormText,
+        wording: Wording,
+        ruling: Option<Ruling>,
+        cases: &[Case],
+    ) -> Self {
+        let formt_core::Mutant { change, deletes, wraps } = mutant;
+        let Wording { location, original, changed, replacement } = wording;
+        let verdict = ruling.as_ref().map_or(Verdict::Equivalent, Ruling::verdict);
+        let cause = ruling.as_ref().map(Ruling::cause);
+        let advice = match &ruling {
+            Some(Ruling::Skipped(doubt)) => Some(remedy(doubt, cases)),
+            _ => None,
+        };
+        let (killed_by, unnoticed_by) = match ruling {
+            Some(Ruling::Killed { by, .. }) => (by, Vec::new()),
+            Some(Ruling::Survived { unnoticed_by }) => (Vec::new(), unnoticed_by),
+            _ => Default::default(),
+        };
+        Self {
+            id,
+            operator: change.operator(),
+            node: change.node(),
+            also: Vec::new(),
+            deletes,
+            wraps,
+            forced: if let Change::Force(_, value) = change { Some(value) } else { None },
+            form,
+            location,
+            original,
+            changed,
+            replacement,
+            verdict,
+            cause,
+            witness: None,
+            advice,
+            kill_share: None,
+            killed_by,
+            unnoticed_by,
+            gives: None,
+            obstacle: None,
+            allowed: None,
+        }
+    }
+}
+
 fn remedy(doubt: &Doubt, cases: &[Case]) -> String {
     match doubt {
         Doubt::UnreliableCase(case) => format!("make `{}` pass every time", cases[*case].name),
@@ -179,6 +199,7 @@ fn remedy(doubt: &Doubt, cases: &[Case]) -> String {
         Doubt::WritesToProject(path) => format!("reach `{path}` from the package's folder"),
         Doubt::BuildTime => "the build would have to run again to judge it".to_owned(),
         Doubt::Constant => "allow more rebuilds, with `--rebuilds`".to_owned(),
+        Doubt::Undecided => "check the part of the circuit around it on its own".to_owned(),
     }
 }
 

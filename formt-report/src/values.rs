@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Truth values for some variables. In JSON it is a map.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Assignment(Box<[(Arc<str>, bool)]>);
+pub struct Assignment(Arc<[(Arc<str>, bool)]>);
 
 impl Assignment {
     /// The variables and their values, ordered by name.

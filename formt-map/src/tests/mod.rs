@@ -50,6 +50,7 @@ fn condition(
 fn mutant(mutant: formt_core::Mutant, verdict: Verdict) -> Mutant {
     let formt_core::Mutant { change, deletes, wraps } = mutant;
     Mutant {
+        also: Vec::new(),
         id: format!("{change:?}"),
         operator: change.operator(),
         node: change.node(),

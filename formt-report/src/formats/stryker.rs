@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use formt_core::{Cause, Lines, Position, Verdict};
+use formt_core::{Cause, Kind, Lines, Position, Verdict};
 use formt_files::Error;
 use serde_json::{Value, json};
 
@@ -30,7 +30,11 @@ pub fn report(report: &Report, root: &Path) -> Result<Value, Error> {
         let mutants = conditions.iter().flat_map(|condition| {
             condition.mutants.iter().map(|one| mutant(condition, one, &lines))
         });
-        let language = if language == Language::Rust { "rust" } else { "toml" };
+        let language = match (language, conditions[0].kind) {
+            (Language::Rust, _) => "rust",
+            (Language::Logic, Kind::Gate) => "text",
+            (Language::Logic, _) => "toml",
+        };
         sources.insert(
             file.to_owned(),
             json!({ "language": language, "mutants": Vec::from_iter(mutants), "source": source }),
