@@ -68,16 +68,8 @@ pub(crate) enum Command {
         #[command(flatten)]
         report: ReportArgs,
     },
-    /// Check logic files; this needs no Cargo project
-    Logic {
-        /// The TOML files
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
-        #[command(flatten)]
-        operators: OperatorArgs,
-        #[command(flatten)]
-        report: ReportArgs,
-    },
+    /// Check logic files and circuits; this needs no Cargo project
+    Logic(LogicArgs),
     /// Show a condition's form, its mutants, and cases that kill them all
     Explain(ExplainArgs),
 }
@@ -176,6 +168,23 @@ pub(crate) struct ReportArgs {
     /// Fail below this score
     #[arg(long, value_name = "PERCENT")]
     pub min_score: Option<f64>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct LogicArgs {
+    /// Logic files in TOML, or netlists: .bench, .blif, or Verilog made of gates
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+    /// Judge the netlist by these vectors: ATALANTA's .test, rows of bits, or CSV; may be repeated
+    #[arg(long, value_name = "VECTORS")]
+    pub cases: Vec<PathBuf>,
+    /// Write vectors that kill every survivor, as .test, .csv, .tsv, or bare rows in .vec or .txt
+    #[arg(long, value_name = "FILE")]
+    pub write_cases: Option<PathBuf>,
+    #[command(flatten)]
+    pub operators: OperatorArgs,
+    #[command(flatten)]
+    pub report: ReportArgs,
 }
 
 #[derive(Debug, Args)]

@@ -20,7 +20,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Show { id, cargo } => inspect::show(id, cargo),
         Command::Try { id, filters, cargo } => inspect::try_mutant(id, &filters, cargo),
         Command::Merge { reports, report } => merge::merge(&reports, &report),
-        Command::Logic { files, operators, report } => logic::check(&files, &operators, &report),
+        Command::Logic(args) => logic::check(&args),
         Command::Explain(args) => explain::explain(&args),
     }
 }
