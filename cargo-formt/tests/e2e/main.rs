@@ -5,6 +5,7 @@ mod any_mutant;
 mod any_rust;
 mod builds;
 mod busy;
+mod circuits;
 mod command;
 mod decisions;
 mod differential;

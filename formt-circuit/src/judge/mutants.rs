@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use formt_core::{Change, Condition, Form, Item, Mutant, Operator};
 
-use crate::circuit::{Circuit, Gate, Net, evaluate, evaluate_item};
+use crate::circuit::{Circuit, Gate, Net, evaluate};
 use crate::simulator::{Simulator, Witness, everywhere, lanes_of};
 
 /// The mutants of a circuit, by gate. Elsewhere a mutant is its index here.
@@ -70,11 +70,11 @@ impl<'a> Mutants<'a> {
         prey: &[usize],
         mut each: impl FnMut(usize, u64),
     ) {
-        let mut decisive = Vec::new();
+        let mut decisive = Decisive::default();
         for group in prey.chunk_by(|&one, &other| self.all[one].net == self.all[other].net) {
             let net = self.all[group[0]].net;
             let gate = self.circuit.gate(net);
-            decisive.clear();
+            decisive.lanes.clear();
             for &index in group {
                 let read = |pin: usize| simulator.value(gate.pins[pin].net);
                 let differs = match self.all[index].stuck {
@@ -83,11 +83,10 @@ impl<'a> Mutants<'a> {
                         evaluate(&gate.form, &stuck) ^ simulator.value(net)
                     }
                     None => {
-                        if decisive.is_empty() {
-                            decisive.push(u64::MAX);
-                            list_decisive(&gate.form, u64::MAX, &read, &mut decisive);
+                        if decisive.lanes.is_empty() {
+                            decisive.find(&gate.form, &read);
                         }
-                        decisive[self.all[index].mutant.change.node()]
+                        decisive.lanes[self.all[index].mutant.change.node()]
                     }
                 };
                 let lanes = if differs == 0 { 0 } else { differs & simulator.observed(net) };
@@ -173,17 +172,50 @@ pub(super) fn pins_by_node(form: &Form) -> Vec<Option<usize>> {
     pins
 }
 
-/// Lists, for each node in `space`, the lanes in which its negation changes the gate's value. That
-/// is where the space's own does, in `lanes`, and no item beside the node is true.
-fn list_decisive(space: &Form, lanes: u64, read: &impl Fn(usize) -> u64, list: &mut Vec<u64>) {
-    let values = || space.0.iter().map(|item| evaluate_item(item, read));
-    let (any, several) =
-        values().fold((0, 0), |(any, several), value| (any | value, several | any & value));
-    for (item, value) in space.0.iter().zip(values()) {
-        let decisive = lanes & !several & (value | !any);
-        list.push(decisive);
-        if let Item::Mark(inner) = item {
-            list_decisive(inner, decisive, read, list);
+/// For each node of a form, the lanes in which its negation changes the form's value.
+#[derive(Default)]
+struct Decisive {
+    /// For each node, its space, and its value as an item of that.
+    items: Vec<(usize, u64)>,
+    /// For each space, where any of its items is true, and where several are.
+    spaces: Vec<(u64, u64)>,
+    lanes: Vec<u64>,
+}
+
+impl Decisive {
+    /// A node decides where its space does, and no item beside it is true.
+    fn find(&mut self, form: &Form, read: &impl Fn(usize) -> u64) {
+        self.items.clear();
+        self.spaces.clear();
+        self.list(0, form, read);
+        self.lanes.push(u64::MAX);
+        for &(space, value) in &self.items[1..] {
+            let (any, several) = self.spaces[space];
+            self.lanes.push(self.lanes[space] & !several & (value | !any));
         }
+    }
+
+    /// Lists a mark around `form` in the space `outer`, and returns its value.
+    fn list(&mut self, outer: usize, form: &Form, read: &impl Fn(usize) -> u64) -> u64 {
+        let node = self.add(outer, 0);
+        let (mut any, mut several) = (0, 0);
+        for item in &form.0 {
+            let value = match item {
+                Item::Operand(pin) => {
+                    self.add(node, read(*pin));
+                    read(*pin)
+                }
+                Item::Mark(inner) => self.list(node, inner, read),
+            };
+            (any, several) = (any | value, several | any & value);
+        }
+        (self.items[node].1, self.spaces[node]) = (!any, (any, several));
+        !any
+    }
+
+    fn add(&mut self, space: usize, value: u64) -> usize {
+        self.items.push((space, value));
+        self.spaces.push((0, 0));
+        self.items.len() - 1
     }
 }

@@ -49,6 +49,16 @@ enum Role {
     Unknown,
 }
 
+impl Role {
+    fn is_input(self) -> bool {
+        matches!(self, Self::Input(_))
+    }
+
+    fn is_port(self) -> bool {
+        matches!(self, Self::Input(_) | Self::Output(_))
+    }
+}
+
 impl<'a> Header<'a> {
     /// `None` if no row names an input.
     pub(super) fn find(circuit: &Circuit, text: &'a str) -> Option<Self> {
@@ -78,7 +88,7 @@ impl<'a> Header<'a> {
     }
 
     fn inputs(&self) -> usize {
-        self.roles.iter().filter(|role| matches!(role, Role::Input(_))).count()
+        self.roles.iter().filter(|role| role.is_input()).count()
     }
 
     /// Nets may be called `0` and `1`, but those alone make no header.
@@ -131,7 +141,11 @@ impl<'a> Reader<'a> {
         // Whether each column has had anything but bits.
         let mut has_words = vec![false; header.cells.len()];
         for cells in records(self.source.text, header.separator).skip(header.titles + 1) {
-            let is_comment = cells[0].text.starts_with('#') && header.roles[0] != Role::Label;
+            // A `#` may also start a row's name, or a spreadsheet's error such as `#N/A`.
+            let is_comment = match &cells[..] {
+                [only] if header.cells.len() > 1 => only.text.starts_with('#'),
+                _ => header.roles[0].is_port() && cells[0].text.starts_with("# "),
+            };
             if is_comment || cells.iter().all(|cell| cell.text.is_empty()) {
                 continue;
             }
@@ -168,13 +182,10 @@ impl<'a> Reader<'a> {
     }
 
     fn record(&mut self, header: &Header<'_>, cells: &[Cell<'_>]) -> Result<()> {
-        // Spreadsheets add and drop empty cells at the end, which is harmless unless a port's is.
-        let is_port = |role: &Role| matches!(role, Role::Input(_) | Role::Output(_));
-        let is_input = |role: &Role| matches!(role, Role::Input(_));
-        let lacking = header.roles.get(cells.len()..).unwrap_or_default();
-        let has_some_outputs =
-            header.roles.iter().take(cells.len()).any(|it| is_port(it) && !is_input(it));
-        if lacking.iter().any(if has_some_outputs { is_port } else { is_input })
+        // Spreadsheets add and drop empty cells at the end. A row may so lack all of its outputs.
+        let (present, lacking) = header.roles.split_at(cells.len().min(header.roles.len()));
+        let has_outputs = present.iter().any(|role| matches!(role, Role::Output(_)));
+        if lacking.iter().any(|role| role.is_input() || has_outputs && role.is_port())
             || cells.iter().skip(header.roles.len()).any(|cell| !cell.text.is_empty())
         {
             let message = format!(

@@ -25,9 +25,9 @@ export const FIXTURE = [
   "--lib",
 ];
 
-/** The arguments that check a logic file with this text. */
-export function logic(text) {
-  return ["logic", saved(text, "toml")];
+/** The arguments that check a logic file with this text, or a netlist with this extension. */
+export function logic(text, extension = "toml") {
+  return ["logic", saved(text, extension)];
 }
 
 /** What `cargo formt` prints in a format. */

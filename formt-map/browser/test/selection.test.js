@@ -44,6 +44,15 @@ test("a mark shows its deletion, and the case that kills it", async (t) => {
   assert.match((await read(page, "h3")).join(), /Killed by 1 case/);
 });
 
+test("a gate's pin is highlighted, and forced at each of its places", async (t) => {
+  const page = await open(t, map(logic("INPUT(a[0], b)\nOUTPUT(y)\ny = XOR(a[0], b)", "bench")));
+  await click(page, ({ text }) => text === "a[0]");
+  assert.deepEqual(await read(page, "h2"), ["y"]);
+  assert.deepEqual(await read(page, ".source mark"), ["a[0]"]);
+  await page.locator("#details .row", { hasText: "false" }).click();
+  assert.deepEqual(await read(page, ".form.after"), ["(() b)((b))"]);
+});
+
 test("a skipped condition gives its reason", async (t) => {
   const page = await open(t, url);
   await click(page, ({ text }) => text.startsWith("lib.rs:12"));

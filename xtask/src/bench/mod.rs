@@ -1,5 +1,6 @@
 //! The benchmarks. Each takes the figures that it compares in one run, and prints a table.
 
+mod circuits;
 mod everyday;
 mod logic;
 mod measure;
@@ -26,6 +27,8 @@ pub(crate) enum Benchmark {
     Scale,
     /// Large logic files
     Logic,
+    /// Netlists, against berkeley-abc if that is installed
+    Circuits,
 }
 
 pub(crate) fn run(chosen: &[Benchmark]) -> Result<()> {
@@ -39,6 +42,7 @@ pub(crate) fn run(chosen: &[Benchmark]) -> Result<()> {
             Benchmark::Heavy => everyday::heavy(),
             Benchmark::Scale => scale::run(),
             Benchmark::Logic => logic::run(),
+            Benchmark::Circuits => circuits::run(),
         }?;
     }
     Ok(())

@@ -1,0 +1,125 @@
+//! What is read as vectors, and what is refused.
+
+use formt_circuit::{Layout, Vectors};
+use formt_core::Operator;
+use formt_report::Outcome;
+
+use crate::{ADDER, all_vectors, circuit};
+
+fn judge(name: &str, text: &str) -> Result<Outcome, String> {
+    let adder = circuit("adder.bench", ADDER);
+    let vectors = Vectors::parse(&adder, name, text).map_err(|error| error.to_string())?;
+    Ok(adder.judge(&vectors, &Operator::ALL).outcome)
+}
+
+/// Each has the vectors 100 and 011, and `Z` is the second one's `cout`.
+const SPELLINGS: [(&str, &str); 12] = [
+    ("v.vec", "100 10\n011 0Z"),
+    ("v.txt", "# a b cin\n\n1 0 0\n0_1_1\txZ // carry: yes\nEND\n"),
+    (
+        "v.test",
+        "* Primary inputs :\n  cin a\n  b \n\n* Primary outputs:\n cout sum\n\n* Test:\n 1: 010 01\n 2: 101 Z0",
+    ),
+    (
+        "v.test",
+        "* Primary inputs : N1 N2 N3\n* Primary outputs:\n 10 11\n100 10\nb->half /0\n 1: 011 0Z",
+    ),
+    ("v.csv", "a,b,cin,sum,cout\n1,0,0,1,0\n0,1,1,0,Z\n"),
+    ("v.csv", "sep=;\nAdder, first try;;;;\n;;;;\nCOUT;Cin;b;a;\n0;0;0;1,00;\n;;;;\nZ;1;1;0;\n"),
+    (
+        "v.csv",
+        "\"name\",\"a\",\"b\",\"cin\",\"cout\",note\n\"x, \"\"y\"\"\",TRUE,false,FALSE,,\"two\nlines\"\nz,0,1,1.0,Z",
+    ),
+    ("v.csv", ",a, b, \"cin\", sum, cout\n0, 1, 0, 0, 1, 0\n# the carry\n1, 0, 1, 1, x, Z"),
+    ("v.csv", "1,0,0,1,0\n0,1,1,0,Z"),
+    ("v.csv", "a,b,cin,sum,cout\n1,0,0\n0,1,1,-,Z,,"),
+    ("v.txt", "a\tb\tcin\tcout\n1\t0\t0\t0\n0\t1\t1\tZ"),
+    ("v", "a  b  cin  cout\n1  0  0    0\n0  1  1    Z"),
+];
+
+#[test]
+fn vectors_mean_the_same_however_they_are_spelled() {
+    let killers = |outcome: Outcome| {
+        let mutants = outcome.report.conditions().flat_map(|(_, gate)| &gate.mutants);
+        (outcome.report.cases.len(), Vec::from_iter(mutants.map(|it| it.killed_by.clone())))
+    };
+    let expected = killers(judge("v.vec", "100\n011").unwrap());
+    for (name, text) in SPELLINGS {
+        let judge = |cout| {
+            judge(name, &text.replace('Z', cout)).unwrap_or_else(|it| panic!("{it}\n{text}"))
+        };
+        assert_eq!(killers(judge("1")), expected, "{text}");
+        assert_eq!(judge("0").failures.len(), 1, "{text}");
+    }
+}
+
+#[test]
+fn no_part_of_a_file_of_vectors_causes_a_panic() {
+    let adder = circuit("adder.bench", ADDER);
+    for (name, text) in SPELLINGS {
+        for cut in 0..text.len() {
+            for damaged in
+                [text[..cut].to_owned(), format!("{}é{}", &text[..cut], &text[cut + 1..])]
+            {
+                let error = Vectors::parse(&adder, name, &damaged).err();
+                assert!(error.is_none_or(|error| error.to_string().starts_with(name)));
+            }
+        }
+    }
+}
+
+#[test]
+fn each_fault_has_its_place_and_remedy() {
+    for (text, expected) in [
+        ("100\n10", "v.vec:2:1: this row has 2 bits, and adder.bench has 3 inputs and 2 outputs"),
+        ("10010", "v.vec:1:1: this row has 5 bits"),
+        (" 1: 1001 0", "v.test:1:5: this row has 4 bits and then 1"),
+        ("1 10", "v.vec:1:1: this row has 1 bit and then 2"),
+        ("100 1", "v.vec:1:1: this row has 3 bits and then 1"),
+        ("1x0", "v.vec:1:2: this input is left open"),
+        ("102", "v.vec:1:3: `102` is not made of bits"),
+        (
+            "* Primary inputs :\n a b\n1: 10",
+            "v.test:1:1: this lists 2 inputs, and adder.bench has 3",
+        ),
+        ("* Primary inputs :\n a b c\n1: 100", "v.test:1:1: this list lacks the input `cin`"),
+        ("a,b,sum\n1,0,1", "v.csv:1:1: this header has no column for the input `cin`"),
+        ("a,b,cin,a\n1,0,1,0", "v.csv:1:9: an earlier column is also for `a`"),
+        ("a,b,cin,summ\n1,0,1,0", "v.csv:1:9: `summ` is no input or output of adder.bench"),
+        ("a,b,cin\n1,0", "v.csv:2:1: this row has 2 cells, and the header has 3"),
+        ("a,b,cin\n1,0,1,1", "v.csv:2:1: this row has 4 cells"),
+        ("a,b,cin,sum,cout\n1,0,1,1", "v.csv:2:1: this row has 4 cells"),
+        ("a,b,cin\n\n1,,1", "v.csv:3:3: this input is left open"),
+        ("a,b,cin\n#N/A,0,1", "v.csv:2:1: `#N/A` is no bit"),
+        ("a;b;cin\n1;0;0,5", "v.csv:2:5: `0,5` is no bit"),
+    ] {
+        let error = judge(expected.split(':').next().unwrap(), text).expect_err(text);
+        assert!(error.starts_with(expected), "{text}\n{error}");
+    }
+}
+
+#[test]
+fn a_column_of_words_is_left_out_with_a_warning() {
+    let report = judge("v.csv", "case,a,b,cin,owner\nzero,0,0,0,me").unwrap().report;
+    assert_eq!(report.cases[0].name, "v.csv: zero");
+    assert!(report.warnings[0].message.starts_with("`owner` is no input or output"));
+}
+
+#[test]
+fn each_layout_is_written_as_its_tools_expect() {
+    let text = ".inputs 1 a,b\n.outputs y 1\n.names 1 a,b y\n01 1";
+    let (circuit, vectors) = (circuit("f.blif", text), &all_vectors(2)[1..3]);
+    let atalanta = "* Name of circuit:  f.blif\n* Primary inputs :\n  1 a,b\n\n* Primary outputs:\n  y 1\n\n\
+        * Test patterns and fault free responses:\n\n   1: 01 10\n   2: 10 01\n";
+    for (name, expected) in [
+        ("v.test", atalanta),
+        ("v.csv", "1,\"a,b\",y,1\n0,1,1,0\n1,0,0,1\n"),
+        ("v.tsv", "1\ta,b\ty\t1\n0\t1\t1\t0\n1\t0\t0\t1\n"),
+        ("v.vec", "01\n10\n"),
+    ] {
+        assert_eq!(Layout::of(name.as_ref()).unwrap().write(&circuit, vectors), expected);
+        let outcome =
+            circuit.judge(&Vectors::parse(&circuit, name, expected).unwrap(), &[]).outcome;
+        assert_eq!((outcome.report.cases.len(), outcome.failures.len()), (2, 0));
+    }
+}
