@@ -67,6 +67,7 @@ pub const PROBE_SOURCES: &[(&str, &str)] = &[
     ("os/windows.rs", include_str!("probe/os/windows.rs")),
     ("outside.rs", include_str!("probe/outside.rs")),
     ("protocol.rs", include_str!("probe/protocol.rs")),
+    ("query.rs", include_str!("probe/query.rs")),
     ("session.rs", include_str!("probe/session.rs")),
     ("sides.rs", include_str!("probe/sides.rs")),
 ];

@@ -76,6 +76,11 @@ impl Change {
         }
     }
 
+    /// Whether it negates its node, as both a deletion and a wrapping do.
+    pub fn is_negation(self) -> bool {
+        matches!(self, Self::Delete(_) | Self::Wrap(_))
+    }
+
     /// The node that changes.
     pub fn node(self) -> usize {
         match self {

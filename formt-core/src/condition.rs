@@ -9,6 +9,7 @@ use crate::form::{Form, Item};
 use crate::formula::{Dialect, Formula};
 use crate::operand::Operand;
 use crate::outline::{Outline, Part};
+use crate::rows::Rows;
 
 /// One decision. Its form's leaves are `0, 1, 2…` in reading order.
 #[derive(Clone, Debug)]
@@ -25,6 +26,10 @@ pub struct Condition {
     pub(crate) constants: Vec<usize>,
     /// The only mutants, where the language can express no others.
     pub(crate) listed: Option<Vec<Listed>>,
+    /// The operands that no mutant may change, nor any part around them.
+    pub(crate) pinned: Vec<usize>,
+    /// Set if it is SQL.
+    pub(crate) rows: Option<Rows>,
 }
 
 /// A mutant that its condition's owner has chosen, and has thought through.
@@ -50,7 +55,19 @@ impl Condition {
     /// comparisons that get a boundary mutant.
     pub fn new(form: Form, operands: Vec<Operand>, twins: Vec<usize>, facts: Vec<Fact>) -> Self {
         let (outline, harmless_ties, constants) = (Outline::new(&form), Vec::new(), Vec::new());
-        Self { outline, form, operands, facts, twins, harmless_ties, constants, listed: None }
+        let (listed, pinned, rows) = (None, Vec::new(), None);
+        Self {
+            outline,
+            form,
+            operands,
+            facts,
+            twins,
+            harmless_ties,
+            constants,
+            listed,
+            pinned,
+            rows,
+        }
     }
 
     /// A condition with no other mutants than `listed`.
@@ -95,6 +112,11 @@ impl Condition {
     /// Whether it is a pattern, whose operands are not expressions of the user's.
     pub fn is_pattern(&self) -> bool {
         self.listed.is_some()
+    }
+
+    /// Whether it is a predicate in SQL, whose operands only the database sees.
+    pub fn is_query(&self) -> bool {
+        self.rows.is_some()
     }
 
     pub(crate) fn facts(&self) -> &[Fact] {

@@ -25,6 +25,8 @@ pub enum Kind {
     MacroBody,
     /// Any other condition in a `const fn`.
     ConstFn,
+    /// A predicate in SQL. Only `cargo formt` mutates these, and only when it is asked to.
+    Sql,
     /// A gate of a circuit.
     Gate,
 }
@@ -38,6 +40,7 @@ impl Kind {
         Self::MacroArgument,
         Self::MacroBody,
         Self::ConstFn,
+        Self::Sql,
     ];
 
     /// The name in options, snapshots and reports.
@@ -49,6 +52,7 @@ impl Kind {
             Self::MacroArgument => "macro-argument",
             Self::MacroBody => "macro-body",
             Self::ConstFn => "const-fn",
+            Self::Sql => "sql",
             Self::Gate => "gate",
         }
     }

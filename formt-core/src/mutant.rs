@@ -29,7 +29,9 @@ impl Condition {
         let mut mutants = Vec::new();
         for (node, outlined) in self.outline.nodes().iter().enumerate() {
             let operands = &self.operands()[outlined.places.clone()];
-            if !operands.is_empty() && operands.iter().all(|operand| operand.is_fixed()) {
+            if !operands.is_empty() && operands.iter().all(|operand| operand.is_fixed())
+                || self.pinned.iter().any(|place| outlined.places.contains(place))
+            {
                 continue;
             }
             if node == 0 || self.outline.only_child(outlined.parent).is_none() {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use formt_core::Verdict;
-use formt_core::site::{Body, Site};
+use formt_core::site::{Body, Omission, Site};
 use formt_files::Error;
 use formt_report::allowance::{Allowance, Malformed, Target};
 use formt_report::{Condition, Place, Warning};
@@ -18,7 +18,19 @@ impl Source {
             Ok(allowance) => lines.contains(&allowance.subject),
             Err(Malformed { line, .. }) => lines.contains(line),
         };
-        let own = Allowance::all(&self.text).into_iter().filter(is_own);
+        let strings = || self.sites.iter().filter_map(|site| site.scene.string.as_ref());
+        let is_sql = |line| {
+            self.file.to_ascii_lowercase().ends_with("sql")
+                || strings().any(|one| one.contains(&line))
+        };
+        // No comment of Rust's can stand inside a string, so one before it speaks for all of it.
+        let widen = |one: Allowance| {
+            let ends =
+                strings().filter(|string| *string.start() == one.subject).map(RangeInclusive::end);
+            Allowance { last: ends.copied().max().unwrap_or(one.last), ..one }
+        };
+        let of_rust = Allowance::all(&self.text).into_iter().map(|one| one.map(widen));
+        let own = of_rust.chain(Allowance::in_sql(&self.text, is_sql)).filter(is_own);
         own.collect::<Result<_, _>>().map_err(|Malformed { line, message }| {
             Error::Usage(format!("{}:{line}: {message}", self.file))
         })
@@ -49,8 +61,9 @@ impl Source {
     ) -> Vec<Warning> {
         let is_unused = |allowance: &Allowance, target: &Target| {
             let is_here = |site: &&Site| {
-                let lines = site.location.start.line..=site.location.end.line;
-                matches!(site.body, Body::Lifted(_)) && lines.contains(&allowance.subject)
+                matches!(site.body, Body::Lifted(_) | Body::Unexamined(Omission::Sql))
+                    && site.location.start.line <= allowance.last
+                    && allowance.subject <= site.location.end.line
             };
             let is_judged =
                 |site: &Site| conditions.iter().any(|one| one.location == site.location);

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use formt_core::site::{self, Body, Key, Lifted, Site};
-use formt_core::{Change, Digest, Lines, Operator, Ruling, Table};
+use formt_core::site::{self, Body, Key, Lifted, Query, Site};
+use formt_core::{Change, Digest, Form, Lines, Operator, Ruling, Table};
 use formt_engine::{Arrival, TwinOperand, Wiring};
 use formt_files::Error;
 use formt_report::{
@@ -272,6 +272,9 @@ impl Open<'_> {
 pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
     let by_site = mutants.chunk_by(|one, other| std::ptr::eq(one.site, other.site));
     let of_site = |mutants: &[Open<'_>]| {
+        if let Lifted::Query(query) = mutants[0].lifted {
+            return variants(query, mutants);
+        }
         let original = Arc::new(Table::new(mutants[0].condition.form()));
         let wiring = |&Open { site, lifted, condition, id, change, .. }: &Open<'_>| {
             let twin = matches!(change, Change::Boundary(_)).then(|| {
@@ -295,6 +298,17 @@ pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
         mutants.iter().map(wiring).collect::<Vec<_>>()
     };
     by_site.flat_map(of_site).collect()
+}
+
+/// To the engine, each variant of a query is the twin of an operand of its own. Its probe takes an
+/// edge of each whenever the string is used.
+fn variants(query: &Query, mutants: &[Open<'_>]) -> Vec<Wiring> {
+    let table = Arc::new(Table::new(&Form::any((0..query.variants.len()).map(Form::operand))));
+    let wiring = |&Open { site, condition, id, change, .. }: &Open<'_>| {
+        let twin = TwinOperand { operand: query.variant(condition, change), notes_ties: false };
+        Wiring::new(id.to_owned(), site.key, Arc::clone(&table), Table::clone(&table), Some(twin))
+    };
+    mutants.iter().map(wiring).collect()
 }
 
 fn wording(

@@ -5,7 +5,7 @@
 //! build has the last word.
 
 use formt_core::site::Site;
-use formt_core::{Cause, Doubt, Ruling};
+use formt_core::{Cause, Doubt, Kind, Ruling};
 use formt_engine::Case;
 use formt_files::Error;
 
@@ -61,6 +61,10 @@ pub(crate) fn hold(
         let passes = cause == Cause::CaseFailed && failed.as_ref().is_some_and(Vec::is_empty);
         *ruling = match (ruling.verdict().is_gap(), passes, failed) {
             (false, true, _) => Ruling::Survived { unnoticed_by: Vec::new() },
+            // No probe has seen which cases use this string, so it may well be reached.
+            (true, true, _) if mutant.site.kind == Kind::Sql => {
+                Ruling::Survived { unnoticed_by: Vec::new() }
+            }
             (true, false, Some(by)) => Ruling::Killed { cause, by },
             (true, false, None) => Ruling::Skipped(Doubt::Constant),
             (true, true, _) | (false, false, _) => continue,

@@ -23,6 +23,7 @@ pub enum Setting {
     ExcludeFunctions(Vec<String>),
     Optimise(bool),
     Rebuilds(u64),
+    Sql(bool),
     Features(Vec<String>),
     AllFeatures(bool),
     NoDefaultFeatures(bool),
@@ -52,7 +53,7 @@ pub(crate) const SPELLINGS: &[Spelling] = {
     }
     &[
         key("operators", "a list of one or more of delete, wrap, force and boundary", |w| each(w).map(Operators)),
-        key("kinds", "a list of one or more of boolean, pattern, predicate, macro-argument, macro-body and const-fn", |w| each(w).map(Kinds)),
+        key("kinds", "a list of one or more of boolean, pattern, predicate, macro-argument, macro-body, const-fn and sql", |w| each(w).map(Kinds)),
         key("jobs", COUNT, |w| whole(w).map(Jobs)),
         key("matrix", SWITCH, |w| switch(w).map(Matrix)),
         key("deny-survivors", SWITCH, |w| switch(w).map(DenySurvivors)),
@@ -68,6 +69,7 @@ pub(crate) const SPELLINGS: &[Spelling] = {
         key("exclude-functions", LIST, |w| each(w).map(ExcludeFunctions)),
         key("optimise", SWITCH, |w| switch(w).map(Optimise)),
         key("rebuilds", "a whole number", |w| whole(w).map(Rebuilds)),
+        key("sql", SWITCH, |w| switch(w).map(Sql)),
         key("features", LIST, |w| each(w).map(Features)),
         key("all-features", SWITCH, |w| switch(w).map(AllFeatures)),
         key("no-default-features", SWITCH, |w| switch(w).map(NoDefaultFeatures)),

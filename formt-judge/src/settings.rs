@@ -47,6 +47,8 @@ pub struct Settings {
     pub optimise: Option<bool>,
     /// For the command: how many mutants of code that a constant may use are judged by a rebuild.
     pub rebuilds: u64,
+    /// For the command: add [`Kind::Sql`] to the kinds.
+    pub sql: bool,
     /// For the command: the features to turn on.
     pub features: Vec<String>,
     /// For the command: turn on all features.
@@ -61,7 +63,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             operators: Operator::ALL.into(),
-            kinds: Kind::ALL.into(),
+            kinds: Kind::ALL.iter().copied().filter(|&kind| kind != Kind::Sql).collect(),
             jobs: None,
             test_threads: None,
             has_test_groups: false,
@@ -76,6 +78,7 @@ impl Default for Settings {
             exclude_functions: Vec::new(),
             optimise: None,
             rebuilds: 25,
+            sql: false,
             features: Vec::new(),
             all_features: false,
             no_default_features: false,
@@ -148,6 +151,7 @@ impl Settings {
             Setting::Operators(operators) => self.operators = operators,
             Setting::Kinds(kinds) => self.kinds = kinds,
             Setting::Rebuilds(count) => self.rebuilds = count,
+            Setting::Sql(is_on) => self.sql = is_on,
             Setting::Jobs(jobs) => self.jobs = Some(jobs as usize),
             Setting::Matrix(is_on) => self.matrix = is_on,
             Setting::DenySurvivors(is_on) => self.policy.deny_survivors = is_on,

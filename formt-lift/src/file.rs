@@ -7,6 +7,7 @@ use formt_core::site::{Body, Key, Site};
 
 use crate::find::{Finder, Setting};
 use crate::shape::Naming;
+use crate::sql::Strings;
 use crate::write::{self, Registry, Writer};
 use crate::{attrs, splice, text};
 
@@ -14,7 +15,7 @@ pub use crate::macros::Macros;
 pub use crate::write::PROBE_CRATE;
 
 const NO_CONST_PROBES: &str = "it is in a `const fn`, and this compiler allows no probe there";
-const DID_NOT_COMPILE: &str = "it did not compile with probes in it";
+pub(crate) const DID_NOT_COMPILE: &str = "it did not compile with probes in it";
 
 /// A file to lift.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,9 @@ pub struct Probed {
     pub unmarked: Vec<Key>,
     /// The sites whose code the compiler may evaluate too, where no mutant is active.
     pub evaluable: Vec<Key>,
+    /// The SQL that has its probes where it is used.
+    #[cfg(feature = "sql")]
+    pub stored: Vec<crate::sql::Stored>,
 }
 
 /// Why a text could not be read as Rust.
@@ -68,46 +72,59 @@ impl From<syn::Error> for ParseError {
 /// Lifts every condition of `source` that is not in test code. The text is a module's, or the one
 /// expression that an `include!` may stand for.
 pub fn lift(source: Source<'_>) -> Result<Probed, ParseError> {
+    lift_with(source, Strings::default())
+}
+
+pub(crate) fn lift_with<'a>(
+    source: Source<'a>,
+    strings: Strings<'a>,
+) -> Result<Probed, ParseError> {
     let mut finder = Finder::new(Setting {
         macros: source.macros,
         naming: Naming::of(source.text),
         no_const_probes: (!source.has_const_probes).then_some(NO_CONST_PROBES),
         edits_macros: true,
     });
-    match syn::parse_file(source.text) {
+    finder.strings = strings;
+    let syntax = syn::parse_file(source.text);
+    match &syntax {
+        _ if finder.strings.is_left_out() => {}
         Ok(file) if attrs::leaves_out(&file.attrs) => {}
-        Ok(file) => {
-            finder.file(&file);
-        }
+        Ok(file) => finder.file(file),
         Err(error) => {
             let code = source.text.strip_prefix('\u{feff}').unwrap_or(source.text);
-            finder.expression(&syn::parse_str(code).map_err(|_| error)?);
+            finder.expression(&syn::parse_str(code).map_err(|_| error.clone())?);
         }
     }
+    let strings = std::mem::take(&mut finder.strings);
     let found = finder.finish(source.name);
 
     let root = write::crate_path(PROBE_CRATE).into_iter();
     let probe = root.skip(if source.is_2015 { "::".len() } else { 0 }).collect();
     let (registry, untouched) = (Registry::DependencyFile, source.untouched);
-    let edits = Writer { found: &found, probe, registry, untouched }.edits();
+    let (writer, mut probed) =
+        (Writer { found: &found, probe, registry, untouched }, Probed::default());
+    let mut edits = strings.edits(&writer, syntax.as_ref().ok(), &mut probed);
+    edits.extend(writer.edits());
     let (mut text, starts) = splice::text::splice(source.text, edits);
     if source.is_root {
         text += &format!("\n#[doc(hidden)] pub extern crate {PROBE_CRATE};\n");
     }
 
-    let unmarked = found.unmarked.iter().map(|&site| found.sites[site].key).collect();
+    probed.unmarked.extend(found.unmarked.iter().map(|&site| found.sites[site].key));
     let evaluable = (found.sites.iter().zip(&found.demands))
         .filter(|(site, demands)| demands.is_const && matches!(site.body, Body::Lifted(_)))
-        .map(|(site, _)| site.key)
-        .collect();
+        .map(|(site, _)| site.key);
+    probed.evaluable.extend(evaluable);
     let mut sites = found.sites;
+    strings.skip_siblings(&mut sites, untouched, &mut probed);
     for site in &mut sites {
         if untouched.contains(&site.key) && matches!(site.body, Body::Lifted(_)) {
             site.body = Body::Skipped(DID_NOT_COMPILE.to_owned());
         }
     }
     sites.sort_by_key(|site| site.location);
-    Ok(Probed { text, starts, sites, unmarked, evaluable })
+    Ok(Probed { text, starts, sites, ..probed })
 }
 
 /// Lifts a condition that stands alone. The result is `None` for a constant such as `true`.

@@ -23,6 +23,11 @@ mod operand;
 mod scope;
 mod shape;
 mod splice;
+#[cfg(feature = "sql")]
+pub mod sql;
+#[cfg(not(feature = "sql"))]
+#[path = "sql/absent.rs"]
+mod sql;
 mod study;
 pub mod test_code;
 mod text;

@@ -58,6 +58,8 @@ pub struct Embed {
     pub path: Option<String>,
     /// The byte offsets of its opening and its closing bracket.
     pub brackets: (usize, usize),
+    /// It is test code, or the user skips it.
+    pub is_left_out: bool,
 }
 
 /// What `text` refers to. Nothing, if it is not made of Rust's tokens.
@@ -147,7 +149,7 @@ impl ReferenceSearch<'_> {
                 self.lines.offset(Position { line: start.line, column: start.column + 1 })
             };
             let brackets = (offset(arguments.span_open()), offset(arguments.span_close()));
-            self.found.embeds.push(Embed { path: literal(arguments), brackets });
+            self.found.embeds.push(Embed { path: literal(arguments), brackets, is_left_out });
         }
     }
 }

@@ -121,6 +121,7 @@ impl<'a> Adviser<'a> {
             (true, "") => "assert on what this condition decides".to_owned(),
             (true, when) => format!("assert on what this condition decides when {when}"),
             (false, "") => "add a case that depends on this condition".to_owned(),
+            (false, row) if self.condition.is_query() => format!("add {row}"),
             (false, when) => format!("add a case where {when}"),
         });
     }
@@ -160,7 +161,8 @@ impl<'a> Adviser<'a> {
         let operands = self.condition.operands();
         let mut values = Vec::new();
         // The operands of a pattern are its parts, and the user's own words for them say nothing.
-        if !self.condition.is_pattern() {
+        // Those of a query have no values but in the database.
+        if !self.condition.is_pattern() && !self.condition.is_query() {
             // What the case has right already need not be told.
             let differs =
                 |&(place, value): &(usize, bool)| best.operands[place].only() != Some(value);

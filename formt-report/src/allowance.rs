@@ -18,6 +18,8 @@ pub struct Allowance {
     pub line: usize,
     /// The line that it speaks for: its own, or if it stands alone, the next one with code.
     pub subject: usize,
+    /// The last line that it speaks for. That is a later one where a string with SQL goes on.
+    pub last: usize,
     /// The mutants that it names.
     pub targets: Vec<Target>,
     /// Why they need no case.
@@ -49,21 +51,39 @@ impl Allowance {
             return Vec::new();
         }
         let lines = Lines::new(source);
-        let read = |(at, _): (usize, u8)| {
-            let comment = source.get(at..)?.strip_prefix("//")?.lines().next()?;
-            let directive = comment.trim_start().strip_prefix("formt")?.trim_start();
-            let rest = directive.strip_prefix(':')?.trim_start().strip_prefix("allow")?;
-            let line = lines.position(at).line;
-            let has_code = |line: &str| !line.is_empty() && !line.starts_with("//");
-            let subject = if has_code(lines.line(line).trim()) {
-                line
-            } else {
-                line + source[at..].lines().map(str::trim).position(has_code).unwrap_or(0)
-            };
-            let parsed = parse(rest).map_err(|message| Malformed { line, message });
-            Some(parsed.map(|(targets, reason)| Self { line, subject, targets, reason }))
+        let slashes = lexical::code(source, 0).filter(|&(_, byte)| byte == b'/');
+        slashes.filter_map(|(at, _)| Self::read(source, &lines, at, "//")).collect()
+    }
+
+    /// Each allowance in a comment of SQL, on those lines of `source` that have SQL.
+    pub fn in_sql(source: &str, is_sql: impl Fn(usize) -> bool) -> Vec<Result<Self, Malformed>> {
+        if !source.contains("formt") {
+            return Vec::new();
+        }
+        let lines = Lines::new(source);
+        let dashes = source.match_indices("--").filter(|&(at, _)| is_sql(lines.position(at).line));
+        dashes.filter_map(|(at, sign)| Self::read(source, &lines, at, sign)).collect()
+    }
+
+    /// The one at the byte `at`, if a comment starts there with `sign`.
+    fn read(
+        source: &str,
+        lines: &Lines<'_>,
+        at: usize,
+        sign: &str,
+    ) -> Option<Result<Self, Malformed>> {
+        let comment = source.get(at..)?.strip_prefix(sign)?.lines().next()?;
+        let directive = comment.trim_start().strip_prefix("formt")?.trim_start();
+        let rest = directive.strip_prefix(':')?.trim_start().strip_prefix("allow")?;
+        let line = lines.position(at).line;
+        let has_code = |line: &str| !line.is_empty() && !line.starts_with(sign);
+        let subject = if has_code(lines.line(line).trim()) {
+            line
+        } else {
+            line + source[at..].lines().map(str::trim).position(has_code).unwrap_or(0)
         };
-        lexical::code(source, 0).filter(|&(_, byte)| byte == b'/').filter_map(read).collect()
+        let parsed = parse(rest).map_err(|message| Malformed { line, message });
+        Some(parsed.map(|(targets, reason)| Self { line, subject, last: subject, targets, reason }))
     }
 
     /// Whether it stands for this mutant of `condition`.
@@ -73,8 +93,8 @@ impl Allowance {
 
     /// Whether `target`, which is one of its own, stands for this mutant of `condition`.
     pub fn names(&self, target: &Target, condition: &Condition, mutant: &Mutant) -> bool {
-        let is_here = [condition.location, mutant.location].map(|at| at.start.line);
-        is_here.contains(&self.subject)
+        let lines = [condition.location, mutant.location].map(|at| at.start.line);
+        lines.iter().any(|line| (self.subject..=self.last).contains(line))
             && match target {
                 // One mutant may be both a deletion and a wrapping.
                 Target::Operator(Operator::Delete) => !mutant.deletes.is_empty(),

@@ -14,6 +14,9 @@ pub struct Counts {
     /// Decisions of the sorts that get no mutants.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub unexamined: usize,
+    /// Those of them that are in SQL, and that `--sql` would mutate.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub sql: usize,
     /// All mutants.
     pub mutants: usize,
     /// Killed mutants.

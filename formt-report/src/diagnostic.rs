@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use formt_core::{Cause, Verdict};
+use formt_core::{Cause, Kind, Verdict};
 
 use crate::finding::{Excuse, Finding};
 use crate::hints::{Closest, Obstacle};
@@ -105,7 +105,7 @@ impl<'a> Remedy<'a> {
         let mut open: HashMap<_, _> = condition.open_gaps().map(|gap| (&gap.id, gap)).collect();
         let mut remedies = Vec::<Self>::new();
         let mut add = |mutants: Vec<&'a Mutant>, when: Option<&str>, closest| {
-            let Some(action) = action(&mutants, when) else { return };
+            let Some(action) = action(condition, &mutants, when) else { return };
             let is_alike = |other: &&mut Self| {
                 other.action == action && other.mutants[0].gives == mutants[0].gives
             };
@@ -144,6 +144,9 @@ impl<'a> Remedy<'a> {
             Some(Obstacle::Unlikely) => {
                 Some("that takes an unusual type, or a value that changes in between".to_owned())
             }
+            None if self.condition.kind == Kind::Sql && first.verdict == Verdict::Survived => Some(
+                "if a case has that already, assert on what the statement does with it".to_owned(),
+            ),
             None => self.is_assertion().then(|| {
                 let comment = format!("// formt: allow({}) REASON", first.operator);
                 format!("it may be only a shortcut; if both ways give the same, write `{comment}`")
@@ -213,12 +216,13 @@ impl<'a> Remedy<'a> {
 }
 
 /// What to do about `mutants`, which a case with the input `when` would kill.
-fn action(mutants: &[&Mutant], when: Option<&str>) -> Option<String> {
+fn action(condition: &Condition, mutants: &[&Mutant], when: Option<&str>) -> Option<String> {
     let missing = mutants.iter().find(|mutant| mutant.cause != Some(Cause::Unnoticed));
     Some(printable(&match (missing, when) {
         (Some(mutant), Some("")) if mutant.verdict == Verdict::Unreached => {
             "add a case that reaches it".to_owned()
         }
+        (Some(_), Some(row)) if condition.kind == Kind::Sql => format!("add {row}"),
         (Some(_), Some(when)) if !when.is_empty() => format!("add a case where {when}"),
         _ => mutants.first()?.advice.clone().unwrap_or_default(),
     }))

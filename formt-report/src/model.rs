@@ -237,6 +237,7 @@ impl Report {
     pub fn recount(&mut self) {
         self.summary = Counts::of(self.conditions().map(|(_, condition)| condition));
         self.summary.unexamined = self.unexamined.len();
+        self.summary.sql = self.unexamined.iter().filter(|one| one.reason == Omission::Sql).count();
     }
 
     /// Adds the specs and cases of `other`.

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use formt_core::{
-    Change, Digest, Doubt, Location, Operator, Prover, Ruling, Sighting, Verdict, Witness,
+    Change, Digest, Doubt, Location, Operator, Prover, Ruling, Seen, Sighting, Verdict, Witness,
 };
 
 use crate::advice::{Adviser, Gap};
@@ -55,6 +55,19 @@ pub struct Judged<'a> {
     pub matrix: bool,
 }
 
+impl Judged<'_> {
+    /// The probe of a query sees when its string is used, and nothing of what the database decides.
+    fn without_outcomes(mut self) -> Self {
+        self.sightings.iter_mut().for_each(|one| one.operands.fill(Seen::default()));
+        for ruling in &mut self.rulings {
+            if let Ruling::Survived { unnoticed_by } = ruling {
+                unnoticed_by.clear();
+            }
+        }
+        self
+    }
+}
+
 impl Proved {
     /// Makes and proves those mutants of the condition `id` that are `wanted`.
     pub fn new(
@@ -100,6 +113,7 @@ impl Proved {
         word: impl Fn(&formt_core::Condition, Change) -> Wording,
     ) -> Condition {
         let Self { condition, mutants: candidates } = self;
+        let judged = if condition.is_query() { judged.without_outcomes() } else { judged };
         let Judged { cases, reached_by, sightings, rulings, matrix } = judged;
         let origin = Arc::new((condition.form().clone(), condition.names()));
         let prover = Prover::new(&condition);

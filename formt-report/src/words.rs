@@ -86,7 +86,12 @@ pub fn summary(counts: &Counts) -> String {
         unexamined => format!("; {} not examined", count(unexamined, "decision")),
     };
     let (conditions, apart) = (count(counts.conditions, "condition"), apart(counts));
-    format!("{conditions}{skipped}, {counts}; {score}{apart}{unexamined}")
+    format!("{conditions}{skipped}, {counts}; {score}{apart}{unexamined}{}", sql_hint(counts))
+}
+
+/// What follows a summary if the run has left SQL alone.
+pub fn sql_hint(counts: &Counts) -> &'static str {
+    if counts.sql > 0 { "; there is SQL, which `--sql` mutates" } else { "" }
 }
 
 /// `file:line:column`.

@@ -11,6 +11,8 @@ mod macros;
 mod os;
 mod outside;
 pub mod protocol;
+#[cfg(formt_command)]
+pub mod query;
 mod session;
 mod sides;
 

@@ -27,7 +27,7 @@ pub(super) fn suspects(
     let in_probed_file = |span: &DiagnosticSpan| {
         let path = normalise(&root.join(&span.file_name));
         let file = files.iter().find(|file| file.paths.iter().any(|own| normalise(own) == path))?;
-        let starts = &file.probed.as_ref()?.starts;
+        let starts = &file.compiled()?.starts;
         let last_before = starts
             .partition_point(|(start, _)| *start <= span.byte_start as usize)
             .saturating_sub(1);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cargo_metadata::{Package, Target};
-use formt_core::Digest;
+use formt_core::{Digest, Kind};
 use formt_engine::Case;
 use formt_files::Error;
 use formt_files::paths::normalise;
@@ -133,9 +133,8 @@ impl<'a> Builder<'a> {
             "building with probes"
         });
         layout.save()?;
-        let read = |lessons: &Lessons| {
-            lessons.read(project, &|path| layout.staged(path), self.settings.job_count())
-        };
+        let read =
+            |lessons: &Lessons| lessons.read(project, &|path| layout.staged(path), self.settings);
         let mut lessons = Lessons::load(project);
         let mut files = read(&lessons);
         if (self.args.judge.fresh || lessons.code != code_of(&files).id()) && lessons.forget() {
@@ -169,6 +168,10 @@ impl<'a> Builder<'a> {
                 let sites = census.sites(&lessons.untouched);
                 plan.retain(|key| sites.contains(&key));
                 choice.add(&mut plan, census.unexamined());
+                choice.add(
+                    &mut plan,
+                    census.unexamined_sql(self.settings.kinds.contains(&Kind::Sql)),
+                );
                 return self.finish(plan, &messages, files);
             }
             failures += 1;

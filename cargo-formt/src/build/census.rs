@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::Package;
 use formt_core::Position;
-use formt_core::site::{Body, Key, Site};
+use formt_core::site::{Body, Key, Omission, Site};
 use formt_files::paths::{name_in, normalise, with_slashes};
 use formt_judge::Source;
 use formt_lift::file;
+use formt_lift::modules::Embed;
+use formt_lift::sql::{self, Treatment};
 
 use super::lessons::Lessons;
 use super::messages::{Harness, Messages, Unit};
@@ -16,6 +18,7 @@ use crate::exit::{Fault, Result};
 use crate::layout::Layout;
 use crate::project::Project;
 use crate::project::sources::{self, File};
+use crate::project::sql::is_sql;
 
 /// What one build compiled.
 pub(super) struct Census<'a> {
@@ -86,7 +89,10 @@ impl<'a> Census<'a> {
     /// The keys of the sites that belong in the report.
     pub(super) fn sites(&self, untouched: &HashSet<Key>) -> HashSet<Key> {
         let read = self.in_mirror().filter_map(|(path, _)| self.by_path.get(&path));
-        read.flat_map(|file| file.unmarked(untouched))
+        let staged =
+            self.read.keys().filter_map(|path| self.by_path.get(&self.layout.unstaged(path)?));
+        read.chain(staged.filter(|file| file.is_sql))
+            .flat_map(|file| file.unmarked(untouched))
             .chain(self.compiled.iter().copied())
             .collect()
     }
@@ -130,6 +136,33 @@ impl<'a> Census<'a> {
             })
         };
         past.filter_map(source).collect()
+    }
+
+    /// The SQL files that the compiler read for the product, though no expression includes them.
+    pub(super) fn unexamined_sql(&self, is_on: bool) -> Vec<Source> {
+        let (mirror, treatment) =
+            (self.layout.mirror(), Treatment { is_on, omission: Some(Omission::SqlFile) });
+        let of_tests = self.embeds(|file, embed| embed.is_left_out || file.probed.is_none());
+        let source = |(&path, package): (&&Path, &&Package)| {
+            let original =
+                self.layout.original(&mirror, path).or_else(|| self.layout.unstaged(path))?;
+            let name = with_slashes(&name_in(&self.project.root, &original));
+            let is_known = self.by_path.contains_key(&original) || of_tests.contains(&original);
+            let text = std::fs::read_to_string(path).ok().filter(|_| !is_known)?;
+            Some(Source {
+                sites: sql::lift_file(&name, &text, treatment, &HashSet::new()).sites,
+                file: name.clone(),
+                name,
+                package: Some(package.name.to_string()),
+                text: text.into(),
+                was_overlooked: true,
+            })
+        };
+        self.read
+            .iter()
+            .filter(|(path, _)| is_sql(&path.to_string_lossy()))
+            .filter_map(source)
+            .collect()
     }
 
     /// Refuses a build in which a chosen package has lost all its probes.
@@ -180,8 +213,14 @@ impl<'a> Census<'a> {
 
     /// The files that are known to be read as text or bytes.
     fn embedded(&self) -> HashSet<PathBuf> {
+        self.embeds(|_, _| true)
+    }
+
+    /// The files that are read by the embeds that `counts`.
+    fn embeds(&self, counts: impl Fn(&File, &Embed) -> bool) -> HashSet<PathBuf> {
         let of = |(path, file): (&PathBuf, &&File)| {
-            let embeds = file.references.embeds.iter().filter_map(|embed| embed.path.as_ref());
+            let embeds = file.references.embeds.iter().filter(|embed| counts(file, embed));
+            let embeds = embeds.filter_map(|embed| embed.path.as_ref());
             Vec::from_iter(embeds.map(|relative| normalise(&path.with_file_name(relative))))
         };
         self.by_path.iter().flat_map(of).collect()

@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
+use formt_core::Kind;
 use formt_core::site::Key;
 use formt_files::Error;
+use formt_judge::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::project::Project;
@@ -48,14 +50,16 @@ impl Lessons {
         &self,
         project: &Project,
         locate: &(dyn Fn(&Path) -> PathBuf + Sync),
-        jobs: usize,
+        settings: &Settings,
     ) -> Vec<File> {
         let found = self
             .found
             .iter()
             .map(|(path, package)| (&**path, &**package, !self.data.contains(path)));
         let (untouched, has_const_probes) = (&self.untouched, !self.refuses_const);
-        Reader { project, locate, untouched, has_const_probes, found: found.collect(), jobs }.read()
+        let (found, jobs, mutates_sql) =
+            (found.collect(), settings.job_count(), settings.kinds.contains(&Kind::Sql));
+        Reader { project, locate, untouched, has_const_probes, mutates_sql, found, jobs }.read()
     }
 }
 

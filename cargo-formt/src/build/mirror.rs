@@ -28,15 +28,16 @@ pub(super) fn write(layout: &Layout, files: &[File]) -> Result<bool, Error> {
     let found = files.iter().filter(|file| file.was_overlooked);
     let found = found.fold(Digest::of(""), |digest, file| digest.and(&file.name)).id();
     let trailer = format!("\n// formt {flags:?} {found}\n");
-    let mirrored: HashSet<_> = paths().map(|path| normalise(path)).collect();
+    let rust = files.iter().filter(|file| !file.is_sql).flat_map(|file| &file.paths);
+    let mirrored: HashSet<_> = rust.chain(&layout.crates).map(|path| normalise(path)).collect();
     for (file, path) in
         files.iter().flat_map(|file| file.paths.iter().map(move |path| (file, normalise(path))))
     {
-        let mut text = file.probed.as_ref().map_or(&*file.text, |probed| &probed.text).to_owned();
+        let mut text = file.compiled().map_or(&*file.text, |probed| &probed.text).to_owned();
         if !file.references.embeds.is_empty() {
             text = embed_originals(text, &path, layout, &mirrored);
         }
-        if file.probed.is_some() || layout.crates.contains(&path) {
+        if file.probed.is_some() && !file.is_sql || layout.crates.contains(&path) {
             text += &trailer;
         }
         image.set(&path, Likeness::Text(text.into_bytes()));

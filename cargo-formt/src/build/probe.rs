@@ -20,6 +20,7 @@ use crate::project::stamp;
 const ROOT: &str = "#![no_std]
 #![cfg_attr(formt_const_probes, feature(const_eval_select, core_intrinsics))]
 mod probe;
+pub use probe::query;
 pub mod __private {
     pub use crate::probe::Gate;
     #[cfg(formt_const_probes)]

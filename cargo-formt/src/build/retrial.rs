@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
 
-use formt_core::Lines;
 use formt_core::site::{Key, Site};
+use formt_core::{Kind, Lines};
 use formt_judge::{Rebuilder, Rebuilt, Source};
 use formt_lift::constants::Constants;
 
@@ -35,7 +35,7 @@ impl<'a> Retrial<'a> {
             let unused = files
                 .iter()
                 .flat_map(File::sites)
-                .filter(|site| !constants.may_use(&site.function));
+                .filter(|site| site.kind != Kind::Sql && !constants.may_use(&site.function));
             unused.for_each(|site| _ = sites.remove(&site.key));
         }
         Self { builder, programs, sites, files: Mutex::new(files) }

@@ -57,6 +57,9 @@ pub(crate) enum Command {
         /// Only the tests whose names contain one of these
         #[arg(value_name = "TEST")]
         filters: Vec<String>,
+        /// Allow a mutant of SQL, which runs on the tests' database
+        #[arg(long)]
+        sql: bool,
         #[command(flatten)]
         cargo: CargoArgs,
     },
@@ -106,9 +109,12 @@ pub(crate) struct SelectArgs {
     pub exclude_function: Vec<String>,
     #[command(flatten)]
     pub operators: OperatorArgs,
-    /// Only these kinds of condition: boolean, pattern, predicate, macro-argument, macro-body, const-fn
+    /// Only these kinds of condition: boolean, pattern, predicate, macro-argument, macro-body, const-fn, sql
     #[arg(long, alias = "kinds", value_name = "NAME", value_delimiter = ',')]
     pub kind: Vec<Kind>,
+    /// Also the predicates of SQL in strings. A mutated DELETE runs on the tests' database
+    #[arg(long)]
+    pub sql: bool,
     /// Only the mutant or condition with this id
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     pub mutant: Vec<String>,
@@ -189,7 +195,7 @@ pub(crate) struct LogicArgs {
 
 #[derive(Debug, Args)]
 pub(crate) struct ExplainArgs {
-    /// A formula in the notation of logic files, or a Rust condition
+    /// A formula in the notation of logic files, a Rust condition, or SQL such as `WHERE a = 1`
     pub condition: String,
     /// Read the condition as a form, in brackets
     #[arg(long)]
@@ -239,6 +245,11 @@ impl RunArgs {
             (!self.select.kind.is_empty()).then(|| Setting::Kinds(self.select.kind.clone())),
         ];
         limits.into_iter().flatten().try_for_each(|setting| settings.set(setting))?;
+        // The harness reads the same settings, and must not take SQL for a kind that it knows.
+        let wants_sql = self.select.sql || settings.sql && self.select.kind.is_empty();
+        if wants_sql && !settings.kinds.contains(&Kind::Sql) {
+            settings.kinds.push(Kind::Sql);
+        }
         settings.matrix |= matrix;
         settings.overlap |= overlap;
         settings.skip_tests.extend_from_slice(skip);

@@ -1,12 +1,14 @@
 //! `cargo formt explain`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
 use formt_core::notation::{self, Names, SyntaxError};
-use formt_core::site::Body;
-use formt_core::{Dialect, Form, Formula, Simplify};
+use formt_core::site::{Body, Site};
+use formt_core::{Dialect, Form, Formula, Kind, Simplify};
 use formt_judge::{Format, Plan, Settings, Source, to_stdout};
+use formt_lift::sql::{self, Treatment};
 use formt_logic::LogicSpec;
 use formt_report::words::{self, count, printable};
 use formt_report::{Assignment, Condition, Exit, Report, Verdict};
@@ -17,7 +19,7 @@ use crate::exit::{Fault, Result};
 const NAME: &str = "condition";
 
 pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
-    let mut settings = Settings::default();
+    let mut settings = Settings { kinds: Kind::ALL.into(), ..Settings::default() };
     args.operators.apply(&mut settings);
     let mut names = Names::default();
     let parse = if args.form { notation::parse_form } else { notation::parse_logic };
@@ -37,7 +39,8 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
         }
         Err(error) => (
             None,
-            as_rust(args, &error, &settings)
+            as_sql(args, &settings)
+                .or_else(|| as_rust(args, &error, &settings))
                 .ok_or_else(|| syntax_error(&args.condition, &error))?,
         ),
     };
@@ -73,6 +76,18 @@ fn as_rust(args: &ExplainArgs, error: &SyntaxError, settings: &Settings) -> Opti
     let site = formt_lift::file::lift_condition(&args.condition)
         .ok()?
         .filter(|site| matches!(site.body, Body::Lifted(_)))?;
+    Some(unjudged(args, site, settings))
+}
+
+/// The first predicate of a statement, or of a clause that starts with its keyword.
+fn as_sql(args: &ExplainArgs, settings: &Settings) -> Option<Report> {
+    let text = Some(&args.condition).filter(|_| !args.form && !args.toml)?;
+    let treatment = Treatment { is_on: true, omission: None };
+    let mut sites = sql::lift_file(NAME, text, treatment, &HashSet::new()).sites.into_iter();
+    Some(unjudged(args, sites.find(|site| matches!(site.body, Body::Lifted(_)))?, settings))
+}
+
+fn unjudged(args: &ExplainArgs, site: Site, settings: &Settings) -> Report {
     let source = Source {
         name: NAME.to_owned(),
         text: args.condition.as_str().into(),
@@ -81,7 +96,7 @@ fn as_rust(args: &ExplainArgs, error: &SyntaxError, settings: &Settings) -> Opti
     };
     let mut plan = Plan::default();
     plan.add([source], settings, &());
-    Some(plan.without_cases())
+    plan.without_cases()
 }
 
 fn syntax_error(text: &str, error: &SyntaxError) -> Fault {
@@ -100,7 +115,9 @@ fn write_text(
     let formula = Formula::of(&condition.tree);
     let name = |place: usize| condition.operands[place].as_str();
     writeln!(out, "as logic: {}", printable(&formula.write(Dialect::Logic, &name)))?;
-    writeln!(out, "as Rust: {}", printable(&formula.write(Dialect::Rust, &name)))?;
+    if condition.kind != Kind::Sql {
+        writeln!(out, "as Rust: {}", printable(&formula.write(Dialect::Rust, &name)))?;
+    }
 
     writeln!(
         out,

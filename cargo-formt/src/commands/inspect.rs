@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use formt_core::Lines;
+use formt_core::{Kind, Lines};
 use formt_engine::OnFailure;
 use formt_judge::{Format, Hearing, to_stdout};
 use formt_report::formats::Palette;
@@ -34,7 +34,7 @@ pub(super) fn list(args: &RunArgs) -> Result<Exit> {
 pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
     // An id is unique in the workspace, so the user need not know its package.
     let workspace = cargo.package.is_empty();
-    let (project, report) = unjudged(&only(id.clone(), CargoArgs { workspace, ..cargo }))?;
+    let (project, report) = unjudged(&only(id.clone(), true, CargoArgs { workspace, ..cargo }))?;
     let Some((spec, condition)) = report.conditions().next() else { return Err(unknown(&id)) };
     let package = spec
         .package
@@ -42,6 +42,7 @@ pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
         .filter(|_| project.members.len() > 1)
         .map(|name| format!(" -p {name}"))
         .unwrap_or_default();
+    let sql = if condition.kind == Kind::Sql { " --sql" } else { "" };
     to_stdout(|out| {
         for mutant in &condition.mutants {
             writeln!(out, "{} {}: {}", mutant.id, mutant.operator, words::change(mutant))?;
@@ -58,7 +59,7 @@ pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
             }
             writeln!(
                 out,
-                "To run a test under it: cargo formt try {}{package} [TEST]\n",
+                "To run a test under it: cargo formt try {}{package}{sql} [TEST]\n",
                 mutant.id
             )?;
         }
@@ -67,8 +68,13 @@ pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
     Ok(Exit::Clean)
 }
 
-pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Result<Exit> {
-    let args = only(id.clone(), cargo);
+pub(super) fn try_mutant(
+    id: String,
+    tests: &[String],
+    sql: bool,
+    cargo: CargoArgs,
+) -> Result<Exit> {
+    let args = only(id.clone(), sql, cargo);
     let (project, settings) = load(&args)?;
     let bar = Bar::new(args.cargo.quiet);
     let builder = Builder::new(&project, &args, &settings, &bar)?;
@@ -127,17 +133,17 @@ pub(super) fn try_mutant(id: String, tests: &[String], cargo: CargoArgs) -> Resu
     Ok(if runs.iter().any(|run| run.failure.is_some()) { Exit::Clean } else { Exit::Gaps })
 }
 
-fn only(id: String, cargo: CargoArgs) -> RunArgs {
+fn only(id: String, sql: bool, cargo: CargoArgs) -> RunArgs {
     RunArgs {
         cargo,
-        select: SelectArgs { mutant: vec![id], ..SelectArgs::default() },
+        select: SelectArgs { mutant: vec![id], sql, ..SelectArgs::default() },
         ..RunArgs::default()
     }
 }
 
 fn unknown(id: &str) -> Fault {
     Fault::usage(format!(
-        "no mutant has the id `{id}`; an id changes with its condition, and `cargo formt list` shows them all"
+        "no mutant has the id `{id}`; an id changes with its condition, and `cargo formt list` shows them all; one of SQL needs `--sql`"
     ))
 }
 
@@ -146,7 +152,7 @@ fn unjudged(args: &RunArgs) -> Result<(crate::project::Project, Report)> {
     let (project, settings) = load(args)?;
     let mut lessons = Lessons::load(&project);
     lessons.forget();
-    let files = lessons.read(&project, &Path::to_owned, settings.job_count());
+    let files = lessons.read(&project, &Path::to_owned, &settings);
     let mut report =
         Choice::new(&args.select, &settings, &project, &files)?.plan(&files).without_cases();
     report.specs.retain(|spec| !spec.conditions.is_empty());
@@ -179,7 +185,8 @@ fn write_list(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
     let (conditions, mutants) =
         (count(report.summary.conditions, "condition"), count(report.summary.mutants, "mutant"));
-    writeln!(out, "{conditions}, {mutants}; a run leaves out those that `#[cfg]` removes")
+    let sql = words::sql_hint(&report.summary);
+    writeln!(out, "{conditions}, {mutants}; a run leaves out those that `#[cfg]` removes{sql}")
 }
 
 /// A unified diff of the condition's lines.

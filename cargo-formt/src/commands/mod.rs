@@ -18,7 +18,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Accept(args) => run::accept(&args),
         Command::List(args) => inspect::list(&args),
         Command::Show { id, cargo } => inspect::show(id, cargo),
-        Command::Try { id, filters, cargo } => inspect::try_mutant(id, &filters, cargo),
+        Command::Try { id, filters, sql, cargo } => inspect::try_mutant(id, &filters, sql, cargo),
         Command::Merge { reports, report } => merge::merge(&reports, &report),
         Command::Logic(args) => logic::check(&args),
         Command::Explain(args) => explain::explain(&args),

@@ -234,6 +234,7 @@ fn nothing_to_mutate(args: &RunArgs, report: &Report) -> Fault {
         .conditions()
         .find_map(|(spec, condition)| Some((&spec.file, condition.skipped.as_ref()?)));
     Fault::usage(match (args.select.describe(), skipped) {
+        _ if report.summary.sql > 0 => "there is no condition but in SQL; `--sql` mutates that, on your tests' database".to_owned(),
         (Some(flags), _) => format!("`{flags}` leaves no mutant; `cargo formt list` shows what there is"),
         (None, Some((file, reason))) => format!("there is no mutant, as every condition is skipped; in {file}: {reason}"),
         (None, None) => "there is no condition in the code that was built; check the packages, features and exclusions".to_owned(),

@@ -2,6 +2,7 @@
 
 pub(crate) mod git;
 pub(crate) mod sources;
+pub(crate) mod sql;
 pub(crate) mod stamp;
 mod workspace;
 

@@ -12,6 +12,7 @@ use formt_files::paths;
 use formt_judge::Source;
 use formt_lift::file::{self, Macros, Probed};
 use formt_lift::modules::{self, Module, Parent, References};
+use formt_lift::sql::{self, Catalog, Treatment};
 
 use super::Project;
 
@@ -27,14 +28,22 @@ pub(crate) struct File {
     pub references: References,
     /// `None` for test code, and for what the user skips.
     pub probed: Option<Probed>,
+    /// For such a file: its text with probes where it uses the product's SQL, if it does.
+    pub wired: Option<Probed>,
+    /// It holds SQL, and no Rust.
+    pub is_sql: bool,
     /// See [`Source::was_overlooked`].
     pub was_overlooked: bool,
+    is_lifted: bool,
     is_2015: bool,
     /// It is the root of a crate that can export macros.
     is_root: bool,
     has_const_probes: bool,
     /// Those of its package.
     macros: Arc<Macros>,
+    mutates_sql: bool,
+    /// The workspace's stored SQL, if it uses any.
+    pub(super) catalog: Arc<Catalog>,
 }
 
 /// How to read the sources.
@@ -46,6 +55,8 @@ pub(crate) struct Reader<'a> {
     pub untouched: &'a HashSet<Key>,
     /// Whether the probe can be called from a `const fn`.
     pub has_const_probes: bool,
+    /// Whether SQL gets mutants. If not, it is only counted.
+    pub mutates_sql: bool,
     /// Files that no module tree shows, with their packages and whether to lift them.
     pub found: Vec<(&'a Path, &'a str, bool)>,
     pub jobs: usize,
@@ -127,7 +138,9 @@ impl Reader<'_> {
                 }
             }
         }
-        files.into_values().collect()
+        let mut files = files.into_values().collect();
+        self.add_sql(&mut files);
+        files
     }
 
     /// The macros in the folders of the roots of `package`.
@@ -150,11 +163,16 @@ impl Reader<'_> {
             paths: Vec::new(),
             references: modules::references(&text),
             probed: None,
+            wired: None,
+            is_sql: false,
             was_overlooked: visit.was_overlooked,
+            is_lifted: visit.is_lifted,
             is_2015: visit.is_2015,
             is_root: visit.package.targets.iter().any(starts_here),
             has_const_probes: self.has_const_probes,
             macros: Arc::clone(macros),
+            mutates_sql: self.mutates_sql,
+            catalog: Arc::default(),
             text: text.into(),
         };
         file.probed = visit.is_lifted.then(|| file.lift(&file.text, self.untouched));
@@ -229,11 +247,21 @@ impl<'a> Visit<'a> {
 impl File {
     /// Lifts `text` as if it were this file's.
     pub(crate) fn lift(&self, text: &str, untouched: &HashSet<Key>) -> Probed {
-        let Self { is_2015, is_root, has_const_probes, .. } = *self;
+        let Self { is_lifted, is_2015, has_const_probes, mutates_sql: is_on, .. } = *self;
+        if self.is_sql {
+            return sql::lift_file(
+                &self.name,
+                text,
+                Treatment { is_on, omission: None },
+                untouched,
+            );
+        }
+        let is_root = self.is_root && is_lifted;
         let (name, macros) = (&self.name, &self.macros);
         let source =
             file::Source { name, text, is_2015, is_root, has_const_probes, macros, untouched };
-        file::lift(source).unwrap_or_else(|error| {
+        let setting = sql::Setting { is_on, is_left_out: !is_lifted, catalog: &self.catalog };
+        sql::lift(source, setting).unwrap_or_else(|error| {
             let reason = format!("formt cannot parse the file ({})", error.message);
             let site = whole_file(name, error.position, reason);
             Probed {
@@ -243,6 +271,31 @@ impl File {
                 ..Probed::default()
             }
         })
+    }
+
+    /// The SQL file `name`, which this one includes.
+    pub(super) fn sql_file(&self, name: &str, text: String, untouched: &HashSet<Key>) -> Self {
+        let mut file = Self {
+            name: name.to_owned(),
+            package: self.package.clone(),
+            paths: Vec::new(),
+            text: text.into(),
+            references: References::default(),
+            probed: None,
+            wired: None,
+            is_sql: true,
+            was_overlooked: true,
+            macros: Arc::default(),
+            catalog: Arc::default(),
+            ..*self
+        };
+        file.probed = Some(file.lift(&file.text, untouched));
+        file
+    }
+
+    /// What the compiler gets in its place, if that is not its own text.
+    pub(crate) fn compiled(&self) -> Option<&Probed> {
+        self.probed.as_ref().or(self.wired.as_ref())
     }
 
     /// Its conditions, in source order.

@@ -15,4 +15,5 @@ mod harness;
 mod logic;
 mod names;
 mod pull_requests;
+mod sql;
 mod support;

@@ -57,7 +57,7 @@ impl Prover<'_> {
             .collect();
         // A negation shows in any case that kills a mutant inside it, so it can wait.
         prey.sort_by_cached_key(|prey| {
-            (self.trigger(prey.goal.change).is_none(), Reverse(self.bystanders(prey.goal).count()))
+            (prey.goal.change.is_negation(), Reverse(self.bystanders(prey.goal).count()))
         });
 
         let mut best = self.pack(&prey);
@@ -66,7 +66,7 @@ impl Prover<'_> {
             // The mutants that were left for the last cases are the hard ones, so they go first.
             let case_of = |index| last.iter().position(|hits| hits.contains(&index));
             prey.sort_by_cached_key(|prey| {
-                (self.trigger(prey.goal.change).is_none(), Reverse(case_of(prey.index)))
+                (prey.goal.change.is_negation(), Reverse(case_of(prey.index)))
             });
             let shots = self.pack(&prey);
             last = shots.iter().map(|shot| shot.hits.clone()).collect();

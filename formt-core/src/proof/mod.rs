@@ -6,6 +6,7 @@
 
 mod cover;
 mod gates;
+mod rows;
 mod theory;
 mod variables;
 mod witness;
@@ -20,6 +21,7 @@ use crate::condition::Condition;
 use crate::form::Form;
 use crate::outline::{Outline, Part};
 use gates::{Circuit, Model};
+use rows::Nulls;
 use theory::Theory;
 use variables::Variables;
 
@@ -38,6 +40,8 @@ pub struct Prover<'a> {
     /// The gate of each node.
     nodes: Vec<Lit>,
     variables: Variables,
+    /// Only SQL has any.
+    nulls: Option<Nulls<'a>>,
 }
 
 /// A way in which a mutant can show.
@@ -62,7 +66,8 @@ impl<'a> Prover<'a> {
         let mut gates = Circuit::new();
         let known = condition.facts().iter().flat_map(|fact| &fact.operands);
         let operands: Vec<_> = condition.operands().iter().chain(known).collect();
-        let theory = Theory::new(&operands, &mut gates);
+        let mut theory = Theory::new(&operands, &mut gates);
+        let nulls = Nulls::admit(condition, &mut theory, &mut gates);
         let values: Vec<_> = theory.atoms.iter().map(|atom| atom.value).collect();
         let nodes = encode(&condition.outline, &values, &mut gates);
         let mut rest = &values[condition.operands().len()..];
@@ -71,7 +76,8 @@ impl<'a> Prover<'a> {
             gates.require(&[holds]);
             rest = &rest[fact.operands.len()..];
         }
-        Self { condition, gates, theory, nodes, variables: Variables::new(condition.operands()) }
+        let variables = Variables::new(condition.operands());
+        Self { condition, gates, theory, nodes, variables, nulls }
     }
 
     /// From now on, takes the operand at `place` to have `value`.
@@ -203,10 +209,10 @@ impl<'a> Prover<'a> {
         self.trigger(goal.change).into_iter().chain(quiet).collect()
     }
 
-    /// What must hold for `change` to alter its node's value. A negation always does.
+    /// What must hold for `change` to alter its node's value. A negation does unless that is NULL.
     fn trigger(&self, change: Change) -> Option<Lit> {
         match change {
-            Change::Delete(_) | Change::Wrap(_) => None,
+            Change::Delete(node) | Change::Wrap(node) => Some(self.nulls.as_ref()?.is_known(node)),
             Change::Force(node, value) => Some(self.nodes[node] ^ value),
             Change::Boundary(_) => self.theory.atoms[self.condition.places(change).start].tie,
         }

@@ -63,7 +63,10 @@ impl Prover<'_> {
         let mut open = Vec::new();
         for &goal in goals {
             match goal.change {
-                Change::Delete(_) | Change::Wrap(_) => {}
+                // In SQL, it matters that the node is not NULL.
+                Change::Delete(node) | Change::Wrap(node) => {
+                    open.extend(self.nulls.as_ref().map(|_| node))
+                }
                 Change::Force(node, _) => open.push(node),
                 Change::Boundary(node) => {
                     open.push(node);
@@ -86,10 +89,8 @@ impl Prover<'_> {
             }
         }
         let words = goals.first().and_then(|goal| self.condition.listed(goal.change)?.when.clone());
-        Witness {
-            words,
-            ..self.read(model, (0..needed.len()).filter(|&place| needed[place]), &ties)
-        }
+        let witness = self.read(model, (0..needed.len()).filter(|&place| needed[place]), &ties);
+        Witness { words: words.or_else(|| self.row(goals, &witness.needs, model)), ..witness }
     }
 
     /// The value of every variable in `model`.

@@ -4,6 +4,7 @@ mod expression;
 mod id;
 pub mod lexical;
 mod omission;
+mod query;
 mod scene;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,7 @@ use crate::place::Location;
 pub use expression::{Expression, Leaf, Slot};
 pub use id::{Identity, former_ids, ids};
 pub use omission::Omission;
+pub use query::{Query, Term};
 pub use scene::{Branch, Branches, Ending, Noise, Scene};
 
 /// One condition in a Rust file.
@@ -62,6 +64,8 @@ pub enum Lifted {
     Expression(Expression),
     /// A pattern, whose mutants are only those that are patterns too.
     Pattern(Pattern),
+    /// A predicate in SQL, whose mutants are other strings.
+    Query(Query),
 }
 
 /// A pattern with probes in it.
@@ -97,6 +101,7 @@ impl Lifted {
                 let listed = mutants.iter().map(|(listed, _)| listed.clone()).collect();
                 Condition::with_mutants(form.clone(), operands.clone(), listed)
             }
+            Self::Query(query) => query.condition(),
         }
     }
 
@@ -112,6 +117,7 @@ impl Lifted {
                 let found = pattern.mutants.iter().find(|(listed, _)| listed.change == change);
                 found.expect("a pattern has no other mutants than it lists").1.clone()
             }
+            Self::Query(query) => query.variants[query.variant(condition, change)].1.clone(),
         }
     }
 
@@ -125,6 +131,7 @@ impl Lifted {
         match self {
             Self::Expression(expression) => expression.leaves[operand].notes_ties,
             Self::Pattern(_) => true,
+            Self::Query(_) => false,
         }
     }
 }

@@ -23,6 +23,16 @@ pub enum Omission {
     MacroBody,
     /// A probe would change what the compiler makes of the code.
     Delicate,
+    /// A predicate in SQL, in a run that was not asked to mutate those.
+    Sql,
+    /// In a query that a macro checks at compile time.
+    CheckedSql,
+    /// In SQL that the parser does not take.
+    SqlSyntax,
+    /// In SQL that a database may refuse in any other shape.
+    SqlShape,
+    /// In an SQL file that no `include_str!` with a plain path gives to the code.
+    SqlFile,
 }
 
 impl Omission {
@@ -37,6 +47,11 @@ impl Omission {
             Self::MacroSyntax => "in macro bodies that are not plain Rust there",
             Self::MacroBody => "in macro bodies, which only `cargo formt` examines",
             Self::Delicate => "where a probe would change the code's meaning",
+            Self::Sql => "in SQL, which `--sql` mutates on your tests' database",
+            Self::CheckedSql => "in queries that a macro checks at compile time",
+            Self::SqlSyntax => "in SQL that is incomplete, or that formt cannot parse",
+            Self::SqlShape => "in SQL whose mutants a database might refuse",
+            Self::SqlFile => "in SQL files that a macro reads",
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The code around a condition: how it is reached, and what it decides.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 
 /// What stands around a condition. No verdict rests on it.
@@ -18,6 +20,9 @@ pub struct Scene {
     /// Set if it decides nothing that a test should hold on to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<Noise>,
+    /// For SQL in a string: the lines of that string.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub string: Option<RangeInclusive<usize>>,
 }
 
 /// The two ways on from a condition.

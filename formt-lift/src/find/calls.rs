@@ -18,6 +18,7 @@ impl Finder<'_> {
     /// Reads the arguments of `call`. Returns whether it is a standard macro, which binds no name.
     pub(super) fn macro_call(&mut self, call: &Macro) -> bool {
         self.flow.disturb();
+        self.macro_strings(call);
         let standard = self.standard_arguments(call);
         let is_standard = standard.is_some();
         match standard {
@@ -154,6 +155,7 @@ impl Finder<'_> {
         for token in tokens {
             match token {
                 TokenTree::Group(group) => self.unread(group.stream(), omission),
+                TokenTree::Literal(_) => self.stray_string(token),
                 TokenTree::Ident(word) if word == "if" || word == "while" || word == "match" => {
                     let text = Text::of(&word);
                     let decision = self.decision(Kind::Boolean, &text, text.location());

@@ -38,7 +38,10 @@ impl Finder<'_> {
 
     fn rule(&mut self, code: Option<Code>) {
         match code {
-            Some(Code::Statements(statements)) => self.statements(&statements),
+            Some(Code::Statements(statements)) => {
+                self.expansion(&statements);
+                self.statements(&statements);
+            }
             Some(Code::ImplItems(items)) => {
                 items.iter().for_each(|item| self.visit_impl_item(item))
             }

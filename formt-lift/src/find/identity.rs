@@ -10,7 +10,7 @@ use formt_core::site::Site;
 
 /// The surroundings of a condition.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Clues {
+pub(crate) struct Clues {
     /// The branches that lead to it.
     pub way: Option<Digest>,
     /// The branch that it guards, or else its statement.
@@ -18,7 +18,7 @@ pub(super) struct Clues {
 }
 
 /// Adds to the distinction of each site that needs it. `clues` has one entry for each site.
-pub(super) fn distinguish(sites: &mut [Site], clues: &[Clues]) {
+pub(crate) fn distinguish(sites: &mut [Site], clues: &[Clues]) {
     let mut namesakes = HashMap::<_, Vec<usize>>::new();
     for (index, Site { function, identity, .. }) in sites.iter().enumerate() {
         let name = (function.clone(), identity.spelling.clone(), identity.distinction.clone());

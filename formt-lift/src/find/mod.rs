@@ -13,6 +13,8 @@ mod limits;
 mod pattern;
 mod predicate;
 mod sites;
+#[cfg(feature = "sql")]
+mod strings;
 mod walk;
 
 use std::collections::{HashMap, HashSet};
@@ -26,8 +28,10 @@ use crate::macros::{Library, Macros, Template};
 use crate::node::NodeId;
 use crate::scope::{Heading, Scope};
 use crate::shape::Naming;
+use crate::sql::Strings;
 use flow::Flow;
-use identity::Clues;
+
+pub(crate) use identity::{Clues, distinguish};
 
 /// What is known of the build that the code is lifted for.
 #[derive(Clone, Copy)]
@@ -58,6 +62,7 @@ pub(crate) struct Finder<'a> {
     results: HashMap<NodeId, Proof>,
     /// The macro call that is an operand of the condition that is being read.
     operand: Option<NodeId>,
+    pub strings: Strings<'a>,
 }
 
 /// What the surroundings allow.
@@ -125,6 +130,7 @@ impl<'a> Finder<'a> {
             template: Template::default(),
             results: HashMap::new(),
             operand: None,
+            strings: Strings::default(),
         }
     }
 
@@ -152,7 +158,7 @@ impl<'a> Finder<'a> {
 
     /// What has been read. `unit` is a name that makes the sites' keys unique in a build.
     pub(crate) fn finish(mut self, unit: &str) -> Found {
-        identity::distinguish(&mut self.found.sites, &self.clues);
+        distinguish(&mut self.found.sites, &self.clues);
         for site in &mut self.found.sites {
             site.key = Digest::of(unit).and(found::describe(site)).value();
         }

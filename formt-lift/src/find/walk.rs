@@ -69,6 +69,7 @@ impl Finder<'_> {
 
     /// Visits the parts of an expression that is not itself a condition.
     pub(super) fn descend(&mut self, expr: &Expr) {
+        self.string(expr);
         match expr {
             Expr::If(node) => _ = self.if_expression(expr, node),
             Expr::While(node) => self.while_loop(expr, node),

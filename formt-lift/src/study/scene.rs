@@ -72,7 +72,7 @@ impl Backdrop {
             way,
             guarded: fork.and_then(|fork| fork.guarded).filter(|&line| line > at.end.line),
             branches,
-            noise: None,
+            ..Scene::default()
         }
     }
 

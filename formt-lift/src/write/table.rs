@@ -9,7 +9,7 @@ use crate::found::{Call, Twin};
 use crate::text::Text;
 
 /// Writes the probe of one site.
-pub(super) struct Quill<'a> {
+pub(crate) struct Quill<'a> {
     pub site: &'a Site,
     /// The path of the crate with the macros.
     pub path: TokenStream,

@@ -41,7 +41,7 @@ impl Writer<'_> {
     }
 
     /// What it takes to write the probe of a site, unless that is to stay untouched.
-    pub(super) fn pen(&self, index: SiteIndex) -> Option<Quill<'_>> {
+    pub(crate) fn pen(&self, index: SiteIndex) -> Option<Quill<'_>> {
         let (site, demands) = (&self.found.sites[index], self.found.demands[index]);
         let path = if demands.is_exported {
             let name = Ident::new(PROBE_CRATE, Span::call_site());
