@@ -24,10 +24,25 @@ pub(super) fn suspects(
     root: &std::path::Path,
     reach: Reach,
 ) -> Vec<Key> {
-    let in_probed_file = |span: &DiagnosticSpan| {
+    let starts_of = |span: &DiagnosticSpan| {
         let path = normalise(&root.join(&span.file_name));
         let file = files.iter().find(|file| file.paths.iter().any(|own| normalise(own) == path))?;
-        let starts = &file.compiled()?.starts;
+        Some(&file.compiled()?.starts)
+    };
+    // A string with a probe is no constant, and the error is then at what borrows it for too long.
+    let is_sql = |key: &Key| {
+        files.iter().flat_map(File::sites).any(|site| site.key == *key && site.kind == Kind::Sql)
+    };
+    let strings = errors.iter().flat_map(|error| &error.spans).flat_map(|span| {
+        let bytes = span.byte_start as usize..span.byte_end as usize;
+        starts_of(span).into_iter().flatten().filter(move |(start, _)| bytes.contains(start))
+    });
+    let strings = Vec::from_iter(strings.map(|(_, key)| *key).filter(is_sql));
+    if !strings.is_empty() && reach == Reach::Condition {
+        return strings;
+    }
+    let in_probed_file = |span: &DiagnosticSpan| {
+        let starts = starts_of(span)?;
         let last_before = starts
             .partition_point(|(start, _)| *start <= span.byte_start as usize)
             .saturating_sub(1);

@@ -95,12 +95,18 @@ impl<'a> Nulls<'a> {
         !self.nodes[node]
     }
 
-    /// The values that make the operand at `place` NULL in `model`.
+    /// The values of which each makes the operand at `place` NULL, if it is.
+    fn inputs(&self, place: usize) -> &[String] {
+        match &self.rows.nullities[place] {
+            Nullity::Follows(values) | Nullity::Open(values) => values,
+            Nullity::Tests(..) => &[],
+        }
+    }
+
+    /// Those of them that are NULL in `model`.
     fn causes(&self, place: usize, model: &Model) -> Vec<&str> {
-        let (Nullity::Follows(values) | Nullity::Open(values)) = &self.rows.nullities[place] else {
-            return Vec::new();
-        };
-        values.iter().map(String::as_str).filter(|value| model.holds(self.values[value])).collect()
+        let inputs = self.inputs(place).iter().map(String::as_str);
+        inputs.filter(|value| model.holds(self.values[value])).collect()
     }
 }
 
@@ -132,8 +138,14 @@ impl Prover<'_> {
             let mut nullities = needs().map(|need| &nulls.rows.nullities[need.place as usize]);
             nullities.any(|nullity| matches!(nullity, Nullity::Tests(own, _) if own == value))
         };
+        // What matches is not NULL, and that need not be said.
+        let is_implied = |need: &&Need| match &nulls.rows.nullities[need.place as usize] {
+            Nullity::Tests(value, true) if !need.value => needs()
+                .any(|other| other.value && nulls.inputs(other.place as usize).contains(value)),
+            _ => false,
+        };
         let mut row = Likeness { has_rest, ..Likeness::default() };
-        for need in needs() {
+        for need in needs().filter(|need| !is_implied(need)) {
             let (place, operand) = (need.place as usize, &operands[need.place as usize]);
             let (list, phrase) = if model.holds(nulls.operands[place]) {
                 let causes = nulls.causes(place, model);

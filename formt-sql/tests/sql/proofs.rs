@@ -53,12 +53,10 @@ fn advice_speaks_of_rows() {
         ("tenant = ?1 to true", "a row that matches all but `tenant = ?1`"),
         ("total >= ?2 to total > ?2", "a row that matches the rest, with `total = ?2`"),
         ("note IS NULL to false", "a row that matches `note IS NULL` and the rest"),
-        (
-            "note <> 'void' to false",
-            "a row that matches `note <> 'void'` and the rest, but not `note IS NULL`",
-        ),
+        ("note <> 'void' to false", "a row that matches `note <> 'void'` and the rest"),
     ] {
         assert_eq!(row(predicate, mutant), expected);
     }
+    assert_eq!(row("a OR b", "a to false"), "a row that matches `a`, but not `b`");
     assert_eq!(row("a = 1", "a = 1 to true"), "a row that does not match `a = 1`");
 }
