@@ -102,6 +102,7 @@ fn clauses(statement: &Statement<'_>) -> Vec<Clause> {
             WHEN if level.is_search => add(Candidate::Row, repeats),
             AND | OR if Some(at) == piece => add(Candidate::Row, false),
             ON if matches!(next, CONFLICT | DUPLICATE) => level.is_in_conflict = next == CONFLICT,
+            ON if statement.is_among(at.wrapping_sub(1), "DISTINCT") => {}
             DO => level.is_in_conflict = false,
             // PostgreSQL runs a full join only on equalities.
             ON => level.joins.pop().into_iter().for_each(|is_full| add(Candidate::Pair, is_full)),

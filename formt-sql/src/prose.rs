@@ -14,15 +14,20 @@ const STATEMENTS: &str =
 /// The first words of the pieces that programs put statements together from.
 const PIECES: &str = "AND CASE FROM HAVING INNER JOIN LEFT OR RIGHT WHERE";
 
+/// A text with none of these words has no predicate.
+const CLAUSES: &str = "AND HAVING JOIN OR WHEN WHERE";
+
 /// A quick test, which spares most strings the parser.
-pub(crate) fn may_have_predicate(text: &Text<'_>) -> bool {
+pub(crate) fn may_have_predicate(&Text { text, holes, is_sql }: &Text<'_>) -> bool {
     let is_among =
         |word: &str, words: &str| words.split(' ').any(|one| one.eq_ignore_ascii_case(word));
-    let mut words = text.text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-    words.any(|word| is_among(word, "AND HAVING JOIN OR WHEN WHERE"))
-        && (text.is_sql
-            || text.text.contains(['=', '<', '>', '?', '$', ':', '@', '('])
-            || text.text.split_whitespace().any(|word| is_among(word, "FROM IS LIKE BETWEEN SET")))
+    let words =
+        || text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let may_start_later = holes.first().is_some_and(|hole| text[..hole.start].trim().is_empty())
+        || [";", "--", "/*", "#"].iter().any(|sign| text.contains(sign));
+    let starts = |word: &str| is_among(word, STATEMENTS) || is_among(word, PIECES);
+    (is_sql || may_start_later || words().next().is_some_and(starts))
+        && words().any(|word| is_among(word, CLAUSES))
 }
 
 /// Whether `script` is SQL. One statement that surely is speaks for the others.
@@ -63,7 +68,7 @@ fn is_piece(statement: &Statement<'_>) -> bool {
         Token::Colon | Token::AtSign => matches!(statement.token(at + 1), Token::Word(_)),
         _ => false,
     };
-    let is_clause = |at: usize| statement.is_among(at, "AND HAVING JOIN OR WHEN WHERE");
+    let is_clause = |at: usize| statement.is_among(at, CLAUSES);
     let is_shouted = is_capitals(statement, first)
         && statement.all().any(|at| is_clause(at) && is_capitals(statement, at))
         && statement.all().any(is_test);

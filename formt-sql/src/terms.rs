@@ -55,17 +55,20 @@ pub(crate) fn of(
 }
 
 /// Whether the operand is only known at run time. So is one word with a hole in it, and a value
-/// that a hole after it may compare with something.
+/// that the text after it may compare with something.
 fn is_unknown(statement: &Statement<'_>, Leaf { tokens, expr }: &Leaf) -> bool {
     let is_test = |at: usize| {
         relation(statement.token(at)).is_some()
             || statement.is_among(at, "BETWEEN EXISTS ILIKE IN IS LIKE")
     };
     let next = (tokens.end..).find(|&at| *statement.token(at) != Token::RParen);
+    // A string that ends with a space is there to be added to.
+    let is_last = statement.source.text[statement.bytes(tokens).end..] == *" ";
+    let goes_on = is_last || next.is_some_and(|at| statement.is_hole(at));
     let is_word = matches!(expr, Some(Expr::Identifier(_) | Expr::CompoundIdentifier(_)));
     tokens.clone().all(|at| statement.is_hole(at))
         || is_word && statement.has_hole(tokens)
-        || next.is_some_and(|at| statement.is_hole(at)) && !tokens.clone().any(is_test)
+        || goes_on && !tokens.clone().any(is_test)
 }
 
 fn omission(statement: &Statement<'_>, Leaf { tokens, expr }: &Leaf) -> Option<Omission> {
@@ -74,7 +77,8 @@ fn omission(statement: &Statement<'_>, Leaf { tokens, expr }: &Leaf) -> Option<O
     if outer.any(|at| statement.keyword(at) == Keyword::MATCH) {
         return Some(Omission::SqlShape);
     }
-    (expr.is_none() || may_run_on(statement, tokens)).then_some(Omission::SqlSyntax)
+    let lacks_number = statement.written(tokens.end - 1) == "$";
+    (expr.is_none() || lacks_number || may_run_on(statement, tokens)).then_some(Omission::SqlSyntax)
 }
 
 /// Whether a hole is glued to the end of `tokens` that may hold the next clause, as in `?{order}`.

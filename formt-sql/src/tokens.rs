@@ -19,6 +19,8 @@ pub(crate) struct Statement<'a> {
     pub source: &'a Text<'a>,
     pub dialect: &'static dyn Dialect,
     tokens: Vec<(TokenWithSpan, Range<usize>)>,
+    /// One for each token.
+    nestings: Vec<isize>,
     /// The parser takes all of it. If not, it may still take its predicates.
     pub parses: bool,
 }
@@ -59,8 +61,14 @@ impl<'a> Script<'a> {
             (token, bytes)
         }));
         let statement = |tokens: &[_]| {
-            let mut statement =
-                Statement { source, dialect, tokens: tokens.to_vec(), parses: false };
+            let mut statement = Statement {
+                source,
+                dialect,
+                tokens: tokens.to_vec(),
+                nestings: Vec::new(),
+                parses: false,
+            };
+            statement.nestings = statement.find_nestings();
             let mut parser = statement.parser();
             statement.parses = parser.parse_statement().is_ok() && parser.index() >= tokens.len();
             statement
@@ -163,11 +171,25 @@ impl Statement<'_> {
 
     /// How the token at `at` changes the depth of brackets and `CASE`s.
     pub(crate) fn nesting(&self, at: usize) -> isize {
-        match (self.token(at), self.keyword(at)) {
-            (Token::LParen | Token::LBracket, _) | (_, Keyword::CASE) => 1,
-            (Token::RParen | Token::RBracket, _) | (_, Keyword::END) => -1,
+        self.nestings.get(at).copied().unwrap_or(0)
+    }
+
+    /// An `END` closes only a `CASE`. Elsewhere it may be a column.
+    fn find_nestings(&self) -> Vec<isize> {
+        let mut are_cases = Vec::new();
+        let nesting = |at: usize| match (self.token(at), self.keyword(at)) {
+            (Token::LParen | Token::LBracket, _) | (_, Keyword::CASE) => {
+                are_cases.push(self.keyword(at) == Keyword::CASE);
+                1
+            }
+            (Token::RParen | Token::RBracket, _) => {
+                are_cases.pop();
+                -1
+            }
+            (_, Keyword::END) => are_cases.pop_if(|is_case| *is_case).map_or(0, |_| -1),
             _ => 0,
-        }
+        };
+        self.all().map(nesting).collect()
     }
 
     /// The tokens from `start` on that are at its depth, up to the one that closes that depth.

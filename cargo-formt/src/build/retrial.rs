@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
 
-use formt_core::site::{Key, Site};
+use formt_core::site::{Body, Key, Site};
 use formt_core::{Kind, Lines};
 use formt_judge::{Rebuilder, Rebuilt, Source};
 use formt_lift::constants::Constants;
@@ -52,8 +52,11 @@ impl Rebuilder for Retrial<'_> {
         let Some(index) = files.iter().position(|file| file.name == source.file) else {
             return Rebuilt::Unclear;
         };
-        let mutated =
-            files[index].lift(&replaced(&source.text, site, replacement), &HashSet::new());
+        // What did not compile with probes before will not now.
+        let skipped =
+            files[index].sites().iter().filter(|site| matches!(site.body, Body::Skipped(_)));
+        let untouched = skipped.map(|site| site.key).collect();
+        let mutated = files[index].lift(&replaced(&source.text, site, replacement), &untouched);
         let original = files[index].probed.replace(mutated);
         let built = self.builder.rebuild(files, self.programs);
         files[index].probed = original;

@@ -80,6 +80,42 @@ fn sql_is_left_alone_and_named_until_it_is_asked_for() {
 }
 
 #[test]
+fn what_no_probe_reaches_is_rebuilt_or_skipped_and_never_misjudged() {
+    let demo = Fixture::library(
+        r#"pub const fn fixed() -> &'static str { "SELECT 1 FROM t WHERE a" }
+        pub fn borrowed() -> &'static [&'static str] { &["SELECT 1 FROM t WHERE b"] }
+        pub fn template() -> String { format!(include_str!("template.sql"), 1) }
+        pub fn read() -> &'static str { include_str!("read.sql") }
+        #[test] fn t() {
+            assert!(!fixed().contains("1 = 0"));
+            assert!(!std::fs::read_to_string("src/read.sql").unwrap().contains("1 = 0"));
+        }"#,
+    );
+    demo.write("src/template.sql", "SELECT {} FROM t WHERE c");
+    demo.write("src/read.sql", "SELECT 1 FROM t WHERE d");
+    let report = demo.run("cargo formt --lib --sql --format json").exits(1).report();
+    assert_eq!(verdicts(&report, "fixed"), "ssk");
+    assert_eq!((report.summary.skipped, report.summary.skipped_conditions), (0, 2));
+    assert_eq!(Vec::from_iter(report.unexamined.iter().map(|one| one.reason)), [Omission::SqlFile]);
+}
+
+#[test]
+fn since_keeps_the_predicates_that_have_changed() {
+    let demo = Fixture::library(
+        r#"pub fn all() -> [&'static str; 2] { [include_str!("q.sql"), "DELETE FROM t WHERE a = 1"] }"#,
+    );
+    demo.write("src/q.sql", "\u{feff}SELECT 1 FROM t WHERE b = 1;\r\nSELECT 1 FROM t WHERE c = 1;");
+    for git in ["init -q", "add src", "-c user.name=t -c user.email=t@example.org commit -qm first"]
+    {
+        Output::of(demo.command("git").args(git.split(' '))).exits(0);
+    }
+    demo.edit("src/q.sql", "WHERE b = 1", "\r\nwhere b=1");
+    demo.edit("src/q.sql", "c = 1", "c = 2");
+    let report = demo.run("cargo formt list --sql --since HEAD --format json").report();
+    assert_eq!(Vec::from_iter(report.conditions().map(|(_, one)| &one.text)), ["c = 2"]);
+}
+
+#[test]
 fn users_of_the_harness_compile_no_sql_parser() {
     let tree = Fixture::empty().with_manifest("demo");
     tree.write("src/lib.rs", "");

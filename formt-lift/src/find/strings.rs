@@ -3,7 +3,7 @@
 use formt_core::Kind;
 use formt_core::site::{Body, Omission};
 use proc_macro2::TokenTree;
-use syn::{Expr, Macro, Stmt};
+use syn::{Expr, ExprLit, Lit, Macro, Stmt};
 
 use super::identity::Clues;
 use super::{Finder, Phase};
@@ -22,9 +22,7 @@ impl Finder<'_> {
             Expr::MethodCall(call) if EXCUSES.iter().any(|name| call.method == name) => {
                 call.args.iter().for_each(|message| self.claim(message));
             }
-            Expr::Lit(_) | Expr::Macro(_)
-                if !self.strings.claimed.contains(&Text::of(expr).location()) =>
-            {
+            _ if is_string(expr) && !self.strings.claimed.contains(&Text::of(expr).location()) => {
                 let is_constant = matches!(self.context.phase, Phase::Compile | Phase::Both);
                 self.sql(expr, if is_constant { Role::Constant } else { Role::Value }, None);
             }
@@ -67,11 +65,9 @@ impl Finder<'_> {
 
     /// Reads the body of a macro's rule, if that is one string.
     pub(super) fn expansion(&mut self, statements: &[Stmt]) {
-        if let [Stmt::Expr(string @ (Expr::Lit(_) | Expr::Macro(_)), None)] = statements {
+        if let [Stmt::Expr(string, None)] = statements {
+            self.claim(string);
             self.sql(string, Role::Expansion, None);
-            if matches!(string, Expr::Lit(_)) || Text::of(string).has(&["concat"]) {
-                self.claim(string);
-            }
         }
     }
 
@@ -97,8 +93,9 @@ impl Finder<'_> {
         }
     }
 
+    /// Keeps `string` from being read as a value.
     fn claim(&mut self, string: &Expr) {
-        self.strings.claimed.insert(Text::of(string).location());
+        self.strings.claimed.extend(is_string(string).then(|| Text::of(string).location()));
     }
 
     /// Makes sites of the predicates in `string`. With an `omission`, they are only counted.
@@ -122,4 +119,9 @@ impl Finder<'_> {
         }
         self.strings.keep(found, first..self.found.sites.len());
     }
+}
+
+fn is_string(expr: &Expr) -> bool {
+    matches!(expr, Expr::Lit(ExprLit { lit: Lit::Str(_), .. }))
+        || matches!(expr, Expr::Macro(call) if macros::name(&call.mac) == "concat")
 }

@@ -307,7 +307,7 @@ impl Visit<'_> for Walk {
         let name = macros::name(call);
         let arguments = match Family::of(&name) {
             Some(Family::Standard | Family::List) => Arguments::list(call.tokens.clone()),
-            Some(Family::Assertion) if name.starts_with("assert") => {
+            Some(Family::Assertion) if ["assert", "assert_eq", "assert_ne"].contains(&&*name) => {
                 Arguments::list(call.tokens.clone())
             }
             Some(Family::Clauses) => Arguments::clauses(call.tokens.clone()),

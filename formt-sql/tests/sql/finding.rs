@@ -57,6 +57,7 @@ fn each_clause_is_found_at_any_depth() {
         ),
         ("PRAGMA journal_mode = WAL; select id from users where active", "active"),
         ("SELECT DISTINCT ON (a) a FROM t WHERE b = $1 FOR UPDATE SKIP LOCKED", "b = $1"),
+        ("SELECT 1 FROM t CROSS JOIN u UNION SELECT DISTINCT ON (a) a FROM v", ""),
         ("DELETE FROM t WHERE CURRENT OF c", ""),
     ]);
 }
@@ -76,6 +77,7 @@ fn an_operand_ends_where_the_database_ends_it() {
         ["`order` = 'it\\'s'", "b <=> ?"],
         ["data ? 'key'", "data->>'é' = $1"],
         ["t.end > t.offset", "left(a, 1) = right(b, 1)"],
+        ["end > ?", "start < end"],
         ["a = :limit", "b > now() - INTERVAL '1 day'"],
         ["a = b COLLATE NOCASE", "\"where\" GLOB '*'"],
     ] {
@@ -129,6 +131,8 @@ fn the_pieces_of_a_statement_are_sql_too() {
         ("SELECT * FROM t WHERE 1 = 1", ""),
         (" AND tenant = ?{}", "tenant = ?{}"),
         (" and (a = $2 or b)", "a = $2 | b"),
+        (" AND a = $", "SqlSyntax: a = $"),
+        ("SELECT * FROM t WHERE a = 1 AND b ", "a = 1"),
         (" AND a = 1 OR b = 2", "SqlSyntax: a = 1 OR b = 2"),
         ("SELECT * FROM t WHERE a = 1 AND b = ", "a = 1; SqlSyntax: b ="),
     ]);
