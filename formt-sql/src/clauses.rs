@@ -107,7 +107,7 @@ fn clauses(statement: &Statement<'_>) -> Vec<Clause> {
             // PostgreSQL runs a full join only on equalities.
             ON => level.joins.pop().into_iter().for_each(|is_full| add(Candidate::Pair, is_full)),
             USING => _ = level.joins.pop(),
-            JOIN => {
+            JOIN | Keyword::STRAIGHT_JOIN => {
                 let words = (0..at).rev().take_while(|&before| {
                     statement.is_among(before, "CROSS FULL INNER LEFT NATURAL OUTER RIGHT")
                 });

@@ -15,7 +15,7 @@ const STATEMENTS: &str =
 const PIECES: &str = "AND CASE FROM HAVING INNER JOIN LEFT OR RIGHT WHERE";
 
 /// A text with none of these words has no predicate.
-const CLAUSES: &str = "AND HAVING JOIN OR WHEN WHERE";
+const CLAUSES: &str = "AND HAVING JOIN OR STRAIGHT_JOIN WHEN WHERE";
 
 /// A quick test, which spares most strings the parser.
 pub(crate) fn may_have_predicate(&Text { text, holes, is_sql }: &Text<'_>) -> bool {

@@ -6,7 +6,7 @@ use formt_core::Doubt;
 use formt_engine::{Case, OnFailure};
 use formt_judge::{Ending, Hearing, Settings, Source, Sources};
 use formt_report::formats::Palette;
-use formt_report::words::count;
+use formt_report::words::{count, sql_hint};
 use formt_report::{Exit, Failure, Outcome, Report, Shard};
 
 use super::conclude::conclude;
@@ -234,8 +234,8 @@ fn nothing_to_mutate(args: &RunArgs, report: &Report) -> Fault {
         .conditions()
         .find_map(|(spec, condition)| Some((&spec.file, condition.skipped.as_ref()?)));
     Fault::usage(match (args.select.describe(), skipped) {
-        _ if report.summary.sql > 0 => "there is no condition but in SQL; `--sql` mutates that, on your tests' database".to_owned(),
-        (Some(flags), _) => format!("`{flags}` leaves no mutant; `cargo formt list` shows what there is"),
+        (None, _) if report.summary.sql > 0 => "there is no condition but in SQL; `--sql` mutates that, on your tests' database".to_owned(),
+        (Some(flags), _) => format!("`{flags}` leaves no mutant; `cargo formt list` shows what there is{}", sql_hint(&report.summary)),
         (None, Some((file, reason))) => format!("there is no mutant, as every condition is skipped; in {file}: {reason}"),
         (None, None) => "there is no condition in the code that was built; check the packages, features and exclusions".to_owned(),
     })

@@ -58,6 +58,7 @@ fn each_clause_is_found_at_any_depth() {
         ("PRAGMA journal_mode = WAL; select id from users where active", "active"),
         ("SELECT DISTINCT ON (a) a FROM t WHERE b = $1 FOR UPDATE SKIP LOCKED", "b = $1"),
         ("SELECT 1 FROM t CROSS JOIN u UNION SELECT DISTINCT ON (a) a FROM v", ""),
+        ("SELECT 1 FROM t STRAIGHT_JOIN u ON a = b", "a = b"),
         ("DELETE FROM t WHERE CURRENT OF c", ""),
     ]);
 }
