@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use formt_core::Doubt;
+use formt_core::site::Omission;
 use formt_engine::{Case, OnFailure};
 use formt_judge::{Ending, Hearing, Settings, Source, Sources};
 use formt_report::formats::Palette;
@@ -237,6 +238,9 @@ fn nothing_to_mutate(args: &RunArgs, report: &Report) -> Fault {
         (None, _) if report.summary.sql > 0 => "there is no condition but in SQL; `--sql` mutates that, on your tests' database".to_owned(),
         (Some(flags), _) => format!("`{flags}` leaves no mutant; `cargo formt list` shows what there is{}", sql_hint(&report.summary)),
         (None, Some((file, reason))) => format!("there is no mutant, as every condition is skipped; in {file}: {reason}"),
-        (None, None) => "there is no condition in the code that was built; check the packages, features and exclusions".to_owned(),
+        (None, None) => match report.unexamined.iter().find(|one| one.reason == Omission::CheckedSql) {
+            Some(one) => format!("there is no mutant; decisions {} are not examined, as in {}", one.reason.describe(), one.file),
+            None => "there is no condition in the code that was built; check the packages, features and exclusions".to_owned(),
+        },
     })
 }

@@ -116,6 +116,13 @@ fn since_keeps_the_predicates_that_have_changed() {
 }
 
 #[test]
+fn a_crate_with_only_checked_queries_is_told_why_it_has_no_mutant() {
+    let source = r#"use std::concat as query; pub fn q() -> &'static str { query!("DELETE FROM t WHERE a") }"#;
+    let run = Fixture::library(source).run("cargo formt --lib --sql").exits(2);
+    run.says("checks at compile time are not examined, as in src/lib.rs");
+}
+
+#[test]
 fn users_of_the_harness_compile_no_sql_parser() {
     let tree = Fixture::empty().with_manifest("demo");
     tree.write("src/lib.rs", "");
