@@ -121,11 +121,14 @@ export class App {
 
   /** Draws the canvas before the browser next shows the page, once however often it is asked. */
   redraw() {
-    this.pending ||= requestAnimationFrame(() => {
-      this.pending = 0;
-      this.painter.paint(this.scene.root, this.selected, this.camera);
-      paintSignposts(this.painter, this.scene, this.camera);
-    });
+    this.pending ||= requestAnimationFrame(() => this.#paint());
+  }
+
+  #paint() {
+    cancelAnimationFrame(this.pending);
+    this.pending = 0;
+    this.painter.paint(this.scene.root, this.selected, this.camera);
+    paintSignposts(this.painter, this.scene, this.camera);
   }
 
   #arrange() {
@@ -173,7 +176,8 @@ export class App {
     const { camera, scene } = this;
     const isExploring = camera.width > 1 && camera.scale > 1.01 * camera.scaleFor(scene.root);
     Object.assign(camera, { width, height });
-    if (isExploring) this.redraw();
-    else this.#reveal(false);
+    if (!isExploring) this.#reveal(false);
+    // A new size clears the canvas, which would be black until the next frame.
+    this.#paint();
   }
 }

@@ -11,14 +11,13 @@ use formt_core::Form;
 use super::solver::Solver;
 use crate::circuit::{Circuit, Net};
 
-/// How much of the circuit a miter has, and how long it may search.
+/// How much of the circuit a miter has.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(super) struct Extent {
     /// The most gates after the mutated one. A change that gets past them counts as seen.
     pub after: usize,
     /// The most other gates. The nets before them may have any value.
     pub before: usize,
-    pub conflicts: usize,
 }
 
 pub(super) enum Answer {
@@ -26,7 +25,7 @@ pub(super) enum Answer {
     Equivalent,
     /// These values of inputs do, whatever the others are.
     Shown(Vec<(Net, bool)>),
-    /// It takes more effort to tell.
+    /// It takes more of the circuit, or more conflicts, to tell.
     Open,
 }
 
@@ -39,26 +38,30 @@ pub(super) struct Miter<'a> {
     /// Whether nothing is left out. Leaving something out only adds solutions, so a proof that
     /// there is none holds either way.
     is_exact: bool,
-    conflicts: usize,
 }
 
 impl<'a> Miter<'a> {
     /// The miter for the gate that drives `origin`.
-    pub(super) fn new(circuit: &'a Circuit, origin: Net, effort: Effort) -> Self {
-        let (solver, plain, conflicts) = (Solver::new(), HashMap::new(), effort.conflicts);
-        let mut miter = Self { circuit, origin, solver, plain, is_exact: true, conflicts };
-        let cone = miter.cone(effort.after);
-        miter.encode_plain(&cone, effort.before);
+    pub(super) fn new(circuit: &'a Circuit, origin: Net, extent: Extent) -> Self {
+        let (solver, plain) = (Solver::new(), HashMap::new());
+        let mut miter = Self { circuit, origin, solver, plain, is_exact: true };
+        let cone = miter.cone(extent.after);
+        miter.encode_plain(&cone, extent.before);
         miter.encode_change(&cone);
         miter
     }
 
+    /// How many nets of the circuit it has.
+    pub(super) fn nets(&self) -> usize {
+        self.plain.len()
+    }
+
     /// Looks for inputs on which the gate shows at an output if its form is `mutant`.
-    pub(super) fn ask(&mut self, mutant: &Form) -> Answer {
+    pub(super) fn ask(&mut self, mutant: &Form, conflicts: usize) -> Answer {
         let value = self.solver.form(mutant, &self.pins(self.origin, &BTreeMap::new()));
         let goal = self.solver.variable();
         self.solver.require_difference(goal, value, self.plain[&self.origin]);
-        let answer = match self.solver.solve(goal, self.conflicts) {
+        let answer = match self.solver.solve(goal, conflicts) {
             Some(false) => Answer::Equivalent,
             Some(true) if self.is_exact => {
                 let value = |net| Some((net, self.solver.holds(*self.plain.get(&net)?)));

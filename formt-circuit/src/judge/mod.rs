@@ -17,9 +17,7 @@ use crate::circuit::{Circuit, Vector};
 use crate::simulator::{LANES, Simulator, Witness};
 use crate::vectors::{Row, Vectors};
 use mutants::Mutants;
-
-/// The solver gives up on a mutant after so many conflicts.
-const CONFLICTS: usize = 100_000;
+use search::Patience;
 
 /// So many failing vectors are explained, and so many wrong outputs of each.
 const MOST_TOLD: usize = 10;
@@ -48,14 +46,14 @@ impl Circuit {
     /// Makes each gate's mutants, and judges them by `vectors`. A mutant is killed when a primary
     /// output changes, and equivalent when no input can change one.
     pub fn judge(&self, vectors: &Vectors, operators: &[Operator]) -> Judgement {
-        self.judge_within(vectors, operators, CONFLICTS)
+        self.judge_within(vectors, operators, Patience::FULL)
     }
 
     fn judge_within(
         &self,
         vectors: &Vectors,
         operators: &[Operator],
-        conflicts: usize,
+        patience: Patience,
     ) -> Judgement {
         let mutants = Mutants::new(self, operators);
         let simulator = &mut Simulator::new(self);
@@ -70,7 +68,7 @@ impl Circuit {
             fates[mutant] = Fate::Killed(passing[vector], witness);
         });
 
-        let findings = search::search(&mutants, simulator, open.clone(), conflicts);
+        let findings = search::search(&mutants, simulator, open.clone(), patience);
         findings.equivalent.iter().for_each(|&mutant| fates[mutant] = Fate::Equivalent);
         open.retain(|mutant| !findings.equivalent.contains(mutant));
         let missing = pack::pack(&mutants, simulator, findings.killable);
@@ -161,19 +159,16 @@ mod tests {
 
     #[test]
     fn a_mutant_on_which_the_solver_gives_up_is_skipped() {
-        // Both sides are the same parity, so `y` is always 0. That takes some search to prove.
-        let text =
-            "INPUT(a, b, c, d)\nOUTPUT(y)\np = XOR(a, b, c, d)\nq = XOR(c, a, d, b)\ny = XOR(p, q)";
-        let circuit =
-            Circuit::parse(Netlist::Bench, "f.bench", &format!("{text}\nOUTPUT(z)\nz = AND(y, a)"));
-        let circuit = circuit.unwrap();
-        let last = |conflicts| {
-            let judgement =
-                circuit.judge_within(&Vectors::default(), &[Operator::Force], conflicts);
-            let (_, and) = judgement.outcome.report.conditions().last().unwrap();
-            and.mutants.last().map(|mutant| (mutant.verdict, mutant.cause))
+        // `y` is always 1, for a reason that is too far away for a local proof.
+        let chain: String = (0..200).map(|net| format!("n{} = BUFF(n{net})\n", net + 1)).collect();
+        let text = format!("INPUT(a)\nOUTPUT(y)\nn0 = NOT(a)\n{chain}y = OR(a, n200)");
+        let circuit = Circuit::parse(Netlist::Bench, "f.bench", &text).unwrap();
+        let stuck_at_1 = |patience| {
+            let judgement = circuit.judge_within(&Vectors::default(), &[Operator::Force], patience);
+            let (_, or) = judgement.outcome.report.conditions().last().unwrap();
+            (or.mutants[0].verdict, or.mutants[0].cause)
         };
-        assert_eq!(last(0), Some((Verdict::Skipped, Some(Cause::Undecided))));
-        assert_eq!(last(CONFLICTS), Some((Verdict::Equivalent, None)));
+        assert_eq!(stuck_at_1(Patience(0)), (Verdict::Skipped, Some(Cause::Undecided)));
+        assert_eq!(stuck_at_1(Patience::FULL), (Verdict::Equivalent, None));
     }
 }

@@ -19,7 +19,7 @@ const MAX_PINS: usize = 1_000;
 /// The most gates.
 const MAX_GATES: usize = 100_000;
 /// The most operands and marks in all forms together.
-const MAX_NODES: usize = 500_000;
+const MAX_NODES: usize = 300_000;
 /// The most nets, which bounds what wide buses can declare.
 const MAX_NETS: usize = 1_000_000;
 /// The most bytes in all excerpts together. Only gates that share very long lines get there.

@@ -17,7 +17,7 @@ impl Source<'_> {
     pub(super) fn stateful(&self, part: &str) -> Error {
         let cut = match Netlist::of(Path::new(self.name)) {
             Some(Netlist::Bench) => self.abc("comb; "),
-            _ => self.yosys("async2sync; dffunmap; expose -evert t:*DFF* t:*DLATCH* t:*_FF_; "),
+            _ => self.yosys("rename -enumerate -pattern cut%; expose -evert t:*FF* t:*LATCH*; "),
         };
         self.error(
             part,

@@ -20,7 +20,7 @@ const MOST_TITLES: usize = 30;
 const LABELS: [&str; 10] = ["", "#", "case", "id", "index", "name", "no", "row", "test", "vector"];
 
 /// Headings of a column that is only for people.
-const REMARKS: [&str; 6] = ["comment", "comments", "description", "note", "notes", "remark"];
+const REMARKS: [&str; 4] = ["comment", "description", "note", "remark"];
 
 /// The row that names the most inputs.
 pub(super) struct Header<'a> {
@@ -127,7 +127,7 @@ impl Ports {
                     *roles.iter().find(|&&it| taken.insert(it)).unwrap_or(&Role::Repeated)
                 }
                 None if LABELS.contains(&lower.trim_end_matches('.')) => Role::Label,
-                None if REMARKS.contains(&lower.as_str()) => Role::Remark,
+                None if REMARKS.contains(&lower.trim_end_matches('s')) => Role::Remark,
                 None => Role::Unknown,
             }
         };
@@ -236,16 +236,17 @@ impl<'a> Reader<'a> {
 
 /// The value of a cell that holds a bit. It has none if either will do.
 fn bit(text: &str) -> Option<Option<bool>> {
-    // A column may be formatted with decimals, or as text.
-    let number = match text.split_once(['.', ',']) {
-        Some((whole, decimals)) if !whole.is_empty() && decimals.chars().all(|c| c == '0') => whole,
-        _ => text.trim_start_matches(['\'', '=']).trim_matches('"'),
-    };
-    match number.to_ascii_lowercase().as_str() {
+    // A column may be formatted as text, or with decimals.
+    let plain = text.trim_start_matches(['\'', '=']).trim_matches('"').to_ascii_lowercase();
+    match plain.as_str() {
         "0" | "false" => Some(Some(false)),
         "1" | "true" => Some(Some(true)),
         "" | "x" | "-" => Some(None),
-        _ => None,
+        _ if !plain.contains(['.', ',', 'e']) => None,
+        _ => {
+            let number: f64 = plain.replace(',', ".").parse().ok()?;
+            [0.0, 1.0].contains(&number).then_some(Some(number == 1.0))
+        }
     }
 }
 

@@ -63,6 +63,7 @@ fn verilogs_operators_have_their_precedence() {
         ("a ? b : c ? 0 : 1", "10100011"),
         ("~&{a, b} & ^{b, c}", "01100100"),
         ("{a, b, c} == 3'd6 || {b, c} == 1", "01000110"),
+        ("{a, b, c} == {{2{c}}, b}", "10000001"),
         ("!{a, b} | 1'b0", "11000000"),
     ] {
         let circuit = circuit("f.v", &module(&format!("assign y = {expression};")));
@@ -171,7 +172,7 @@ fn what_is_past_a_limit_is_refused() {
         (bench(format!("y = AND({})", pins(1_001))), "3:1: this gate has more than 1000 pins"),
         (bench(format!("y = XOR({})", pins(200))), "3:5: this gate's form has more than 50000"),
         (gates(100_001, "NOT(a)"), "100003:1: the circuit has more than 100000 gates"),
-        (gates(99, &format!("XOR({})", pins(64))), " … more than 500000 operands and marks"),
+        (gates(99, &format!("XOR({})", pins(64))), " … more than 300000 operands and marks"),
     ] {
         refuses("f.bench", &text, expected);
     }

@@ -3,6 +3,8 @@
 //! Verilog widens each operand to the widest around it, so that `~a == 0` is never true. Whatever
 //! depends on that rule is refused, and so nothing here needs it.
 
+use std::num::NonZeroUsize;
+
 use formt_core::Form;
 use formt_core::notation::{MAX_DEPTH, MAX_SIZE};
 
@@ -181,7 +183,10 @@ impl<'a> Parser<'a, '_> {
     fn concatenation(&mut self) -> Result<Vec<Bit>> {
         let (mut bits, mut size) = (Vec::new(), 0);
         self.list(|parser| {
-            let part = parser.expression()?;
+            let mut part = parser.expression()?;
+            if parser.tokens.peek() == "{" {
+                part = parser.replication(part.at)?;
+            }
             parser.require_size(&part)?;
             parser.weigh(&part, &mut size)?;
             bits.extend(part.bits);
@@ -189,6 +194,17 @@ impl<'a> Parser<'a, '_> {
         })?;
         self.tokens.expect("}")?;
         Ok(bits)
+    }
+
+    /// What follows `count` in `{2{a}}`.
+    fn replication(&mut self, count: &'a str) -> Result<Value<'a>> {
+        let times: NonZeroUsize =
+            count.parse().map_err(|_| self.source.behavioural(count, "is no plain count"))?;
+        let once = self.nested(Self::primary)?;
+        let mut size = 0;
+        (0..times.get()).try_for_each(|_| self.weigh(&once, &mut size))?;
+        let bits = std::iter::repeat_n(once.bits, times.get()).flatten().collect();
+        Ok(Value { bits, width: Width::Plain, at: self.tokens.since(count) })
     }
 
     /// The result of an operator that starts at `first`, and whose widest operand has `width`.

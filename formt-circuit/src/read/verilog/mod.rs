@@ -140,8 +140,7 @@ impl<'a> Parser<'a, '_> {
             && self.tokens.eat("(")?
             && (self.tokens.eat("posedge")? || self.tokens.eat("negedge")?);
         Err(if is_clocked {
-            self.tokens.take()?;
-            self.tokens.eat(")")?;
+            while !matches!(self.tokens.take()?, ")" | "") {}
             self.source.stateful(self.tokens.since(word))
         } else {
             self.source.behavioural(word, "is behavioural Verilog")
