@@ -1,6 +1,8 @@
 // Times the page on maps of 10,000 forms. It fails if a map takes 2 s to draw, or a zoom step 100 ms.
+// Each argument is a netlist, whose map is timed too.
 
 import { statSync } from "node:fs";
+import { basename, resolve } from "node:path";
 import { launch, settled } from "./support/chromium.js";
 import { logic, map } from "./support/formt.js";
 import { form, random, spec } from "./support/generate.js";
@@ -18,7 +20,16 @@ for (const conditions of [2000, 100, 2]) {
   const specs = Array.from({ length: conditions }, (_, index) =>
     spec(`s${index}`, form(FORMS / conditions, names, below), 8, below),
   );
-  const url = map(logic(specs.join("")));
+  await time(`${conditions} × ${FORMS / conditions} forms`, map(logic(specs.join(""))));
+}
+for (const netlist of process.argv.slice(2)) {
+  await time(basename(netlist), map(["logic", resolve(netlist)]));
+}
+await browser.close();
+console.table(rows);
+
+/** Adds a row for each view of a map. */
+async function time(name, url) {
   for (const view of ["deletion", "addition"]) {
     const loads = [];
     while (loads.length < LOADS) loads.push(await measure(`${url}#view=${view}`));
@@ -27,7 +38,7 @@ for (const conditions of [2000, 100, 2]) {
     const slowestZoom = Math.max(
       ...loads[0].zooms.map((_, step) => median(loads.map((load) => load.zooms[step]))),
     );
-    rows[`${conditions} × ${FORMS / conditions} forms, ${view}`] = {
+    rows[`${name}, ${view}`] = {
       "page, MB": Math.round(statSync(new URL(url)).size / 1e6),
       "draw, ms": Math.round(draw),
       "median zoom, ms": Math.round(median(zooms)),
@@ -36,8 +47,6 @@ for (const conditions of [2000, 100, 2]) {
     if (draw >= LIMITS.draw || slowestZoom >= LIMITS.zoom) process.exitCode = 1;
   }
 }
-await browser.close();
-console.table(rows);
 
 /** Loads a map in a new page, then zooms all the way in and out again. */
 async function measure(url) {

@@ -15,7 +15,7 @@ use crate::circuit::{Circuit, Net, Vector, digits};
 use crate::simulator::Witness;
 
 /// Every vector reaches every gate. All gates together list at most about so many.
-const MOST_REACHES: usize = 4_000_000;
+const MOST_REACHES: usize = 1_000_000;
 
 /// Advice names up to so many inputs. Where more matter, it gives a whole vector.
 const MOST_NAMED: usize = 8;

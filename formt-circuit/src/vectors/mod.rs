@@ -48,7 +48,7 @@ impl Vectors {
         let mut reader =
             Reader { circuit, source: &source, file: name.into(), vectors: Self::default() };
         match table::Header::find(circuit, text) {
-            Some(header) if header.is_certain(circuit, name) => reader.table(&header),
+            Some(header) if header.is_certain(circuit, &source) => reader.table(&header),
             _ => reader.rows(),
         }?;
         Ok(reader.vectors)

@@ -8,7 +8,7 @@ use formt_report::{Place, Warning};
 
 use super::{Layout, Reader};
 use crate::circuit::Circuit;
-use crate::source::Result;
+use crate::source::{Result, Source};
 
 /// What may stand between cells. Which one does depends on the spreadsheet's language.
 const SEPARATORS: [u8; 5] = *b",;\t| ";
@@ -77,13 +77,15 @@ impl<'a> Header<'a> {
         named.min_by_key(|header| circuit.inputs - header.inputs())
     }
 
-    /// Whether the file `name` is a table, and no list of rows that mentions an input.
-    pub(super) fn is_certain(&self, circuit: &Circuit, name: &str) -> bool {
+    /// Whether `source` is a table, and no list of rows that mentions an input.
+    pub(super) fn is_certain(&self, circuit: &Circuit, source: &Source<'_>) -> bool {
         let is_comment = self.cells[0].text.starts_with(['*', '#', '/']);
-        match Layout::of(name.as_ref()) {
+        // ATALANTA lists the inputs too, under a heading.
+        let has_heading =
+            source.text.lines().take(MOST_TITLES).any(|line| line.trim_start().starts_with('*'));
+        match Layout::of(source.name.as_ref()) {
             Ok(Layout::Table(_)) => true,
-            // ATALANTA lists the inputs too, though not in the first line.
-            _ => self.inputs() == circuit.inputs && self.titles == 0 && !is_comment,
+            _ => self.inputs() == circuit.inputs && !has_heading && !is_comment,
         }
     }
 

@@ -34,7 +34,7 @@ const SPELLINGS: [(&str, &str); 12] = [
     ("v.csv", "1,0,0,1,0\n0,1,1,0,Z"),
     ("v.csv", "a,b,cin,sum,cout\n1,0,0\n0,1,1,-,Z,,"),
     ("v.txt", "a\tb\tcin\tcout\n1\t0\t0\t0\n0\t1\t1\tZ"),
-    ("v", "a  b  cin  cout\n1  0  0    0\n0  1  1    Z"),
+    ("v", "# The adder\na  b  cin  cout\n1  0  0    0\n0  1  1    Z"),
 ];
 
 #[test]

@@ -11,8 +11,8 @@ use crate::sandbox::{Sandbox, repository};
 /// The ISCAS-85 circuits, which are not part of this repository.
 const ISCAS: [u32; 11] = [17, 432, 499, 880, 1355, 1908, 2670, 3540, 5315, 6288, 7552];
 
-/// ABC is asked to stop after so many seconds.
-const ABC_SECONDS: u32 = 20;
+/// ABC is stopped after so many seconds.
+const ABC_SECONDS: &str = "20";
 
 pub(super) fn run() -> Result<()> {
     let public = ISCAS.iter().filter_map(|number| {
@@ -48,12 +48,17 @@ fn abc(sandbox: &Sandbox, ours: f64) -> Result<String> {
     if Command::new("berkeley-abc").args(["-c", "quit"]).output().is_err() {
         return Ok(" | not installed".to_owned());
     }
-    let script = format!("read circuit.bench; strash; &get; &fftest -A 2 -b -d -T {ABC_SECONDS}");
-    let mut abc = Command::new("berkeley-abc");
-    let run = sandbox.watch(abc.args(["-c", &script]).current_dir(sandbox.root()), &[0], |_| {})?;
+    let mut abc = Command::new("timeout");
+    abc.args([
+        ABC_SECONDS,
+        "berkeley-abc",
+        "-c",
+        "read circuit.bench; strash; &get; &fftest -A 2 -b -d",
+    ]);
+    let run = sandbox.watch(abc.current_dir(sandbox.root()), &[0, 124], |_| {})?;
     let time = run.time.as_secs_f64();
     if !run.stdout.contains("The problem is UNSAT") {
-        return Ok(format!(" | unfinished after {time:.0} s"));
+        return Ok(format!(" | over {ABC_SECONDS} s"));
     }
     let vectors = word_before(&run.stdout, " test patterns").context("ABC wrote no vectors")?;
     Ok(format!("{vectors} | {time:.2} s, {:.1}×", time / ours))
