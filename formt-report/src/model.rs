@@ -34,7 +34,7 @@ pub struct Report {
     /// What mutants have left behind, where formt cannot undo that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub leftovers: Vec<String>,
-    /// The allowances that match no survivor.
+    /// What to put right in the input, such as an allowance that matches no survivor.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<Warning>,
     /// Every case. Conditions and mutants refer to cases by their index here.
