@@ -4,6 +4,7 @@ use std::path::Path;
 
 use formt_circuit::{Circuit, Judgement, Layout, Netlist, Vector, Vectors};
 use formt_engine::in_parallel;
+use formt_files::Error;
 use formt_files::paths::with_slashes;
 use formt_judge::{Settings, Sources};
 use formt_logic::LogicSpec;
@@ -73,7 +74,7 @@ fn load(args: &LogicArgs) -> Result<Vec<Subject>> {
     for path in &args.files {
         let name = with_slashes(path);
         let Some(format) = Netlist::of(path) else {
-            subjects.extend(formt_logic::load(path, &name)?.into_iter().map(Subject::Spec));
+            subjects.extend(logic_file(path, &name)?.into_iter().map(Subject::Spec));
             continue;
         };
         let (circuit, mut vectors) = (Circuit::load(format, path, &name)?, Vectors::default());
@@ -89,6 +90,19 @@ fn load(args: &LogicArgs) -> Result<Vec<Subject>> {
         subjects.push(Subject::Circuit(circuit, vectors));
     }
     Ok(subjects)
+}
+
+/// A logic file may have any name, so one that is not TOML may have been meant as something else.
+fn logic_file(path: &Path, name: &str) -> Result<Vec<LogicSpec>> {
+    formt_logic::load(path, name).map_err(|error| match error {
+        Error::Input { .. } if path.extension().is_none_or(|ending| ending != "toml") => {
+            Fault::usage(format!(
+                "{error}\nit was read as a logic file; a netlist's name ends in `.bench`, `.blif` \
+                 or `.v`, and vectors follow `--cases`"
+            ))
+        }
+        _ => error.into(),
+    })
 }
 
 /// Where `--write-cases` writes, and how.

@@ -66,6 +66,7 @@ fn no_file_is_written_or_lost_when_something_is_wrong() {
         ("--write-cases comparator.v", 2, "says no format of vectors"),
         ("--cases empty.vec", 2, "empty.vec has no vector"),
         ("rules.toml --cases comparator.csv", 2, "are for one netlist"),
+        ("comparator.csv", 2, "vectors follow `--cases`"),
         ("--cases wrong.vec --write-cases more.vec", 3, "wrong.vec:1:1: `greater` is 0"),
     ] {
         logic(&example, &format!("comparator.v {words}")).exits(code).says(expected);
