@@ -40,8 +40,12 @@ pub use formt_macros::spec;
 pub use formt_macros::plain_spec as spec;
 
 /// Marks a test that judges mutants. It acts as `#[test]` does.
-#[cfg(feature = "probes")]
+#[cfg(all(feature = "probes", debug_assertions, formt_dev_profile))]
 pub use formt_macros::case;
+
+/// Marks a test that judges mutants. It acts as `#[test]` does.
+#[cfg(all(feature = "probes", not(all(debug_assertions, formt_dev_profile))))]
+pub use formt_macros::unmetered_case as case;
 
 /// Marks a test that judges mutants. It acts as `#[test]` does.
 #[cfg(not(feature = "probes"))]
@@ -60,9 +64,12 @@ pub const PROBE_SOURCES: &[(&str, &str)] = &[
     ("mod.rs", include_str!("probe/mod.rs")),
     ("constant.rs", include_str!("probe/constant.rs")),
     ("fast.rs", include_str!("probe/fast.rs")),
+    ("fixed.rs", include_str!("probe/fixed.rs")),
     ("macros.rs", include_str!("probe/macros.rs")),
+    ("meter.rs", include_str!("probe/meter.rs")),
     ("os/inert.rs", include_str!("probe/os/inert.rs")),
     ("os/mod.rs", include_str!("probe/os/mod.rs")),
+    ("os/serve.rs", include_str!("probe/os/serve.rs")),
     ("os/unix.rs", include_str!("probe/os/unix.rs")),
     ("os/windows.rs", include_str!("probe/os/windows.rs")),
     ("outside.rs", include_str!("probe/outside.rs")),
@@ -76,8 +83,8 @@ pub const PROBE_SOURCES: &[(&str, &str)] = &[
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::probe::Gate;
-    pub use crate::registry::{CaseEntry, Panic, SiteEntry, SpecEntry};
+    pub use crate::probe::{Gate, Meter};
+    pub use crate::registry::{CaseEntry, Panic, RoutineEntry, SiteEntry, SpecEntry};
     pub use crate::turn::Turn;
     pub use inventory;
     pub use std::process::Termination;

@@ -29,6 +29,15 @@ pub struct SiteEntry {
     pub description: &'static str,
 }
 
+/// A function with a meter, in a spec or a case.
+#[derive(Debug)]
+pub struct RoutineEntry {
+    /// The source file, as the compiler was given it.
+    pub file: &'static str,
+    /// The lifter's description of it.
+    pub description: &'static str,
+}
+
 /// A function with `#[formt::case]`.
 #[derive(Debug)]
 pub struct CaseEntry {
@@ -57,6 +66,7 @@ pub enum Panic {
 
 inventory::collect!(SpecEntry);
 inventory::collect!(SiteEntry);
+inventory::collect!(RoutineEntry);
 inventory::collect!(CaseEntry);
 
 /// Registers a spec.
@@ -98,6 +108,18 @@ macro_rules! __site {
     ($spec:literal $description:literal) => {
         $crate::__private::inventory::submit!($crate::__private::SiteEntry {
             spec: $spec,
+            description: $description,
+        });
+    };
+}
+
+/// Registers a function that has a meter.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __routine {
+    ($file:literal $description:literal) => {
+        $crate::__private::inventory::submit!($crate::__private::RoutineEntry {
+            file: $file,
             description: $description,
         });
     };

@@ -1,9 +1,9 @@
-//! Progress on stderr: a bar in a terminal, and a line for each phase elsewhere.
+//! Progress on stderr: a bar in a terminal, and elsewhere a line for each phase and now and then.
 
 use std::time::Duration;
 
 use formt_engine::Phase;
-use formt_judge::{Progress, describe};
+use formt_judge::{Progress, Status, describe};
 use formt_report::formats::Palette;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -35,16 +35,9 @@ impl Bar {
         self.bar.suspend(|| exit::say(&self.palette.line(label, text)));
     }
 
-    /// A line that `--quiet` leaves out.
-    fn chat(&self, label: &str, text: &str) {
-        if !self.is_quiet {
-            self.tell(label, text);
-        }
-    }
-
     fn start(&self, template: &str, message: &str, line: &str) {
         if self.bar.is_hidden() {
-            self.chat("formt", line);
+            self.say("formt", line);
         } else if let Ok(style) = ProgressStyle::with_template(template) {
             self.bar.set_style(style.progress_chars("=> "));
             self.bar.set_message(message.to_owned());
@@ -58,15 +51,22 @@ impl Progress for Bar {
         if steps > 0 {
             self.bar.set_length(steps as u64);
             let line = format!("{} ({steps})", describe(phase));
-            self.start("{msg} [{bar:30}] {pos}/{len}, {eta} left", describe(phase), &line);
+            self.start(&format!("{} [{{bar:30}}] {{wide_msg}}", describe(phase)), "", &line);
         }
     }
 
-    fn advance(&self) {
-        self.bar.inc(1);
+    fn show(&self, status: &Status) {
+        let slowest = status.slowest.iter().map(|cases| format!("; slowest: {cases}"));
+        self.bar.set_position(status.done as u64);
+        self.bar.set_message(status.extent() + &String::from_iter(slowest));
+        if self.bar.is_hidden() && status.is_due {
+            self.say("formt", &status.to_string());
+        }
     }
 
-    fn found(&self, what: &str) {
-        self.chat("found", what);
+    fn say(&self, label: &str, text: &str) {
+        if !self.is_quiet {
+            self.tell(label, text);
+        }
     }
 }

@@ -38,6 +38,8 @@ pub enum Doubt {
     BuildTime,
     /// A constant may use the code, and it was not rebuilt with the mutant.
     Constant,
+    /// The run was stopped first.
+    NotJudged,
     /// The solver found neither an input that shows it nor a proof that there is none.
     Undecided,
 }
@@ -94,6 +96,8 @@ pub enum Cause {
     ConstantFailed,
     /// Skipped: a constant may use the code, and only a rebuild could mutate that.
     Constant,
+    /// Skipped: the run was stopped first.
+    NotJudged,
     /// Skipped: no case kills it, and the solver gave up on whether one could.
     Undecided,
 }
@@ -134,6 +138,7 @@ impl Ruling {
             Self::Skipped(Doubt::WritesToProject(_)) => Cause::WritesToProject,
             Self::Skipped(Doubt::BuildTime) => Cause::BuildTime,
             Self::Skipped(Doubt::Constant) => Cause::Constant,
+            Self::Skipped(Doubt::NotJudged) => Cause::NotJudged,
             Self::Skipped(Doubt::Undecided) => Cause::Undecided,
         }
     }
@@ -163,7 +168,7 @@ impl Cause {
         match self {
             Self::CaseFailed => "a case failed",
             Self::EndlessLoop => "endless loop",
-            Self::Timeout => "timed out (a deadlock, or a loop with no condition in it)",
+            Self::Timeout => "timed out, as in a deadlock",
             Self::OutOfMemory => "runaway allocation",
             Self::StackOverflow => "stack overflow",
             Self::Abort => "abort",
@@ -177,6 +182,7 @@ impl Cause {
             Self::WritesToProject => "it was stopped before it wrote to the project itself",
             Self::ConstantFailed => "a constant no longer compiles",
             Self::Constant => "a constant may use the code, and only a rebuild can mutate that",
+            Self::NotJudged => "the run was stopped before it was judged",
             Self::Undecided => "no case kills it, and the solver gave up on whether one could",
         }
     }

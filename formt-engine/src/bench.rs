@@ -4,19 +4,22 @@
 //! behind. So each such run starts a new *era*, and a case's failure counts only if the case has
 //! passed unmutated in the same era.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, RwLock};
 
-use formt::protocol::Task;
+use formt::protocol::{Limit, Task};
 use formt_core::Cause;
-use formt_files::Error;
 
-use crate::case::Case;
-use crate::launch::{Budget, Isolation, Launch, Launcher, Request, Run, RunEnd};
+use crate::basis::{Footprint, Surveyor};
+use crate::brake::Halt;
+use crate::evidence::{Kill, Pass};
+use crate::launch::{Isolation, Launch, Request, Run, RunEnd};
 use crate::pool::lock;
 use crate::process::Limits;
 use crate::record::Recording;
+use crate::run::Setup;
 use crate::wiring::Wiring;
 
 /// A case that has once failed unmutated has to pass this many times in a row.
@@ -24,11 +27,8 @@ pub(crate) const MOST_RECHECKS: u32 = 5;
 
 /// Where cases run.
 pub(crate) struct Bench<'a> {
-    cases: &'a [Case],
-    launcher: &'a dyn Launcher,
-    budget: Budget,
-    /// The user has declared that cases do not disturb each other.
-    overlap: bool,
+    setup: Setup<'a>,
+    surveyor: Surveyor,
     /// A run that is not sealed has gone beside others, so each failure is repeated alone.
     has_overlapped: AtomicBool,
     floor: RwLock<()>,
@@ -49,38 +49,41 @@ pub(crate) enum Lapse {
 
 /// What one case made of one mutant.
 pub(crate) enum Attempt {
-    Passed,
-    Killed(Cause),
+    Passed(Pass),
+    Killed(Kill),
     /// The case has a [`Lapse`].
     Lapsed,
     /// The run was stopped before it wrote to this path.
     Refused(PathBuf),
 }
 
+/// What is expected of an attempt. A right guess saves a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Expectation {
+    /// The case will kill, so it is vouched for at once.
+    pub kills: bool,
+    /// The condition's outcomes will be asked for, so they are followed.
+    pub is_followed: bool,
+}
+
 /// One case, ready to run with or without one mutant.
 #[derive(Clone, Copy)]
 struct Pairing<'a> {
+    recording: &'a Recording,
     case: usize,
     limits: Limits,
     mutated: Task<'a>,
 }
 
 impl<'a> Bench<'a> {
-    pub(crate) fn new(
-        cases: &'a [Case],
-        launcher: &'a dyn Launcher,
-        budget: Budget,
-        overlap: bool,
-    ) -> Self {
+    pub(crate) fn new(setup: Setup<'a>) -> Self {
         Self {
-            cases,
-            launcher,
-            budget,
-            overlap,
+            setup,
+            surveyor: setup.basis.map(Surveyor::new).unwrap_or_default(),
             has_overlapped: AtomicBool::new(false),
             floor: RwLock::new(()),
             era: AtomicU64::new(0),
-            vouched: cases.iter().map(|_| AtomicU64::new(0)).collect(),
+            vouched: setup.cases.iter().map(|_| AtomicU64::new(0)).collect(),
             lapses: Mutex::default(),
         }
     }
@@ -93,9 +96,9 @@ impl<'a> Bench<'a> {
         task: Task<'_>,
         limits: Limits,
         try_sealed: bool,
-    ) -> Result<(Run, Isolation), Error> {
+    ) -> Result<(Run, Isolation), Halt> {
         let request = |isolation| Request { cases, task, limits, isolation };
-        let shared = [(try_sealed, Isolation::Sealed), (self.overlap, Isolation::Beside)];
+        let shared = [(try_sealed, Isolation::Sealed), (self.setup.overlap, Isolation::Beside)];
         for (_, isolation) in shared.into_iter().filter(|(is_open, _)| *is_open) {
             let _floor = self.floor.read().unwrap_or_else(PoisonError::into_inner);
             match self.launch(request(isolation))? {
@@ -109,49 +112,70 @@ impl<'a> Bench<'a> {
         Ok((self.alone(cases, task, limits)?, Isolation::Alone))
     }
 
-    /// Whether all of `cases` pass under `mutant`. A failure here is no verdict.
+    /// Runs sealed. `None` if that does not work.
+    pub(crate) fn sealed(
+        &self,
+        cases: &[usize],
+        task: Task<'_>,
+        limits: Limits,
+    ) -> Result<Option<Run>, Halt> {
+        let _floor = self.floor.read().unwrap_or_else(PoisonError::into_inner);
+        self.launch(Request { cases, task, limits, isolation: Isolation::Sealed })
+    }
+
+    /// `None` unless all of `cases` pass under `mutant`. A failure here is no verdict.
     pub(crate) fn screen(
         &self,
         recording: &Recording,
         cases: &[usize],
         mutant: &Wiring,
-    ) -> Result<bool, Error> {
-        let (limits, evaluations) = recording.limits(self.cases, cases, self.budget);
+        is_followed: bool,
+    ) -> Result<Option<Pass>, Halt> {
+        let (limits, work) = recording.limits(self.setup.cases, cases, self.setup.budget);
         let is_sealed = cases.iter().all(|&case| recording.record(case).is_sealed);
-        if !is_sealed && !self.launcher.undoes_writes() {
+        if !is_sealed && !self.setup.launcher.undoes_writes() {
             // They might pass on what another mutant has left.
-            return Ok(false);
+            return Ok(None);
         }
-        Ok(self.run(cases, mutant.task(evaluations), limits, is_sealed)?.0.passed())
+        let task = mutant.task(work, is_followed);
+        let (run, isolation) = self.run(cases, task, limits, is_sealed)?;
+        Ok(run
+            .passed()
+            .then(|| self.pass(recording, Request { cases, task, limits, isolation }, &run)))
     }
 
-    /// Runs `cases` for the sake of their trace. `task` is given the limit of evaluations.
+    /// Runs `cases` for the sake of their trace. `task` is given the limit.
     pub(crate) fn observe<'t>(
         &self,
         recording: &Recording,
         cases: &[usize],
-        task: impl FnOnce(u64) -> Task<'t>,
-    ) -> Result<Run, Error> {
-        let (limits, evaluations) = recording.limits(self.cases, cases, self.budget);
+        task: impl FnOnce(Limit) -> Task<'t>,
+    ) -> Result<Run, Halt> {
+        let (limits, work) = recording.limits(self.setup.cases, cases, self.setup.budget);
         let is_sealed = cases.iter().all(|&case| recording.record(case).is_sealed);
-        Ok(self.run(cases, task(evaluations), limits, is_sealed)?.0)
+        Ok(self.run(cases, task(work), limits, is_sealed)?.0)
     }
 
-    /// Runs `case` under `mutant`, as often as it takes to be sure. With `expects_kill`, the case
-    /// is vouched for at once, which saves a run if it does kill.
+    /// Runs `case` under `mutant`, as often as it takes to be sure.
     pub(crate) fn attempt(
         &self,
         recording: &Recording,
         case: usize,
         mutant: &Wiring,
-        expects_kill: bool,
-    ) -> Result<Attempt, Error> {
-        let (limits, evaluations) = recording.limits(self.cases, &[case], self.budget);
-        let pairing = Pairing { case, limits, mutated: mutant.task(evaluations) };
+        expectation: Expectation,
+    ) -> Result<Attempt, Halt> {
+        let (limits, work) = recording.limits(self.setup.cases, &[case], self.setup.budget);
+        let pairing = Pairing {
+            recording,
+            case,
+            limits,
+            mutated: mutant.task(work, expectation.is_followed),
+        };
         let is_sealed = recording.record(case).is_sealed;
         // Where nothing is undone, a pass may rest on leftovers too. The unmutated case clears its own.
-        let vouches_first = !is_sealed && (expects_kill || !self.launcher.undoes_writes());
-        if is_sealed || self.overlap {
+        let vouches_first =
+            !is_sealed && (expectation.kills || !self.setup.launcher.undoes_writes());
+        if is_sealed || self.setup.overlap {
             let _floor = self.floor.read().unwrap_or_else(PoisonError::into_inner);
             let isolation = if is_sealed { Isolation::Sealed } else { Isolation::Beside };
             if let Some(attempt) = self.contest(pairing, mutant, isolation, false)? {
@@ -170,10 +194,10 @@ impl<'a> Bench<'a> {
         mutant: &Wiring,
         isolation: Isolation,
         mut vouches_first: bool,
-    ) -> Result<Option<Attempt>, Error> {
-        let Pairing { case, limits, mutated } = pairing;
+    ) -> Result<Option<Attempt>, Halt> {
+        let Pairing { recording, case, limits, mutated } = pairing;
         // The threads of a whole binary may race, so it has to fail twice.
-        let mut needs_repeat = self.cases[case].is_group();
+        let mut needs_repeat = self.setup.cases[case].is_group();
         loop {
             if self.lapse(case).is_some() {
                 return Ok(Some(Attempt::Lapsed));
@@ -185,7 +209,9 @@ impl<'a> Bench<'a> {
             let request = Request { cases: &[case], task: mutated, limits, isolation };
             let Some(run) = self.launch(request)? else { return Ok(None) };
             let cause = match run.end {
-                RunEnd::Passed => return Ok(Some(Attempt::Passed)),
+                RunEnd::Passed => {
+                    return Ok(Some(Attempt::Passed(self.pass(recording, request, &run))));
+                }
                 RunEnd::Refused(path) => return Ok(Some(Attempt::Refused(path))),
                 RunEnd::Failed(cause) => cause,
             };
@@ -194,7 +220,10 @@ impl<'a> Bench<'a> {
             } else if was_vouched && mutant.was_dormant(&run.trace) {
                 lock(&self.lapses).push((case, Lapse::Flaky(run.output)));
             } else if was_vouched && !std::mem::take(&mut needs_repeat) {
-                return Ok(Some(Attempt::Killed(cause)));
+                // What comes after a failed assertion does not matter, but it counts towards a limit.
+                let limiting: &[usize] = if cause == Cause::CaseFailed { &[] } else { &[case] };
+                let footprint = self.footprint_with(recording, limiting, &run);
+                return Ok(Some(Attempt::Killed(Kill { case, cause, footprint })));
             }
             vouches_first = true;
         }
@@ -202,7 +231,7 @@ impl<'a> Bench<'a> {
 
     /// Runs `case` unmutated, and returns whether it can be trusted in this era. Alone, a case
     /// that cannot gets its [`Lapse`].
-    fn vouch(&self, case: usize, limits: Limits, isolation: Isolation) -> Result<bool, Error> {
+    fn vouch(&self, case: usize, limits: Limits, isolation: Isolation) -> Result<bool, Halt> {
         let request = Request { cases: &[case], task: Task::Idle, limits, isolation };
         let passes = self.launch(request)?.is_some_and(|run| run.passed());
         if passes {
@@ -212,7 +241,7 @@ impl<'a> Bench<'a> {
     }
 
     /// `case` has failed unmutated. That failure may have cleared away what a mutant left.
-    fn inquire(&self, case: usize, limits: Limits) -> Result<bool, Error> {
+    fn inquire(&self, case: usize, limits: Limits) -> Result<bool, Halt> {
         let mut run = self.alone(&[case], Task::Idle, limits)?;
         let passes = run.passed();
         for _ in 1..MOST_RECHECKS {
@@ -232,14 +261,30 @@ impl<'a> Bench<'a> {
         Ok(true)
     }
 
-    /// Runs `case` unmutated `times` times, to find out whether it fails at random.
-    pub(crate) fn recheck(
-        &self,
-        recording: &Recording,
-        case: usize,
-        times: u32,
-    ) -> Result<(), Error> {
-        let limits = recording.limits(self.cases, &[case], self.budget).0;
+    /// Runs each of the `due` cases unmutated as often as it says, to find out whether it fails at
+    /// random. Several have to be aloof, and in one binary.
+    pub(crate) fn recheck(&self, recording: &Recording, due: &[(usize, u32)]) -> Result<(), Halt> {
+        if let &[(case, times)] = due {
+            return self.recheck_one(recording, case, times);
+        }
+        for round in 0..MOST_RECHECKS {
+            let left = due.iter().filter(|&&(_, times)| round < times).map(|&(case, _)| case);
+            let cases = Vec::from_iter(left);
+            if cases.is_empty() {
+                break;
+            }
+            let limits = recording.limits(self.setup.cases, &cases, self.setup.budget).0;
+            if !self.sealed(&cases, Task::Idle, limits)?.is_some_and(|run| run.passed()) {
+                // One of them is flaky, and it must not slip through a second time.
+                let each = |&case: &usize| self.recheck_one(recording, case, 8 * MOST_RECHECKS);
+                return cases.iter().try_for_each(each);
+            }
+        }
+        Ok(())
+    }
+
+    fn recheck_one(&self, recording: &Recording, case: usize, times: u32) -> Result<(), Halt> {
+        let limits = recording.limits(self.setup.cases, &[case], self.setup.budget).0;
         for _ in 0..times {
             if self.lapse(case).is_some() {
                 break;
@@ -258,7 +303,42 @@ impl<'a> Bench<'a> {
         Ok(())
     }
 
-    pub(crate) fn lapse(&self, case: usize) -> Option<Lapse> {
+    pub(crate) fn shares_memory(&self, case: usize) -> bool {
+        self.setup.launcher.shares_memory(case)
+    }
+
+    pub(crate) fn check_brake(&self) -> Result<(), Halt> {
+        self.setup.brake.reason().map_or(Ok(()), |_| Err(Halt::Braked))
+    }
+
+    pub(crate) fn footprint(&self, run: &Run) -> Footprint {
+        self.surveyor.footprint(run)
+    }
+
+    /// The footprint of `run`, and those that the recording has for `cases`.
+    fn footprint_with(&self, recording: &Recording, cases: &[usize], run: &Run) -> Footprint {
+        let mut footprint = self.footprint(run);
+        cases.iter().for_each(|&case| footprint.add_all(&recording.record(case).footprint));
+        footprint
+    }
+
+    fn pass(&self, recording: &Recording, request: Request<'_>, run: &Run) -> Pass {
+        let Request { cases, task, isolation, .. } = request;
+        Pass {
+            course: matches!(task, Task::Mutate { is_followed: true, .. })
+                .then_some(run.trace.course),
+            cases: cases.iter().copied().collect(),
+            is_sealed: isolation == Isolation::Sealed,
+            footprint: self.footprint_with(recording, cases, run),
+        }
+    }
+
+    /// The first lapse of each case that has one, in the order of the cases.
+    pub(crate) fn lapses(&self) -> BTreeMap<usize, Lapse> {
+        lock(&self.lapses).iter().rev().cloned().collect()
+    }
+
+    fn lapse(&self, case: usize) -> Option<Lapse> {
         lock(&self.lapses).iter().find(|(own, _)| *own == case).map(|(_, lapse)| lapse.clone())
     }
 
@@ -267,21 +347,27 @@ impl<'a> Bench<'a> {
     }
 
     /// The caller has the floor to itself.
-    fn alone(&self, cases: &[usize], task: Task<'_>, limits: Limits) -> Result<Run, Error> {
+    fn alone(&self, cases: &[usize], task: Task<'_>, limits: Limits) -> Result<Run, Halt> {
         let run = self.launch(Request { cases, task, limits, isolation: Isolation::Alone })?;
         Ok(run.expect("only a sealed run can break its seal"))
     }
 
     /// `None` if the run broke its seal.
-    fn launch(&self, request: Request<'_>) -> Result<Option<Run>, Error> {
+    fn launch(&self, request: Request<'_>) -> Result<Option<Run>, Halt> {
+        self.check_brake()?;
         self.has_overlapped.fetch_or(request.isolation == Isolation::Beside, Relaxed);
-        let launch = self.launcher.launch(request)?;
+        let launch = self.setup.launcher.launch(request)?;
         if request.isolation != Isolation::Sealed && matches!(request.task, Task::Mutate { .. }) {
             self.era.fetch_add(1, Relaxed);
         }
-        Ok(match launch {
-            Launch::Ran(run) => Some(run),
-            Launch::Unsealable => None,
-        })
+        let run = match launch {
+            Launch::Ran(run) => run,
+            Launch::Unsealable => return Ok(None),
+            Launch::Braked => return Err(Halt::Braked),
+        };
+        // The cases of a batch are of about one length.
+        let share = run.time / request.cases.len() as u32;
+        request.cases.iter().for_each(|&case| self.setup.observer.spent(case, share));
+        Ok(Some(run))
     }
 }

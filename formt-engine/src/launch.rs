@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use formt::protocol::Task;
 use formt_core::Cause;
+use formt_core::site::Key;
 use formt_files::Error;
 
 use crate::process::Limits;
@@ -17,6 +18,9 @@ pub trait Launcher: Sync {
 
     /// Whether what a run writes in the project is undone before the next one.
     fn undoes_writes(&self) -> bool;
+
+    /// Whether the tests in the binary of `case` can leave each other anything in their process.
+    fn shares_memory(&self, case: usize) -> bool;
 }
 
 /// One run.
@@ -46,11 +50,14 @@ pub enum Isolation {
 
 /// What came of a [`Request`].
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "nearly every launch has run")]
 pub enum Launch {
     /// It ran.
     Ran(Run),
     /// It cannot run sealed. It has had no effect.
     Unsealable,
+    /// The brake has stopped it.
+    Braked,
 }
 
 /// A run that has ended.
@@ -66,6 +73,8 @@ pub struct Run {
     pub memory: u64,
     /// What its probes counted.
     pub trace: Trace,
+    /// The routines that it entered. None if that is not known.
+    pub entered: Vec<Key>,
     /// A program of the project's that it started, and that has no probes.
     pub unprobed: Option<PathBuf>,
 }

@@ -4,10 +4,16 @@
 //! that each failure was the mutant's doing. It starts cases through a [`Launcher`], of which
 //! [`Processes`] is the real one.
 
+mod basis;
 mod bench;
+mod brake;
 mod case;
 mod change;
+mod docket;
 mod evidence;
+mod globals;
+mod hints;
+mod indexes;
 mod journal;
 mod launch;
 mod launcher;
@@ -23,6 +29,8 @@ mod trace;
 mod trial;
 mod wiring;
 
+pub use basis::{Basis, RoutineState};
+pub use brake::{Brake, Stop};
 pub use case::{Case, Invocation, Program};
 pub use journal::forget;
 pub use launch::{Budget, Isolation, Launch, Launcher, Request, Run, RunEnd};
@@ -30,6 +38,8 @@ pub use launcher::{InPlace, Permit, Processes, Surroundings};
 pub use observer::{Observer, Phase};
 pub use pool::in_parallel;
 pub use record::CaseResult;
-pub use run::{Demonstration, Judgement, OnFailure, Setup, demonstrate, judge, results};
+pub use run::{
+    Demonstration, Judgement, OnFailure, Setup, Verdicts, demonstrate, judge, recall, results,
+};
 pub use trace::Trace;
 pub use wiring::{Arrival, TwinOperand, Wiring};

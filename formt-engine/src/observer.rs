@@ -1,20 +1,23 @@
 //! Progress.
 
+use std::time::Duration;
+
+use formt_core::Verdict;
+
 /// Follows a run. It is called from several threads.
 pub trait Observer: Sync {
-    /// A phase with `steps` steps begins.
-    fn begin(&self, phase: Phase, steps: usize);
-    /// One step is done.
-    fn advance(&self);
-    /// No case has killed the mutant with this index, though some reach it.
-    fn survived(&self, _mutant: usize) {}
+    /// A phase begins, with `steps` steps whose efforts add up to `effort`.
+    fn begin(&self, _phase: Phase, _steps: usize, _effort: Duration) {}
+    /// One step is done. An effort is a guess at its time, which only compares with other efforts.
+    fn advance(&self, _effort: Duration) {}
+    /// The case with this index has run for `time`.
+    fn spent(&self, _case: usize, _time: Duration) {}
+    /// The mutant with this index has just turned out to have survived, or to be unreached.
+    fn found(&self, _mutant: usize, _verdict: Verdict) {}
 }
 
 /// Nobody is following.
-impl Observer for () {
-    fn begin(&self, _: Phase, _: usize) {}
-    fn advance(&self) {}
-}
+impl Observer for () {}
 
 /// A phase of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

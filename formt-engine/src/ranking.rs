@@ -5,22 +5,29 @@ use std::collections::HashMap;
 use formt_core::site::Key;
 
 use crate::case::Case;
-use crate::journal::Killers;
 use crate::record::Recording;
 use crate::wiring::Wiring;
 
 /// What the run has learnt so far. It decides the order of cases, and never a verdict.
 pub(crate) struct Ranking {
-    pub last_killers: Killers,
     /// For each case, how many mutants it was tried against, and how many it killed.
     scores: Vec<(u32, u32)>,
     /// For each site, the cases that killed one of its mutants.
     local_killers: HashMap<Key, Vec<usize>>,
 }
 
+/// What is known of one mutant before it runs.
+pub(crate) struct Suspect<'a> {
+    pub mutant: &'a Wiring,
+    /// The cases in which it is known to change its condition's outcome, in order.
+    pub flipped: &'a [usize],
+    /// The name of the case that killed it in an earlier run.
+    pub last_killer: Option<&'a String>,
+}
+
 impl Ranking {
-    pub(crate) fn new(cases: usize, last_killers: Killers) -> Self {
-        Self { last_killers, scores: vec![(0, 0); cases], local_killers: HashMap::new() }
+    pub(crate) fn new(cases: usize) -> Self {
+        Self { scores: vec![(0, 0); cases], local_killers: HashMap::new() }
     }
 
     /// Notes that `case` has run against `mutant`.
@@ -32,16 +39,13 @@ impl Ranking {
         }
     }
 
-    /// Sorts `candidates`, the most promising first. In those that are in `flipped`, the mutant is
-    /// known to change its condition's outcome.
+    /// Sorts `candidates`, the most promising first.
     pub(crate) fn sort(
         &self,
         candidates: &mut [usize],
-        flipped: &[usize],
-        mutant: &Wiring,
+        Suspect { mutant, flipped, last_killer }: Suspect<'_>,
         (cases, recording): (&[Case], &Recording),
     ) {
-        let last_killer = self.last_killers.0.get(&mutant.id);
         let local_killers = self.local_killers.get(&mutant.site);
         candidates.sort_by_cached_key(|&case| {
             let (tries, kills) = self.scores[case];

@@ -32,14 +32,17 @@ pub(crate) fn sightings(cases: &[Case], recording: &Recording, mutant: &Wiring) 
     tests.map(|case| mutant.sighting(case, &recording.record(case).trace)).collect()
 }
 
-/// The verdict on `mutant`.
-pub(crate) fn rule(recording: &Recording, mutant: &Wiring, mut evidence: Evidence) -> Ruling {
-    evidence.kills.sort_by_key(|(case, _)| *case);
-    if let Some(&(_, cause)) = evidence.kills.first() {
-        return Ruling::Killed {
-            cause,
-            by: evidence.kills.iter().map(|(case, _)| *case).collect(),
-        };
+/// The verdict on `mutant`, which changes its condition's outcome in the cases `changed`.
+pub(crate) fn rule(
+    recording: &Recording,
+    mutant: &Wiring,
+    evidence: &Evidence,
+    changed: Vec<usize>,
+) -> Ruling {
+    if let Some(first) = evidence.kills.iter().min_by_key(|kill| kill.case) {
+        let mut by = Vec::from_iter(evidence.kills.iter().map(|kill| kill.case));
+        by.sort_unstable();
+        return Ruling::Killed { cause: first.cause, by };
     }
     let is_reached = judges(recording, mutant).next().is_some();
     let could_kill = |case: &usize| !is_reached || mutant.touches(&recording.record(*case).trace);
@@ -51,11 +54,7 @@ pub(crate) fn rule(recording: &Recording, mutant: &Wiring, mut evidence: Evidenc
         .or(recording.unprobed.as_ref().map(text).map(Doubt::UnprobedProgram));
     match doubt {
         Some(doubt) => Ruling::Skipped(doubt),
-        None if is_reached => {
-            evidence.changed.retain(|&case| recording.role(case) == Duty::Judge);
-            evidence.changed.sort_unstable();
-            Ruling::Survived { unnoticed_by: evidence.changed }
-        }
+        None if is_reached => Ruling::Survived { unnoticed_by: changed },
         None => Ruling::Unreached,
     }
 }

@@ -1,6 +1,6 @@
 //! What the probes of one run noted.
 
-use formt::protocol::{Course, Log, Mark, Sight, Totals};
+use formt::protocol::{Course, Log, Mark, Sight, Totals, Work};
 use formt_core::site::Key;
 use formt_core::{Edge, Seen, Table, Target};
 use serde::{Deserialize, Serialize};
@@ -17,7 +17,9 @@ pub struct Trace {
     pub course: Course,
     /// At least half of the operands that its busiest process evaluated.
     pub evaluated: u64,
-    /// A process passed its limit of evaluations.
+    /// Likewise, its calls and the turns of its loops.
+    pub turns: u64,
+    /// A process passed its limit of either.
     pub is_runaway: bool,
 }
 
@@ -48,8 +50,23 @@ impl Trace {
         marks.sort_unstable();
         sides.sort_unstable();
         marks.shrink_to_fit();
-        let Totals { evaluated, is_runaway, is_full, course } = totals;
-        (!is_full).then_some(Self { marks, sides, course, evaluated, is_runaway })
+        let Totals { work: Work { evaluations: evaluated, turns }, is_runaway, is_full, course } =
+            totals;
+        (!is_full).then_some(Self { marks, sides, course, evaluated, turns, is_runaway })
+    }
+
+    /// Its evaluations and its turns.
+    pub(crate) fn work(&self) -> u64 {
+        self.evaluated + self.turns
+    }
+
+    /// The edges and the work of all `parts` together.
+    pub(crate) fn sum<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        Self {
+            evaluated: parts.clone().map(|part| part.evaluated).sum(),
+            turns: parts.clone().map(|part| part.turns).sum(),
+            ..parts.flat_map(Self::marks).collect()
+        }
     }
 
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use formt::protocol::{Rewire, Task};
+use formt::protocol::{Limit, Rewire, Task};
 use formt_core::site::Key;
-use formt_core::{Edge, Sighting, Table, Target};
+use formt_core::{Digest, Edge, Sighting, Table, Target};
 
 use crate::trace::Trace;
 
@@ -13,6 +13,8 @@ use crate::trace::Trace;
 pub struct Wiring {
     pub(crate) id: String,
     pub(crate) site: Key,
+    /// The routine around the site.
+    pub(crate) routine: Option<Key>,
     original: Arc<Table>,
     rewires: Vec<Rewire>,
     mutated: Table,
@@ -56,13 +58,45 @@ impl Wiring {
             target: mutated.target(edge).code() as u16,
         };
         let rewires = original.rewired(&mutated).into_iter().map(rewire).collect();
-        Self { id, site, original, rewires, mutated, twin, reach: Arrival::default() }
+        Self {
+            id,
+            site,
+            routine: None,
+            original,
+            rewires,
+            mutated,
+            twin,
+            reach: Arrival::default(),
+        }
     }
 
     /// The same mutant, of a condition that is reached in this way.
     #[must_use]
     pub fn reached_by(self, reach: Arrival) -> Self {
         Self { reach, ..self }
+    }
+
+    /// The same mutant, of a condition in this `routine`.
+    #[must_use]
+    pub fn within(self, routine: Option<Key>) -> Self {
+        Self { routine, ..self }
+    }
+
+    /// A digest of all that the probes are told of it.
+    pub(crate) fn digest(&self) -> u64 {
+        let twin = self.twin.map_or(usize::MAX, |twin| twin.operand);
+        let add = |digest: Digest, &Rewire { operand, value, target }| {
+            digest.and([operand, value.into(), target].map(u16::to_le_bytes).as_flattened())
+        };
+        self.rewires
+            .iter()
+            .fold(Digest::of(self.site.to_le_bytes()).and(twin.to_le_bytes()), add)
+            .value()
+    }
+
+    /// Whether it seems to negate something. To force an operand takes only one edge.
+    pub(crate) fn is_negation(&self) -> bool {
+        self.rewires.len() > 1
     }
 
     /// Whether the recorded run, which has been at the site, reaches the condition.
@@ -75,21 +109,19 @@ impl Wiring {
         self.reach == Arrival::Confirm && recorded.at(self.site).tied(0)
     }
 
-    pub(crate) fn task(&self, limit: u64) -> Task<'_> {
+    pub(crate) fn task(&self, limit: Limit, is_followed: bool) -> Task<'_> {
         Task::Mutate {
             site: self.site,
             twin: self.twin.map(|twin| twin.operand as u16),
             rewires: &self.rewires,
-            is_followed: false,
+            is_followed,
             limit,
         }
     }
 
-    /// The task to follow the condition's outcomes, with the mutant or without it.
-    pub(crate) fn followed(&self, limit: u64, is_mutated: bool) -> Task<'_> {
-        let twin = self.twin.filter(|_| is_mutated).map(|twin| twin.operand as u16);
-        let rewires = if is_mutated { &self.rewires[..] } else { &[] };
-        Task::Mutate { site: self.site, twin, rewires, is_followed: true, limit }
+    /// The task to follow the condition's outcomes with no mutant.
+    pub(crate) fn plain_task(&self, limit: Limit) -> Task<'static> {
+        Task::Mutate { site: self.site, twin: None, rewires: &[], is_followed: true, limit }
     }
 
     /// What the case `case` saw of the condition in its `recorded` run.

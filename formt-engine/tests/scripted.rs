@@ -8,8 +8,8 @@ use std::time::Duration;
 use formt::protocol::{Mark, Sight, Task};
 use formt_core::{CaseStatus, Cause, Change, Condition, Doubt, Form, Ruling, Table};
 use formt_engine::{
-    Budget, Case, Invocation, Isolation, Judgement, Launch, Launcher, OnFailure, Program, Request,
-    Run, RunEnd, Setup, Wiring,
+    Basis, Brake, Budget, Case, Invocation, Isolation, Judgement, Launch, Launcher, OnFailure,
+    Program, Request, RoutineState, Run, RunEnd, Setup, Verdicts, Wiring,
 };
 use formt_files::Error;
 
@@ -39,6 +39,8 @@ struct Script {
     bodies: Vec<(Duration, Body)>,
     disk: Mutex<HashSet<&'static str>>,
     undoes_writes: bool,
+    /// The binary has no statics.
+    is_stateless: bool,
     running: AtomicUsize,
     /// Each run's cases and mutant.
     history: Mutex<Vec<(Vec<usize>, Option<u64>)>>,
@@ -109,13 +111,14 @@ impl Script {
         adjust: impl FnOnce(&mut Setup<'_>),
     ) -> Result<Judgement, Error> {
         let folder = tempfile::tempdir().unwrap();
-        self.judge_in(folder.path(), conditions, adjust)
+        self.judge_in(folder.path(), conditions, None, adjust)
     }
 
     fn judge_in(
         &self,
         folder: &std::path::Path,
         conditions: u64,
+        basis: Option<&Basis>,
         adjust: impl FnOnce(&mut Setup<'_>),
     ) -> Result<Judgement, Error> {
         let condition = Condition::of_variables(&Form::operand(0), &["a".to_owned()]);
@@ -123,6 +126,7 @@ impl Script {
             (Arc::new(Table::new(condition.form())), condition.table(Change::Wrap(1)));
         let mutant = |site: u64| {
             Wiring::new(site.to_string(), key(site), Arc::clone(&original), negated.clone(), None)
+                .within(Some(site))
         };
         let mut setup = Setup {
             cases: &self.cases,
@@ -132,7 +136,8 @@ impl Script {
             overlap: false,
             budget: Budget::default(),
             folder,
-            key: None,
+            basis,
+            brake: &Brake::new(None),
             on_failure: OnFailure::GoOn,
             heavy: None,
             observer: &(),
@@ -197,7 +202,10 @@ impl Launcher for Script {
             Err(Stop::Fails(cause)) => RunEnd::Failed(cause),
             Err(Stop::BreaksSeal) => return Ok(Launch::Unsealable),
         };
+        // Each condition is in a routine of its own.
+        let entered = marks.iter().map(|mark: &Mark| (mark.0 >> 32) - 1).collect();
         let mut run = Run {
+            entered,
             end,
             time,
             memory: 1 << 20,
@@ -211,15 +219,28 @@ impl Launcher for Script {
     fn undoes_writes(&self) -> bool {
         self.undoes_writes
     }
+
+    fn shares_memory(&self, _: usize) -> bool {
+        !self.is_stateless
+    }
+}
+
+fn verdicts(judgement: Result<Judgement, Error>) -> Verdicts {
+    match judgement.unwrap() {
+        Judgement::Made(verdicts) => *verdicts,
+        other => panic!("{other:?}"),
+    }
 }
 
 fn made(judgement: Result<Judgement, Error>) -> (Vec<CaseStatus>, Vec<Ruling>) {
-    match judgement.unwrap() {
-        Judgement::Made { cases, rulings, .. } => {
-            (cases.iter().map(|case| case.status).collect(), rulings)
-        }
-        other => panic!("{other:?}"),
-    }
+    let Verdicts { cases, rulings, .. } = verdicts(judgement);
+    (cases.iter().map(|case| case.status).collect(), rulings)
+}
+
+/// A basis for `cases` cases, in which the routine of each condition has the given code.
+fn basis(frame: u64, cases: u64, codes: &[u64]) -> Basis {
+    let routine = |(key, &code)| RoutineState { key, text: code, code, place: 0 };
+    Basis { frame, routines: (0..).zip(codes).map(routine).collect(), cases: (0..cases).collect() }
 }
 
 fn killed(by: usize) -> Ruling {
@@ -293,11 +314,8 @@ fn a_leftover_kills_nothing() {
     let undone = Script { undoes_writes: true, ..Script::default() }.test(in_a_folder);
     assert_eq!(undone.rulings(2), [killed(0), unnoticed([0])]);
 
-    let Judgement::Made { rulings, spoilt, .. } =
-        Script::default().test(in_a_folder).judge(2, |_| {}).unwrap()
-    else {
-        panic!("not judged")
-    };
+    let Verdicts { rulings, spoilt, .. } =
+        verdicts(Script::default().test(in_a_folder).judge(2, |_| {}));
     assert_eq!(rulings, [killed(0), Ruling::Skipped(Doubt::Leftovers(0))]);
     assert_eq!(spoilt, [(0, String::new())]);
 }
@@ -362,7 +380,11 @@ fn limits_follow_from_the_recording_unless_they_are_set() {
     let seen = Arc::clone(&limits);
     let script = Script::default().slow_test(100, move |t| {
         let Task::Mutate { limit, .. } = t.request.task else { return check(t.decide(0, true)) };
-        seen.lock().unwrap().push((t.request.limits.time, t.request.limits.memory, limit));
+        seen.lock().unwrap().push((
+            t.request.limits.time,
+            t.request.limits.memory,
+            limit.work.evaluations,
+        ));
         check(t.decide(0, true)).map_err(|_| Stop::Fails(Cause::Timeout))
     });
     assert_eq!(script.rulings(1), [Ruling::Killed { cause: Cause::Timeout, by: vec![0] }]);
@@ -381,7 +403,7 @@ fn the_quickest_case_goes_first_and_then_the_last_killer() {
         .slow_test(90, |t| check(t.decide(0, true)))
         .test(|t| check(t.decide(0, true) | true));
     for expected in [&[[1], [0]][..], &[[0]]] {
-        assert_eq!(made(script.judge_in(folder.path(), 1, |_| {})).1, [killed(0)]);
+        assert_eq!(made(script.judge_in(folder.path(), 1, None, |_| {})).1, [killed(0)]);
         assert_eq!(script.mutated_runs(), expected);
     }
 }
@@ -398,14 +420,70 @@ fn a_likely_survivor_gets_its_cases_in_one_run() {
 fn an_interrupted_run_goes_on_where_it_was() {
     let folder = tempfile::tempdir().unwrap();
     let all = |t: &mut Test<'_>| check((0..5).all(|condition| t.decide(condition, true)));
-    let judge =
-        |script: &Script, key| script.judge_in(folder.path(), 5, |setup| setup.key = Some(key));
+    let judge = |script: &Script, frame| {
+        script.judge_in(folder.path(), 5, Some(&basis(frame, 1, &[0; 5])), |_| {})
+    };
     // One recording, and three mutants.
-    assert!(judge(&Script { last_run: Some(4), ..Script::default() }.test(all), "one").is_err());
+    assert!(judge(&Script { last_run: Some(4), ..Script::default() }.test(all), 1).is_err());
 
     let script = Script::default().test(all);
-    for (key, runs) in [("one", 2), ("one", 0), ("other", 5)] {
-        assert_eq!(made(judge(&script, key)).1, vec![killed(0); 5]);
+    for (frame, runs) in [(1, 2), (1, 0), (2, 5)] {
+        assert_eq!(made(judge(&script, frame)).1, vec![killed(0); 5]);
         assert_eq!(script.mutated_runs().len(), runs);
     }
+}
+
+#[test]
+fn a_verdict_is_judged_again_only_if_its_runs_entered_the_edit() {
+    let folder = tempfile::tempdir().unwrap();
+    // Only the mutant of the first condition leads into the routine of the third.
+    let script = Script { is_stateless: true, ..Script::default() }
+        .test(|t| check(t.decide(0, true) || t.decide(2, false)))
+        .test(|t| check(t.decide(1, true)))
+        .together(false);
+    for (codes, runs) in
+        [([0, 0, 0], &[[0], [1]][..]), ([0, 0, 1], &[[0]]), ([0, 1, 1], &[[1]]), ([0, 1, 1], &[])]
+    {
+        let judged = script.judge_in(folder.path(), 2, Some(&basis(0, 3, &codes)), |_| {});
+        assert_eq!(made(judged).1, [killed(0), killed(1)]);
+        assert_eq!(script.mutated_runs(), runs);
+    }
+}
+
+#[test]
+fn an_edited_routine_is_judged_first() {
+    let folder = tempfile::tempdir().unwrap();
+    let script =
+        Script::default().test(|t| check((0..3).all(|condition| t.decide(condition, true))));
+    let judge = |basis| verdicts(script.judge_in(folder.path(), 3, Some(&basis), |_| {})).edited;
+    assert_eq!(judge(basis(0, 1, &[0, 0, 0])), HashSet::new());
+    script.mutated_runs();
+    assert_eq!(judge(basis(1, 1, &[0, 0, 1])), HashSet::from([key(2)]));
+    let mutants =
+        script.history.lock().unwrap().iter().filter_map(|(_, mutant)| *mutant).collect::<Vec<_>>();
+    assert_eq!(mutants, [2, 0, 1].map(key));
+}
+
+#[test]
+fn a_binary_with_no_state_runs_whole_only_for_a_mutant_that_writes() {
+    let script = Script { is_stateless: true, undoes_writes: true, ..Script::default() }
+        .test(|t| check(t.decide(0, true) | true))
+        .test(|t| if t.decide(1, true) { Ok(()) } else { t.create("junk").map(drop) })
+        .test(|t| check(t.disk.lock().unwrap().is_empty()))
+        .together(false);
+    assert_eq!(script.rulings(1), [unnoticed([0])]);
+    assert_eq!(script.mutated_runs(), [[0]]);
+    assert_eq!(script.rulings(2), [unnoticed([0]), killed(3)]);
+}
+
+#[test]
+fn the_kill_of_a_flaky_case_does_not_come_back_in_the_next_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let runs = AtomicUsize::new(0);
+    let script = Script::default().test(move |t| {
+        check((t.decide(0, true) | true) && !(1..3).contains(&runs.fetch_add(1, SeqCst)))
+    });
+    let judge = || made(script.judge_in(folder.path(), 1, Some(&basis(0, 1, &[0])), |_| {})).1;
+    assert_eq!(judge(), [Ruling::Skipped(Doubt::UnreliableCase(0))]);
+    assert_eq!(judge(), [unnoticed([0])]);
 }

@@ -4,10 +4,13 @@
 //! builds the report from its verdicts. [`Format`] prints it.
 
 mod allowances;
+pub mod grounds;
+mod hearing;
 mod libtest;
 mod output;
 mod plan;
 mod progress;
+mod relay;
 mod retrial;
 mod setting;
 mod settings;
@@ -15,12 +18,13 @@ mod source;
 mod verdicts;
 mod whereabouts;
 
+pub use hearing::Hearing;
 pub use libtest::{TestChoice, add_tests};
 pub use output::{Format, save_map, to_stdout};
 pub use plan::{Plan, Selection, Sources};
-pub use progress::{Progress, describe};
+pub use progress::{Progress, Status, describe};
 pub use retrial::{Rebuilder, Rebuilt};
 pub use setting::{Invalid, Setting};
 pub use settings::Settings;
 pub use source::Source;
-pub use verdicts::{Ending, Hearing, Shown};
+pub use verdicts::{Ending, Shown};

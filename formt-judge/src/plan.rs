@@ -1,6 +1,6 @@
 //! The mutants of some Rust specs, proved but not yet judged.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use formt_core::site::{self, Body, Key, Lifted, Query, Site};
@@ -12,6 +12,7 @@ use formt_report::{
     mutant_id, point_to_neighbours,
 };
 
+use crate::grounds::Grounds;
 use crate::settings::Settings;
 use crate::source::Source;
 
@@ -46,6 +47,8 @@ struct Planned {
     source: usize,
     site: usize,
     id: Digest,
+    /// Its function has changed since the last run.
+    is_edited: bool,
     /// `None` if the site has no probes.
     proved: Option<Proved>,
 }
@@ -57,7 +60,7 @@ pub(crate) struct Open<'a> {
     pub site: &'a Site,
     lifted: &'a Lifted,
     condition: &'a formt_core::Condition,
-    id: &'a str,
+    pub id: &'a str,
     change: Change,
 }
 
@@ -130,6 +133,7 @@ impl Plan {
                         source: self.sources.len(),
                         site: place,
                         id,
+                        is_edited: false,
                         proved,
                     });
                 }
@@ -147,6 +151,15 @@ impl Plan {
     pub fn retain(&mut self, keep: impl Fn(Key) -> bool) {
         self.conditions
             .retain(|planned| keep(self.sources[planned.source].sites[planned.site].key));
+    }
+
+    /// Notes which sites are in `edited` functions, and whether each mutant has been judged.
+    pub(crate) fn mark(&mut self, edited: &HashSet<Key>, is_complete: bool) {
+        self.is_narrowed |= !is_complete;
+        for planned in &mut self.conditions {
+            planned.is_edited =
+                edited.contains(&self.sources[planned.source].sites[planned.site].key);
+        }
     }
 
     /// Refuses a comment that sets out to be an allowance, and is none.
@@ -217,6 +230,7 @@ impl Plan {
                     branches: site.scene.branches.clone(),
                     noise: site.scene.noise,
                     text: site.text.clone(),
+                    is_edited: planned.is_edited,
                     ..Condition::default()
                 };
                 match (&site.body, planned.proved) {
@@ -269,13 +283,15 @@ impl Open<'_> {
 }
 
 /// `mutants` as the engine sees them.
-pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
+pub(crate) fn wirings(mutants: &[Open<'_>], grounds: Option<&Grounds>) -> Vec<Wiring> {
     let by_site = mutants.chunk_by(|one, other| std::ptr::eq(one.site, other.site));
     let of_site = |mutants: &[Open<'_>]| {
         if let Lifted::Query(query) = mutants[0].lifted {
             return variants(query, mutants);
         }
         let original = Arc::new(Table::new(mutants[0].condition.form()));
+        let Open { source, site, .. } = mutants[0];
+        let routine = grounds.and_then(|grounds| grounds.routine_at(&source.file, site.location));
         let wiring = |&Open { site, lifted, condition, id, change, .. }: &Open<'_>| {
             let twin = matches!(change, Change::Boundary(_)).then(|| {
                 let operand = condition.places(change).start;
@@ -294,6 +310,7 @@ pub(crate) fn wirings(mutants: &[Open<'_>]) -> Vec<Wiring> {
                 twin,
             )
             .reached_by(reach)
+            .within(routine)
         };
         mutants.iter().map(wiring).collect::<Vec<_>>()
     };

@@ -16,6 +16,9 @@ pub enum Setting {
     Memory(u64),
     Evaluations(u64),
     Overlap(bool),
+    TimeLimit(f64),
+    FailFast(bool),
+    Fresh(bool),
     SkipTests(Vec<String>),
     Logic(Vec<String>),
     Packages(Vec<String>),
@@ -44,6 +47,8 @@ const SWITCH: &str = "true or false";
 const LIST: &str = "a list";
 const COUNT: &str = "a whole number from 1";
 
+const SECONDS: std::ops::Range<f64> = f64::MIN_POSITIVE..1e9;
+
 /// Every setting.
 #[rustfmt::skip]
 pub(crate) const SPELLINGS: &[Spelling] = {
@@ -62,6 +67,9 @@ pub(crate) const SPELLINGS: &[Spelling] = {
         key("memory", "a whole number of megabytes", |w| whole(w).map(Memory)),
         key("evaluations", COUNT, |w| whole(w).map(Evaluations)),
         key("overlap", SWITCH, |w| switch(w).map(Overlap)),
+        key("time-limit", "a number of seconds", |w| number(w).map(TimeLimit)),
+        key("fail-fast", SWITCH, |w| switch(w).map(FailFast)),
+        key("fresh", SWITCH, |w| switch(w).map(Fresh)),
         key("skip-tests", LIST, |w| each(w).map(SkipTests)),
         key("logic", LIST, |w| each(w).map(Logic)),
         key("packages", LIST, |w| each(w).map(Packages)),
@@ -109,7 +117,8 @@ impl Setting {
             Self::Memory(0) => ("memory", 0.to_string()),
             Self::Evaluations(0) => ("evaluations", 0.to_string()),
             Self::MinScore(n) if !(0.0..=100.0).contains(n) => ("min-score", n.to_string()),
-            Self::Timeout(n) if !(f64::MIN_POSITIVE..1e9).contains(n) => ("timeout", n.to_string()),
+            Self::Timeout(n) if !SECONDS.contains(n) => ("timeout", n.to_string()),
+            Self::TimeLimit(n) if !SECONDS.contains(n) => ("time-limit", n.to_string()),
             _ => return Ok(()),
         };
         let spelling = SPELLINGS.iter().find(|spelling| spelling.key == key);

@@ -1,10 +1,10 @@
 //! The lasting settings, from `Cargo.toml` and the environment.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use formt_core::{Kind, Operator};
-use formt_engine::Budget;
+use formt_engine::{Brake, Budget};
 use formt_files::Error;
 use formt_files::toml_file::{self, TomlFile};
 use formt_report::Policy;
@@ -33,6 +33,12 @@ pub struct Settings {
     pub budget: Budget,
     /// The cases do not disturb each other, whatever they write.
     pub overlap: bool,
+    /// The run stops after this long, and reports what it knows.
+    pub time_limit: Option<Duration>,
+    /// The run stops at the first finding that fails it.
+    pub fail_fast: bool,
+    /// No verdict of an earlier run is reused.
+    pub fresh: bool,
     /// Tests whose names contain one of these never run and never judge.
     pub skip_tests: Vec<String>,
     /// For the harness: logic files to check, relative to the package.
@@ -71,6 +77,9 @@ impl Default for Settings {
             policy: Policy::default(),
             budget: Budget::default(),
             overlap: false,
+            time_limit: None,
+            fail_fast: false,
+            fresh: false,
             skip_tests: Vec::new(),
             logic: Vec::new(),
             packages: Vec::new(),
@@ -162,6 +171,9 @@ impl Settings {
             }
             Setting::Evaluations(count) => self.budget.evaluations = Some(count),
             Setting::Overlap(is_on) => self.overlap = is_on,
+            Setting::TimeLimit(seconds) => self.time_limit = Some(Duration::from_secs_f64(seconds)),
+            Setting::FailFast(is_on) => self.fail_fast = is_on,
+            Setting::Fresh(is_on) => self.fresh = is_on,
             Setting::SkipTests(parts) => self.skip_tests = parts,
             Setting::Logic(files) => self.logic = files,
             Setting::Packages(names) => self.packages = names,
@@ -174,6 +186,11 @@ impl Settings {
             Setting::TestArgs(words) => self.test_args = words,
         }
         Ok(())
+    }
+
+    /// The brake of a run that began at `start`.
+    pub fn brake(&self, start: Instant) -> Brake {
+        Brake::new(self.time_limit.map(|limit| start + limit))
     }
 
     /// How many processes run at once.

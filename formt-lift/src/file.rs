@@ -3,10 +3,13 @@
 use std::collections::HashSet;
 
 use formt_core::Position;
-use formt_core::site::{Body, Key, Site};
+use formt_core::site::{Body, Key, Routine, Site};
+use proc_macro2::TokenStream;
 
 use crate::find::{Finder, Setting};
+use crate::meter::Meters;
 use crate::shape::Naming;
+use crate::splice::Edit;
 use crate::sql::Strings;
 use crate::write::{self, Registry, Writer};
 use crate::{attrs, splice, text};
@@ -30,6 +33,8 @@ pub struct Source<'a> {
     pub is_root: bool,
     /// Whether the probe can be called from a `const fn`.
     pub has_const_probes: bool,
+    /// Whether its functions get meters.
+    pub has_meters: bool,
     /// The macros that the project defines.
     pub macros: &'a Macros,
     /// Sites to leave exactly as they are, and to list as skipped.
@@ -52,6 +57,8 @@ pub struct Probed {
     /// The SQL that has its probes where it is used.
     #[cfg(feature = "sql")]
     pub stored: Vec<crate::sql::Stored>,
+    /// The functions that have meters, in source order.
+    pub routines: Vec<Routine>,
 }
 
 /// Why a text could not be read as Rust.
@@ -99,13 +106,13 @@ pub(crate) fn lift_with<'a>(
     let strings = std::mem::take(&mut finder.strings);
     let found = finder.finish(source.name);
 
-    let root = write::crate_path(PROBE_CRATE).into_iter();
-    let probe = root.skip(if source.is_2015 { "::".len() } else { 0 }).collect();
-    let (registry, untouched) = (Registry::DependencyFile, source.untouched);
+    let (probe, registry, untouched) = (source.probe(), Registry::DependencyFile, source.untouched);
     let (writer, mut probed) =
         (Writer { found: &found, probe, registry, untouched }, Probed::default());
     let mut edits = strings.edits(&writer, syntax.as_ref().ok(), &mut probed);
     edits.extend(writer.edits());
+    probed.routines =
+        syntax.map_or(Vec::new(), |file| source.meter(&file, &found.sites, &mut edits));
     let (mut text, starts) = splice::text::splice(source.text, edits);
     if source.is_root {
         text += &format!("\n#[doc(hidden)] pub extern crate {PROBE_CRATE};\n");
@@ -125,6 +132,29 @@ pub(crate) fn lift_with<'a>(
     }
     sites.sort_by_key(|site| site.location);
     Ok(Probed { text, starts, sites, ..probed })
+}
+
+impl Source<'_> {
+    /// The path of the probe's crate.
+    fn probe(self) -> TokenStream {
+        let root = write::crate_path(PROBE_CRATE).into_iter();
+        root.skip(if self.is_2015 { "::".len() } else { 0 }).collect()
+    }
+
+    /// Adds the meters of `file`, which has `sites`, to `edits`.
+    fn meter(self, file: &syn::File, sites: &[Site], edits: &mut Vec<Edit>) -> Vec<Routine> {
+        if !self.has_meters || attrs::skips(&file.attrs) {
+            return Vec::new();
+        }
+        // Test code has macros of its own.
+        let mut own = Macros::default();
+        own.add(self.text);
+        let (probe, macros) = (self.probe(), [self.macros, &own]);
+        let mut meters = Meters::new(self.name, &probe, &macros, sites, None);
+        file.items.iter().for_each(|item| meters.item(item));
+        edits.append(&mut meters.edits);
+        meters.routines
+    }
 }
 
 /// Lifts a condition that stands alone. The result is `None` for a constant such as `true`.

@@ -5,6 +5,7 @@
 //!
 //! 1. `find` reads the syntax, and gives sites and the places of their probes.
 //! 2. `write` turns each probe into edits. It sees no syntax.
+//!    `meter` adds the edits that give functions their meters.
 //! 3. `splice` makes the edits, in the tokens or in the text. It knows no kind of condition.
 //!
 //! This crate knows nothing of processes or reports.
@@ -17,6 +18,7 @@ mod find;
 mod found;
 mod macros;
 mod meaning;
+mod meter;
 pub mod modules;
 mod node;
 mod operand;

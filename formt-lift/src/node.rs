@@ -5,7 +5,9 @@ use std::any::TypeId;
 use formt_core::Location;
 use quote::ToTokens;
 use syn::token::Brace;
+use syn::{Attribute, Block};
 
+use crate::attrs;
 use crate::text::{Text, locate};
 
 /// A part of the syntax tree.
@@ -32,6 +34,15 @@ impl Node {
     pub(crate) fn inside<N: 'static>(list: &Vec<N>, braces: Brace) -> Self {
         let (start, end) = (locate(braces.span.open()).end, locate(braces.span.close()).start);
         Self { id: NodeId::of(list), location: Location { start, end } }
+    }
+
+    /// The statements of `block`, which come after those of its owner's `attrs` that stand inside it.
+    pub(crate) fn statements(block: &Block, attrs: &[Attribute]) -> Self {
+        let mut statements = Self::inside(&block.stmts, block.brace_token);
+        if let Some(last) = attrs.iter().rfind(|attr| !attrs::is_outer(attr)) {
+            statements.location.start = locate(last.bracket_token.span.join()).end;
+        }
+        statements
     }
 }
 

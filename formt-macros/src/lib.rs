@@ -3,6 +3,8 @@
 
 mod plain;
 
+#[cfg(feature = "lift")]
+use formt_lift::attribute::Metering;
 use proc_macro::TokenStream;
 
 /// `#[formt::spec]` in a build with probes.
@@ -12,11 +14,18 @@ pub fn spec(options: TokenStream, item: TokenStream) -> TokenStream {
     plain::strip_skips(formt_lift::attribute::spec(options.into(), item.into()).into())
 }
 
-/// `#[formt::case]` in a build with the runner.
+/// `#[formt::case]` in a build with probes.
 #[cfg(feature = "lift")]
 #[proc_macro_attribute]
 pub fn case(options: TokenStream, item: TokenStream) -> TokenStream {
-    formt_lift::attribute::case(options.into(), item.into()).into()
+    formt_lift::attribute::case(options.into(), item.into(), Metering::On).into()
+}
+
+/// `#[formt::case]` in a build with the runner and without probes.
+#[cfg(feature = "lift")]
+#[proc_macro_attribute]
+pub fn unmetered_case(options: TokenStream, item: TokenStream) -> TokenStream {
+    formt_lift::attribute::case(options.into(), item.into(), Metering::Off).into()
 }
 
 /// `#[formt::spec]` in a build without probes.

@@ -49,7 +49,8 @@ impl<'a> Diagnostic<'a> {
     pub fn ranked(report: &'a Report) -> Vec<Self> {
         let diagnostics = report.conditions().filter_map(|(spec, one)| Self::of(report, spec, one));
         let mut ranked: Vec<_> = diagnostics.map(|one| (one.worth(report), one)).collect();
-        let order = |(worth, one): &(i32, Self)| (one.excuse, Reverse(*worth));
+        let order =
+            |(worth, one): &(i32, Self)| (one.excuse, !one.condition.is_edited, Reverse(*worth));
         ranked.sort_by_key(order);
         let mut crowds = HashMap::new();
         for (worth, Self { spec, condition, .. }) in &mut ranked {

@@ -25,6 +25,8 @@ pub enum Objection {
     Unreliable(String),
     /// Some mutants of this spec lack a verdict, for want of a case that passes unmutated.
     Unjudged(usize),
+    /// The run was stopped early: before it had judged this spec, or with none, at all.
+    Stopped(Option<usize>),
     /// No mutant was judged.
     NothingJudged,
     /// A spec has findings that no snapshot has accepted.
@@ -50,7 +52,8 @@ pub enum Objection {
 pub enum Exit {
     /// The run passes.
     Clean = 0,
-    /// The cases have gaps that the project has not accepted, or they judged nothing.
+    /// The cases have gaps that the project has not accepted, or they judged nothing, or the run was
+    /// stopped early.
     Gaps = 1,
     /// The usage or the input is bad.
     Usage = 2,
@@ -66,6 +69,11 @@ pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
     for (index, spec) in report.specs.iter().enumerate() {
         objections.extend(of_spec(report, spec, index, policy));
     }
+    if report.stopped {
+        // The score of half a run says nothing.
+        objections.push(Objection::Stopped(None));
+        return objections;
+    }
     // A selection may rightly be empty, but not if it had mutants that were all skipped.
     if report.summary.score.is_none() && (report.partial.is_none() || report.summary.skipped > 0) {
         objections.push(Objection::NothingJudged);
@@ -80,9 +88,8 @@ pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
 }
 
 fn of_spec(report: &Report, spec: &Spec, index: usize, policy: Policy) -> Vec<Objection> {
-    let mut mutants = spec.conditions.iter().flat_map(|condition| &condition.mutants);
-    let is_unjudged =
-        mutants.any(|one| matches!(one.cause, Some(Cause::UnreliableCase | Cause::Leftovers)));
+    let mutants = || spec.conditions.iter().flat_map(|condition| &condition.mutants);
+    let has = |cause| mutants().any(|one| one.cause == Some(cause));
     let findings = || {
         let known = spec.conditions.iter().filter(|one| one.standing != Standing::Newer);
         known.flat_map(Finding::of)
@@ -92,7 +99,8 @@ fn of_spec(report: &Report, spec: &Spec, index: usize, policy: Policy) -> Vec<Ob
         |one: Finding<'_>| policy.min_score.is_some() && one.condition().standing == Standing::Open;
     let new = findings().filter(|&one| one.excuse(report).is_none() && !is_by_score(one)).count();
     let objections = [
-        is_unjudged.then_some(Objection::Unjudged(index)),
+        (has(Cause::UnreliableCase) || has(Cause::Leftovers)).then_some(Objection::Unjudged(index)),
+        has(Cause::NotJudged).then_some(Objection::Stopped(Some(index))),
         (policy.deny_survivors && findings().next().is_some()).then_some(Objection::Denied(index)),
         (new > 0).then_some(Objection::Unaccepted { spec: index, findings: new }),
     ];
@@ -104,6 +112,7 @@ impl Objection {
     pub fn spec(&self) -> Option<usize> {
         match *self {
             Self::Unjudged(spec) | Self::Unaccepted { spec, .. } | Self::Denied(spec) => Some(spec),
+            Self::Stopped(spec) => spec,
             Self::Unreliable(_) | Self::NothingJudged | Self::BelowScore { .. } => None,
         }
     }
@@ -131,6 +140,7 @@ impl fmt::Display for Objection {
         match self {
             Self::Unreliable(name) => write!(f, "{} does not pass unmutated", code(name)),
             Self::Unjudged(_) => f.write_str("some mutants have no verdict, because a case that reaches them fails unmutated"),
+            Self::Stopped(_) => f.write_str("the run was stopped early, so it cannot pass; run again to go on"),
             Self::NothingJudged => f.write_str("no mutant was judged; a run needs a condition that can be lifted, and cases that can judge it"),
             Self::Unaccepted { findings, .. } => write!(f, "no snapshot accepts {}", count(*findings, "finding")),
             Self::Denied(_) => f.write_str("`deny-survivors` is set, and not every mutant is killed"),

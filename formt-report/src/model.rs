@@ -23,6 +23,9 @@ pub struct Report {
     pub title: String,
     /// Set when the run left some mutants out, and says why.
     pub partial: Option<String>,
+    /// The run was stopped early, so it cannot pass. `partial` says how far it came.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stopped: bool,
     /// Set when this is one shard of a run.
     pub shard: Option<Shard>,
     /// Whether every case ran against every mutant that it could kill.
@@ -119,6 +122,9 @@ pub struct Condition {
     /// What the project's snapshots say about it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub standing: Standing,
+    /// Its function has changed since the last run. That only orders the findings, and is not stored.
+    #[serde(skip)]
+    pub is_edited: bool,
     /// The function that holds it, such as `Cart::total`. In a logic file, the spec's name.
     pub function: String,
     /// Where it is in the spec's file.
@@ -245,12 +251,22 @@ impl Report {
         other.renumber_cases(|case| case + self.cases.len());
         self.matrix = other.matrix && (self.matrix || self.specs.is_empty());
         self.version = VERSION;
+        self.stopped |= other.stopped;
+        other.partial.take().into_iter().for_each(|reason| self.add_partial(reason));
         self.cases.append(&mut other.cases);
         self.specs.append(&mut other.specs);
         self.unexamined.append(&mut other.unexamined);
         self.leftovers.append(&mut other.leftovers);
         self.warnings.append(&mut other.warnings);
         self.recount();
+    }
+
+    /// Adds a reason why the run is partial.
+    pub fn add_partial(&mut self, reason: String) {
+        self.partial = Some(match self.partial.take() {
+            Some(earlier) => format!("{earlier}; {reason}"),
+            None => reason,
+        });
     }
 
     /// Changes each reference to a case.

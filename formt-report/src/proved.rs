@@ -213,6 +213,7 @@ fn remedy(doubt: &Doubt, cases: &[Case]) -> String {
         Doubt::WritesToProject(path) => format!("reach `{path}` from the package's folder"),
         Doubt::BuildTime => "the build would have to run again to judge it".to_owned(),
         Doubt::Constant => "allow more rebuilds, with `--rebuilds`".to_owned(),
+        Doubt::NotJudged => "run again".to_owned(),
         Doubt::Undecided => "check the part of the circuit around it on its own".to_owned(),
     }
 }

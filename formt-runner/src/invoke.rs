@@ -40,7 +40,7 @@ pub(crate) fn captured(name: &str, program: &Program) -> Result<String, String> 
         let mut command = program.idle_command();
         command.args(["--exact", "--include-ignored", name]);
         Supervisor::default()
-            .test(command, Limits::default(), None)
+            .test(command, Limits::default(), &|_| false, None)
             .map_err(|error| error.to_string())
     };
     let mut finished = run(Turn::of_case())?;

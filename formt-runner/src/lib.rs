@@ -6,6 +6,7 @@
 mod arguments;
 mod call_site;
 mod check;
+mod grounds;
 mod invoke;
 mod neighbours;
 mod options;

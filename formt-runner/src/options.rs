@@ -103,6 +103,21 @@ impl Options {
         self.with(Setting::Evaluations(count))
     }
 
+    /// Stops judging after this many seconds, and fails. The next run goes on from there.
+    pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
+        self.with(Setting::TimeLimit(seconds.into()))
+    }
+
+    /// Stops at the first finding that fails the run.
+    pub fn fail_fast(self) -> Self {
+        self.with(Setting::FailFast(true))
+    }
+
+    /// Reuses no verdict from an earlier run.
+    pub fn fresh(self) -> Self {
+        self.with(Setting::Fresh(true))
+    }
+
     fn with(mut self, setting: Setting) -> Self {
         self.settings.push(setting);
         self

@@ -1,65 +1,49 @@
 //! Progress on stderr, once a run has taken long enough to wonder about.
 
 use std::io::{IsTerminal, Write};
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use formt_engine::Phase;
-use formt_judge::Progress;
+use formt_judge::{Progress, Status};
+
+/// A line is redrawn only if it fits, and few terminals are narrower than this.
+const WIDTH: usize = 79;
 
 /// A terminal gets one line that is redrawn. A log gets a new line now and then.
-pub(crate) struct Ticker(Mutex<TickerState>);
-
-struct TickerState {
-    phase: Phase,
-    done: usize,
-    steps: usize,
-    due: Instant,
-    is_drawn: bool,
+#[derive(Default)]
+pub(crate) struct Ticker {
+    /// The first line has been due.
+    is_awake: AtomicBool,
 }
 
 impl Ticker {
-    pub(crate) fn new() -> Self {
-        let due = Instant::now() + Duration::from_secs(2);
-        Self(Mutex::new(TickerState {
-            phase: Phase::Recording,
-            done: 0,
-            steps: 0,
-            due,
-            is_drawn: false,
-        }))
+    /// Writes past libtest's capture. A closed pipe is no reason to stop.
+    fn write(&self, text: &str) {
+        let erase = if std::io::stderr().is_terminal() { "\x1b[K" } else { "" };
+        let _ = write!(std::io::stderr(), "{erase}{text}");
     }
 }
 
 impl Progress for Ticker {
-    fn begin(&self, phase: Phase, steps: usize) {
-        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        (state.phase, state.done, state.steps) = (phase, 0, steps);
+    fn show(&self, status: &Status) {
+        let is_awake = self.is_awake.fetch_or(status.is_due, Relaxed);
+        if is_awake && std::io::stderr().is_terminal() {
+            self.write(&(String::from_iter(format!("formt: {status}").chars().take(WIDTH)) + "\r"));
+        } else if status.is_due && !std::io::stderr().is_terminal() {
+            self.write(&format!("formt: {status}\n"));
+        }
     }
 
-    fn advance(&self) {
-        let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        state.done += 1;
-        if Instant::now() < state.due {
-            return;
+    fn say(&self, label: &str, text: &str) {
+        if self.is_awake.load(Relaxed) {
+            self.write(&format!("{label}: {text}\n"));
         }
-        state.is_drawn = std::io::stderr().is_terminal();
-        let (end, pause) = if state.is_drawn { ("\x1b[K\r", 100) } else { ("\n", 10_000) };
-        state.due = Instant::now() + Duration::from_millis(pause);
-        let _ = write!(
-            std::io::stderr(),
-            "formt: {}, {} of {}{end}",
-            formt_judge::describe(state.phase),
-            state.done,
-            state.steps
-        );
     }
 }
 
 impl Drop for Ticker {
     fn drop(&mut self) {
-        if self.0.get_mut().is_ok_and(|state| state.is_drawn) {
-            let _ = write!(std::io::stderr(), "\x1b[K");
+        if *self.is_awake.get_mut() {
+            self.write("");
         }
     }
 }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use formt::__private::inventory;
-use formt::registry::{CaseEntry, SiteEntry, SpecEntry};
-use formt_core::site::Site;
+use formt::registry::{CaseEntry, RoutineEntry, SiteEntry, SpecEntry};
+use formt_core::site::{Routine, Site};
 use formt_files::{Error, paths};
 use formt_judge::Source;
 
@@ -107,6 +107,16 @@ pub(crate) fn sources(specs: &[&RegisteredSpec], workspace: &Path) -> Result<Vec
         (source.file.clone(), source.sites.first().map(|site| site.location))
     });
     Ok(sources)
+}
+
+/// The functions with meters, by the paths of their files.
+pub(crate) fn routines(workspace: &Path) -> HashMap<PathBuf, Vec<Routine>> {
+    let mut routines = HashMap::<_, Vec<_>>::new();
+    for RoutineEntry { file, description } in inventory::iter::<RoutineEntry>() {
+        let own = routines.entry(paths::normalise(&workspace.join(file))).or_default();
+        own.extend(serde_json::from_str(description).ok());
+    }
+    routines
 }
 
 fn name(entry: &SpecEntry) -> String {

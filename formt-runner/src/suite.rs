@@ -1,11 +1,13 @@
 //! What `main!` and `check!` share: the specs of a binary, and their judging.
 
 use std::collections::{BTreeSet, HashSet};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Instant;
 
 use formt::{LIFTS, Turn};
-use formt_engine::{InPlace, OnFailure, Program};
+use formt_engine::{Brake, InPlace, OnFailure, Program, Stop};
 use formt_files::{Error, paths};
 use formt_judge::{Ending, Hearing, Plan, Settings};
 use formt_logic::LogicSpec;
@@ -15,11 +17,11 @@ use formt_report::words::{count, printable};
 use formt_report::{Language, Ledger, Objection, Outcome, Report, Scope, Spec};
 
 use crate::call_site::CallSite;
-use crate::neighbours;
 use crate::options::Options;
 use crate::progress::Ticker;
 use crate::registry::{self, RegisteredSpec};
 use crate::snapshots::SnapshotFile;
+use crate::{grounds, neighbours};
 
 pub(crate) const NOT_LIFTED: &str = "nothing was mutated, because this is a release build or has no debug assertions, \
     and formt puts probes only into development builds; run `cargo test` without `--release`";
@@ -108,8 +110,9 @@ impl Suite {
         let mut plan = Plan::default();
         plan.add(registry::sources(&rust, &self.workspace)?, &self.settings, &());
         let sources = plan.sources();
+        let brake = self.settings.brake(Instant::now());
         if !rust.is_empty() {
-            outcome.append(self.judge_rust(plan, cases)?);
+            outcome.append(self.judge_rust(plan, &rust, cases, &brake)?);
         }
         for spec in
             self.logic.iter().filter(|spec| selected.contains(&logic_name(&spec.file, &spec.name)))
@@ -120,11 +123,24 @@ impl Suite {
         self.ledger(&rust, report)?.apply(report, &sources);
         let (judged, all) = (report.specs.len(), self.rust.len() + self.logic.len());
         report.title = self.site.package.to_owned();
-        report.partial = (judged < all).then(|| format!("{judged} of {}", count(all, "spec")));
+        if judged < all {
+            report.add_partial(format!("{judged} of {}", count(all, "spec")));
+        }
+        if brake.reason() == Some(Stop::Signal) {
+            // The process ends with the brake.
+            let text = self.present(&outcome, Palette::detect(&std::io::stderr()));
+            let _ = writeln!(std::io::stderr(), "\n{text}");
+        }
         Ok(outcome)
     }
 
-    fn judge_rust(&self, plan: Plan, names: &[String]) -> Result<Outcome, Error> {
+    fn judge_rust(
+        &self,
+        plan: Plan,
+        rust: &[&RegisteredSpec],
+        names: &[String],
+        brake: &Brake,
+    ) -> Result<Outcome, Error> {
         let names: Vec<_> =
             names.iter().filter(|name| !self.settings.skips_test(name)).cloned().collect();
         let arguments = if self.all_tests {
@@ -135,11 +151,10 @@ impl Suite {
         let mut cases = Vec::new();
         formt_judge::add_tests(&mut cases, &self.program, ("", names), arguments, &self.settings);
 
-        // nextest gives each trial a process of its own. Those of one run share their recording.
-        let key =
-            std::env::var("NEXTEST_RUN_ID").ok().map(|run| format!("{run} {}", self.site.module));
+        // nextest gives each trial a process of its own.
+        let is_nextest = std::env::var_os("NEXTEST_RUN_ID").is_some();
         let folder = self.output().join("harness");
-        let must_wait = key.is_some() && (self.all_tests || self.settings.has_test_groups);
+        let must_wait = is_nextest && (self.all_tests || self.settings.has_test_groups);
         let _alone = must_wait.then(|| neighbours::wait_for_processes(&folder)).transpose()?;
         let _turn = Turn::of_runner();
         let surroundings = Arc::new(InPlace::new(self.workspace.clone(), self.target.clone()));
@@ -149,15 +164,20 @@ impl Suite {
             workspace: &self.workspace,
             surroundings: surroundings.clone(),
             folder: &folder.join(self.program.path.file_stem().unwrap_or_default()),
-            key: key.as_deref(),
+            grounds: Some(&grounds::of(&self.program.path, &self.workspace, &self.target)),
+            brake,
+            // A snapshot that cannot be read is reported after the run.
+            accept: &|report, sources| {
+                self.ledger(rust, report).unwrap_or_default().apply(report, sources)
+            },
             on_failure: OnFailure::GoOn,
             heavy: None,
             doubt: &|_| None,
             rebuilder: None,
-            progress: &Ticker::new(),
+            progress: &Ticker::default(),
         })?;
         let Ending::Judged(mut outcome) = ending else {
-            unreachable!("the engine was not asked to stop early")
+            unreachable!("the engine was asked to go on in any case")
         };
         // Within the project, a survey tells more than watching does, and on every platform.
         let (leftovers, inside) = (&mut outcome.report.leftovers, surroundings.leftovers());
@@ -197,8 +217,10 @@ impl Suite {
         let mut objections = self.objections(report, Some(index));
         let file = self.snapshot(&name_of(spec)).map_err(|error| error.to_string())?;
         let is_new = |objection: &Objection| matches!(objection, Objection::Unaccepted { .. });
-        // A snapshot with mutants unjudged would be wrong as soon as the case is mended.
-        if !objections.contains(&Objection::Unjudged(index)) {
+        // A snapshot with mutants unjudged would be wrong as soon as they are judged.
+        let is_unjudged =
+            |one: &Objection| matches!(one, Objection::Unjudged(_) | Objection::Stopped(_));
+        if !objections.iter().any(is_unjudged) {
             let snapshot = Snapshot { spec, kinds: &self.settings.kinds };
             if file.offer(report, snapshot, objections.iter().any(is_new)) {
                 objections.retain(|objection| !is_new(objection));
@@ -237,7 +259,8 @@ impl Suite {
         let failures: String =
             outcome.failures.iter().map(|failure| palette.failure(failure) + "\n").collect();
         let is_stale = |spec: &&Spec| {
-            self.snapshot(&name_of(spec)).is_ok_and(|file| file.is_stale(report, spec))
+            !report.stopped
+                && self.snapshot(&name_of(spec)).is_ok_and(|file| file.is_stale(report, spec))
         };
         let note = |spec: &Spec| {
             let text = format!(

@@ -1,11 +1,11 @@
-//! The two things that a probe does on every evaluation.
+//! What a probe does on every evaluation.
 //!
 //! Probes run in unoptimised builds. There, `AtomicU32::load` and `store` are chains of calls that
 //! match on the ordering, and a probed loop is several times as slow as with these few
 //! instructions. There is no safe way to get the instructions alone.
 #![allow(unsafe_code)]
 
-use super::{CREDIT, Gate};
+use super::{CREDIT, Gate, Meter};
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
 impl Gate {
@@ -34,6 +34,9 @@ impl Gate {
     /// Not 0 if the mode may be other than plain.
     #[inline(always)]
     pub fn watch(&self) -> u32 {
+        if cfg!(formt_optimised) {
+            return self.watch.load(super::Relaxed);
+        }
         let watch;
         // SAFETY: this is the instruction of a relaxed load, and `self.watch` is an `AtomicU32`.
         unsafe {
@@ -46,6 +49,28 @@ impl Gate {
             );
         }
         watch
+    }
+}
+
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri), not(formt_optimised)))]
+impl Meter {
+    /// Counts one turn. The portable version says how.
+    // SAFETY: as for `Gate::step`, at `self.credit`.
+    #[unsafe(naked)]
+    pub extern "sysv64" fn turn(&self) {
+        extern "sysv64" fn ask(meter: &Meter) {
+            meter.ask();
+        }
+        core::arch::naked_asm!(
+            "mov eax, [rdi + {credit}]",
+            "sub eax, 1",
+            "jb 2f",
+            "mov [rdi + {credit}], eax",
+            "ret",
+            "2: jmp {ask}",
+            credit = const core::mem::offset_of!(Meter, credit),
+            ask = sym ask,
+        )
     }
 }
 
@@ -67,7 +92,25 @@ impl Gate {
     }
 
     /// Not 0 if the mode may be other than plain.
+    #[cfg_attr(formt_optimised, inline(always))]
     pub fn watch(&self) -> u32 {
         self.watch.load(super::Relaxed)
+    }
+}
+
+#[cfg(not(all(
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    not(miri),
+    not(formt_optimised)
+)))]
+impl Meter {
+    /// Counts one turn.
+    #[cfg_attr(formt_optimised, inline(always))]
+    pub fn turn(&self) {
+        match self.credit.load(super::Relaxed) {
+            0 => self.ask(),
+            credit => self.credit.store(credit - 1, super::Relaxed),
+        }
     }
 }

@@ -76,7 +76,36 @@ macro_rules! __gate {
             $crate::__private::ConstGate($crate::__private::Gate::new $arguments);
     };
     ($name:ident $arguments:tt) => {
+        $crate::__plain_gate!($name $arguments);
+    };
+}
+
+/// Declares a gate that only runs.
+#[cfg(not(formt_optimised))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __plain_gate {
+    ($name:ident $arguments:tt) => {
         static $name: $crate::__private::Gate = $crate::__private::Gate::new $arguments;
+    };
+}
+
+/// Declares a gate that only runs, with its targets where the optimiser can see them.
+#[cfg(formt_optimised)]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __plain_gate {
+    ($name:ident ($site:tt, $operand:tt, [$no:tt, $yes:tt], $negated:tt, $ties:tt)) => {
+        static $name: $crate::__private::FixedGate<
+            { if $negated { $yes } else { $no } },
+            { if $negated { $no } else { $yes } },
+        > = $crate::__private::FixedGate($crate::__private::Gate::new(
+            $site,
+            $operand,
+            [$no, $yes],
+            $negated,
+            $ties,
+        ));
     };
 }
 
@@ -213,4 +242,27 @@ macro_rules! __compiled {
     ($name:literal) => {
         const _: ::core::option::Option<&::core::primitive::str> = ::core::option_env!($name);
     };
+}
+
+/// Declares the meter of a function, and counts the call.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __meter {
+    ($routine:literal) => {
+        static __FORMT_METER: $crate::__private::Meter = $crate::__private::Meter::new($routine);
+        __FORMT_METER.turn();
+    };
+}
+
+/// Counts one turn of a loop on the meter of the function around it. A closure's body may follow.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __turn {
+    () => {
+        __FORMT_METER.turn()
+    };
+    ($($body:tt)+) => {{
+        __FORMT_METER.turn();
+        ($($body)+)
+    }};
 }

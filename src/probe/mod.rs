@@ -7,7 +7,10 @@
 #[cfg(formt_const_probes)]
 pub mod constant;
 mod fast;
+#[cfg(formt_optimised)]
+pub mod fixed;
 mod macros;
+mod meter;
 mod os;
 mod outside;
 pub mod protocol;
@@ -16,8 +19,9 @@ pub mod query;
 mod session;
 mod sides;
 
-use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
+pub use meter::Meter;
 pub use os::Mapping;
 use protocol::Edge;
 
@@ -43,6 +47,8 @@ pub struct Gate {
     watch: AtomicU32,
     /// How often the sides of that comparison have been looked at.
     looks: AtomicU32,
+    /// Nobody needs to hear of its edges, nor to have them counted.
+    is_idle: AtomicBool,
     site: u64,
     operand: u16,
     targets: [u16; 2],
@@ -65,6 +71,7 @@ impl Gate {
             asked: [AtomicU32::new(0), AtomicU32::new(0)],
             watch: AtomicU32::new(UNKNOWN),
             looks: AtomicU32::new(0),
+            is_idle: AtomicBool::new(false),
             site,
             operand,
             targets,
@@ -113,6 +120,7 @@ impl Gate {
         let (edge, index) = (self.edge(evaluated), usize::from(evaluated));
         let original = self.targets[usize::from(edge.value)];
         let Some(session) = session::current() else { return original };
+        self.is_idle.store(session.spares(self.site), Relaxed);
         let target = session.target(edge).unwrap_or(original);
         let credit = session.grant(edge, target, self.asked[index].fetch_add(1, Relaxed));
         self.edges[index].store(credit * CREDIT + u32::from(target), Relaxed);

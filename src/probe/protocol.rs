@@ -6,7 +6,7 @@
 //! note together, and the marks outlast a crash.
 
 use core::ffi::CStr;
-use core::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use core::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
 /// The environment variable that holds the path of the log, or [`IDLE`].
 pub const VARIABLE: &str = match C_VARIABLE.to_str() {
@@ -25,6 +25,8 @@ pub const OPEN_FLAGS: u32 = 0o2 | 0o400 | 0o10000 | 0o20000;
 
 const SLOTS: usize = 1 << 19;
 const MOST_REWIRES: usize = 1 << 17;
+const MOST_ENTRIES: usize = 1 << 18;
+const MOST_ARGUMENT_BYTES: usize = 1 << 15;
 
 /// An operand and a value of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +46,8 @@ pub enum Task<'a> {
     Idle,
     /// Note the edges of all sites.
     Record {
-        /// After this many evaluations of operands, a process ends itself.
-        limit: u64,
+        /// A process that does more ends itself.
+        limit: Work,
     },
     /// Run one mutant, and note the edges of its site.
     Mutate {
@@ -57,9 +59,36 @@ pub enum Task<'a> {
         rewires: &'a [Rewire],
         /// Whether to note the site's [`Course`] too.
         is_followed: bool,
-        /// After this many evaluations of operands, a process ends itself.
-        limit: u64,
+        /// A process that does more ends itself.
+        limit: Limit,
     },
+}
+
+/// What a process may do under a mutant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Limit {
+    /// The most work.
+    pub work: Work,
+    /// Each operand counts. If not, an optimised build counts only those of the mutated site.
+    pub counts_all: bool,
+}
+
+/// How much a process does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Work {
+    /// The operands that it evaluates.
+    pub evaluations: u64,
+    /// The functions that it calls, and the turns of their loops.
+    pub turns: u64,
+}
+
+/// One of the two counts of [`Work`].
+#[derive(Debug)]
+#[repr(C)]
+pub(super) struct Gauge {
+    pub limit: AtomicU64,
+    /// At least half of what the busiest process has counted.
+    pub most: AtomicU64,
 }
 
 /// A new target for one edge of the mutated site.
@@ -106,14 +135,20 @@ pub struct Log {
     /// The twin's operand plus 1, or 0.
     pub(super) twin: AtomicU32,
     pub(super) site: AtomicU64,
-    pub(super) limit: AtomicU64,
-    pub(super) evaluated: AtomicU64,
+    pub(super) evaluations: Gauge,
+    pub(super) turns: Gauge,
     pub(super) is_runaway: AtomicU32,
     pub(super) is_followed: AtomicU32,
+    pub(super) counts_all: AtomicU32,
     outcomes: [AtomicU64; 2],
     order: AtomicU64,
     rewire_count: AtomicU32,
     used_count: AtomicU32,
+    entry_count: AtomicU32,
+    /// The keys of the functions that have run. Each process adds its own.
+    entries: [AtomicU64; MOST_ENTRIES],
+    /// For a server's child: words that each end in a zero, and then one more zero.
+    arguments: [AtomicU8; MOST_ARGUMENT_BYTES],
     rewires: [AtomicU64; MOST_REWIRES],
     /// The slots that have a mark, so that nobody reads the whole table.
     used: [AtomicU32; SLOTS],
@@ -131,8 +166,8 @@ struct Tally {
 /// What a run did, besides its marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Totals {
-    /// At least half of the operands that its busiest process evaluated.
-    pub evaluated: u64,
+    /// At least half of what its busiest process did.
+    pub work: Work,
     /// A process passed its limit, and ended itself.
     pub is_runaway: bool,
     /// It had more marks than a log holds.
@@ -143,6 +178,7 @@ pub struct Totals {
 
 pub(super) const RECORD: u32 = 1;
 pub(super) const MUTATE: u32 = 2;
+pub(super) const SERVE: u32 = 3;
 
 impl Mark {
     const SITE: u64 = u64::MAX << 18;
@@ -176,7 +212,7 @@ impl Log {
     /// Gives the next run its task.
     pub fn assign(&self, task: Task<'_>) {
         let (code, limit) = match task {
-            Task::Idle => (0, 0),
+            Task::Idle => (0, Work::default()),
             Task::Record { limit } => (RECORD, limit),
             Task::Mutate { site, twin, rewires, is_followed, limit } => {
                 self.is_followed.store(is_followed.into(), Relaxed);
@@ -187,11 +223,50 @@ impl Log {
                     let edge = edge_number(rewire.operand, rewire.value);
                     word.store(edge << 16 | u64::from(rewire.target), Relaxed);
                 }
-                (MUTATE, limit)
+                self.counts_all.store(limit.counts_all.into(), Relaxed);
+                (MUTATE, limit.work)
             }
         };
-        self.limit.store(limit, Relaxed);
+        self.evaluations.limit.store(limit.evaluations, Relaxed);
+        self.turns.limit.store(limit.turns, Relaxed);
         self.task.store(code, Relaxed);
+    }
+
+    /// Asks the next program that starts to stand by as a server, where it can.
+    pub fn invite(&self) {
+        self.task.store(SERVE, Relaxed);
+    }
+
+    /// Gives a server's next child its arguments, none of which is empty. Returns whether they fit.
+    pub fn set_arguments<'w>(&self, words: impl Iterator<Item = &'w [u8]>) -> bool {
+        let mut bytes = words.flat_map(|word| word.iter().chain(&[0])).chain(&[0]);
+        self.arguments.iter().zip(bytes.by_ref()).for_each(|(to, &byte)| to.store(byte, Relaxed));
+        bytes.next().is_none()
+    }
+
+    /// Those arguments, as C strings.
+    #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
+    pub(super) fn arguments(&self) -> impl Iterator<Item = *const core::ffi::c_char> + '_ {
+        let words = self.arguments.split(|byte| byte.load(Relaxed) == 0);
+        words.take_while(|word| !word.is_empty()).map(|word| word.as_ptr().cast())
+    }
+
+    /// At least half of the turns of the busiest process so far.
+    pub fn turns(&self) -> u64 {
+        self.turns.most.load(Relaxed)
+    }
+
+    /// The keys of the functions that have run, which are then forgotten. `None` if some are lost.
+    pub fn take_entries(&self) -> Option<impl Iterator<Item = u64> + '_> {
+        let entries = self.entries.get(..self.entry_count.swap(0, Relaxed) as usize)?;
+        Some(entries.iter().map(|entry| entry.load(Relaxed)))
+    }
+
+    /// Notes that the function with the key `routine` has run.
+    pub(super) fn enter(&self, routine: u64) {
+        if let Some(entry) = self.entries.get(self.entry_count.fetch_add(1, Relaxed) as usize) {
+            entry.store(routine, Relaxed);
+        }
     }
 
     /// Hands each mark and any sides to `sink`, and leaves the log idle and empty.
@@ -207,7 +282,10 @@ impl Log {
             }
         }
         Totals {
-            evaluated: self.evaluated.swap(0, Relaxed),
+            work: Work {
+                evaluations: self.evaluations.most.swap(0, Relaxed),
+                turns: self.turns.most.swap(0, Relaxed),
+            },
             is_runaway: self.is_runaway.swap(0, Relaxed) != 0,
             is_full: used >= SLOTS,
             course: Course {

@@ -1,4 +1,4 @@
-//! The state of one process: its log, and its count of evaluations.
+//! The state of one process: its log, and its counts of evaluations and turns.
 //!
 //! Nothing here allocates or needs `std`. The code under test may be an allocator, may count
 //! allocations, or may have a panic handler of its own.
@@ -6,12 +6,13 @@
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::os;
-use super::protocol::{Edge, Log, MUTATE, Mark, RECORD, Sight};
+use super::protocol::{Edge, Gauge, Log, MUTATE, Mark, RECORD, Sight};
 
 /// How often one process follows one edge. Each time takes some ten times as long as without.
 const FOLLOWED: u32 = 1 << 20;
 
 static EVALUATED: AtomicU64 = AtomicU64::new(0);
+static TURNS: AtomicU64 = AtomicU64::new(0);
 
 /// A process's part in a run.
 #[derive(Clone, Copy)]
@@ -41,6 +42,16 @@ impl Session {
         self.with_task(RECORD).is_some()
     }
 
+    /// Whether the operands of `site` may go uncounted, since meters will stop an endless loop.
+    pub(super) fn spares(self, site: u64) -> bool {
+        let is_elsewhere = |log: &Log| {
+            !self.is_recording()
+                && self.mutating(site).is_none()
+                && log.counts_all.load(Relaxed) == 0
+        };
+        self.at_work().is_none_or(is_elsewhere)
+    }
+
     pub(super) fn tie(self, edge: Edge) {
         if let Some(log) = self.log {
             log.note(Mark::new(edge.site, edge.operand, Sight::Tie));
@@ -55,9 +66,7 @@ impl Session {
 
     /// Accounts for an edge to `target` that has asked `asked` times before, and returns its next credit.
     pub(super) fn grant(self, edge: Edge, target: u16, asked: u32) -> u32 {
-        let Some(log) = self.with_task(RECORD).or(self.with_task(MUTATE)) else {
-            return u32::from(u16::MAX);
-        };
+        let Some(log) = self.at_work() else { return u32::from(u16::MAX) };
         let is_counted = self.is_recording() || self.mutating(edge.site).is_some();
         let is_followed = is_counted && !self.is_recording() && log.is_followed.load(Relaxed) != 0;
         let counted = match (is_followed, is_counted) {
@@ -75,8 +84,27 @@ impl Session {
         // Credit doubles, so that a busy edge seldom asks and a rare one is counted closely.
         let credit =
             |asked: u32| (1 << asked.saturating_add(1).saturating_sub(counted).min(12)) - 1;
-        account(log, 1 + asked.checked_sub(1).map_or(0, credit));
+        account(log, &log.evaluations, &EVALUATED, 1 + asked.checked_sub(1).map_or(0, credit));
         credit(asked)
+    }
+
+    pub(super) fn enter(self, routine: u64) {
+        if let Some(log) = self.at_work() {
+            log.enter(routine);
+        }
+    }
+
+    /// Accounts for a meter that has asked `asked` times before, and returns its next credit.
+    pub(super) fn grant_turns(self, asked: u32) -> u32 {
+        let Some(log) = self.at_work() else { return u32::MAX };
+        // Turns are only ever compared with millions.
+        let credit = |asked: u32| if asked == 0 { 1 << 8 } else { 1 << 14 };
+        account(log, &log.turns, &TURNS, 1 + asked.checked_sub(1).map_or(0, credit));
+        credit(asked)
+    }
+
+    fn at_work(self) -> Option<&'static Log> {
+        self.log.filter(|log| matches!(log.task.load(Relaxed), RECORD | MUTATE))
     }
 
     fn with_task(self, task: u32) -> Option<&'static Log> {
@@ -88,14 +116,15 @@ impl Session {
     }
 }
 
-fn account(log: &Log, evaluations: u32) {
-    let before = EVALUATED.fetch_add(evaluations.into(), Relaxed);
-    let total = before + u64::from(evaluations);
-    if total > log.limit.load(Relaxed) {
+/// Adds `more` to this process's `count`, and ends the process at the limit of `gauge`.
+fn account(log: &Log, gauge: &Gauge, count: &AtomicU64, more: u32) {
+    let before = count.fetch_add(more.into(), Relaxed);
+    let total = before + u64::from(more);
+    if total > gauge.limit.load(Relaxed) {
         log.is_runaway.store(1, Relaxed);
         os::exit();
     }
     if total.leading_zeros() < before.leading_zeros() {
-        log.evaluated.fetch_max(total, Relaxed);
+        gauge.most.fetch_max(total, Relaxed);
     }
 }

@@ -56,7 +56,7 @@ impl<'a> Auditor<'a> {
         sandbox.run(&format!("test --no-run {flags}"))?;
         let usual = sandbox.run(&format!("test {flags}"))?.time;
         let limits =
-            Limits { time: Some(5 * usual + Duration::from_secs(5)), memory: Some(4 << 30) };
+            Limits { memory: Some(4 << 30), ..Limits::of_time(5 * usual + Duration::from_secs(5)) };
         Ok(Self { sandbox, flags, limits, usual })
     }
 
@@ -90,7 +90,7 @@ impl<'a> Auditor<'a> {
     fn test(&self) -> Result<Plain> {
         let succeeds = |verb: &str, limits| -> Result<bool> {
             let command = self.sandbox.cargo(&format!("{verb} {}", self.flags))?;
-            Ok(Supervisor::default().test(command, limits, None)?.succeeded())
+            Ok(Supervisor::default().test(command, limits, &|_| false, None)?.succeeded())
         };
         Ok(if !succeeds("test --no-run", Limits::default())? {
             Plain::DoesNotCompile

@@ -67,6 +67,13 @@ pub(super) fn suspects(
     blamed.flatten().map(|(_, key)| *key).collect()
 }
 
+/// Whether `error` comes from the code of a meter.
+pub(super) fn is_about_meter(error: &Diagnostic) -> bool {
+    let spans = error.spans.iter().flat_map(callers);
+    let mut macros = spans.filter_map(|span| Some(&span.expansion.as_ref()?.macro_decl_name));
+    macros.any(|name| name.ends_with("__meter!")) || error.message.contains("__FORMT_METER")
+}
+
 /// An error in a line, for the user.
 pub(super) fn reason(error: &Diagnostic) -> Option<String> {
     let span = callers(error.spans.iter().find(|span| span.is_primary)?).pop()?;

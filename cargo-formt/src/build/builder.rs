@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, TryLockError};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use cargo_metadata::{Package, Target};
@@ -10,15 +10,18 @@ use formt_core::{Digest, Kind};
 use formt_engine::Case;
 use formt_files::Error;
 use formt_files::paths::normalise;
+use formt_judge::grounds::Grounds;
 use formt_judge::{Plan, Settings, TestChoice};
 
 use super::blame::{self, Reach};
 use super::cargo::Cargo;
 use super::cases::Roster;
 use super::census::Census;
+use super::grounds::{Product, Survey};
+use super::heavy::{self, HEAVY};
 use super::lessons::Lessons;
 use super::messages::Messages;
-use super::{doctests, mirror, probe};
+use super::{mirror, probe};
 use crate::cli::RunArgs;
 use crate::exit::{Fault, Result};
 use crate::layout::Layout;
@@ -33,9 +36,8 @@ const CAREFUL_BUILDS: usize = 8;
 /// A build script may write something new each time, so its files are followed only this often.
 const MOST_REFRESHES: usize = 3;
 
-/// Tests that evaluate this many operands spend a second or more in the members' code on each run.
-/// An optimised build then saves more than it costs.
-const HEAVY: u64 = 20_000_000;
+/// What marks a folder as a cache, by the Cache Directory Tagging Specification.
+const CACHE_TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n";
 
 /// The sole right to use `target/formt`, and what a build needs.
 pub(crate) struct Builder<'a> {
@@ -44,6 +46,7 @@ pub(crate) struct Builder<'a> {
     settings: &'a Settings,
     bar: &'a Bar,
     cargo: Cargo<'a>,
+    survey: Survey,
     pub layout: Layout,
     pub stage: Arc<Stage>,
     _lock: fs::File,
@@ -64,8 +67,9 @@ pub(crate) struct Built {
     pub cases: Vec<Case>,
     /// Changes with the text of the source files.
     pub code: Digest,
-    /// Changes with any binary.
-    pub binaries: Digest,
+    pub grounds: Grounds,
+    /// What [`Builder::optimise`] would need.
+    pub dependencies: Vec<String>,
     /// What was built.
     pub files: Vec<File>,
 }
@@ -79,13 +83,16 @@ impl<'a> Builder<'a> {
         bar: &'a Bar,
     ) -> Result<Self> {
         let (output, path) = (project.output(), project.output().join("lock"));
-        fs::create_dir_all(&output).map_err(Error::io("create", &output))?;
+        // The stage links to all above the project. No backup and no other run must walk into it.
+        formt_files::write(&output.join("CACHEDIR.TAG"), CACHE_TAG)?;
         let lock = fs::File::create(&path).map_err(Error::io("create", &path))?;
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             bar.doing("waiting for another run of cargo formt");
             lock.lock().map_err(Error::io("lock", &path))?;
         }
-        let cargo = Cargo::new(project, &args.cargo, settings)?;
+        let mut cargo = Cargo::new(project, &args.cargo, settings)?;
+        let heavy = heavy::recall(project).filter(|_| settings.optimise != Some(false));
+        cargo.optimised = heavy.clone().unwrap_or_default();
         let targets = || project.members.iter().flat_map(|package| &package.targets);
         let layout = Layout {
             // A process knows its folder by the real path.
@@ -102,26 +109,28 @@ impl<'a> Builder<'a> {
                 project.target.clone()
             },
             crates: targets().filter(|target| !target.is_custom_build()).map(root_of).collect(),
-            optimise: settings.optimise.unwrap_or_else(|| heavy_path(project).exists()),
+            optimise: settings.optimise.unwrap_or(heavy.is_some()),
             has_dylib: targets().any(Target::is_dylib),
             has_mutant: false,
             runner: cargo.runner(),
         };
+        let survey = Survey::of(project);
         let stage = Arc::new(Stage::set(project, &layout)?);
         cargo.prepare(&layout)?;
-        Ok(Self { project, args, settings, bar, cargo, layout, stage, _lock: lock })
+        Ok(Self { project, args, settings, bar, cargo, survey, layout, stage, _lock: lock })
     }
 
-    /// How many operands the tests may evaluate before [`Self::optimise`] pays off, if it is an option.
+    /// How much work judging may take before [`Self::optimise`] pays off, if it is an option.
     pub(crate) fn heavy(&self) -> Option<u64> {
-        let is_open = self.settings.optimise.is_none() && !self.args.cargo.release;
-        (is_open && !self.layout.optimise).then_some(HEAVY)
+        let is_open = self.settings.optimise != Some(false) && !self.args.cargo.release;
+        (is_open && heavy::recall(self.project).is_none()).then_some(HEAVY)
     }
 
-    /// Makes the builds from here on optimised ones, in later runs too.
-    pub(crate) fn optimise(&mut self) -> Result<()> {
-        self.layout.optimise = true;
-        Ok(formt_files::write(&heavy_path(self.project), "")?)
+    /// Makes the builds from here on optimised ones, in later runs too, with these `dependencies`.
+    pub(crate) fn optimise(&mut self, dependencies: Vec<String>) -> Result<()> {
+        heavy::remember(self.project, &dependencies)?;
+        (self.layout.optimise, self.cargo.optimised) = (true, dependencies);
+        Ok(())
     }
 
     /// Builds, and leaves out each condition whose probes do not compile.
@@ -137,7 +146,7 @@ impl<'a> Builder<'a> {
             |lessons: &Lessons| lessons.read(project, &|path| layout.staged(path), self.settings);
         let mut lessons = Lessons::load(project);
         let mut files = read(&lessons);
-        if (self.args.judge.fresh || lessons.code != code_of(&files).id()) && lessons.forget() {
+        if (self.settings.fresh || lessons.code != code_of(&files).id()) && lessons.forget() {
             files = read(&lessons);
         }
         mirror::write(layout, &files)?;
@@ -250,16 +259,21 @@ impl<'a> Builder<'a> {
             return Ok(());
         }
         let reach = if failures < CAREFUL_BUILDS { Reach::Condition } else { Reach::File };
-        let before = lessons.untouched.len();
-        lessons.untouched.extend(blame::suspects(
-            &messages.probe_errors,
-            files,
-            &self.project.root,
-            reach,
-        ));
-        if lessons.untouched.len() == before || !messages.own_errors.is_empty() {
+        if messages.probe_errors.is_empty() || !messages.own_errors.is_empty() {
             return Err(failure(messages));
         }
+        let mut suspects =
+            blame::suspects(&messages.probe_errors, files, &self.project.root, reach);
+        suspects.retain(|site| !lessons.untouched.contains(site));
+        let may_be_meter =
+            suspects.is_empty() || messages.probe_errors.iter().any(blame::is_about_meter);
+        if may_be_meter && !std::mem::replace(&mut lessons.refuses_meters, true) {
+            self.bar.doing("building again, without the meters that let verdicts outlast an edit");
+            return Ok(());
+        } else if suspects.is_empty() {
+            return Err(failure(messages));
+        }
+        lessons.untouched.extend(suspects);
         let reasons: BTreeSet<_> = messages.probe_errors.iter().filter_map(blame::reason).collect();
         reasons.iter().for_each(|reason| self.bar.tell("warning", reason));
         self.bar.doing("building again, without the probes that did not compile");
@@ -282,18 +296,11 @@ impl<'a> Builder<'a> {
 
     fn finish(&self, plan: Plan, messages: &Messages, files: Vec<File>) -> Result<Built> {
         let (cases, code) = (self.cases(messages)?, code_of(&files));
-        let executables: BTreeSet<_> =
-            messages.artifacts.iter().filter_map(|one| one.executable.as_ref()).collect();
-        let mut binaries = executables
-            .iter()
-            .fold(Digest::of("binaries"), |digest, path| stamp_binary(digest, path.as_ref()));
-        // Doctests are compiled anew each time. Nothing but its bytes tells one without a name from another.
-        for case in
-            cases.iter().filter(|case| case.is_doctest() && case.name.contains(doctests::UNNAMED))
-        {
-            binaries = binaries.and(fs::read(&case.program.path).unwrap_or_default());
-        }
-        Ok(Built { plan, cases, code, binaries, files })
+        let (project, layout) = (self.project, &self.layout);
+        let grounds = Product { project, layout, files: &files, messages }.grounds(&self.survey);
+        let dependencies =
+            self.heavy().map_or(Vec::new(), |_| heavy::dependencies(messages, &cases));
+        Ok(Built { plan, cases, code, grounds, dependencies, files })
     }
 }
 
@@ -301,20 +308,10 @@ fn root_of(target: &Target) -> PathBuf {
     normalise(target.src_path.as_std_path())
 }
 
-fn heavy_path(project: &Project) -> PathBuf {
-    project.output().join("heavy")
-}
-
 fn code_of(files: &[File]) -> Digest {
     files.iter().fold(Digest::of("code"), |digest, file| {
         digest.and(&file.name).and(file.text.replace('\r', ""))
     })
-}
-
-/// cargo links a binary into place anew on each run, which changes all of its times but this one.
-fn stamp_binary(digest: Digest, path: &Path) -> Digest {
-    let modified = fs::metadata(path).and_then(|file| file.modified()).ok();
-    digest.and(path.as_os_str().as_encoded_bytes()).and(format!("{modified:?}"))
 }
 
 fn failure(messages: Messages) -> Fault {

@@ -27,6 +27,8 @@ pub(super) struct Cargo<'a> {
     /// The platform, if it is named.
     target: Option<String>,
     runner: Option<Runner>,
+    /// The dependencies that are built with optimisation, whatever their profile says.
+    pub optimised: Vec<String>,
 }
 
 impl<'a> Cargo<'a> {
@@ -45,7 +47,7 @@ impl<'a> Cargo<'a> {
         }
         let target = targets.pop();
         let runner = config.runner(target.as_deref())?;
-        Ok(Self { project, args, settings, config, target, runner })
+        Ok(Self { project, args, settings, config, target, runner, optimised: Vec::new() })
     }
 
     /// What cargo's configuration starts tests with.
@@ -183,6 +185,11 @@ impl<'a> Cargo<'a> {
             moved.chain([format!("build.build-dir={}", toml(build)), "term.quiet=false".to_owned()])
         {
             command.args(["--config", &setting]);
+        }
+        let profile =
+            args.profile.as_deref().unwrap_or(if verb == "test" { "test" } else { "dev" });
+        for name in &self.optimised {
+            command.arg(format!("--config=profile.{profile}.package.{name}.opt-level=2"));
         }
         for (flag, values) in [
             ("package", &args.package[..]),

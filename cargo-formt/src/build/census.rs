@@ -244,6 +244,7 @@ fn lift(text: &str) -> std::result::Result<file::Probed, file::ParseError> {
         is_2015: false,
         is_root: false,
         has_const_probes: true,
+        has_meters: false,
         macros,
         untouched,
     })

@@ -7,7 +7,7 @@ use formt_files::Error;
 use super::capture::{Capture, MARKER, Origin};
 
 /// The name of a doctest that should panic and has its own `main`, so that nothing tells its place.
-pub(super) const UNNAMED: &str = "doctest with its own main";
+const UNNAMED: &str = "doctest with its own main";
 
 /// What rustdoc wrote.
 pub(super) struct Doctests<'a> {

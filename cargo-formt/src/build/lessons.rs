@@ -24,7 +24,10 @@ pub(crate) struct Lessons {
     /// The compiler refuses the probe that a `const fn` needs.
     #[serde(default)]
     pub refuses_const: bool,
-    /// A digest of the sources. Any edit may have removed the cause of the last three.
+    /// The meter of some function does not compile.
+    #[serde(default)]
+    pub refuses_meters: bool,
+    /// A digest of the sources. Any edit may have removed the cause of the last four.
     pub code: String,
 }
 
@@ -40,8 +43,11 @@ impl Lessons {
 
     /// Keeps only what an edit cannot outdate. Returns whether that was not all.
     pub(crate) fn forget(&mut self) -> bool {
-        let knew = !self.data.is_empty() || !self.untouched.is_empty() || self.refuses_const;
-        (self.data, self.untouched, self.refuses_const) = Default::default();
+        let knew = !self.data.is_empty()
+            || !self.untouched.is_empty()
+            || self.refuses_const
+            || self.refuses_meters;
+        (self.data, self.untouched, self.refuses_const, self.refuses_meters) = Default::default();
         knew
     }
 
@@ -59,7 +65,18 @@ impl Lessons {
         let (untouched, has_const_probes) = (&self.untouched, !self.refuses_const);
         let (found, jobs, mutates_sql) =
             (found.collect(), settings.job_count(), settings.kinds.contains(&Kind::Sql));
-        Reader { project, locate, untouched, has_const_probes, mutates_sql, found, jobs }.read()
+        let has_meters = !self.refuses_meters;
+        Reader {
+            project,
+            locate,
+            untouched,
+            has_const_probes,
+            has_meters,
+            mutates_sql,
+            found,
+            jobs,
+        }
+        .read()
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
-use cargo_metadata::{Artifact, Message};
+use cargo_metadata::{Artifact, BuildScript, Message};
 use formt_core::site::Key;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,8 @@ pub(super) struct Unit {
     pub sites: Vec<Key>,
     /// The files that the compiler read, by the paths that it had for them.
     pub files: Vec<PathBuf>,
+    /// A digest of the compiler's arguments.
+    pub flags: u64,
 }
 
 /// Who runs a crate's tests.
@@ -48,6 +50,10 @@ pub(super) struct Messages {
     pub units: Vec<Unit>,
     /// The members' artifacts.
     pub artifacts: Vec<Artifact>,
+    /// Those of the crates that cargo has downloaded.
+    pub libraries: Vec<Artifact>,
+    /// What the build scripts of the others have said.
+    pub scripts: Vec<BuildScript>,
     /// Errors in crates that compile without probes.
     pub probe_errors: Vec<Diagnostic>,
     /// The compiler's other errors, as it rendered them.
@@ -84,6 +90,12 @@ impl Messages {
                     if artifact.package_id.repr.starts_with("path+") =>
                 {
                     self.artifacts.push(artifact)
+                }
+                Message::CompilerArtifact(artifact) => self.libraries.push(artifact),
+                Message::BuildScriptExecuted(script)
+                    if script.package_id.repr.starts_with("path+") =>
+                {
+                    self.scripts.push(script)
                 }
                 Message::CompilerMessage(told) => {
                     let unit = (told.package_id.clone(), told.target.src_path.clone());

@@ -37,7 +37,7 @@ pub(super) fn write(layout: &Layout, files: &[File]) -> Result<bool, Error> {
         if !file.references.embeds.is_empty() {
             text = embed_originals(text, &path, layout, &mirrored);
         }
-        if file.probed.is_some() && !file.is_sql || layout.crates.contains(&path) {
+        if file.compiled().is_some() && !file.is_sql || layout.crates.contains(&path) {
             text += &trailer;
         }
         image.set(&path, Likeness::Text(text.into_bytes()));

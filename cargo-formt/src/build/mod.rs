@@ -9,6 +9,8 @@ mod cases;
 mod census;
 mod config;
 mod doctests;
+mod grounds;
+mod heavy;
 mod lessons;
 mod messages;
 mod mirror;

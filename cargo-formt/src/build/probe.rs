@@ -22,9 +22,11 @@ const ROOT: &str = "#![no_std]
 mod probe;
 pub use probe::query;
 pub mod __private {
-    pub use crate::probe::Gate;
+    pub use crate::probe::{Gate, Meter};
     #[cfg(formt_const_probes)]
     pub use crate::probe::constant::ConstGate;
+    #[cfg(formt_optimised)]
+    pub use crate::probe::fixed::FixedGate;
 }
 ";
 
@@ -118,7 +120,8 @@ impl ProbeBuild<'_> {
         // On x86-64 the hot path is assembly, and optimising the rest would only delay the first run.
         let is_x86_64 =
             self.target.map_or(cfg!(target_arch = "x86_64"), |target| target.starts_with("x86_64"));
-        command.args((!is_x86_64).then_some("-Copt-level=2"));
+        command.args((!is_x86_64 || self.layout.optimise).then_some("-Copt-level=2"));
+        command.args(self.layout.optimise.then_some("--cfg=formt_optimised"));
         command.args(self.target.map(|target| format!("--target={target}"))).args(&self.flags);
         command
             .arg("--cfg=formt_command")
@@ -129,8 +132,10 @@ impl ProbeBuild<'_> {
 
     /// A library can only be used by the compiler that made it.
     fn identify(&self) -> Result<Digest> {
-        let digest = digest()
-            .and(format!("{:?}", (&self.layout.output, self.target, &self.flags, self.owner)));
+        let digest = digest().and(format!(
+            "{:?}",
+            (&self.layout.output, self.layout.optimise, self.target, &self.flags, self.owner)
+        ));
         if Path::new(self.rustc).components().any(|part| part.as_os_str() == "toolchains") {
             // This is no proxy of rustup's, so the file stands for the version, and saves a process.
             return Ok(stamp::of_file(digest, Path::new(self.rustc)));

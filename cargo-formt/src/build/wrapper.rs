@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
 use formt::protocol;
+use formt_core::Digest;
 use formt_files::Error;
 use formt_files::paths::{normalise, within};
 use formt_lift::attribute::ALREADY_LIFTED;
@@ -134,6 +135,7 @@ impl<'a> Compilation<'a> {
         Ok(Unit {
             root: self.root.clone(),
             harness,
+            flags: self.arguments.words.iter().fold(Digest::of(""), Digest::and).value(),
             sites: compiled_sites(&dep_info).collect(),
             files: files.map(|file| normalise(Path::new(&file.replace("\\ ", " ")))).collect(),
         })

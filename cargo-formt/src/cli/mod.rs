@@ -145,6 +145,12 @@ pub(crate) struct JudgeArgs {
     /// Reuse no verdict from an earlier run
     #[arg(long)]
     pub fresh: bool,
+    /// Stop after this long, and report what is known. The next run goes on from there
+    #[arg(long, value_name = "SECONDS")]
+    pub time_limit: Option<f64>,
+    /// Stop at the first finding that fails the run
+    #[arg(long)]
+    pub fail_fast: bool,
     /// Declare that tests do not disturb each other, so that those which write run side by side
     #[arg(long)]
     pub overlap: bool,
@@ -235,10 +241,21 @@ fn formats() -> impl TypedValueParser<Value = Format> {
 impl RunArgs {
     /// Lets the flags override `settings`.
     pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
-        let JudgeArgs { skip, matrix, overlap, timeout, memory, evaluations, rebuilds, fresh: _ } =
-            &self.judge;
+        let JudgeArgs {
+            skip,
+            matrix,
+            overlap,
+            timeout,
+            memory,
+            evaluations,
+            rebuilds,
+            time_limit,
+            fail_fast,
+            fresh,
+        } = &self.judge;
         let limits = [
             timeout.map(Setting::Timeout),
+            time_limit.map(Setting::TimeLimit),
             memory.map(Setting::Memory),
             evaluations.map(Setting::Evaluations),
             rebuilds.map(Setting::Rebuilds),
@@ -252,6 +269,8 @@ impl RunArgs {
         }
         settings.matrix |= matrix;
         settings.overlap |= overlap;
+        settings.fail_fast |= fail_fast;
+        settings.fresh |= fresh;
         settings.skip_tests.extend_from_slice(skip);
         settings.exclude_files.extend_from_slice(&self.select.exclude_file);
         settings.exclude_functions.extend_from_slice(&self.select.exclude_function);

@@ -31,8 +31,12 @@ pub(super) fn conclude(
     }
     let objections = formt_report::gate(report, policy);
     // The findings and the failures have spoken for themselves.
-    let is_news =
-        |one: &&Objection| !matches!(one, Objection::Unaccepted { .. } | Objection::Unreliable(_));
+    let is_news = |one: &&Objection| {
+        !matches!(
+            one,
+            Objection::Unaccepted { .. } | Objection::Unreliable(_) | Objection::Stopped(Some(_))
+        )
+    };
     let mut lines: Vec<_> = objections.iter().filter(is_news).map(ToString::to_string).collect();
     lines.dedup();
     lines.iter().for_each(|line| exit::tell("error", line));

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use formt_core::{Kind, Lines};
-use formt_engine::OnFailure;
+use formt_engine::{Brake, OnFailure};
 use formt_judge::{Format, Hearing, to_stdout};
 use formt_report::formats::Palette;
 use formt_report::words::{self, code, count, position, printable};
@@ -98,7 +98,9 @@ pub(super) fn try_mutant(
         workspace: &builder.layout.staged(&project.root),
         surroundings: builder.stage.clone(),
         folder: &builder.layout.run(),
-        key: None,
+        grounds: None,
+        brake: &Brake::new(None),
+        accept: &|_, _| {},
         on_failure: OnFailure::GoOn,
         heavy: None,
         doubt: &|_| None,

@@ -123,11 +123,13 @@ fn join(shards: Vec<ShardFile>) -> Report {
         report.warnings.sort();
         report.warnings.dedup();
         let share = Share { index, count }.to_string();
-        let partial =
-            report.partial.map(|flags| flags.trim_end_matches(&share).trim_end().to_owned());
+        let partial = report
+            .partial
+            .map(|flags| flags.trim_end_matches(&share).trim_end_matches([';', ' ']).to_owned());
         whole = Report {
             cases: whole.cases,
-            partial: partial.filter(|flags| !flags.is_empty()),
+            partial: partial.filter(|flags| !flags.is_empty() && !whole.stopped).or(whole.partial),
+            stopped: whole.stopped || report.stopped,
             ..report
         };
     }

@@ -1,26 +1,22 @@
 //! `cargo formt` and `cargo formt accept`.
 
-use std::collections::BTreeSet;
+use std::time::Instant;
 
 use formt_core::Doubt;
 use formt_core::site::Omission;
-use formt_engine::{Case, OnFailure};
+use formt_engine::{Brake, Case, OnFailure};
 use formt_judge::{Ending, Hearing, Settings, Source, Sources};
 use formt_report::formats::Palette;
 use formt_report::words::{count, sql_hint};
-use formt_report::{Exit, Failure, Outcome, Report, Shard};
+use formt_report::{Exit, Failure, Ledger, Outcome, Report, Shard};
 
 use super::conclude::conclude;
 use crate::build::{Builder, Built, HOW_TO_SKIP, Programs, Retrial};
 use crate::cli::RunArgs;
 use crate::exit::{self, Fault, Result};
 use crate::progress::Bar;
-use crate::project::{Project, stamp};
+use crate::project::Project;
 use crate::snapshots;
-
-/// Variables that differ between two runs in one shell, or two shells, and mean nothing to a test.
-const VOLATILE: &[&str] =
-    &["_", "OLDPWD", "SHLVL", "COLUMNS", "LINES", "WINDOWID", "TMUX_PANE", "TERM_SESSION_ID"];
 
 /// A project, and what is asked of it.
 #[derive(Clone, Copy)]
@@ -28,13 +24,24 @@ struct Job<'a> {
     project: &'a Project,
     settings: &'a Settings,
     args: &'a RunArgs,
+    ledger: &'a Ledger,
+    /// When the time limit began to count.
+    start: Instant,
+}
+
+/// A report that is not out yet.
+struct Pending {
+    outcome: Outcome,
+    sources: Sources,
+    /// Ctrl-C ends the process when this goes.
+    _brake: Brake,
 }
 
 pub(super) fn run(args: &RunArgs) -> Result<Exit> {
-    let (project, settings) = load(args)?;
-    let job = Job { project: &project, settings: &settings, args };
-    let (outcome, sources) = job.judge()?;
-    job.conclude(outcome, &sources)
+    let (start, (project, settings)) = (Instant::now(), load(args)?);
+    let ledger = &snapshots::ledger(&project)?;
+    let job = Job { project: &project, settings: &settings, args, ledger, start };
+    job.conclude(job.judge()?)
 }
 
 pub(super) fn accept(args: &RunArgs) -> Result<Exit> {
@@ -47,10 +54,16 @@ pub(super) fn accept(args: &RunArgs) -> Result<Exit> {
             "a snapshot covers a whole file; with `accept`, choose only by package or by `--file`",
         ));
     }
-    let (project, settings) = load(args)?;
-    let job = Job { project: &project, settings: &settings, args };
-    let (outcome, sources) = job.judge()?;
-    if outcome.failures.is_empty() {
+    let (start, (project, mut settings)) = (Instant::now(), load(args)?);
+    // Each finding is about to be accepted.
+    settings.fail_fast = false;
+    let job =
+        Job { project: &project, settings: &settings, args, ledger: &Ledger::default(), start };
+    let pending = job.judge()?;
+    let outcome = &pending.outcome;
+    if outcome.report.stopped {
+        exit::tell("warning", "no snapshot was written, because the run was stopped early");
+    } else if outcome.failures.is_empty() {
         let written = snapshots::write(&project, &outcome.report, &settings.kinds)?;
         exit::tell(
             "accepted",
@@ -59,7 +72,7 @@ pub(super) fn accept(args: &RunArgs) -> Result<Exit> {
     } else {
         exit::tell("warning", "no snapshot was written, because a case does not always pass");
     }
-    job.conclude(outcome, &sources)
+    Job { ledger: &snapshots::ledger(&project)?, ..job }.conclude(pending)
 }
 
 /// The project, and its settings under the flags.
@@ -71,25 +84,38 @@ pub(super) fn load(args: &RunArgs) -> Result<(Project, Settings)> {
 }
 
 impl Job<'_> {
-    fn conclude(self, mut outcome: Outcome, sources: &Sources) -> Result<Exit> {
-        let Self { project, settings, args } = self;
-        snapshots::ledger(project)?.apply(&mut outcome.report, sources);
-        conclude(&outcome, settings.policy, args.report.format, &project.root, Some(project))
+    fn conclude(self, mut pending: Pending) -> Result<Exit> {
+        let Self { project, settings, args, ledger, .. } = self;
+        ledger.apply(&mut pending.outcome.report, &pending.sources);
+        conclude(
+            &pending.outcome,
+            settings.policy,
+            args.report.format,
+            &project.root,
+            Some(project),
+        )
     }
 
     /// Builds and judges, and again where that shows the need for another build.
-    fn judge(self) -> Result<(Outcome, Sources)> {
+    fn judge(self) -> Result<Pending> {
         let bar = Bar::new(self.args.cargo.quiet);
         let mut builder = Builder::new(self.project, self.args, self.settings, &bar)?;
         let (mut programs, mut borrows) = (Programs::Likely, false);
         loop {
-            let built = builder.build(programs)?;
-            let sources = built.plan.sources();
-            let failures = match self.hear(&builder, built, programs, borrows, &bar)? {
-                Ending::Judged(outcome) => return Ok((self.titled(*outcome, &bar), sources)),
+            let mut built = builder.build(programs)?;
+            let dependencies = std::mem::take(&mut built.dependencies);
+            let (sources, brake) = (built.plan.sources(), self.settings.brake(self.start));
+            let failures = match self.hear(&builder, built, (programs, borrows), &bar, &brake)? {
+                Ending::Judged(outcome) => {
+                    return Ok(Pending {
+                        outcome: self.titled(*outcome, &bar),
+                        sources,
+                        _brake: brake,
+                    });
+                }
                 Ending::Broken(failures) => failures,
                 Ending::Heavy => {
-                    builder.optimise()?;
+                    builder.optimise(dependencies)?;
                     continue;
                 }
             };
@@ -106,11 +132,11 @@ impl Job<'_> {
         self,
         builder: &Builder<'_>,
         built: Built,
-        programs: Programs,
-        borrows: bool,
+        (programs, borrows): (Programs, bool),
         bar: &Bar,
+        brake: &Brake,
     ) -> Result<Ending> {
-        let Self { project, settings, args } = self;
+        let Self { project, settings, args, ledger, .. } = self;
         let may_be_empty = args.select.since.is_some() || args.select.shard.is_some();
         if built.plan.is_empty() && !may_be_empty {
             return Err(nothing_to_mutate(args, &built.plan.without_cases()));
@@ -129,10 +155,6 @@ impl Job<'_> {
             count: share.count,
             run: self.run_id(&built),
         });
-        let folder = builder.layout.run();
-        if args.judge.fresh {
-            formt_engine::forget(&folder)?;
-        }
         let missing = if borrows { builder.stage.missing_programs() } else { Vec::new() };
         let _borrowed = builder.stage.borrow(&missing)?;
         // A mutant of code that also runs during the build might change what is built.
@@ -141,7 +163,6 @@ impl Job<'_> {
             Some(program) => Some(Doubt::UnprobedProgram(program.display().to_string())),
             None => build_time.contains(source.package.as_deref()?).then_some(Doubt::BuildTime),
         };
-        let key = self.reuse_key(&built);
         let cases: &[Case] =
             if built.plan.is_empty() && shard.is_none() { &[] } else { &built.cases };
         let retrial = Retrial::new(builder, built.files, programs);
@@ -150,8 +171,10 @@ impl Job<'_> {
             settings,
             workspace: &builder.layout.staged(&project.root),
             surroundings: builder.stage.clone(),
-            folder: &folder,
-            key: (!borrows).then_some(&key),
+            folder: &builder.layout.run(),
+            grounds: (!borrows).then_some(&built.grounds),
+            brake,
+            accept: &|report, sources| ledger.apply(report, sources),
             on_failure: OnFailure::Stop,
             heavy: builder.heavy(),
             doubt: &doubt,
@@ -173,8 +196,10 @@ impl Job<'_> {
         if report.summary.mutants == 0 {
             bar.tell("warning", format!("nothing was judged: `{flags}` leaves no condition"));
         }
-        (report.title, report.partial) =
-            (self.project.title(), (!flags.is_empty()).then_some(flags));
+        report.title = self.project.title();
+        if !flags.is_empty() {
+            report.add_partial(flags);
+        }
         outcome
     }
 
@@ -197,27 +222,6 @@ impl Job<'_> {
             (operators, kinds, matrix, exclude_files, exclude_functions, selection, build)
         );
         built.cases.iter().fold(built.code.and(options), |digest, case| digest.and(&case.name)).id()
-    }
-
-    /// A digest of everything that a verdict can depend on.
-    fn reuse_key(self, built: &Built) -> String {
-        let Self { project, settings: Settings { matrix, budget, overlap, .. }, .. } = self;
-        let variables: BTreeSet<_> = std::env::vars_os()
-            .filter(|(name, _)| !VOLATILE.iter().any(|volatile| name == volatile))
-            .collect();
-        let folders = std::iter::once(&*project.root).chain(project.folders());
-        let files = stamp::of_folders(folders, [&project.target, &project.user_build]);
-        let digest = files
-            .and(format!("{:?}", (built.code, built.binaries, variables, matrix, budget, overlap)));
-        let digest = built.cases.iter().fold(digest, |digest, case| {
-            digest.and(&case.name).and(format!("{:?}", case.invocation))
-        });
-        let programs =
-            built.cases.iter().filter(|case| !case.is_doctest()).map(|case| &case.program);
-        let surroundings: BTreeSet<_> =
-            programs.map(|program| (&program.variables, &program.runner)).collect();
-        let own = std::env::current_exe().unwrap_or_default();
-        format!("{:016x}", stamp::of_file(digest.and(format!("{surroundings:?}")), &own).value())
     }
 }
 

@@ -28,7 +28,7 @@ pub(crate) struct File {
     pub references: References,
     /// `None` for test code, and for what the user skips.
     pub probed: Option<Probed>,
-    /// For such a file: its text with probes where it uses the product's SQL, if it does.
+    /// For such a file: its text with meters, and with probes where it uses the product's SQL.
     pub wired: Option<Probed>,
     /// It holds SQL, and no Rust.
     pub is_sql: bool,
@@ -39,6 +39,7 @@ pub(crate) struct File {
     /// It is the root of a crate that can export macros.
     is_root: bool,
     has_const_probes: bool,
+    has_meters: bool,
     /// Those of its package.
     macros: Arc<Macros>,
     mutates_sql: bool,
@@ -55,6 +56,8 @@ pub(crate) struct Reader<'a> {
     pub untouched: &'a HashSet<Key>,
     /// Whether the probe can be called from a `const fn`.
     pub has_const_probes: bool,
+    /// Whether functions get meters.
+    pub has_meters: bool,
     /// Whether SQL gets mutants. If not, it is only counted.
     pub mutates_sql: bool,
     /// Files that no module tree shows, with their packages and whether to lift them.
@@ -71,6 +74,8 @@ struct Visit<'a> {
     /// Its modules are beside it, and not in a folder with its name.
     owns_folder: bool,
     is_lifted: bool,
+    /// No module tree shows it, so a macro may be reading it as text.
+    may_be_data: bool,
     was_overlooked: bool,
 }
 
@@ -86,6 +91,7 @@ impl Reader<'_> {
                     is_2015: target.edition == Edition::E2015,
                     owns_folder: true,
                     is_lifted: is_product(target),
+                    may_be_data: false,
                     was_overlooked: target.is_bin() && !target.test,
                 }
             })
@@ -100,6 +106,7 @@ impl Reader<'_> {
                 is_2015,
                 owns_folder,
                 is_lifted,
+                may_be_data: true,
                 was_overlooked: true,
             })
         });
@@ -170,12 +177,15 @@ impl Reader<'_> {
             is_2015: visit.is_2015,
             is_root: visit.package.targets.iter().any(starts_here),
             has_const_probes: self.has_const_probes,
+            has_meters: self.has_meters && !visit.may_be_data,
             macros: Arc::clone(macros),
             mutates_sql: self.mutates_sql,
             catalog: Arc::default(),
             text: text.into(),
         };
         file.probed = visit.is_lifted.then(|| file.lift(&file.text, self.untouched));
+        file.wired =
+            (!visit.is_lifted && file.has_meters).then(|| file.lift(&file.text, self.untouched));
         Some(file)
     }
 }
@@ -247,7 +257,8 @@ impl<'a> Visit<'a> {
 impl File {
     /// Lifts `text` as if it were this file's.
     pub(crate) fn lift(&self, text: &str, untouched: &HashSet<Key>) -> Probed {
-        let Self { is_lifted, is_2015, has_const_probes, mutates_sql: is_on, .. } = *self;
+        let Self { is_lifted, is_2015, has_const_probes, has_meters, mutates_sql: is_on, .. } =
+            *self;
         if self.is_sql {
             return sql::lift_file(
                 &self.name,
@@ -258,8 +269,16 @@ impl File {
         }
         let is_root = self.is_root && is_lifted;
         let (name, macros) = (&self.name, &self.macros);
-        let source =
-            file::Source { name, text, is_2015, is_root, has_const_probes, macros, untouched };
+        let source = file::Source {
+            name,
+            text,
+            is_2015,
+            is_root,
+            has_const_probes,
+            has_meters,
+            macros,
+            untouched,
+        };
         let setting = sql::Setting { is_on, is_left_out: !is_lifted, catalog: &self.catalog };
         sql::lift(source, setting).unwrap_or_else(|error| {
             let reason = format!("formt cannot parse the file ({})", error.message);

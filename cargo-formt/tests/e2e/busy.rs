@@ -35,7 +35,7 @@ fn under_load(work: impl FnOnce() + Send) {
 
 fn assert_steady(fixture: &Fixture) {
     let harness = fixture.harness();
-    let run = || _ = Output::of(&mut harness("INSTA_UPDATE=always"));
+    let run = || _ = Output::of(&mut harness("INSTA_UPDATE=always FORMT_FRESH=1"));
     let calm = snapshots(fixture, run);
     assert!(!calm.is_empty());
     under_load(|| (0..RUNS).for_each(|_| assert_eq!(snapshots(fixture, run), calm)));

@@ -158,18 +158,18 @@ fn gaps_in_code_that_also_runs_in_the_build_are_not_called_survivors() {
 }
 
 #[test]
-fn verdicts_are_reused_only_while_nothing_has_changed() {
+fn verdicts_are_reused_after_an_interruption_and_not_after_new_data() {
     let plain = Fixture::plain("plain");
     plain
         .run("cargo formt --lib")
-        .says("judging mutants (15)")
+        .says("judging mutants (9)")
         .says("found: src/lib.rs:2:8 `i >= 0` changed to `i > 0`");
     let first = plain
         .run("cargo formt --lib --format json")
         .never_says("recording")
         .never_says("judging")
         .report();
-    plain.run("cargo formt --lib --fresh").says("judging mutants (15)");
+    plain.run("cargo formt --lib --fresh -j1").says("judging mutants (9)");
 
     // An interruption leaves the journal cut short, perhaps within a line.
     let journal = plain.read("target/formt/run/journal.jsonl");
@@ -178,11 +178,11 @@ fn verdicts_are_reused_only_while_nothing_has_changed() {
     let resumed = plain
         .run("cargo formt --lib --format json")
         .never_says("recording")
-        .says("judging mutants (11)")
+        .says("judging mutants (6)")
         .report();
     assert_eq!(resumed, first);
 
-    plain.run("OTHER=1 cargo formt --lib").says("judging mutants (15)");
+    plain.run("OTHER=1 cargo formt --lib").says("judging mutants (9)");
     plain.edit("values.txt", "13", "00");
     assert_eq!(
         verdicts(&plain.run("OTHER=1 cargo formt --lib --format json").report(), "describe"),

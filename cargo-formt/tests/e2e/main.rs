@@ -3,6 +3,7 @@
 mod advice;
 mod any_mutant;
 mod any_rust;
+mod budget;
 mod builds;
 mod busy;
 mod circuits;
@@ -15,5 +16,6 @@ mod harness;
 mod logic;
 mod names;
 mod pull_requests;
+mod reuse;
 mod sql;
 mod support;

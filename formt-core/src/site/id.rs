@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Site;
+use super::{Body, Site};
 use crate::digest::Digest;
 
 /// What tells a condition from every other in its function. Nothing in it depends on layout, or on
@@ -50,6 +50,12 @@ pub fn former_ids(spec: &str, sites: &[Site]) -> Vec<Digest> {
         })
     };
     sites.iter().map(id).collect()
+}
+
+/// Changes with the keys of `sites`, and with which of them have probes.
+pub fn digest<'a>(sites: impl Iterator<Item = &'a Site>) -> Digest {
+    let lifted = sites.filter(|site| matches!(site.body, Body::Lifted(_)));
+    lifted.fold(Digest::of(""), |all, site| all.and(site.key.to_le_bytes()))
 }
 
 /// How often each name has been met.

@@ -5,6 +5,7 @@ mod id;
 pub mod lexical;
 mod omission;
 mod query;
+mod routine;
 mod scene;
 
 use serde::{Deserialize, Serialize};
@@ -17,9 +18,10 @@ use crate::operand::Operand;
 use crate::place::Location;
 
 pub use expression::{Expression, Leaf, Slot};
-pub use id::{Identity, former_ids, ids};
+pub use id::{Identity, digest, former_ids, ids};
 pub use omission::Omission;
 pub use query::{Query, Term};
+pub use routine::Routine;
 pub use scene::{Branch, Branches, Ending, Noise, Scene};
 
 /// One condition in a Rust file.
@@ -43,7 +45,8 @@ pub struct Site {
     pub scene: Scene,
 }
 
-/// The number by which a probe and the runner name a site. It holds for one build only.
+/// The number by which a probe and the runner name a site or a routine. Edits elsewhere leave it
+/// as it is, but no user stores it.
 pub type Key = u64;
 
 /// A lifted condition, or the reason why it was left alone.

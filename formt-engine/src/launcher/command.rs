@@ -7,7 +7,7 @@ use std::process::Command;
 use formt::protocol;
 use formt_files::Error;
 
-use crate::case::{Case, Invocation, Program};
+use crate::case::{Case, Invocation, MOST_IN_BATCH, Program};
 use crate::process::Supervisor;
 
 /// Switches that let a failing test overwrite what it expects, or pass anyway.
@@ -36,34 +36,40 @@ const STRICT: &[(&str, &str)] = &[
     ("RUST_BACKTRACE", "0"),
 ];
 
+/// What comes before the names of tests. libtest keeps their output, which is quicker than any pipe.
+const BY_NAME: &[&str] = &["--exact", "--include-ignored", "--test-threads=1", "--quiet"];
+
 /// The variables that name the temporary folder.
 const TEMPORARY: &[&str] = if cfg!(windows) { &["TMP", "TEMP"] } else { &["TMPDIR"] };
 
-/// The command that runs `cases`, which share a process, so that they can fail and can write no
-/// snapshot. Recording uses it too, so that the two runs differ in the mutant alone.
-pub(super) fn strict(cases: &[&Case], workspace: &Path, temporary: &Path) -> Command {
-    let program = &cases[0].program;
-    let mut command = program.command();
+/// The arguments that run `cases`, which share a process.
+pub(super) fn arguments<'c>(cases: &[&'c Case]) -> Vec<&'c str> {
+    let name = |case: &&'c Case| match &case.invocation {
+        Invocation::Test(name) => Some(name.as_str()),
+        _ => None,
+    };
     match &cases[0].invocation {
         Invocation::Test(_) => {
-            // libtest would keep a mutant's endless output in memory.
-            command.args([
-                "--exact",
-                "--include-ignored",
-                "--nocapture",
-                "--test-threads=1",
-                "--quiet",
-            ]);
-            command.args(cases.iter().filter_map(|case| match &case.invocation {
-                Invocation::Test(name) => Some(name),
-                _ => None,
-            }));
+            BY_NAME.iter().copied().chain(cases.iter().filter_map(name)).collect()
         }
         Invocation::Binary(arguments) | Invocation::Together { arguments, .. } => {
-            command.args(arguments);
+            arguments.iter().map(String::as_str).collect()
         }
-        Invocation::Doctest { .. } | Invocation::InTurn(_) => {}
+        Invocation::Doctest { .. } | Invocation::InTurn(_) => Vec::new(),
     }
+}
+
+/// A server's own arguments. They make room for any batch, and run nothing if it does not serve.
+pub(super) fn placeholders() -> impl Iterator<Item = &'static str> {
+    ["--list", "--exact"]
+        .into_iter()
+        .chain(std::iter::repeat_n("formt", BY_NAME.len() + MOST_IN_BATCH))
+}
+
+/// The command that runs `program` so that its cases can fail and can write no snapshot. Recording
+/// uses it too, so that the two runs differ in the mutant alone.
+pub(super) fn strict(program: &Program, workspace: &Path, temporary: &Path) -> Command {
+    let mut command = program.command();
     for name in OVERWRITE_SWITCHES {
         command.env_remove(name);
     }

@@ -2,10 +2,12 @@
 
 mod command;
 mod log;
+mod servers;
 mod surroundings;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -15,12 +17,15 @@ use formt_files::Error;
 use formt_files::tree::{self, Stamp};
 use tempfile::TempDir;
 
-use crate::case::{Case, Invocation};
+use crate::brake::{Brake, Stop};
+use crate::case::{Case, Invocation, Program};
+use crate::globals;
 use crate::launch::{Isolation, Launch, Launcher, Request, Run, RunEnd};
 use crate::pool::lock;
-use crate::process::{Act, End, Finished, Supervisor, Warden, Watcher};
+use crate::process::{Act, End, Finished, Limits, Overseer, Supervisor, Warden, Watcher};
 use crate::trace::Trace;
 use log::LogFile;
+use servers::Servers;
 
 pub use surroundings::{InPlace, Permit, Surroundings};
 
@@ -30,6 +35,7 @@ pub struct Processes<'a> {
     workspace: &'a Path,
     folder: &'a Path,
     surroundings: Arc<dyn Surroundings>,
+    brake: &'a Brake,
     supervisor: Supervisor,
     /// The cases' temporary folder. Its path is short, since a socket's has to be.
     temporary: TempDir,
@@ -44,13 +50,26 @@ pub struct Processes<'a> {
     made: Mutex<BTreeSet<PathBuf>>,
     /// Whether each program of the project's has probes.
     probed: Mutex<HashMap<(PathBuf, Stamp), bool>>,
+    /// Whether each test binary has state.
+    stateful: Mutex<HashMap<&'a Path, bool>>,
 }
 
 /// What one run at a time needs.
 struct Lane {
+    servers: Servers,
     log: LogFile,
     /// `None` where the system cannot watch a process.
     watcher: Option<Watcher>,
+}
+
+/// One process of a run.
+#[derive(Clone, Copy)]
+struct Start<'a> {
+    cases: &'a [&'a Case],
+    task: Task<'a>,
+    limits: Limits,
+    overseer: Overseer<'a>,
+    log: &'a LogFile,
 }
 
 /// What a run was seen to do.
@@ -66,6 +85,7 @@ struct Conduct {
 
 enum Interruption {
     Unsealable,
+    Braked,
     Again,
     /// A watched process cannot gain privileges.
     Unwatchable,
@@ -79,6 +99,7 @@ impl<'a> Processes<'a> {
         workspace: &'a Path,
         folder: &'a Path,
         surroundings: Arc<dyn Surroundings>,
+        brake: &'a Brake,
     ) -> Result<Self, Error> {
         std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
         let mut builder = tempfile::Builder::new();
@@ -97,6 +118,7 @@ impl<'a> Processes<'a> {
             workspace,
             folder,
             surroundings,
+            brake,
             supervisor: Supervisor::default(),
             temporary,
             seats: Mutex::default(),
@@ -105,6 +127,7 @@ impl<'a> Processes<'a> {
             is_dirty: AtomicBool::new(false),
             made: Mutex::default(),
             probed: Mutex::default(),
+            stateful: Mutex::default(),
         })
     }
 
@@ -124,10 +147,11 @@ impl<'a> Processes<'a> {
 
     fn new_seat(&self) -> Result<Lane, Error> {
         let name = format!("probe-{}.log", self.seats_made.fetch_add(1, Relaxed));
-        Ok(Lane { log: LogFile::create(self.folder.join(name))?, watcher: Watcher::start() })
+        let log = LogFile::create(self.folder.join(name))?;
+        Ok(Lane { servers: Servers::default(), log, watcher: Watcher::start() })
     }
 
-    fn launch_from(&self, seat: &Lane, request: Request<'_>) -> Result<Launch, Error> {
+    fn launch_from(&self, seat: &mut Lane, request: Request<'_>) -> Result<Launch, Error> {
         let is_alone = request.isolation == Isolation::Alone;
         let mut watcher = seat.watcher.as_ref();
         if request.isolation != Isolation::Sealed {
@@ -142,7 +166,7 @@ impl<'a> Processes<'a> {
                 self.tidy()?;
             }
             let log = if is_alone { &self.usual_log } else { &seat.log };
-            let (mut run, conduct) = self.run(request, log, watcher)?;
+            let (mut run, conduct) = self.run(request, log, watcher, &mut seat.servers)?;
             self.is_dirty.fetch_or(watcher.is_none() || conduct.may_have_written, Relaxed);
             if is_alone {
                 self.tidy()?;
@@ -150,6 +174,7 @@ impl<'a> Processes<'a> {
             lock(&self.made).extend(conduct.made.into_iter().filter(|path| path.exists()));
             match conduct.stop {
                 Some(Interruption::Unsealable) => return Ok(Launch::Unsealable),
+                Some(Interruption::Braked) => return Ok(Launch::Braked),
                 Some(Interruption::Again) => continue,
                 Some(Interruption::Unwatchable) => {
                     watcher = None;
@@ -168,20 +193,44 @@ impl<'a> Processes<'a> {
         request: Request<'_>,
         log: &LogFile,
         watcher: Option<&Watcher>,
+        servers: &mut Servers,
     ) -> Result<(Run, Conduct), Error> {
         let steps = match &self.cases[request.cases[0]].invocation {
             Invocation::InTurn(members) => members.chunks(1).collect(),
             _ => vec![request.cases],
         };
         let (mut run, conduct) = (Run::default(), Arc::new(Mutex::new(Conduct::default())));
-        log.log.assign(request.task);
+        let overseer = |time| {
+            let spin = request.limits.spin;
+            self.brake.reason().is_some()
+                || spin.is_some_and(|spin| time > spin.time && log.log.turns() > spin.turns)
+        };
         let mut failure = None;
         for step in steps {
             let cases: Vec<_> = step.iter().map(|&case| &self.cases[case]).collect();
-            let mut command = command::strict(&cases, self.workspace, self.temporary.path());
-            command.env(protocol::VARIABLE, &log.path);
-            let watch = watcher.map(|watcher| (watcher, self.guard(request, &conduct)));
-            let finished = self.supervisor.test(command, request.limits, watch)?;
+            let watch = || watcher.map(|watcher| (watcher, self.guard(request, &conduct)));
+            let start = Start {
+                cases: &cases,
+                task: request.task,
+                limits: request.limits,
+                overseer: &overseer,
+                log,
+            };
+            let served = match watch().filter(|_| request.isolation == Isolation::Sealed) {
+                Some(watch) => self.start_served(start, watch, servers)?,
+                None => None,
+            };
+            // A server goes with a child that is stopped for its conduct.
+            let is_lost = |one: &Finished| one.end == End::Lost && lock(&conduct).stop.is_none();
+            let finished = match served.filter(|one| !is_lost(one)) {
+                Some(finished) => finished,
+                None => self.start_anew(start, watch())?,
+            };
+            // The signal may have reached the case too.
+            let reason = self.brake.reason();
+            if reason == Some(Stop::Signal) || reason.is_some() && finished.end == End::Halted {
+                lock(&conduct).stop = Some(Interruption::Braked);
+            }
             (run.time, run.memory) = (run.time + finished.time, run.memory.max(finished.memory));
             let should_fail = cases[0].invocation == Invocation::Doctest { should_panic: true };
             let passed =
@@ -192,6 +241,9 @@ impl<'a> Processes<'a> {
                 break;
             }
         }
+        // Nothing of this run may go on writing to the log.
+        servers.prune();
+        run.entered = log.log.take_entries().map(Vec::from_iter).unwrap_or_default();
         let name = &self.cases[request.cases[0]].name;
         run.trace = Trace::take(&log.log).ok_or_else(|| {
             Error::Usage(format!("`{name}` takes more edges than formt can record; skip that test"))
@@ -201,6 +253,50 @@ impl<'a> Processes<'a> {
         let mut conduct = std::mem::take(&mut *lock(&conduct));
         run.unprobed = conduct.programs.drain(..).find(|program| self.lacks_probes(program));
         Ok((run, conduct))
+    }
+
+    fn command(&self, program: &Program, log: &LogFile) -> Command {
+        let mut command = command::strict(program, self.workspace, self.temporary.path());
+        command.env(protocol::VARIABLE, &log.path);
+        command
+    }
+
+    fn start_anew(
+        &self,
+        start: Start<'_>,
+        watch: Option<(&Watcher, Warden)>,
+    ) -> Result<Finished, Error> {
+        let mut command = self.command(&start.cases[0].program, start.log);
+        command.args(command::arguments(start.cases));
+        start.log.log.assign(start.task);
+        self.supervisor.test(command, start.limits, start.overseer, watch)
+    }
+
+    /// `None` if the cases have no server.
+    fn start_served(
+        &self,
+        Start { cases, task, limits, overseer, log }: Start<'_>,
+        watch: (&Watcher, Warden),
+        servers: &mut Servers,
+    ) -> Result<Option<Finished>, Error> {
+        let (program, words) = (&cases[0].program, command::arguments(cases));
+        let can_serve =
+            matches!(cases[0].invocation, Invocation::Test(_) | Invocation::Together { .. })
+                && program.runner.is_empty()
+                && words.len() <= command::placeholders().count()
+                && words.iter().all(|word| !word.is_empty());
+        if !can_serve || !log.log.set_arguments(words.iter().map(|word| word.as_bytes())) {
+            return Ok(None);
+        }
+        let start = || {
+            let mut command = self.command(program, log);
+            command.args(command::placeholders());
+            log.log.invite();
+            self.supervisor.serve(command, watch.0)
+        };
+        let Some(server) = servers.of(&program.path, start)? else { return Ok(None) };
+        log.log.assign(task);
+        Ok(self.supervisor.test_served(server, limits, overseer, watch).ok())
     }
 
     fn guard(&self, request: Request<'_>, conduct: &Arc<Mutex<Conduct>>) -> Warden {
@@ -261,14 +357,23 @@ impl<'a> Processes<'a> {
 impl Launcher for Processes<'_> {
     fn launch(&self, request: Request<'_>) -> Result<Launch, Error> {
         let free = lock(&self.seats).pop();
-        let seat = free.map_or_else(|| self.new_seat(), Ok)?;
-        let launch = self.launch_from(&seat, request)?;
+        let mut seat = free.map_or_else(|| self.new_seat(), Ok)?;
+        let launch = match self.launch_from(&mut seat, request) {
+            // After a signal, no process starts.
+            Err(_) if self.brake.reason() == Some(Stop::Signal) => Launch::Braked,
+            launch => launch?,
+        };
         lock(&self.seats).push(seat);
         Ok(launch)
     }
 
     fn undoes_writes(&self) -> bool {
         self.surroundings.undoes_writes()
+    }
+
+    fn shares_memory(&self, case: usize) -> bool {
+        let path = &self.cases[case].program.path;
+        *lock(&self.stateful).entry(path).or_insert_with(|| globals::has_state(path))
     }
 }
 
@@ -278,9 +383,10 @@ fn cause(finished: &Finished) -> Cause {
     match finished.end {
         End::TimedOut => Cause::Timeout,
         End::OutOfMemory => Cause::OutOfMemory,
+        End::Halted => Cause::EndlessLoop,
         _ if said("has overflowed its stack") => Cause::StackOverflow,
         _ if said("memory allocation of") => Cause::OutOfMemory,
         _ if finished.crashed() => Cause::Abort,
-        End::Exited(_) => Cause::CaseFailed,
+        End::Exited(_) | End::Lost => Cause::CaseFailed,
     }
 }

@@ -1,6 +1,7 @@
 //! Runs child processes within limits, and leaves none behind.
 
 mod act;
+mod child;
 mod os;
 mod output;
 mod usage;
@@ -8,18 +9,14 @@ mod usage;
 use std::io::{Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, SystemTime};
 
+use child::Measured;
 use formt_files::Error;
-use output::Output;
-use usage::Usage;
 
 pub use act::{Act, Warden, Write};
-pub use os::{Watcher, sibling_threads, thread_names};
-
-/// How often a running child is measured. Its end is noticed at once.
-const TICK: Duration = Duration::from_millis(20);
+pub use os::{Server, Watcher, sibling_threads, thread_names};
 
 /// Marks the descendants of a test, so that those which leave its process group can be found.
 const MARK: &str = "FORMT_RUN";
@@ -29,6 +26,18 @@ static OWN_MARK: LazyLock<String> = LazyLock::new(|| {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
     format!("{MARK}={}-{now}-", std::process::id())
 });
+
+/// How many [`Reprieve`]s there are.
+static REPRIEVES: AtomicUsize = AtomicUsize::new(0);
+
+/// Is asked now and then whether to stop a child, and is told the time that counts against it.
+pub type Overseer<'a> = &'a dyn Fn(Duration) -> bool;
+
+/// While it lives, a signal to stop ends the children, and not yet this process.
+#[derive(Debug)]
+pub(crate) struct Reprieve {
+    _supervisor: Supervisor,
+}
 
 /// Starts processes. While it lives, a signal to stop ends them before it ends this process.
 #[derive(Debug)]
@@ -44,6 +53,24 @@ pub struct Limits {
     pub time: Option<Duration>,
     /// Resident memory in bytes. A cap on address space would break allocators that reserve ranges.
     pub memory: Option<u64>,
+    /// When it is taken to loop for ever.
+    pub spin: Option<Spin>,
+}
+
+/// A child that has passed both of these is in an endless loop.
+#[derive(Clone, Copy, Debug)]
+pub struct Spin {
+    /// Its calls, and the turns of its loops.
+    pub turns: u64,
+    /// Its time, as for [`Limits::time`].
+    pub time: Duration,
+}
+
+impl Limits {
+    /// A limit of time, and no other.
+    pub fn of_time(time: Duration) -> Self {
+        Self { time: Some(time), ..Self::default() }
+    }
 }
 
 /// How a child ended.
@@ -55,6 +82,10 @@ pub enum End {
     TimedOut,
     /// At its memory limit.
     OutOfMemory,
+    /// At its overseer's word, or at a signal to this process.
+    Halted,
+    /// With its server.
+    Lost,
 }
 
 /// A child that has ended.
@@ -88,6 +119,27 @@ impl Default for Supervisor {
     }
 }
 
+impl Default for Reprieve {
+    fn default() -> Self {
+        REPRIEVES.fetch_add(1, Relaxed);
+        Self { _supervisor: Supervisor::default() }
+    }
+}
+
+impl Reprieve {
+    /// Whether such a signal has come.
+    pub(crate) fn is_used(&self) -> bool {
+        os::Signals::arrived()
+    }
+}
+
+/// Its supervisor is dropped next, and obeys the signal.
+impl Drop for Reprieve {
+    fn drop(&mut self) {
+        REPRIEVES.fetch_sub(1, Relaxed);
+    }
+}
+
 impl Supervisor {
     /// Runs a test, under a watcher and its guard if there is one. Its output is stdout and stderr
     /// together. Nothing that it starts outlives it.
@@ -95,12 +147,33 @@ impl Supervisor {
         &self,
         mut command: Command,
         limits: Limits,
+        overseer: Overseer<'_>,
         watch: Option<(&Watcher, Warden)>,
     ) -> Result<Finished, Error> {
-        static RUNS: AtomicU64 = AtomicU64::new(0);
-        let mark = format!("{}{}.", *OWN_MARK, RUNS.fetch_add(1, Relaxed));
-        command.env(MARK, &mark[MARK.len() + 1..]);
-        self.run(command, None, limits, watch, Some(&mark))
+        let mark = mark(&mut command);
+        self.run(command, None, (limits, overseer), watch, Some(&mark))
+    }
+
+    /// Starts a test binary whose log has an invitation to serve. `None` if it does not.
+    pub fn serve(&self, mut command: Command, watcher: &Watcher) -> Result<Option<Server>, Error> {
+        let program = command.get_program().to_owned();
+        mark(&mut command);
+        Server::start(command, watcher, &OWN_MARK).map_err(Error::io("run", &program))
+    }
+
+    /// Runs a test in a child of `server`. Its guard must not let it start a process. Unless the
+    /// server has a status afterwards, it has to be dropped.
+    pub fn test_served(
+        &self,
+        server: &mut Server,
+        limits: Limits,
+        overseer: Overseer<'_>,
+        (watcher, guard): (&Watcher, Warden),
+    ) -> std::io::Result<Finished> {
+        let measured =
+            server.ask(watcher, guard).and_then(|()| Measured::of(server, limits, overseer));
+        watcher.finish();
+        Ok(measured?.finish(server.status()))
     }
 
     /// Runs a tool such as cargo, with no limits. A server that it leaves behind on purpose, as
@@ -109,7 +182,8 @@ impl Supervisor {
         let folder = std::env::temp_dir();
         let mut file = tempfile::tempfile().map_err(Error::io("make a file in", &folder))?;
         let stdout = file.try_clone().map_err(Error::io("make a file in", &folder))?;
-        let finished = self.run(command, Some(stdout.into()), Limits::default(), None, None)?;
+        let finished =
+            self.run(command, Some(stdout.into()), (Limits::default(), &|_| false), None, None)?;
         let mut bytes = Vec::new();
         let read = file.rewind().and_then(|()| file.read_to_end(&mut bytes));
         read.map_err(Error::io("read a file in", &folder))?;
@@ -120,7 +194,7 @@ impl Supervisor {
         &self,
         mut command: Command,
         stdout: Option<Stdio>,
-        limits: Limits,
+        (limits, overseer): (Limits, Overseer<'_>),
         watch: Option<(&Watcher, Warden)>,
         mark: Option<&str>,
     ) -> Result<Finished, Error> {
@@ -130,11 +204,14 @@ impl Supervisor {
             let (reader, writer) = std::io::pipe()?;
             let stdout = stdout.map_or_else(|| writer.try_clone().map(Stdio::from), Ok)?;
             command.stdin(Stdio::null()).stdout(stdout).stderr(writer);
-            measure(os::Group::spawn(command, reader, watch, &OWN_MARK)?, limits, || {
-                if let Some(mark) = mark.filter(|_| watcher.is_none_or(Watcher::finish)) {
-                    os::kill_marked(mark);
-                }
-            })
+            let mut group = os::Group::spawn(command, reader, watch, &OWN_MARK)?;
+            let measured = Measured::of(&mut group, limits, overseer)?;
+            group.kill();
+            // Some of its processes may have left the group.
+            if let Some(mark) = mark.filter(|_| watcher.is_none_or(Watcher::finish)) {
+                os::kill_marked(mark);
+            }
+            Ok(measured.finish(Some(group.reap()?)))
         };
         let finished = attempt();
         obey_signal();
@@ -148,44 +225,17 @@ impl Drop for Supervisor {
     }
 }
 
-/// Does not return if this process has been told to stop.
+/// Does not return if this process has been told to stop, and has no reprieve.
 fn obey_signal() {
-    os::Signals::obey(|| os::kill_marked(&OWN_MARK));
+    if REPRIEVES.load(Relaxed) == 0 {
+        os::Signals::obey(|| os::kill_marked(&OWN_MARK));
+    }
 }
 
-/// Waits for the end of `group`. `sweep` kills the processes that have left it.
-fn measure(
-    mut group: os::Group,
-    limits: Limits,
-    sweep: impl FnOnce(),
-) -> std::io::Result<Finished> {
-    let (start, mut output) = (Instant::now(), Output::default());
-    let (mut most, mut charged, mut sampled) = (Usage::default(), Duration::ZERO, start);
-    let stopped = loop {
-        if group.wait(TICK, &mut |bytes| output.push(bytes))? {
-            break None;
-        }
-        let (usage, now) = (group.usage(), Instant::now());
-        // If this thread was held up, it does not know what the child did meanwhile.
-        let asleep = if usage.is_runnable { Duration::ZERO } else { (now - sampled).min(2 * TICK) };
-        charged += usage.processor.saturating_sub(most.processor).max(asleep);
-        sampled = now;
-        most.processor = most.processor.max(usage.processor);
-        most.memory = most.memory.max(usage.memory);
-        if limits.memory.is_some_and(|limit| usage.memory > limit) {
-            break Some(End::OutOfMemory);
-        }
-        if limits.time.is_some_and(|limit| charged > limit) || os::Signals::arrived() {
-            break Some(End::TimedOut);
-        }
-    };
-    group.kill();
-    sweep();
-    let status = group.reap()?;
-    Ok(Finished {
-        end: stopped.unwrap_or(End::Exited(status)),
-        output: output.into_text(),
-        time: start.elapsed().max(most.processor),
-        memory: most.memory,
-    })
+/// Gives `command` a mark of its own, and returns that entry of its environment.
+fn mark(command: &mut Command) -> String {
+    static RUNS: AtomicU64 = AtomicU64::new(0);
+    let mark = format!("{}{}.", *OWN_MARK, RUNS.fetch_add(1, Relaxed));
+    command.env(MARK, &mark[MARK.len() + 1..]);
+    mark
 }

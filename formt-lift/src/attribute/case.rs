@@ -3,15 +3,18 @@
 //! The macro cannot tell a libtest target from one with `harness = false`, which drops each
 //! `#[test]`. So it writes both a `#[test]` and a registration, and they call one copy of the body.
 
+use std::collections::HashMap;
+
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
 use syn::{Attribute, Item, ItemFn, LitStr, Meta, MetaNameValue};
 
-use super::{keyword, manifest, refuse_options, with_error};
+use super::{ALREADY_LIFTED, keyword, manifest, refuse_options, source_of, spec, with_error};
+use crate::meter::Meters;
 use crate::operand::KeepPrecedence;
-use crate::{attrs, write};
+use crate::{attrs, splice, write};
 
 /// The option with which the attribute comes back after the other macros have run.
 const LAST: &str = "__last";
@@ -31,17 +34,30 @@ const BUILT_IN: &[&str] = &[
     "warn",
 ];
 
+/// Whether a case gets a meter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Metering {
+    /// It does, as the build has probes.
+    On,
+    /// It does not.
+    Off,
+}
+
 /// Makes `item` a test, and registers it as a case.
-pub fn case(options: TokenStream, item: TokenStream) -> TokenStream {
+pub fn case(options: TokenStream, item: TokenStream, metering: Metering) -> TokenStream {
     let expanded = match syn::parse2(item.clone()) {
-        Ok(Item::Fn(function)) => expand(options, function),
+        Ok(Item::Fn(function)) => expand(options, function, metering),
         Ok(_) => Err(syn::Error::new(keyword(&item), "`#[formt::case]` goes on a test function")),
         Err(_) => return item,
     };
     expanded.unwrap_or_else(|error| with_error(&error, &item))
 }
 
-fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream> {
+fn expand(
+    options: TokenStream,
+    mut function: ItemFn,
+    metering: Metering,
+) -> syn::Result<TokenStream> {
     let formt = write::crate_path(&manifest::name_of_formt());
     KeepPrecedence.visit_item_fn_mut(&mut function);
     function.attrs.retain(|attr| !is_libtest(attr));
@@ -59,6 +75,9 @@ fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream
         }
     }
     validate(&function)?;
+    if metering == Metering::On && std::env::var_os(ALREADY_LIFTED).is_none() {
+        function = metered(function, &formt);
+    }
 
     let is_for_libtest =
         |attr: &Attribute| attr.path().is_ident("ignore") || attr.path().is_ident("should_panic");
@@ -80,7 +99,7 @@ fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream
         struct #holder;
         #[cfg(test)]
         impl #holder {
-            #[allow(clippy::unnecessary_wraps, clippy::new_ret_no_self, clippy::wrong_self_convention)]
+            #[allow(clippy::items_after_statements, clippy::unnecessary_wraps, clippy::new_ret_no_self, clippy::wrong_self_convention)]
             #function
         }
         #[cfg(test)]
@@ -93,6 +112,18 @@ fn expand(options: TokenStream, mut function: ItemFn) -> syn::Result<TokenStream
             #holder::#name()
         }
     })
+}
+
+fn metered(function: ItemFn, formt: &TokenStream) -> ItemFn {
+    let (keyword, name) = (function.sig.fn_token.span, function.sig.ident.to_string());
+    let (file, source) = (Span::call_site().file(), source_of(keyword));
+    let (unit, mut item) = (super::unit(&file, &source, keyword, &name), Item::Fn(function));
+    let macros = [&spec::own_macros(&item, &source)];
+    let mut meters = Meters::new(&unit, formt, &macros, &[], Some(&file));
+    meters.item(&item);
+    splice::tokens::splice(&mut item, meters.edits, HashMap::new());
+    let Item::Fn(function) = item else { unreachable!("a meter goes inside its function") };
+    function
 }
 
 /// Whether this is `#[test]`, as the user or another macro writes it.

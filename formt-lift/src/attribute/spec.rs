@@ -10,10 +10,13 @@ use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, ImplItem, Item, ItemMod, Stmt, TraitItem, TraitItemFn};
 
-use super::{ALREADY_LIFTED, keyword, manifest, refuse_options, surroundings, with_error};
+use super::{
+    ALREADY_LIFTED, keyword, manifest, refuse_options, source_of, surroundings, with_error,
+};
 use crate::attrs::{self, Attributed, Member};
 use crate::find::{Finder, Setting};
 use crate::macros::{self, Family, Macros};
+use crate::meter::Meters;
 use crate::operand::KeepPrecedence;
 use crate::scope::Heading;
 use crate::shape::Naming;
@@ -67,24 +70,33 @@ fn expand(mut item: Item) -> TokenStream {
     visit_mut::visit_item_mut(&mut InnerSpecs { formt: &formt }, &mut item);
 
     let keyword = item_keyword(&item);
-    let source = keyword
-        .local_file()
-        .and_then(|path| std::fs::read_to_string(path).ok())
-        .unwrap_or_default();
+    let source = source_of(keyword);
     let (around, own) = headings(&item, &source, keyword);
     let (macros, naming) = (&own_macros(&item, &source), Naming::of(&source));
     let no_const_probes = Some(IN_CONST_FN);
     let mut finder = Finder::new(Setting { macros, naming, no_const_probes, edits_macros: false });
     finder.annotated(&item, around, own);
-    let found = finder.finish(&file);
+    let unit = super::unit(&file, &source, keyword, &name);
+    let found = finder.finish(&unit);
     let (registry, untouched) = (Registry::Spec(id), &HashSet::new());
     let writer = Writer { found: &found, probe: probe.clone(), registry, untouched };
-    let (edits, unmarked) = (writer.edits(), writer.mention(&found.unmarked));
+    let (mut edits, unmarked) = (writer.edits(), writer.mention(&found.unmarked));
+    let macros = [macros];
+    let mut meters = Meters::new(&unit, &probe, &macros, &found.sites, Some(&file));
+    meters.item(&item);
+    edits.append(&mut meters.edits);
     splice::tokens::splice(&mut item, edits, found.arguments);
 
-    // The compiler no longer sees that a constant condition keeps a branch from running, nor clippy
-    // that a `match` with probes ends in a brace.
-    let allow = quote!(#[allow(arithmetic_overflow, unconditional_panic, clippy::semicolon_if_nothing_returned)]);
+    // The compiler no longer sees that a constant condition keeps a branch from running. Nor does
+    // clippy see that a `match` with probes ends in a brace, or that a meter is not the user's.
+    let allow = quote!(#[allow(
+        arithmetic_overflow,
+        unconditional_panic,
+        clippy::items_after_statements,
+        clippy::non_canonical_clone_impl,
+        clippy::non_canonical_partial_ord_impl,
+        clippy::semicolon_if_nothing_returned
+    )]);
     match &mut item {
         // A method of a trait impl can have no item beside it.
         Item::Fn(function) => {
@@ -115,7 +127,7 @@ fn headings(item: &Item, source: &str, keyword: Span) -> (Vec<Heading>, Heading)
 }
 
 /// The macros of the file `source`, and those of its package if `item` may call one of them.
-fn own_macros(item: &Item, source: &str) -> Macros {
+pub(super) fn own_macros(item: &Item, source: &str) -> Macros {
     struct Search(bool);
     impl Visit<'_> for Search {
         fn visit_macro(&mut self, call: &syn::Macro) {

@@ -23,7 +23,7 @@ use formt_core::site::{Omission, Slot};
 use formt_core::{Digest, Kind, Location};
 use syn::visit::{self, Visit};
 
-use crate::found::{self, Found, SiteIndex};
+use crate::found::{Found, SiteIndex};
 use crate::macros::{Library, Macros, Template};
 use crate::node::NodeId;
 use crate::scope::{Heading, Scope};
@@ -159,8 +159,10 @@ impl<'a> Finder<'a> {
     /// What has been read. `unit` is a name that makes the sites' keys unique in a build.
     pub(crate) fn finish(mut self, unit: &str) -> Found {
         distinguish(&mut self.found.sites, &self.clues);
-        for site in &mut self.found.sites {
-            site.key = Digest::of(unit).and(found::describe(site)).value();
+        // No position goes in, so that the compiler and the journal keep what an edit only moves.
+        let keys = formt_core::site::ids(unit, &self.found.sites);
+        for (site, key) in self.found.sites.iter_mut().zip(keys) {
+            site.key = key.value();
         }
         self.found
     }

@@ -42,10 +42,7 @@ impl Finder<'_> {
         let enclosure = self.context.enclosure;
         let can_edit = enclosure.omission.is_none() && enclosure.kind != Some(Kind::MacroBody);
         if can_edit && self.found.unmarked.len() > unmarked {
-            let mut statements = Node::inside(&body.stmts, body.brace_token);
-            if let Some(last) = attrs.iter().rfind(|attr| !attrs::is_outer(attr)) {
-                statements.location.start = locate(last.bracket_token.span.join()).end;
-            }
+            let statements = Node::statements(body, attrs);
             self.found
                 .probes
                 .push(Probe::Mention(self.found.unmarked.split_off(unmarked), statements));

@@ -37,6 +37,11 @@ impl Macros {
         }
     }
 
+    /// The text of each definition of `name`.
+    pub(crate) fn texts(&self, name: &str) -> &[String] {
+        self.definitions.get(name).map_or(&[], Vec::as_slice)
+    }
+
     /// Adds those in `source`.
     pub fn add(&mut self, source: &str) {
         const KEYWORD: &str = "macro_rules!";

@@ -5,6 +5,7 @@ mod constants;
 mod ids;
 mod integers;
 mod macros;
+mod meters;
 mod patterns;
 mod predicates;
 mod scenes;
@@ -22,6 +23,14 @@ fn seeded(cases: u32) -> Config {
 }
 
 fn lift(text: &str) -> Probed {
+    lift_as(text, false)
+}
+
+fn lift_with_meters(text: &str) -> Probed {
+    lift_as(text, true)
+}
+
+fn lift_as(text: &str, has_meters: bool) -> Probed {
     let mut macros = Macros::default();
     macros.add(text);
     let source = Source {
@@ -30,6 +39,7 @@ fn lift(text: &str) -> Probed {
         is_2015: false,
         is_root: false,
         has_const_probes: true,
+        has_meters,
         macros: &macros,
         untouched: &HashSet::new(),
     };

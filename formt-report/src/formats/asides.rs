@@ -74,6 +74,8 @@ fn remark(mutant: &Mutant) -> Option<String> {
         (Verdict::Equivalent, _) => {
             Some("no case can kill these, so a part of the condition may be redundant".to_owned())
         }
+        // The last lines of the report count these.
+        (Verdict::Skipped, _) if mutant.cause == Some(Cause::NotJudged) => None,
         (Verdict::Killed | Verdict::Skipped, _) => {
             let mut title =
                 mutant.cause.filter(|&one| one != Cause::CaseFailed)?.describe().to_owned();

@@ -8,6 +8,9 @@
 #[cfg_attr(any(miri, not(any(unix, windows))), path = "inert.rs")]
 mod system;
 
+#[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
+mod serve;
+
 use core::ffi::CStr;
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -38,6 +41,27 @@ static LOG: AtomicPtr<Log> = AtomicPtr::new(ptr::null_mut());
 static BEFORE_MAIN: extern "C" fn() = {
     extern "C" fn start() {
         attach();
+    }
+    start
+};
+
+/// It comes before the program's own constructors, so that each child of a server runs those anew.
+/// Only glibc hands a constructor the arguments.
+#[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
+#[cfg_attr(
+    any(formt_command, all(debug_assertions, formt_dev_profile)),
+    used,
+    link_section = ".init_array.00001"
+)]
+#[cfg_attr(not(any(formt_command, all(debug_assertions, formt_dev_profile))), allow(dead_code))]
+static BEFORE_ALL: extern "C" fn(core::ffi::c_int, *mut *const core::ffi::c_char) = {
+    extern "C" fn start(count: core::ffi::c_int, arguments: *mut *const core::ffi::c_char) {
+        let is_first = !HAS_BEGUN.load(Relaxed);
+        let is_invited = |log: &&Log| is_first && log.task.load(Relaxed) == super::protocol::SERVE;
+        if let Some(log) = attach().flatten().filter(is_invited) {
+            // SAFETY: the C library has passed both, and `std` has yet to start.
+            unsafe { serve::serve(log, count as usize, arguments) }
+        }
     }
     start
 };

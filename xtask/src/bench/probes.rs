@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use anyhow::{Context, Result, ensure};
 use formt::Mapping;
-use formt::protocol::{self, Log, Task};
+use formt::protocol::{self, Limit, Log, Task, Work};
 
 use super::measure::heading;
 use crate::sandbox::Sandbox;
@@ -62,12 +62,18 @@ pub(super) fn run() -> Result<()> {
         log.assign(task);
         let mut command = sandbox.cargo("run --example loops")?;
         let run = sandbox.watch(command.env(protocol::VARIABLE, &path), &[0], |_| {})?;
-        ensure!(log.drain(|_, _| {}).evaluated > 0, "no probe was at work");
+        ensure!(log.drain(|_, _| {}).work.evaluations > 0, "no probe was at work");
         Ok(run.stdout)
     };
-    let elsewhere =
-        Task::Mutate { site: 0, twin: None, rewires: &[], is_followed: false, limit: u64::MAX };
-    let (mutating, recording) = (ratios(elsewhere)?, ratios(Task::Record { limit: u64::MAX })?);
+    let limit = Work { evaluations: u64::MAX, turns: u64::MAX };
+    let elsewhere = Task::Mutate {
+        site: 0,
+        twin: None,
+        rewires: &[],
+        is_followed: false,
+        limit: Limit { work: limit, counts_all: true },
+    };
+    let (mutating, recording) = (ratios(elsewhere)?, ratios(Task::Record { limit })?);
     heading(&["loop", "under another mutant", "while recording"]);
     for (((name, _), mutating), recording) in
         LOOPS.iter().zip(mutating.lines()).zip(recording.lines())

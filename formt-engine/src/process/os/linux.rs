@@ -17,7 +17,7 @@ pub(super) fn family(root: u32) -> Vec<u32> {
     family
 }
 
-fn children(id: u32) -> Vec<u32> {
+pub(super) fn children(id: u32) -> Vec<u32> {
     let lists = threads(id).filter_map(|thread| fs::read_to_string(thread.join("children")).ok());
     lists
         .flat_map(|list| Vec::from_iter(list.split_whitespace().flat_map(str::parse::<u32>)))
@@ -65,16 +65,16 @@ pub(in crate::process) fn kill_marked(mark: &str) {
 
 /// The names of this process's threads besides the main one, cut to 15 bytes.
 pub fn thread_names() -> Vec<String> {
-    names(std::process::id())
+    threads_of(std::process::id())
 }
 
 /// For each other child of this process's parent, what [`thread_names`] would give there.
 pub fn sibling_threads() -> Vec<Vec<String>> {
     let siblings = children(std::os::unix::process::parent_id()).into_iter();
-    siblings.filter(|&id| id != std::process::id()).map(names).collect()
+    siblings.filter(|&id| id != std::process::id()).map(threads_of).collect()
 }
 
-fn names(id: u32) -> Vec<String> {
+pub(super) fn threads_of(id: u32) -> Vec<String> {
     let name =
         |thread: PathBuf| Some(fs::read_to_string(thread.join("comm")).ok()?.trim_end().to_owned());
     threads(id).filter(|thread| !thread.ends_with(id.to_string())).filter_map(name).collect()

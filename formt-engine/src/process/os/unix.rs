@@ -1,23 +1,33 @@
 //! Process groups.
 
 use std::io::{self, PipeReader, Read};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{self, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use super::kill::{self, kill};
 use super::signals::Running;
 use super::watcher::Watcher;
 use crate::process::act::Warden;
+use crate::process::child::Child;
 use crate::process::usage::Usage;
+
+/// A child that has written this often is left to fill its pipe. To be woken for each line would
+/// cost more than the line does.
+const CHATTY: u32 = 64;
+
+/// What a pipe holds.
+const PIPE: usize = 64 << 10;
 
 /// A child in a process group of its own, with all that it starts.
 pub(in crate::process) struct Group {
     /// Not reaped until the group is killed, so that its id cannot pass to a stranger.
-    leader: Child,
+    leader: process::Child,
     /// `None` once every writer has closed it.
     pipe: Option<PipeReader>,
+    /// The reads since the pipe was last drained.
+    reads: u32,
     has_exited: bool,
     is_killed: bool,
     _running: Running,
@@ -41,50 +51,54 @@ impl Group {
         Ok(Self {
             leader,
             pipe: Some(pipe),
+            reads: 0,
             has_exited: false,
             is_killed: false,
             _running: running,
         })
     }
 
-    /// Passes output to `sink` until the leader exits or `time` is up. Returns whether it exited.
-    pub(in crate::process) fn wait(
-        &mut self,
-        time: Duration,
-        sink: &mut impl FnMut(&[u8]),
-    ) -> io::Result<bool> {
-        let deadline = Instant::now() + time;
-        let left = || deadline.saturating_duration_since(Instant::now());
-        // The pipe closes as the child exits, so this sleeps until then and no longer.
-        while !left().is_zero() && self.read(left(), sink)? {}
-        let mut pause = Duration::from_micros(10);
-        while !self.poll_exit()? && !left().is_zero() {
-            std::thread::sleep(pause.min(left()));
-            pause *= 2;
-        }
-        if self.has_exited {
-            // A pipe holds this much, and a grandchild that writes on must not keep us here.
-            for _ in 0..4 {
-                self.read(Duration::ZERO, sink)?;
-            }
-        }
-        Ok(self.has_exited)
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only a server needs it"))]
+    pub(super) fn id(&self) -> u32 {
+        self.leader.id()
     }
 
-    /// Waits up to `time` for output. Returns whether the pipe is still open.
-    fn read(&mut self, time: Duration, sink: &mut impl FnMut(&[u8])) -> io::Result<bool> {
-        let Some(pipe) = &mut self.pipe else { return Ok(false) };
-        let mut request = libc::pollfd { fd: pipe.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    /// Waits up to `time` for output, or for something to read at `other`. Returns whether there is
+    /// the latter. A negative `other` stands for none.
+    pub(super) fn read_or_wake(
+        &mut self,
+        time: Duration,
+        other: RawFd,
+        sink: &mut dyn FnMut(&[u8]),
+    ) -> io::Result<bool> {
+        let own = self.pipe.as_ref().map_or(-1, AsRawFd::as_raw_fd);
+        let mut waits =
+            [own, other].map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
         let milliseconds = time.as_micros().div_ceil(1000) as libc::c_int;
-        // SAFETY: `request` is one valid `pollfd`. A failure is an interruption, and is retried.
-        if unsafe { libc::poll(&mut request, 1, milliseconds) } > 0 {
-            let mut buffer = [0; 16 << 10];
-            match pipe.read(&mut buffer)? {
-                0 => self.pipe = None,
-                length => sink(&buffer[..length]),
+        // SAFETY: `waits` are two valid `pollfd`s. A failure is an interruption, and is retried.
+        unsafe { libc::poll(waits.as_mut_ptr(), 2, milliseconds) };
+        if let Some(pipe) = self.pipe.as_mut().filter(|_| waits[0].revents != 0) {
+            let mut buffer = [0; PIPE];
+            let length = pipe.read(&mut buffer)?;
+            sink(&buffer[..length]);
+            self.reads += 1;
+            if length == 0 {
+                self.pipe = None;
+            } else if self.reads > CHATTY && length < PIPE / 4 {
+                std::thread::sleep(time.min(Duration::from_micros(200)));
             }
         }
-        Ok(self.pipe.is_some())
+        Ok(waits[1].revents != 0)
+    }
+
+    /// Reads what a child that has ended left in the pipe. A grandchild that writes on must not keep
+    /// us here.
+    pub(super) fn drain(&mut self, sink: &mut dyn FnMut(&[u8])) -> io::Result<()> {
+        if self.pipe.is_some() {
+            self.read_or_wake(Duration::ZERO, -1, sink)?;
+        }
+        self.reads = 0;
+        Ok(())
     }
 
     fn poll_exit(&mut self) -> io::Result<bool> {
@@ -98,16 +112,6 @@ impl Group {
             info.si_signo != 0
         };
         Ok(self.has_exited)
-    }
-
-    /// Where the platform tells nothing, a child counts as asleep, so its limit is on elapsed time.
-    pub(in crate::process) fn usage(&self) -> Usage {
-        #[cfg(target_os = "linux")]
-        return super::linux::usage(self.leader.id());
-        #[cfg(target_os = "macos")]
-        return super::macos::usage(self.leader.id());
-        #[cfg(not(any(target_os = "linux", target_os = "macos")))]
-        Usage::default()
     }
 
     /// Kills whatever is left.
@@ -128,6 +132,36 @@ impl Group {
     /// The leader's status.
     pub(in crate::process) fn reap(&mut self) -> io::Result<ExitStatus> {
         self.leader.wait()
+    }
+}
+
+impl Child for Group {
+    fn wait(&mut self, time: Duration, sink: &mut dyn FnMut(&[u8])) -> io::Result<bool> {
+        let deadline = Instant::now() + time;
+        let left = || deadline.saturating_duration_since(Instant::now());
+        // The pipe closes as the child exits, so this sleeps until then and no longer.
+        while !left().is_zero() && self.pipe.is_some() {
+            self.read_or_wake(left(), -1, sink)?;
+        }
+        let mut pause = Duration::from_micros(10);
+        while !self.poll_exit()? && !left().is_zero() {
+            std::thread::sleep(pause.min(left()));
+            pause *= 2;
+        }
+        if self.has_exited {
+            self.drain(sink)?;
+        }
+        Ok(self.has_exited)
+    }
+
+    /// Where the platform tells nothing, a child counts as asleep, so its limit is on elapsed time.
+    fn usage(&self) -> Usage {
+        #[cfg(target_os = "linux")]
+        return super::linux::usage(self.leader.id());
+        #[cfg(target_os = "macos")]
+        return super::macos::usage(self.leader.id());
+        #[cfg(not(any(target_os = "linux", target_os = "macos")))]
+        Usage::default()
     }
 }
 

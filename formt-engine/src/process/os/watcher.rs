@@ -31,6 +31,8 @@ struct Watch {
     guard: Option<Warden>,
     /// The first process, once it has started its program. Until then it runs formt's own code.
     leader: Option<libc::pid_t>,
+    /// The leader is a server, so only its child is the run.
+    is_served: bool,
     has_descendants: bool,
 }
 
@@ -75,6 +77,13 @@ impl Watcher {
         *lock(&self.watch) = Watch { guard: Some(guard), ..Watch::default() };
         self.commands.send(command).map_err(|_| io::ErrorKind::BrokenPipe)?;
         self.children.recv().map_err(io::Error::other)?
+    }
+
+    /// Watches the next child of the `server` that it has started earlier.
+    pub(super) fn resume(&self, server: u32, guard: Warden) {
+        let leader = Some(server as libc::pid_t);
+        *lock(&self.watch) =
+            Watch { guard: Some(guard), leader, is_served: true, ..Watch::default() };
     }
 
     /// Stops watching. Returns whether the process has started others.
@@ -147,6 +156,9 @@ impl Watch {
             self.leader = call.starts_program().then_some(caller);
             return true;
         };
+        if self.is_served && caller == leader {
+            return true;
+        }
         self.has_descendants |= call.makes_process();
         let admits = call.acts().into_iter().all(guard);
         if !admits {

@@ -2,7 +2,7 @@
 
 use std::io::{self, PipeReader, Read};
 use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
-use std::process::{Child, Command, ExitStatus};
+use std::process::{self, Command, ExitStatus};
 use std::ptr;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
@@ -17,11 +17,12 @@ use windows_sys::Win32::System::Threading::WaitForSingleObject;
 
 use super::watcher::Watcher;
 use crate::process::act::Warden;
+use crate::process::child::Child;
 use crate::process::usage::Usage;
 
 /// A child in a job of its own, with all that it starts.
 pub(in crate::process) struct Group {
-    leader: Child,
+    leader: process::Child,
     job: OwnedHandle,
     output: Receiver<Vec<u8>>,
     processor: std::cell::Cell<Duration>,
@@ -60,38 +61,6 @@ impl Group {
         Ok(Self { leader, job, output, processor: std::cell::Cell::default() })
     }
 
-    /// Passes output to `sink` until the leader exits or `time` is up. Returns whether it exited.
-    pub(in crate::process) fn wait(
-        &mut self,
-        time: Duration,
-        sink: &mut impl FnMut(&[u8]),
-    ) -> io::Result<bool> {
-        let deadline = Instant::now() + time;
-        let left = || deadline.saturating_duration_since(Instant::now());
-        while !left().is_zero() {
-            match self.output.recv_timeout(left()) {
-                Ok(bytes) => sink(&bytes),
-                Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => break,
-            }
-        }
-        // SAFETY: the handle is open.
-        unsafe { WaitForSingleObject(self.leader.as_raw_handle(), left().as_millis() as u32) };
-        self.output.try_iter().take(8).for_each(|bytes| sink(&bytes));
-        Ok(self.leader.try_wait()?.is_some())
-    }
-
-    /// Windows does not tell whether a thread is ready to run, so any progress counts as that.
-    pub(in crate::process) fn usage(&self) -> Usage {
-        let times: JOBOBJECT_BASIC_ACCOUNTING_INFORMATION =
-            self.query(JobObjectBasicAccountingInformation);
-        let limits: JOBOBJECT_EXTENDED_LIMIT_INFORMATION =
-            self.query(JobObjectExtendedLimitInformation);
-        let processor =
-            Duration::from_nanos((times.TotalUserTime + times.TotalKernelTime) as u64 * 100);
-        let is_runnable = self.processor.replace(processor) < processor;
-        Usage { processor, memory: limits.PeakJobMemoryUsed as u64, is_runnable }
-    }
-
     fn query<T: Default>(&self, class: JOBOBJECTINFOCLASS) -> T {
         let (mut info, size) = (T::default(), size_of::<T>() as u32);
         // SAFETY: the call writes at most `size` bytes, and both kinds of `T` are plain numbers.
@@ -116,6 +85,35 @@ impl Group {
     /// The leader's status.
     pub(in crate::process) fn reap(&mut self) -> io::Result<ExitStatus> {
         self.leader.wait()
+    }
+}
+
+impl Child for Group {
+    fn wait(&mut self, time: Duration, sink: &mut dyn FnMut(&[u8])) -> io::Result<bool> {
+        let deadline = Instant::now() + time;
+        let left = || deadline.saturating_duration_since(Instant::now());
+        while !left().is_zero() {
+            match self.output.recv_timeout(left()) {
+                Ok(bytes) => sink(&bytes),
+                Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        // SAFETY: the handle is open.
+        unsafe { WaitForSingleObject(self.leader.as_raw_handle(), left().as_millis() as u32) };
+        self.output.try_iter().take(8).for_each(|bytes| sink(&bytes));
+        Ok(self.leader.try_wait()?.is_some())
+    }
+
+    /// Windows does not tell whether a thread is ready to run, so any progress counts as that.
+    fn usage(&self) -> Usage {
+        let times: JOBOBJECT_BASIC_ACCOUNTING_INFORMATION =
+            self.query(JobObjectBasicAccountingInformation);
+        let limits: JOBOBJECT_EXTENDED_LIMIT_INFORMATION =
+            self.query(JobObjectExtendedLimitInformation);
+        let processor =
+            Duration::from_nanos((times.TotalUserTime + times.TotalKernelTime) as u64 * 100);
+        let is_runnable = self.processor.replace(processor) < processor;
+        Usage { processor, memory: limits.PeakJobMemoryUsed as u64, is_runnable }
     }
 }
 

@@ -1,0 +1,33 @@
+//! The gate of an operand in an optimised build.
+//!
+//! Only `cargo formt` makes such a build. Away from the mutant, an operand there costs one load, and
+//! the optimiser turns the walk through its jump table back into the condition as it was written.
+
+use core::sync::atomic::Ordering::Relaxed;
+
+use super::Gate;
+
+/// A [`Gate`] whose type holds the targets for an expression that is false and true.
+#[derive(Debug)]
+pub struct FixedGate<const IF_FALSE: u16, const IF_TRUE: u16>(pub Gate);
+
+impl<const IF_FALSE: u16, const IF_TRUE: u16> FixedGate<IF_FALSE, IF_TRUE> {
+    /// See [`Gate::step`].
+    #[inline(always)]
+    pub fn step(&self, value: bool) -> u16 {
+        match (self.0.is_idle.load(Relaxed), value) {
+            (true, false) => IF_FALSE,
+            (true, true) => IF_TRUE,
+            (false, _) => self.0.step(value),
+        }
+    }
+}
+
+impl<const IF_FALSE: u16, const IF_TRUE: u16> core::ops::Deref for FixedGate<IF_FALSE, IF_TRUE> {
+    type Target = Gate;
+
+    #[inline(always)]
+    fn deref(&self) -> &Gate {
+        &self.0
+    }
+}
