@@ -48,6 +48,9 @@ enum Task {
     Bench {
         /// All of them if none is named
         benchmarks: Vec<bench::Benchmark>,
+        /// Time this crate, as NAME@VERSION, and not the usual ones
+        #[arg(long = "crate")]
+        crates: Vec<Published>,
     },
 }
 
@@ -61,6 +64,6 @@ fn main() -> Result<()> {
         Task::Audit { subject, flags } => audit::run(&subject, &flags.join(" ")),
         Task::Corpus { names } => corpus::run(&names),
         Task::Cross { wine } => cross::run(wine),
-        Task::Bench { benchmarks } => bench::run(&benchmarks),
+        Task::Bench { benchmarks, crates } => bench::run(&benchmarks, &crates),
     }
 }

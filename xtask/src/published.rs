@@ -9,14 +9,17 @@ use cargo_metadata::MetadataCommand;
 
 use crate::sandbox::{self, Sandbox};
 
-/// The crates that formt is tried on. The benchmarks use the first three.
-pub(crate) const USUAL: [&str; 5] = [
+/// The crates that formt is timed on.
+pub(crate) const USUAL: &[&str] = &[
     "semver@1.0.28",
-    "version-compare@0.2.2",
-    "humantime@2.4.0",
-    "strsim@0.11.1",
-    "httparse@1.10.1",
+    "csv-core@0.1.13",
+    "rustc-demangle@0.1.28",
+    "xmlparser@0.13.6",
+    "http@1.6.0",
 ];
+
+/// Crates whose own tests take long.
+pub(crate) const SLOW: &[&str] = &["fastrand@2.5.0", "base64@0.23.1"];
 
 /// One version of a crate.
 #[derive(Clone, Debug)]
@@ -26,6 +29,25 @@ pub(crate) struct Published {
 }
 
 impl Published {
+    /// The `chosen` crates, or with none the `usual` ones.
+    pub(crate) fn or(chosen: &[Self], usual: &[&str]) -> Result<Vec<Self>> {
+        if chosen.is_empty() {
+            usual.iter().map(|name| name.parse()).collect()
+        } else {
+            Ok(chosen.to_vec())
+        }
+    }
+
+    /// A copy without criterion, which only its benchmarks use and which takes a minute to build.
+    pub(crate) fn for_timing(&self) -> Result<Sandbox> {
+        let sandbox = self.sandbox()?;
+        let manifest = sandbox.read("Cargo.toml")?;
+        let tables =
+            manifest.split("\n[").filter(|table| !table.contains("dependencies.criterion]"));
+        sandbox.write("Cargo.toml", &Vec::from_iter(tables).join("\n["))?;
+        Ok(sandbox)
+    }
+
     /// Has cargo download the crate, and copies it into the new folder `to`.
     pub(crate) fn copy_to(&self, to: &Path) -> Result<()> {
         ensure!(!to.exists(), "{} exists; choose another folder", to.display());

@@ -77,7 +77,12 @@ impl Sandbox {
     /// `cargo` with these words. `cargo formt` is this checkout's, built for release.
     pub(crate) fn cargo(&self, words: &str) -> Result<Command> {
         let is_formt = words.starts_with("formt");
-        let mut command = Command::new(if is_formt { formt()? } else { Path::new("cargo") });
+        Ok(self.cargo_with(if is_formt { formt()? } else { Path::new("cargo") }, words))
+    }
+
+    /// The same, with `program` in the place of cargo.
+    pub(crate) fn cargo_with(&self, program: &Path, words: &str) -> Command {
+        let mut command = Command::new(program);
         command.args(words.split_whitespace()).current_dir(&self.root);
         command.env_remove("CARGO_TARGET_DIR").env("RUST_BACKTRACE", "0");
         if let Some(target) = &self.shared_target {
@@ -85,7 +90,7 @@ impl Sandbox {
             // A crate that denies warnings would refuse a mutant such as `x && false`.
             command.env("RUSTFLAGS", "--cap-lints=allow");
         }
-        Ok(command)
+        command
     }
 
     /// Runs `cargo` with these words, which has to succeed. For formt, survivors are a success.

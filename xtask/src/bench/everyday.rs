@@ -1,37 +1,10 @@
 //! What a run of formt costs, next to the `cargo test` that it replaces.
 
-use std::fs;
-
 use anyhow::Result;
 
-use super::measure::{after_edit, heading, medians};
-use crate::published::{Published, USUAL};
+use super::measure::{FORMT, PLAIN, after_edit, heading, medians};
+use crate::published::{Published, SLOW};
 use crate::sandbox::{self, Sandbox, repository};
-
-pub(super) const PLAIN: &str = "test --lib --tests";
-pub(super) const FORMT: &str = "formt --lib --tests";
-
-pub(super) fn command() -> Result<()> {
-    let semver = USUAL[0].parse::<Published>()?.sandbox()?;
-    semver.run(PLAIN)?;
-    semver.run(FORMT)?;
-    let first_run = || {
-        fs::remove_dir_all(semver.root().join("target/formt"))?;
-        semver.run(FORMT)
-    };
-    let [plain, plain_again, edited, again, first] = medians([
-        &|| after_edit(&semver, PLAIN),
-        &|| semver.run(PLAIN),
-        &|| after_edit(&semver, FORMT),
-        &|| semver.run(FORMT),
-        &first_run,
-    ])?;
-    heading(&["semver", "`cargo test`", "`cargo formt`", "ratio"]);
-    row("after an edit", plain, edited);
-    row("formt's first run, against `cargo test` after an edit", plain, first);
-    row("nothing changed", plain_again, again);
-    Ok(())
-}
 
 pub(super) fn harness() -> Result<()> {
     let with = Sandbox::with_formt("checkout", "[[test]]\nname = \"formt\"\nharness = false")?;
@@ -60,14 +33,14 @@ pub(super) fn harness() -> Result<()> {
     Ok(())
 }
 
-pub(super) fn heavy() -> Result<()> {
-    let httparse = USUAL[4].parse::<Published>()?.sandbox()?;
-    httparse.run(&format!("{PLAIN} --no-run"))?;
-    let seconds = |words| after_edit(&httparse, words).map(|run| run.time.as_secs_f64());
-    let plain = seconds(PLAIN)?;
-    heading(&["httparse", "`cargo test`", "`cargo formt`", "ratio"]);
-    row("formt's first run, against `cargo test` after an edit", plain, seconds(FORMT)?);
-    row("after an edit", plain, seconds(FORMT)?);
+pub(super) fn slow(crates: &[Published]) -> Result<()> {
+    heading(&["crate", "`cargo test`", "formt's first run", "ratio"]);
+    for published in Published::or(crates, SLOW)? {
+        let sandbox = published.for_timing()?;
+        sandbox.run(&format!("{PLAIN} --no-run"))?;
+        let seconds = |words| after_edit(&sandbox, words).map(|run| run.time.as_secs_f64());
+        row(&published.to_string(), seconds(PLAIN)?, seconds(FORMT)?);
+    }
     Ok(())
 }
 

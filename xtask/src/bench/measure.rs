@@ -7,6 +7,9 @@ use anyhow::Result;
 
 use crate::sandbox::{Run, Sandbox};
 
+pub(super) const PLAIN: &str = "test --lib --tests";
+pub(super) const FORMT: &str = "formt --lib --tests";
+
 /// How often a quick command runs. Its median time counts.
 const REPEATS: usize = 9;
 
@@ -16,16 +19,23 @@ pub(super) fn heading(columns: &[&str]) {
 
 /// The median seconds of each step. The steps take turns, so a slow spell falls on all of them.
 pub(super) fn medians<const N: usize>(steps: [&dyn Fn() -> Result<Run>; N]) -> Result<[f64; N]> {
-    let mut times = [[Duration::ZERO; REPEATS]; N];
+    let mut times = [[0.0; REPEATS]; N];
     for round in 0..REPEATS {
         for (step, times) in steps.iter().zip(&mut times) {
-            times[round] = step()?.time;
+            times[round] = step()?.time.as_secs_f64();
         }
     }
-    Ok(times.map(|mut times| {
-        times.sort();
-        times[REPEATS / 2].as_secs_f64()
-    }))
+    Ok(times.map(|times| median(&times)))
+}
+
+pub(super) fn median(values: &[f64]) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    f64::midpoint(sorted[(sorted.len() - 1) / 2], sorted[sorted.len() / 2])
+}
+
+pub(super) fn geometric_mean(values: &[f64]) -> f64 {
+    values.iter().product::<f64>().powf(1.0 / values.len() as f64)
 }
 
 pub(super) fn after_edit(sandbox: &Sandbox, words: &str) -> Result<Run> {

@@ -2,8 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::everyday::{FORMT, PLAIN};
-use super::measure::{after_edit, heading, medians};
+use super::measure::{FORMT, PLAIN, after_edit, heading, medians};
 use crate::published::{Published, USUAL};
 use crate::sandbox::{Run, Sandbox};
 
@@ -19,28 +18,28 @@ struct Pace {
     seconds: f64,
 }
 
-pub(super) fn run() -> Result<()> {
+pub(super) fn run(crates: &[Published]) -> Result<()> {
     heading(&["crate and tool", "mutants", "seconds", "ms per mutant", "against formt"]);
-    let (crates, mut products) = (&USUAL[..3], [1.0; 2]);
-    for name in crates {
-        let published: Published = name.parse()?;
-        let sandbox = published.sandbox()?;
+    for published in Published::or(crates, &USUAL[..1])? {
+        let sandbox = published.for_timing()?;
         sandbox.run("fetch")?;
         sandbox.run(PLAIN)?;
-        // formt runs between the others, so that a machine whose speed drifts favours none.
-        let (gamma, own, mutants) = (gamma(&sandbox)?, formt(&sandbox)?, mutants(&sandbox)?);
+        let own = formt(&sandbox)?;
         let row = |tool: &str, pace: Pace| {
             let (each, ratio) = (pace.milliseconds(), pace.milliseconds() / own.milliseconds());
             let Pace { mutants, seconds } = pace;
             println!("| {published}, {tool} | {mutants} | {seconds:.2} | {each:.1} | {ratio:.1} |");
-            ratio
         };
         row("formt", own);
-        products[0] *= row("cargo-gamma", gamma);
-        products[1] *= row("cargo-mutants", mutants);
+        for (tool, measure) in
+            [("gamma", gamma as fn(&Sandbox) -> Result<Pace>), ("mutants", mutants)]
+        {
+            match sandbox.run(&format!("{tool} --version")) {
+                Ok(_) => row(&format!("cargo-{tool}"), measure(&sandbox)?),
+                Err(_) => eprintln!("cargo-{tool} is not installed"),
+            }
+        }
     }
-    let [gamma, mutants] = products.map(|product| product.powf(1.0 / crates.len() as f64));
-    println!("\nGeometric means: cargo-gamma {gamma:.1}, cargo-mutants {mutants:.0}.");
     Ok(())
 }
 

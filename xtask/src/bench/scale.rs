@@ -6,7 +6,7 @@ use super::measure::{heading, with_memory};
 use crate::sandbox::Sandbox;
 
 /// The numbers of functions.
-const SMALL: usize = 500;
+pub(super) const SMALL: usize = 500;
 const LARGE: usize = 5000;
 const FUNCTIONS_IN_FILE: usize = 50;
 
@@ -40,7 +40,7 @@ fn measure(functions: usize) -> Result<Cost> {
 }
 
 /// A crate in which each function has two conditions, one case, and a few survivors.
-fn generate(functions: usize) -> Result<Sandbox> {
+pub(super) fn generate(functions: usize) -> Result<Sandbox> {
     let sandbox = Sandbox::package("large", "")?;
     let mut modules = String::new();
     for file in 0..functions / FUNCTIONS_IN_FILE {
