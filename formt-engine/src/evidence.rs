@@ -15,7 +15,7 @@ use crate::indexes::Indexes;
 pub(crate) struct Evidence {
     pub kills: Vec<Kill>,
     pub passes: Vec<Pass>,
-    pub search: Option<Search>,
+    pub search: Option<Box<Search>>,
     /// A case that could have killed it, but no longer passed unmutated.
     #[serde(skip)]
     pub lapsed: Option<usize>,
@@ -76,7 +76,7 @@ impl Evidence {
         let carried = Self {
             kills: self.kills.into_iter().filter_map(kill).collect(),
             passes: self.passes.into_iter().filter_map(pass).collect(),
-            search: self.search.and_then(search),
+            search: self.search.and_then(|own| search(*own)).map(Box::new),
             ..Self::default()
         };
         (carried != Self::default()).then_some(carried)

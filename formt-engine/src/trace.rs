@@ -50,6 +50,7 @@ impl Trace {
         marks.sort_unstable();
         sides.sort_unstable();
         marks.shrink_to_fit();
+        sides.shrink_to_fit();
         let Totals { work: Work { evaluations: evaluated, turns }, is_runaway, is_full, course } =
             totals;
         (!is_full).then_some(Self { marks, sides, course, evaluated, turns, is_runaway })

@@ -140,10 +140,13 @@ impl Trial<'_> {
             // If the mutant has broken a seal, the whole binaries now have a say.
             self.hear(self.pending(evidence), evidence)?;
         }
+        // A large run has tens of thousands of these.
+        evidence.kills.shrink_to_fit();
+        evidence.passes.shrink_to_fit();
         if self.needs_search(evidence) && evidence.refused.is_none() {
             let (courses, mutant, passes) = (&self.court.courses, self.mutant, &evidence.passes);
             let search = ChangeSearch { cases, recording, bench, courses, mutant, passes };
-            evidence.search = Some(search.run(&self.speakers)?);
+            evidence.search = Some(Box::new(search.run(&self.speakers)?));
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub struct Wiring {
     /// The routine around the site.
     pub(crate) routine: Option<Key>,
     original: Arc<Table>,
-    rewires: Vec<Rewire>,
+    rewires: Box<[Rewire]>,
     mutated: Table,
     twin: Option<TwinOperand>,
     reach: Arrival,

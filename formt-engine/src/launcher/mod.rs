@@ -3,11 +3,11 @@
 mod command;
 mod log;
 mod servers;
+mod start;
 mod surroundings;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -18,14 +18,15 @@ use formt_files::tree::{self, Stamp};
 use tempfile::TempDir;
 
 use crate::brake::{Brake, Stop};
-use crate::case::{Case, Invocation, Program};
+use crate::case::{Case, Invocation};
 use crate::globals;
 use crate::launch::{Isolation, Launch, Launcher, Request, Run, RunEnd};
 use crate::pool::lock;
-use crate::process::{Act, End, Finished, Limits, Overseer, Supervisor, Warden, Watcher};
+use crate::process::{Act, End, Finished, Supervisor, Warden, Watcher};
 use crate::trace::Trace;
 use log::LogFile;
 use servers::Servers;
+use start::Start;
 
 pub use surroundings::{InPlace, Permit, Surroundings};
 
@@ -46,6 +47,8 @@ pub struct Processes<'a> {
     usual_log: LogFile,
     /// A run may have written since the surroundings were restored.
     is_dirty: AtomicBool,
+    /// How many runs may have written.
+    writers: AtomicUsize,
     /// What mutants were seen to make, and what was still there after their runs.
     made: Mutex<BTreeSet<PathBuf>>,
     /// Whether each program of the project's has probes.
@@ -60,16 +63,6 @@ struct Lane {
     log: LogFile,
     /// `None` where the system cannot watch a process.
     watcher: Option<Watcher>,
-}
-
-/// One process of a run.
-#[derive(Clone, Copy)]
-struct Start<'a> {
-    cases: &'a [&'a Case],
-    task: Task<'a>,
-    limits: Limits,
-    overseer: Overseer<'a>,
-    log: &'a LogFile,
 }
 
 /// What a run was seen to do.
@@ -125,6 +118,7 @@ impl<'a> Processes<'a> {
             seats_made: AtomicUsize::new(0),
             usual_log: LogFile::create(Self::usual_log(folder))?,
             is_dirty: AtomicBool::new(false),
+            writers: AtomicUsize::new(0),
             made: Mutex::default(),
             probed: Mutex::default(),
             stateful: Mutex::default(),
@@ -160,6 +154,8 @@ impl<'a> Processes<'a> {
             }
         } else if watcher.is_none() {
             return Ok(Launch::Unsealable);
+        } else {
+            seat.servers.catch_up(self.writers.load(Relaxed));
         }
         loop {
             if is_alone {
@@ -167,7 +163,9 @@ impl<'a> Processes<'a> {
             }
             let log = if is_alone { &self.usual_log } else { &seat.log };
             let (mut run, conduct) = self.run(request, log, watcher, &mut seat.servers)?;
-            self.is_dirty.fetch_or(watcher.is_none() || conduct.may_have_written, Relaxed);
+            let may_have_written = watcher.is_none() || conduct.may_have_written;
+            self.is_dirty.fetch_or(may_have_written, Relaxed);
+            self.writers.fetch_add(may_have_written.into(), Relaxed);
             if is_alone {
                 self.tidy()?;
             }
@@ -253,50 +251,6 @@ impl<'a> Processes<'a> {
         let mut conduct = std::mem::take(&mut *lock(&conduct));
         run.unprobed = conduct.programs.drain(..).find(|program| self.lacks_probes(program));
         Ok((run, conduct))
-    }
-
-    fn command(&self, program: &Program, log: &LogFile) -> Command {
-        let mut command = command::strict(program, self.workspace, self.temporary.path());
-        command.env(protocol::VARIABLE, &log.path);
-        command
-    }
-
-    fn start_anew(
-        &self,
-        start: Start<'_>,
-        watch: Option<(&Watcher, Warden)>,
-    ) -> Result<Finished, Error> {
-        let mut command = self.command(&start.cases[0].program, start.log);
-        command.args(command::arguments(start.cases));
-        start.log.log.assign(start.task);
-        self.supervisor.test(command, start.limits, start.overseer, watch)
-    }
-
-    /// `None` if the cases have no server.
-    fn start_served(
-        &self,
-        Start { cases, task, limits, overseer, log }: Start<'_>,
-        watch: (&Watcher, Warden),
-        servers: &mut Servers,
-    ) -> Result<Option<Finished>, Error> {
-        let (program, words) = (&cases[0].program, command::arguments(cases));
-        let can_serve =
-            matches!(cases[0].invocation, Invocation::Test(_) | Invocation::Together { .. })
-                && program.runner.is_empty()
-                && words.len() <= command::placeholders().count()
-                && words.iter().all(|word| !word.is_empty());
-        if !can_serve || !log.log.set_arguments(words.iter().map(|word| word.as_bytes())) {
-            return Ok(None);
-        }
-        let start = || {
-            let mut command = self.command(program, log);
-            command.args(command::placeholders());
-            log.log.invite();
-            self.supervisor.serve(command, watch.0)
-        };
-        let Some(server) = servers.of(&program.path, start)? else { return Ok(None) };
-        log.log.assign(task);
-        Ok(self.supervisor.test_served(server, limits, overseer, watch).ok())
     }
 
     fn guard(&self, request: Request<'_>, conduct: &Arc<Mutex<Conduct>>) -> Warden {
