@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use formt_core::{Kind, Lines};
 use formt_engine::{Brake, OnFailure};
@@ -91,6 +92,12 @@ pub(super) fn try_mutant(
     let mut cases = built.cases;
     if !tests.is_empty() {
         cases.retain(|case| !case.is_group() && is_named(&case.name));
+    }
+    // Here the output matters, of a test that passes or crashes too.
+    for case in &mut cases {
+        Arc::make_mut(&mut case.program)
+            .variables
+            .push(("RUST_TEST_NOCAPTURE".to_owned(), "1".into()));
     }
     let runs = built.plan.demonstrate(&Hearing {
         cases: &cases,

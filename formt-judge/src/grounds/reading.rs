@@ -109,12 +109,11 @@ fn pieces(text: &str) -> impl Iterator<Item = &str> {
 fn sight_of(code: &str) -> Sight {
     // These name a file for the compiler, or a web site.
     let mut code = code.replace("docs.rs\"", "");
-    for (start, end) in [("path=\"", "\""), ("include!(", "\")")] {
+    for start in ["#[path=", "#[cfg_attr(", "include!"] {
         while let Some(at) = code.find(start) {
-            let rest = at + start.len();
-            let length = code[rest..].find(end).filter(|&length| length < 200).unwrap_or(0);
-            let is_attribute = start != "path=\"" || code[..at].ends_with(['[', ',']);
-            code.replace_range(at..rest + if is_attribute { length } else { 0 }, "\"");
+            let brackets = lexical::brackets(&code, at).unwrap_or_default();
+            let end = code[at..].find(brackets).map_or(0, |open| open + brackets.len());
+            code.replace_range(at..at + end.max(start.len()), " ");
         }
     }
     let has = |words: &[&str]| words.iter().any(|word| code.contains(word));
