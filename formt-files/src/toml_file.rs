@@ -137,7 +137,7 @@ fn escape(text: &str) -> (usize, usize) {
 
 /// Says that `name` is unknown, and what the user may have meant.
 pub fn unknown(noun: &str, name: &str, known: &[impl AsRef<str>]) -> String {
-    const MOST: usize = 24;
+    const MOST: usize = 32;
     let mut known: Vec<_> = known.iter().map(AsRef::as_ref).collect();
     if known.len() > MOST {
         let shared = |other: &str| {

@@ -239,7 +239,7 @@ mod tests {
     #[test]
     fn a_wrong_setting_is_an_error_at_its_place() {
         for (table, expected) in [
-            ("job = 2", "Cargo.toml:2:1: unknown key `job`; use one of: jobs, operators, kinds,"),
+            ("job = 2", "Cargo.toml:2:1: unknown key `job`; use one of: operators, kinds,"),
             ("jobs = 0", "Cargo.toml:2:8: `jobs` is a whole number from 1, not `0`"),
             (
                 "min-score = 101",

@@ -48,5 +48,5 @@ fn name(id: &str) -> Option<&str> {
 }
 
 fn path(project: &Project) -> PathBuf {
-    project.output().join("heavy")
+    project.memo("heavy")
 }

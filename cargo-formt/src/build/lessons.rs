@@ -80,8 +80,6 @@ impl Lessons {
     }
 }
 
-/// Several workspaces may share a target folder.
 fn path(project: &Project) -> PathBuf {
-    let name = formt_core::Digest::of(project.root.as_os_str().as_encoded_bytes()).id();
-    project.output().join("lessons").join(name).with_extension("json")
+    project.memo("lessons")
 }

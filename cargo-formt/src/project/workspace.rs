@@ -99,6 +99,13 @@ impl Project {
         self.target.join("formt")
     }
 
+    /// The file in which this workspace keeps what runs have learnt about `subject`. Several
+    /// workspaces may share a target folder.
+    pub(crate) fn memo(&self, subject: &str) -> PathBuf {
+        let name = formt_core::Digest::of(self.root.as_os_str().as_encoded_bytes()).id();
+        self.output().join("memos").join(name).with_extension(subject)
+    }
+
     pub(crate) fn selected(&self) -> impl Iterator<Item = &Package> {
         self.members.iter().filter(|package| self.selected.contains(package.name.as_str()))
     }
