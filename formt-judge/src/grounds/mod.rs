@@ -47,31 +47,21 @@ struct Cut<'a> {
     range: std::ops::Range<usize>,
 }
 
+/// What any code may depend on, wherever it is.
+struct Whole<'a> {
+    headings: Headings<'a>,
+    /// Where each routine stands.
+    layout: Digest,
+    text: Digest,
+}
+
 impl Grounds {
     /// `rest` stands for all that is not in `files`.
     pub fn new(files: &[Code<'_>], rest: Digest) -> Self {
         let cuts = Vec::from_iter(files.iter().map(Code::cuts));
-        let (mut headings, mut layout, mut text) =
-            (Headings::new(), Digest::of(""), Digest::of(""));
-        for (code, cuts) in files.iter().zip(&cuts) {
-            text = text.and(code.text);
-            layout = layout.and(code.text.lines().count().to_le_bytes());
-            for Cut { routine, heading, .. } in cuts {
-                layout = layout.and(format!("{:?}", routine.body));
-                if !heading.is_empty() {
-                    let all = headings.entry(&routine.name).or_insert(Digest::of(""));
-                    *all = all.and(code.file).and(heading);
-                }
-            }
-        }
-        let seal = |reading: &Reading<'_>| match reading.sight {
-            Sight::Nothing => reading.digest,
-            Sight::Positions => reading.digest.and(layout.id()),
-            Sight::Sources => reading.digest.and(text.id()),
-        };
-
+        let whole = Whole::of(files, &cuts);
         let (mut frame, mut routines, mut constants) =
-            (Reading::new(&headings), Vec::new(), Digest::of(""));
+            (Reading::new(&whole.headings), Vec::new(), Digest::of(""));
         for (code, cuts) in files.iter().zip(&cuts) {
             let mut done = 0;
             frame.add_word(code.file);
@@ -80,18 +70,17 @@ impl Grounds {
                 frame.add(code.text.get(done..range.start).unwrap_or_default());
                 routine.exposed.iter().for_each(|part| frame.add_word(&part.to_string()));
                 done = done.max(range.end);
-                let (own, mut reading) = (&code.text[range.clone()], Reading::new(&headings));
+                let (own, mut reading) = (&code.text[range.clone()], Reading::new(&whole.headings));
                 reading.add(own);
-                constants = if reading.has_constant {
-                    constants.and(reading.digest.id())
-                } else {
-                    constants
-                };
+                if reading.has_constant {
+                    constants = constants.and(reading.digest.id());
+                }
                 routines.push(RoutineState {
                     key: routine.key,
                     text: Digest::of(own).value(),
                     // The frame so far tells which module or impl it is in.
-                    code: seal(&reading)
+                    code: whole
+                        .seal(&reading)
                         .and(frame.digest.id())
                         .and(routine.sites.to_le_bytes())
                         .value(),
@@ -107,7 +96,7 @@ impl Grounds {
             )
         });
         Self {
-            frame: rest.and(seal(&frame).id()),
+            frame: rest.and(whole.seal(&frame).id()),
             routines: merged(routines),
             constants,
             bodies: bodies.collect(),
@@ -135,6 +124,34 @@ impl Grounds {
     }
 }
 
+impl<'a> Whole<'a> {
+    fn of(files: &[Code<'a>], cuts: &[Vec<Cut<'a>>]) -> Self {
+        let (mut headings, mut layout, mut text) =
+            (Headings::new(), Digest::of(""), Digest::of(""));
+        for (code, cuts) in files.iter().zip(cuts) {
+            text = text.and(code.text);
+            layout = layout.and(code.text.lines().count().to_le_bytes());
+            for &Cut { routine, heading, .. } in cuts {
+                layout = layout.and(format!("{:?}", routine.body));
+                if !heading.is_empty() {
+                    let all = headings.entry(&routine.name).or_insert(Digest::of(""));
+                    *all = all.and(code.file).and(heading);
+                }
+            }
+        }
+        Self { headings, layout, text }
+    }
+
+    /// The digest of `reading`, and of all else that its code can see.
+    fn seal(&self, reading: &Reading<'_>) -> Digest {
+        match reading.sight {
+            Sight::Nothing => reading.digest,
+            Sight::Positions => reading.digest.and(self.layout.id()),
+            Sight::Sources => reading.digest.and(self.text.id()),
+        }
+    }
+}
+
 impl<'a> Code<'a> {
     /// In the order of the text.
     fn cuts(&self) -> Vec<Cut<'a>> {
@@ -159,8 +176,9 @@ impl<'a> Code<'a> {
 
 /// `start`, or that of the `#[formt::case]` before it, which the attribute itself does not see.
 fn with_case_attribute(text: &str, start: usize) -> usize {
-    let before = text[..start].trim_end();
-    before.strip_suffix("case]").and_then(|rest| rest.rfind("#[")).unwrap_or(start)
+    let before = text[..start].trim_end().strip_suffix("case]").unwrap_or_default();
+    let before = before.trim_end_matches(|c: char| c.is_alphanumeric() || "_:".contains(c));
+    before.strip_suffix("#[").map_or(start, str::len)
 }
 
 /// Should several `routines` have one key, a run that enters any depends on all.
@@ -176,4 +194,18 @@ fn merged(routines: Vec<RoutineState>) -> Vec<RoutineState> {
         *first = RoutineState { text: both, code: both, ..routine };
     }
     merged
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_attribute_of_a_case_goes_with_its_function() {
+        let start = |before: &str| with_case_attribute(before, before.len());
+        assert_eq!(start("; #[formt::case]\n"), 2);
+        for before in ["#[derive(Debug)] struct A; // [edge case]\n", "#[formt::spec] "] {
+            assert_eq!(start(before), before.len());
+        }
+    }
 }

@@ -120,7 +120,9 @@ fn metered(function: ItemFn, formt: &TokenStream) -> ItemFn {
     let (unit, mut item) = (super::unit(&file, &source, keyword, &name), Item::Fn(function));
     let macros = [&spec::own_macros(&item, &source)];
     let mut meters = Meters::new(&unit, formt, &macros, &[], Some(&file));
-    meters.item(&item);
+    if let Item::Fn(function) = &item {
+        meters.free_function(function);
+    }
     splice::tokens::splice(&mut item, meters.edits, HashMap::new());
     let Item::Fn(function) = item else { unreachable!("a meter goes inside its function") };
     function

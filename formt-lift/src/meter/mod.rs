@@ -70,6 +70,10 @@ impl<'a> Meters<'a> {
             return;
         }
         match item {
+            // An attribute cannot tell a function from a method.
+            Item::Fn(node) if self.registry.is_some() => {
+                self.function(&node.attrs, &node.sig, &node.block, None)
+            }
             Item::Fn(node) => self.free_function(node),
             Item::Mod(node) => {
                 node.content.iter().flat_map(|(_, items)| items).for_each(|item| self.item(item))
@@ -94,7 +98,7 @@ impl<'a> Meters<'a> {
         }
     }
 
-    fn free_function(&mut self, node: &ItemFn) {
+    pub(crate) fn free_function(&mut self, node: &ItemFn) {
         let first = match (node.attrs.first().filter(|attr| attrs::is_outer(attr)), &node.vis) {
             (Some(attr), _) => attr.pound_token.span,
             (None, Visibility::Public(word)) => word.span,
