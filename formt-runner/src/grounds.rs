@@ -9,14 +9,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use formt_core::Digest;
 use formt_files::paths::{name_in, normalise, with_slashes};
 use formt_files::tree::{self, Stamp};
 use formt_judge::grounds::{self, Code, Grounds};
 
 use crate::registry;
 
-/// The grounds of the test `binary`, which is built from `workspace` into `target`.
-pub(crate) fn of(binary: &Path, workspace: &Path, target: &Path) -> Grounds {
+/// The grounds of the test `binary`, which is built from `workspace` into `target`. `folder` is
+/// formt's own.
+pub(crate) fn of(binary: &Path, workspace: &Path, target: &Path, folder: &Path) -> Grounds {
     let compiled = compiled(binary, workspace);
     // Sources that were saved during the build are not those of the binary.
     let is_current = |(path, time): (&PathBuf, &SystemTime)| {
@@ -51,7 +53,20 @@ pub(crate) fn of(binary: &Path, workspace: &Path, target: &Path) -> Grounds {
         .map(|(path, (file, text))| (file, text, routines.remove(path).unwrap_or_default()));
     let files = Vec::from_iter(files);
     let code = files.iter().map(|(file, text, routines)| Code { file, text, routines });
-    Grounds::new(&Vec::from_iter(code), rest)
+    Grounds::new(&Vec::from_iter(code), Digest::of(for_this_run(rest.id(), folder)))
+}
+
+/// `state`, as the first trial of this run saw it. nextest gives each trial a process of its own, and
+/// what the earlier ones write, such as snapshots, must not make the later ones start afresh.
+fn for_this_run(state: String, folder: &Path) -> String {
+    let Ok(run) = std::env::var("NEXTEST_RUN_ID") else { return state };
+    let path = folder.join("nextest");
+    let earlier = fs::read_to_string(&path).unwrap_or_default();
+    earlier.strip_prefix(&run).map(str::to_owned).unwrap_or_else(|| {
+        // Without it, each trial only records for itself.
+        let _ = formt_files::write(&path, run + &state);
+        state
+    })
 }
 
 /// Each file that a crate beside `binary` was compiled from, and the last time that it was. Those of

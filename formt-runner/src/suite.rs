@@ -157,14 +157,15 @@ impl Suite {
         let must_wait = is_nextest && (self.all_tests || self.settings.has_test_groups);
         let _alone = must_wait.then(|| neighbours::wait_for_processes(&folder)).transpose()?;
         let _turn = Turn::of_runner();
+        let folder = &folder.join(self.program.path.file_stem().unwrap_or_default());
         let surroundings = Arc::new(InPlace::new(self.workspace.clone(), self.target.clone()));
         let ending = plan.judge(&Hearing {
             cases: &cases,
             settings: &self.settings,
             workspace: &self.workspace,
             surroundings: surroundings.clone(),
-            folder: &folder.join(self.program.path.file_stem().unwrap_or_default()),
-            grounds: Some(&grounds::of(&self.program.path, &self.workspace, &self.target)),
+            folder,
+            grounds: Some(&grounds::of(&self.program.path, &self.workspace, &self.target, folder)),
             brake,
             // A snapshot that cannot be read is reported after the run.
             accept: &|report, sources| {
