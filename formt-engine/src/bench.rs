@@ -131,7 +131,8 @@ impl<'a> Bench<'a> {
         mutant: &Wiring,
         is_followed: bool,
     ) -> Result<Option<Pass>, Halt> {
-        let (limits, work) = recording.limits(self.setup.cases, cases, self.setup.budget);
+        let (limits, work) =
+            recording.limits_under(mutant, self.setup.cases, cases, self.setup.budget);
         let is_sealed = cases.iter().all(|&case| recording.record(case).is_sealed);
         if !is_sealed && !self.setup.launcher.undoes_writes() {
             // They might pass on what another mutant has left.
@@ -164,7 +165,8 @@ impl<'a> Bench<'a> {
         mutant: &Wiring,
         expectation: Expectation,
     ) -> Result<Attempt, Halt> {
-        let (limits, work) = recording.limits(self.setup.cases, &[case], self.setup.budget);
+        let (limits, work) =
+            recording.limits_under(mutant, self.setup.cases, &[case], self.setup.budget);
         let pairing = Pairing {
             recording,
             case,

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use formt::protocol::{Limit, Mark, Work};
+use formt::protocol::{COUNTLESS, Limit, Mark, Work};
 use formt_core::CaseStatus;
 use formt_core::site::Key;
 use serde::{Deserialize, Serialize};
@@ -14,6 +14,7 @@ use crate::case::{Case, Invocation};
 use crate::launch::Budget;
 use crate::process::{Limits, Spin};
 use crate::trace::Trace;
+use crate::wiring::Wiring;
 
 /// A binary that takes longer than this runs whole under a mutant only where its recording shows
 /// that its tests affect each other.
@@ -244,9 +245,26 @@ impl Recording {
         };
         let given = budget.evaluations.map(|each| each.saturating_mul(count.into()));
         let spare = given.unwrap_or(0).max(LEAST_EVALUATIONS).saturating_mul(TURNS_PER_EVALUATION);
-        let evaluations = given.unwrap_or(100 * evaluated + LEAST_EVALUATIONS);
+        let evaluations = given.unwrap_or(100 * evaluated.min(COUNTLESS) + LEAST_EVALUATIONS);
         let work = Work { evaluations, turns: spare.saturating_add(100 * turns) };
-        (limits, Limit { work, counts_all: given.is_some() })
+        (limits, Limit { work, counts_all: given.is_some(), brief: None })
+    }
+
+    /// The same under `mutant`. However much the cases do, its own function may be known to be brief.
+    pub(crate) fn limits_under(
+        &self,
+        mutant: &Wiring,
+        all: &[Case],
+        cases: &[usize],
+        budget: Budget,
+    ) -> (Limits, Limit) {
+        let (limits, limit) = self.limits(all, cases, budget);
+        let is_long = |routine| {
+            cases.iter().any(|&case| self.record(case).trace.has(Mark::of_long_call(routine)))
+        };
+        let brief =
+            mutant.routine.filter(|&routine| budget.evaluations.is_none() && !is_long(routine));
+        (limits, Limit { brief, ..limit })
     }
 }
 

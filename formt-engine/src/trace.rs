@@ -1,6 +1,6 @@
 //! What the probes of one run noted.
 
-use formt::protocol::{Course, Log, Mark, Sight, Totals, Work};
+use formt::protocol::{COUNTLESS, Course, Log, Mark, Sight, Totals, Work};
 use formt_core::site::Key;
 use formt_core::{Edge, Seen, Table, Target};
 use serde::{Deserialize, Serialize};
@@ -56,9 +56,9 @@ impl Trace {
         (!is_full).then_some(Self { marks, sides, course, evaluated, turns, is_runaway })
     }
 
-    /// Its evaluations and its turns.
+    /// Its turns, and its evaluations if they were counted.
     pub(crate) fn work(&self) -> u64 {
-        self.evaluated + self.turns
+        self.turns + if self.evaluated < COUNTLESS { self.evaluated } else { 0 }
     }
 
     /// The edges and the work of all `parts` together.
@@ -68,6 +68,10 @@ impl Trace {
             turns: parts.clone().map(|part| part.turns).sum(),
             ..parts.flat_map(Self::marks).collect()
         }
+    }
+
+    pub(crate) fn has(&self, mark: Mark) -> bool {
+        self.marks.binary_search(&mark.0).is_ok()
     }
 
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {

@@ -128,9 +128,13 @@ impl<'a> Pace<'a> {
         let slowest = self.slowest();
         let PaceState { phase, begun, steps: [done, steps], effort: [behind, all], .. } =
             *self.state();
-        let rate = (!behind.is_zero()).then(|| begun.elapsed().div_duration_f64(behind));
-        // Before the first step, the efforts are all there is. They are true times once cases are recorded.
-        let rate = rate.or((phase != Phase::Recording).then_some(1.0));
+        let measured = (!behind.is_zero()).then(|| begun.elapsed().div_duration_f64(behind));
+        let rate = match phase {
+            // Nothing says how long a case takes that has never run.
+            Phase::Recording => measured.filter(|_| 2 * behind >= all),
+            // Until a step is done, the recorded times are all there is.
+            Phase::Mutating | Phase::Confirming => measured.or(Some(1.0)),
+        };
         let left = rate.map(|rate| all.saturating_sub(behind).mul_f64(rate));
         Status { phase, done: done.min(steps), steps, left, slowest, is_due }
     }

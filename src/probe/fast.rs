@@ -54,6 +54,18 @@ impl Gate {
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri), not(formt_optimised)))]
 impl Meter {
+    /// Counts one call. The portable version says how.
+    // SAFETY: the store is that of a relaxed `AtomicBool`, and `turn` takes the same argument.
+    #[unsafe(naked)]
+    pub extern "sysv64" fn call(&self) {
+        core::arch::naked_asm!(
+            "mov byte ptr [rdi + {is_called}], 1",
+            "jmp {turn}",
+            is_called = const core::mem::offset_of!(Meter, is_called),
+            turn = sym Self::turn,
+        )
+    }
+
     /// Counts one turn. The portable version says how.
     // SAFETY: as for `Gate::step`, at `self.credit`.
     #[unsafe(naked)]
@@ -105,6 +117,13 @@ impl Gate {
     not(formt_optimised)
 )))]
 impl Meter {
+    /// Counts one call, which is a turn too.
+    #[cfg_attr(formt_optimised, inline(always))]
+    pub fn call(&self) {
+        self.is_called.store(true, super::Relaxed);
+        self.turn();
+    }
+
     /// Counts one turn.
     #[cfg_attr(formt_optimised, inline(always))]
     pub fn turn(&self) {

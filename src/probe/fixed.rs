@@ -15,7 +15,7 @@ impl<const IF_FALSE: u16, const IF_TRUE: u16> FixedGate<IF_FALSE, IF_TRUE> {
     /// See [`Gate::step`].
     #[inline(always)]
     pub fn step(&self, value: bool) -> u16 {
-        match (self.0.is_idle.load(Relaxed), value) {
+        match (self.0.is_idle[usize::from(value)].load(Relaxed), value) {
             (true, false) => IF_FALSE,
             (true, true) => IF_TRUE,
             (false, _) => self.0.step(value),

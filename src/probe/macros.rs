@@ -250,7 +250,7 @@ macro_rules! __compiled {
 macro_rules! __meter {
     ($routine:literal) => {
         static __FORMT_METER: $crate::__private::Meter = $crate::__private::Meter::new($routine);
-        __FORMT_METER.turn();
+        __FORMT_METER.call();
     };
 }
 

@@ -8,7 +8,11 @@ use super::session;
 #[derive(Debug)]
 pub struct Meter {
     pub(super) credit: AtomicU32,
+    /// The function has been called since the meter last asked.
+    pub(super) is_called: AtomicBool,
     asked: AtomicU32,
+    /// How often it has asked with no call in between.
+    streak: AtomicU32,
     is_noted: AtomicBool,
     routine: u64,
 }
@@ -16,8 +20,14 @@ pub struct Meter {
 impl Meter {
     /// The meter of the function with the key `routine`.
     pub const fn new(routine: u64) -> Self {
-        let (credit, asked) = (AtomicU32::new(0), AtomicU32::new(0));
-        Self { credit, asked, is_noted: AtomicBool::new(false), routine }
+        Self {
+            credit: AtomicU32::new(0),
+            is_called: AtomicBool::new(false),
+            asked: AtomicU32::new(0),
+            streak: AtomicU32::new(0),
+            is_noted: AtomicBool::new(false),
+            routine,
+        }
     }
 
     #[cold]
@@ -28,6 +38,11 @@ impl Meter {
         if !self.is_noted.load(Relaxed) {
             session.enter(self.routine);
             self.is_noted.store(true, Relaxed);
+        }
+        if self.is_called.swap(false, Relaxed) {
+            self.streak.store(0, Relaxed);
+        } else {
+            session.stay(self.routine, self.streak.fetch_add(1, Relaxed));
         }
         self.credit.store(session.grant_turns(self.asked.fetch_add(1, Relaxed)), Relaxed);
     }

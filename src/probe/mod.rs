@@ -47,8 +47,8 @@ pub struct Gate {
     watch: AtomicU32,
     /// How often the sides of that comparison have been looked at.
     looks: AtomicU32,
-    /// Nobody needs to hear of its edges, nor to have them counted.
-    is_idle: AtomicBool,
+    /// Whether nobody needs to hear of each edge any more, nor to have it counted.
+    is_idle: [AtomicBool; 2],
     site: u64,
     operand: u16,
     targets: [u16; 2],
@@ -71,7 +71,7 @@ impl Gate {
             asked: [AtomicU32::new(0), AtomicU32::new(0)],
             watch: AtomicU32::new(UNKNOWN),
             looks: AtomicU32::new(0),
-            is_idle: AtomicBool::new(false),
+            is_idle: [AtomicBool::new(false), AtomicBool::new(false)],
             site,
             operand,
             targets,
@@ -120,9 +120,11 @@ impl Gate {
         let (edge, index) = (self.edge(evaluated), usize::from(evaluated));
         let original = self.targets[usize::from(edge.value)];
         let Some(session) = session::current() else { return original };
-        self.is_idle.store(session.spares(self.site), Relaxed);
         let target = session.target(edge).unwrap_or(original);
-        let credit = session.grant(edge, target, self.asked[index].fetch_add(1, Relaxed));
+        let asked = self.asked[index].fetch_add(1, Relaxed);
+        let credit = session.grant(edge, target, asked);
+        self.is_idle[index]
+            .store(cfg!(formt_optimised) && session.spares(self.site, asked), Relaxed);
         self.edges[index].store(credit * CREDIT + u32::from(target), Relaxed);
         target
     }

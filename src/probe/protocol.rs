@@ -23,6 +23,12 @@ pub const IDLE: &str = "idle";
 /// with `O_DSYNC` here, so the engine can tell this from a case that writes a file.
 pub const OPEN_FLAGS: u32 = 0o2 | 0o400 | 0o10000 | 0o20000;
 
+/// The evaluations of a recording that has stopped counting them, as an optimised build may.
+pub const COUNTLESS: u64 = 1 << 40;
+
+/// One call with this many turns is endless, if no recorded call of its function had a hundredth.
+pub(super) const ENDLESS_CALL: u64 = 40_000_000;
+
 const SLOTS: usize = 1 << 19;
 const MOST_REWIRES: usize = 1 << 17;
 const MOST_ENTRIES: usize = 1 << 18;
@@ -71,6 +77,8 @@ pub struct Limit {
     pub work: Work,
     /// Each operand counts. If not, an optimised build counts only those of the mutated site.
     pub counts_all: bool,
+    /// A routine in which no recorded call was [long](Mark::of_long_call), and none may now be endless.
+    pub brief: Option<u64>,
 }
 
 /// How much a process does.
@@ -135,6 +143,7 @@ pub struct Log {
     /// The twin's operand plus 1, or 0.
     pub(super) twin: AtomicU32,
     pub(super) site: AtomicU64,
+    pub(super) brief: AtomicU64,
     pub(super) evaluations: Gauge,
     pub(super) turns: Gauge,
     pub(super) is_runaway: AtomicU32,
@@ -194,6 +203,11 @@ impl Mark {
         Self(Self::first_of(site).0 | u64::from(operand) << 2 | sight)
     }
 
+    /// The mark of a call of `routine` that had very many turns.
+    pub fn of_long_call(routine: u64) -> Self {
+        Self::new(routine, 0, Sight::Tie)
+    }
+
     /// A word that sorts before each mark of `site`, and stands for that site.
     pub fn first_of(site: u64) -> Self {
         Self(site & Self::SITE)
@@ -224,6 +238,7 @@ impl Log {
                     word.store(edge << 16 | u64::from(rewire.target), Relaxed);
                 }
                 self.counts_all.store(limit.counts_all.into(), Relaxed);
+                self.brief.store(limit.brief.unwrap_or(0), Relaxed);
                 (MUTATE, limit.work)
             }
         };

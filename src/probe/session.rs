@@ -6,10 +6,16 @@
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::os;
-use super::protocol::{Edge, Gauge, Log, MUTATE, Mark, RECORD, Sight};
+use super::protocol::{COUNTLESS, ENDLESS_CALL, Edge, Gauge, Log, MUTATE, Mark, RECORD, Sight};
 
 /// How often one process follows one edge. Each time takes some ten times as long as without.
 const FOLLOWED: u32 = 1 << 20;
+
+/// An edge that has asked this often has been taken some four million times.
+const BUSY: u32 = 1 << 10;
+
+/// The credit of a meter that is busy.
+const TURNS_AT_ONCE: u32 = 1 << 14;
 
 static EVALUATED: AtomicU64 = AtomicU64::new(0);
 static TURNS: AtomicU64 = AtomicU64::new(0);
@@ -42,14 +48,18 @@ impl Session {
         self.with_task(RECORD).is_some()
     }
 
-    /// Whether the operands of `site` may go uncounted, since meters will stop an endless loop.
-    pub(super) fn spares(self, site: u64) -> bool {
-        let is_elsewhere = |log: &Log| {
-            !self.is_recording()
-                && self.mutating(site).is_none()
-                && log.counts_all.load(Relaxed) == 0
-        };
-        self.at_work().is_none_or(is_elsewhere)
+    /// Whether an edge of `site` that has asked `asked` times may go uncounted from now on, since
+    /// meters will stop an endless loop.
+    pub(super) fn spares(self, site: u64, asked: u32) -> bool {
+        match self.at_work() {
+            None => true,
+            Some(log) if self.is_recording() => {
+                let is_busy = asked >= BUSY;
+                log.evaluations.most.fetch_max(if is_busy { COUNTLESS } else { 0 }, Relaxed);
+                is_busy
+            }
+            Some(log) => self.mutating(site).is_none() && log.counts_all.load(Relaxed) == 0,
+        }
     }
 
     pub(super) fn tie(self, edge: Edge) {
@@ -94,11 +104,23 @@ impl Session {
         }
     }
 
+    /// One call of `routine` has gone on looping while its meter asked `streak` times.
+    pub(super) fn stay(self, routine: u64, streak: u32) {
+        let Some(log) = self.at_work() else { return };
+        let turns = u64::from(streak) * u64::from(TURNS_AT_ONCE);
+        if self.is_recording() && turns > ENDLESS_CALL / 100 {
+            log.note(Mark::of_long_call(routine));
+        } else if !self.is_recording() && turns > ENDLESS_CALL && log.brief.load(Relaxed) == routine
+        {
+            run_away(log);
+        }
+    }
+
     /// Accounts for a meter that has asked `asked` times before, and returns its next credit.
     pub(super) fn grant_turns(self, asked: u32) -> u32 {
         let Some(log) = self.at_work() else { return u32::MAX };
         // Turns are only ever compared with millions.
-        let credit = |asked: u32| if asked == 0 { 1 << 8 } else { 1 << 14 };
+        let credit = |asked: u32| if asked == 0 { 1 << 8 } else { TURNS_AT_ONCE };
         account(log, &log.turns, &TURNS, 1 + asked.checked_sub(1).map_or(0, credit));
         credit(asked)
     }
@@ -121,10 +143,14 @@ fn account(log: &Log, gauge: &Gauge, count: &AtomicU64, more: u32) {
     let before = count.fetch_add(more.into(), Relaxed);
     let total = before + u64::from(more);
     if total > gauge.limit.load(Relaxed) {
-        log.is_runaway.store(1, Relaxed);
-        os::exit();
+        run_away(log);
     }
     if total.leading_zeros() < before.leading_zeros() {
         gauge.most.fetch_max(total, Relaxed);
     }
+}
+
+fn run_away(log: &Log) -> ! {
+    log.is_runaway.store(1, Relaxed);
+    os::exit()
 }

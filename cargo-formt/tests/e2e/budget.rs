@@ -159,3 +159,18 @@ fn an_endless_loop_is_counted_and_not_timed_in_either_way() {
         assert_eq!(causes[4], Cause::Unnoticed);
     }
 }
+
+#[test]
+fn a_call_is_endless_only_if_its_function_was_brief() {
+    // The busy test lifts the limit of all turns far above what either mutant adds.
+    let demo = Fixture::library(
+        "use std::hint::black_box;
+        pub fn brief(go: bool) { for n in 0..if go { 50_000_000 } else { 1 } { black_box(n); } }
+        pub fn long(go: bool) { for n in 0..if go { 50_000_000 } else { 9_000_000 } { black_box(n); } }
+        #[test] fn busy() { long(false); brief(false) }",
+    );
+    let report =
+        demo.run("FORMT_TIMEOUT=100 cargo formt --lib --operator wrap --format json").report();
+    let causes = ["brief", "long"].map(|function| condition(&report, function).mutants[0].cause);
+    assert_eq!(causes, [Some(Cause::EndlessLoop), Some(Cause::Unnoticed)]);
+}

@@ -71,7 +71,7 @@ pub(super) fn run() -> Result<()> {
         twin: None,
         rewires: &[],
         is_followed: false,
-        limit: Limit { work: limit, counts_all: true },
+        limit: Limit { work: limit, counts_all: true, brief: None },
     };
     let (mutating, recording) = (ratios(elsewhere)?, ratios(Task::Record { limit })?);
     heading(&["loop", "under another mutant", "while recording"]);
