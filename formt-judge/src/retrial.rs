@@ -114,6 +114,8 @@ fn retry(
 
 /// Those of `cases` that fail, if their `statuses` show that any does, or that none does.
 fn recalled(cases: &[Case], statuses: &[Option<CaseStatus>]) -> Option<Vec<usize>> {
+    // With no case, nothing shows that the mutant has ever compiled.
+    cases.first()?;
     // A test that fails by itself may still pass with the others.
     let passing = (0..cases.len()).filter(|&case| statuses[case] == Some(CaseStatus::Passed));
     let sound: HashSet<_> =

@@ -150,4 +150,7 @@ fn a_rebuild_for_a_constant_is_not_made_twice() {
     assert_eq!(verdicts(&run().never_says("recording").report(), "size"), "kuk");
     demo.edit(LIB, "assert_eq!(SIZE, 1)", "assert!(SIZE > 0)");
     assert_eq!(verdicts(&run().report(), "size"), "uuu");
+
+    demo.write(LIB, "const fn size(n: u32) -> u32 { if n == 1 { 1 } else { panic!() } }\npub const SIZE: u32 = size(1);");
+    assert_eq!(verdicts(&run().report(), "size"), "kuk");
 }
