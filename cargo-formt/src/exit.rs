@@ -47,8 +47,8 @@ impl From<formt_files::Error> for Fault {
     }
 }
 
-impl From<formt_judge::Invalid> for Fault {
-    fn from(invalid: formt_judge::Invalid) -> Self {
+impl From<formt_pipeline::Invalid> for Fault {
+    fn from(invalid: formt_pipeline::Invalid) -> Self {
         Self::usage(invalid.to_string())
     }
 }

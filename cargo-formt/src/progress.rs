@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use formt_engine::Phase;
-use formt_judge::{Progress, Status, describe};
+use formt_pipeline::{Progress, Status, describe};
 use formt_report::formats::Palette;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 

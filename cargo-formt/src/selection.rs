@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use formt_core::Digest;
 use formt_core::site::{Key, Site};
-use formt_judge::{Plan, Selection, Settings, Source};
+use formt_pipeline::{Plan, Selection, Settings, Source};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 
 use crate::cli::SelectArgs;

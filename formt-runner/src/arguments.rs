@@ -1,6 +1,6 @@
 //! The command line of `main!`: libtest's, of which libtest-mimic knows a part.
 
-use formt_judge::{Format, TestChoice};
+use formt_pipeline::{Format, TestChoice};
 use formt_report::formats::Palette;
 use libtest_mimic::{Arguments, ColorSetting, Trial};
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use formt::{LIFTS, Turn};
 use formt_files::Error;
-use formt_judge::TestChoice;
+use formt_pipeline::TestChoice;
 use formt_report::formats::Palette;
 
 use crate::call_site::CallSite;

@@ -12,7 +12,7 @@ use std::time::SystemTime;
 use formt_core::Digest;
 use formt_files::paths::{name_in, normalise, with_slashes};
 use formt_files::tree::{self, Stamp};
-use formt_judge::grounds::{self, Code, Grounds};
+use formt_pipeline::grounds::{self, Code, Grounds};
 
 use crate::registry;
 

@@ -6,7 +6,7 @@ use formt::Turn;
 use formt::registry::{CaseEntry, Panic};
 use formt_engine::Program;
 use formt_engine::process::{Limits, Supervisor};
-use formt_judge::TestChoice;
+use formt_pipeline::TestChoice;
 
 use crate::registry;
 

@@ -1,7 +1,7 @@
 //! The options of `main!` and `check!`.
 
 use formt_core::{Kind, Operator};
-use formt_judge::{Invalid, Setting, Settings};
+use formt_pipeline::{Invalid, Setting, Settings};
 
 /// The operators and the kinds, under the names that `operators = […]` and `kinds = […]` take.
 #[allow(non_upper_case_globals, missing_docs)]

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use formt_judge::{Progress, Status};
+use formt_pipeline::{Progress, Status};
 
 /// A line is redrawn only if it fits, and few terminals are narrower than this.
 const WIDTH: usize = 79;

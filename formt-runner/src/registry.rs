@@ -8,7 +8,7 @@ use formt::__private::inventory;
 use formt::registry::{CaseEntry, RoutineEntry, SiteEntry, SpecEntry};
 use formt_core::site::{Routine, Site};
 use formt_files::{Error, paths};
-use formt_judge::Source;
+use formt_pipeline::Source;
 
 /// A spec by name. Several items may share one, as two `impl` blocks of a type do.
 pub(crate) struct RegisteredSpec {

@@ -9,8 +9,8 @@ use std::time::Instant;
 use formt::{LIFTS, Turn};
 use formt_engine::{Brake, InPlace, OnFailure, Program, Stop};
 use formt_files::{Error, paths};
-use formt_judge::{Ending, Hearing, Plan, Settings};
 use formt_logic::LogicSpec;
+use formt_pipeline::{Ending, Hearing, Plan, Settings};
 use formt_report::formats::{Length, Palette, Terminal};
 use formt_report::snapshot::Snapshot;
 use formt_report::words::{count, printable};
@@ -149,7 +149,13 @@ impl Suite {
             std::iter::once("--exact".to_owned()).chain(names.clone()).collect()
         };
         let mut cases = Vec::new();
-        formt_judge::add_tests(&mut cases, &self.program, ("", names), arguments, &self.settings);
+        formt_pipeline::add_tests(
+            &mut cases,
+            &self.program,
+            ("", names),
+            arguments,
+            &self.settings,
+        );
 
         // nextest gives each trial a process of its own.
         let is_nextest = std::env::var_os("NEXTEST_RUN_ID").is_some();
@@ -271,7 +277,7 @@ impl Suite {
             palette.line("note", text) + "\n"
         };
         let notes: String = report.specs.iter().filter(is_stale).map(note).collect();
-        let map = match formt_judge::save_map(report, &self.output()) {
+        let map = match formt_pipeline::save_map(report, &self.output()) {
             Ok(path) => palette.line("map", path.display()),
             Err(error) => palette.line("warning", error),
         };

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use formt::{LIFTS, Turn};
 use formt_files::Error;
-use formt_judge::Format;
+use formt_pipeline::Format;
 use formt_report::{Exit, Outcome};
 use libtest_mimic::{Arguments, Completion, Failed, FormatSetting, Trial};
 

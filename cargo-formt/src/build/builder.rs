@@ -10,8 +10,8 @@ use formt_core::{Digest, Kind};
 use formt_engine::Case;
 use formt_files::Error;
 use formt_files::paths::normalise;
-use formt_judge::grounds::Grounds;
-use formt_judge::{Plan, Settings, TestChoice};
+use formt_pipeline::grounds::Grounds;
+use formt_pipeline::{Plan, Settings, TestChoice};
 
 use super::blame::{self, Reach};
 use super::cargo::Cargo;

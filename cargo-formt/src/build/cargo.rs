@@ -7,7 +7,7 @@ use std::process::Command;
 use formt::protocol;
 use formt_engine::process::Supervisor;
 use formt_files::{Error, tree};
-use formt_judge::{Settings, TestChoice};
+use formt_pipeline::{Settings, TestChoice};
 use tempfile::TempDir;
 
 use super::config::{Config, Runner};

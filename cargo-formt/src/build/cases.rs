@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cargo_metadata::Artifact;
 use formt_engine::{Case, Invocation, Program, in_parallel};
-use formt_judge::{Settings, TestChoice};
+use formt_pipeline::{Settings, TestChoice};
 
 use super::capture::{self, Capture, Origin};
 use super::doctests::Doctests;
@@ -159,7 +159,7 @@ impl Roster<'_> {
             |name: &&String| choice.has("--exact") || !skips.iter().any(|skip| name.contains(skip));
         let mut together = choice.clone();
         together.skips.extend(skips.iter().chain(out.iter().filter(is_by_name)).cloned());
-        formt_judge::add_tests(
+        formt_pipeline::add_tests(
             &mut block.cases,
             &program,
             (&prefix, tests),

@@ -7,10 +7,10 @@ use cargo_metadata::Package;
 use formt_core::Position;
 use formt_core::site::{Body, Key, Omission, Site};
 use formt_files::paths::{name_in, normalise, with_slashes};
-use formt_judge::Source;
 use formt_lift::file;
 use formt_lift::modules::Embed;
 use formt_lift::sql::{self, Treatment};
+use formt_pipeline::Source;
 
 use super::lessons::Lessons;
 use super::messages::{Harness, Messages, Unit};

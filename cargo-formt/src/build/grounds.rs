@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use formt_core::{Digest, site};
 use formt_files::paths::{normalise, within};
 use formt_files::tree::{self, Stamp};
-use formt_judge::grounds::{self, Code, Grounds};
+use formt_pipeline::grounds::{self, Code, Grounds};
 
 use super::messages::Messages;
 use crate::layout::Layout;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use formt_core::Kind;
 use formt_core::site::Key;
 use formt_files::Error;
-use formt_judge::Settings;
+use formt_pipeline::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::project::Project;

@@ -5,8 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use formt_core::site::{Body, Key, Site};
 use formt_core::{Kind, Lines};
-use formt_judge::{Rebuilder, Rebuilt, Source};
 use formt_lift::constants::Constants;
+use formt_pipeline::{Rebuilder, Rebuilt, Source};
 
 use super::builder::{Builder, Programs};
 use super::messages::Messages;

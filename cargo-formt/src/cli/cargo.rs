@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{ArgAction, Args};
-use formt_judge::{Invalid, Setting, Settings, TestChoice};
+use formt_pipeline::{Invalid, Setting, Settings, TestChoice};
 
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = "As in cargo test")]

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand};
 use formt_core::{Kind, Operator, Simplify};
-use formt_judge::{Format, Invalid, Setting, Settings};
+use formt_pipeline::{Format, Invalid, Setting, Settings};
 use formt_report::formats::Palette;
 
 pub(crate) use cargo::CargoArgs;

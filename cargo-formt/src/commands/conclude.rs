@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use formt_judge::Format;
+use formt_pipeline::Format;
 use formt_report::formats::Palette;
 use formt_report::{Exit, Objection, Outcome, Policy, words};
 
@@ -25,7 +25,7 @@ pub(super) fn conclude(
         report.warnings.iter().for_each(|one| exit::tell("warning", words::warning(one)));
         exit::tell("formt", words::summary(&report.summary));
     }
-    match formt_judge::save_map(report, &project.map_or_else(output, Project::output)) {
+    match formt_pipeline::save_map(report, &project.map_or_else(output, Project::output)) {
         Ok(path) => exit::tell("map", path.display()),
         Err(error) => exit::tell("warning", error),
     }

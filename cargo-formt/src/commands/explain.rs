@@ -7,9 +7,9 @@ use std::path::Path;
 use formt_core::notation::{self, Names, SyntaxError};
 use formt_core::site::{Body, Site};
 use formt_core::{Dialect, Form, Formula, Kind, Simplify};
-use formt_judge::{Format, Plan, Settings, Source, to_stdout};
 use formt_lift::sql::{self, Treatment};
 use formt_logic::LogicSpec;
+use formt_pipeline::{Format, Plan, Settings, Source, to_stdout};
 use formt_report::words::{self, count, printable};
 use formt_report::{Assignment, Condition, Exit, Report, Verdict};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use formt_core::{Kind, Lines};
 use formt_engine::{Brake, OnFailure};
-use formt_judge::{Format, Hearing, to_stdout};
+use formt_pipeline::{Format, Hearing, to_stdout};
 use formt_report::formats::Palette;
 use formt_report::words::{self, code, count, position, printable};
 use formt_report::{Condition, Exit, Mutant, Report, Spec, Verdict};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-use formt_judge::Settings;
+use formt_pipeline::Settings;
 use formt_report::{
     CaseStatus, Exit, Failure, Outcome, Report, Shard, Spec, Standing, Trouble, VERSION,
 };

@@ -5,7 +5,7 @@ use std::time::Instant;
 use formt_core::Doubt;
 use formt_core::site::Omission;
 use formt_engine::{Brake, Case, OnFailure};
-use formt_judge::{Ending, Hearing, Settings, Source, Sources};
+use formt_pipeline::{Ending, Hearing, Settings, Source, Sources};
 use formt_report::formats::Palette;
 use formt_report::words::{count, sql_hint};
 use formt_report::{Exit, Failure, Ledger, Outcome, Report, Shard};

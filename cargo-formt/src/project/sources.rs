@@ -9,10 +9,10 @@ use formt_core::site::{Body, Identity, Key, Scene, Site};
 use formt_core::{Digest, Kind, Location, Position};
 use formt_engine::in_parallel;
 use formt_files::paths;
-use formt_judge::Source;
 use formt_lift::file::{self, Macros, Probed};
 use formt_lift::modules::{self, Module, Parent, References};
 use formt_lift::sql::{self, Catalog, Treatment};
+use formt_pipeline::Source;
 
 use super::Project;
 

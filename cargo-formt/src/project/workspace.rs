@@ -6,7 +6,7 @@ use std::process::Command;
 
 use cargo_metadata::{DependencyKind, Metadata, MetadataCommand, Package};
 use formt_files::{Error, paths};
-use formt_judge::Settings;
+use formt_pipeline::Settings;
 use globset::Glob;
 
 use crate::cli::CargoArgs;

@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
-const repository = fileURLToPath(new URL("../../..", import.meta.url));
+const repository = fileURLToPath(new URL("../../../..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "formt-map-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
 
@@ -17,7 +17,7 @@ let files = 0;
 /** The arguments that check the crates in `fixture/`. */
 export const FIXTURE = [
   "--manifest-path",
-  join(repository, "formt-map/browser/fixture/Cargo.toml"),
+  join(repository, "crates/map/browser/fixture/Cargo.toml"),
   // Inside the fixture, the linters would read the map that each run writes.
   "--target-dir",
   join(repository, "target/browser"),
