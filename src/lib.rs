@@ -24,10 +24,10 @@ mod probe;
 #[cfg(feature = "probes")]
 pub mod registry;
 #[cfg(feature = "probes")]
-mod turn;
+mod run_lock;
 
 #[cfg(feature = "probes")]
-pub use {probe::Mapping, probe::protocol, turn::Turn};
+pub use {probe::Mapping, probe::protocol, run_lock::RunLock};
 
 /// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
 /// that the runner can mutate them.
@@ -83,9 +83,9 @@ pub const PROBE_SOURCES: &[(&str, &str)] = &[
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::probe::{Gate, Meter};
-    pub use crate::registry::{CaseEntry, Panic, RoutineEntry, SiteEntry, SpecEntry};
-    pub use crate::turn::Turn;
+    pub use crate::probe::{Meter, OperandProbe};
+    pub use crate::registry::{CaseEntry, FunctionEntry, Panic, SiteEntry, SpecEntry};
+    pub use crate::run_lock::RunLock;
     pub use inventory;
     pub use std::process::Termination;
 }

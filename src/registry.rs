@@ -31,7 +31,7 @@ pub struct SiteEntry {
 
 /// A function with a meter, in a spec or a case.
 #[derive(Debug)]
-pub struct RoutineEntry {
+pub struct FunctionEntry {
     /// The source file, as the compiler was given it.
     pub file: &'static str,
     /// The lifter's description of it.
@@ -66,7 +66,7 @@ pub enum Panic {
 
 inventory::collect!(SpecEntry);
 inventory::collect!(SiteEntry);
-inventory::collect!(RoutineEntry);
+inventory::collect!(FunctionEntry);
 inventory::collect!(CaseEntry);
 
 /// Registers a spec.
@@ -118,7 +118,7 @@ macro_rules! __site {
 #[macro_export]
 macro_rules! __routine {
     ($file:literal $description:literal) => {
-        $crate::__private::inventory::submit!($crate::__private::RoutineEntry {
+        $crate::__private::inventory::submit!($crate::__private::FunctionEntry {
             file: $file,
             description: $description,
         });

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use formt_core::Kind;
 use formt_files::{Error, tree};
 use formt_report::snapshot::{Snapshot, Stored};
-use formt_report::{Ledger, Report, Scope};
+use formt_report::{AcceptedFindings, Report, Scope};
 
 use crate::project::{Project, folder_of};
 
 /// All that the project has accepted.
-pub(crate) fn ledger(project: &Project) -> Result<Ledger, Error> {
-    let mut ledger = Ledger::default();
+pub(crate) fn ledger(project: &Project) -> Result<AcceptedFindings, Error> {
+    let mut ledger = AcceptedFindings::default();
     for package in &project.members {
-        Ledger::of_command(folder_of(package))?
+        AcceptedFindings::of_command(folder_of(package))?
             .into_iter()
             .for_each(|(_, stored)| ledger.add(stored, Scope::Run));
     }
@@ -42,7 +42,7 @@ pub(crate) fn of_harness(project: &Project) -> Result<Vec<(PathBuf, Stored)>, Er
 pub(crate) fn write(project: &Project, report: &Report, kinds: &[Kind]) -> Result<usize, Error> {
     let exists = |file: &str| project.root.join(file).exists();
     for package in project.selected() {
-        for (path, stored) in Ledger::of_command(folder_of(package))? {
+        for (path, stored) in AcceptedFindings::of_command(folder_of(package))? {
             if !exists(&stored.name) || report.specs.iter().any(|spec| spec.file == stored.name) {
                 std::fs::remove_file(&path).map_err(Error::io("remove", &path))?;
             }
@@ -52,8 +52,11 @@ pub(crate) fn write(project: &Project, report: &Report, kinds: &[Kind]) -> Resul
         report.specs.iter().filter(|spec| !spec.file.starts_with("$OUT_DIR")).collect();
     for &spec in &specs {
         let package = spec.package.as_deref().and_then(|name| project.member(name));
-        let path =
-            Ledger::path(&project.root, package.map_or(&project.root, folder_of), &spec.file);
+        let path = AcceptedFindings::path(
+            &project.root,
+            package.map_or(&project.root, folder_of),
+            &spec.file,
+        );
         formt_files::write(&path, Snapshot { spec, kinds }.to_string())?;
     }
     Ok(specs.len())

@@ -50,6 +50,6 @@ pub use operand::{Comparison, Meaning, Operand, Relation, Side};
 pub use place::{Lines, Location, Position};
 pub use proof::{NewCase, Prover, Witness};
 pub use rows::{Candidate, Nullity};
-pub use sighting::{Seen, Sighting};
+pub use sighting::{CaseObservation, OperandObservation};
 pub use table::{Edge, Table, Target};
-pub use verdict::{CaseStatus, Cause, Doubt, Ruling, Verdict};
+pub use verdict::{CaseStatus, Cause, MutantResult, SkipReason, Verdict};

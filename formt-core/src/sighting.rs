@@ -8,25 +8,25 @@ use crate::table::{Edge, Table, Target};
 
 /// One case's visits to one condition.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Sighting {
+pub struct CaseObservation {
     /// The case's index.
     pub case: usize,
     /// Roughly how much code the case runs. A smaller case is easier to copy.
     pub size: u64,
     /// One for each operand.
-    pub operands: Vec<Seen>,
+    pub operands: Vec<OperandObservation>,
 }
 
 /// What one operand was, over all of its evaluations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Seen {
+pub struct OperandObservation {
     /// Whether it was ever false, and whether it was ever true.
     pub values: [bool; 2],
     /// The left and the right side of its [`Comparison`](crate::Comparison), when they were nearest.
     pub sides: Option<[i32; 2]>,
 }
 
-impl Seen {
+impl OperandObservation {
     /// Whether it ever had `value`.
     pub fn had(self, value: bool) -> bool {
         self.values[usize::from(value)]
@@ -38,12 +38,13 @@ impl Seen {
     }
 }
 
-impl Sighting {
+impl CaseObservation {
     /// The outcome of the condition with this `table`, if it was the same each time.
     pub fn only_outcome(&self, table: &Table) -> Option<bool> {
         let taken = || table.edges().filter(|edge| self.operands[edge.operand].had(edge.value));
         let ends = |outcome| taken().any(|edge: Edge| table.target(edge) == Target::Exit(outcome));
-        Seen { values: [false, true].map(ends), ..Seen::default() }.only()
+        OperandObservation { values: [false, true].map(ends), ..OperandObservation::default() }
+            .only()
     }
 }
 

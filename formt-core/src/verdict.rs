@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// What the cases made of a mutant that is not equivalent. Cases are given by their indexes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Ruling {
+pub enum MutantResult {
     /// Cases fail under it.
     Killed {
         /// How the first of them failed.
@@ -20,12 +20,12 @@ pub enum Ruling {
     /// No case reaches its condition.
     Unreached,
     /// No case killed it, but that proves nothing.
-    Skipped(Doubt),
+    Skipped(SkipReason),
 }
 
 /// Why it proves nothing that no case killed a mutant.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Doubt {
+pub enum SkipReason {
     /// This case could have, and it does not always pass unmutated.
     UnreliableCase(usize),
     /// This case could have, and it has failed since an earlier mutant ran.
@@ -114,7 +114,7 @@ pub enum CaseStatus {
     Flaky,
 }
 
-impl Ruling {
+impl MutantResult {
     /// The verdict.
     pub fn verdict(&self) -> Verdict {
         match self {
@@ -132,14 +132,14 @@ impl Ruling {
             Self::Survived { unnoticed_by } if unnoticed_by.is_empty() => Cause::MissingInput,
             Self::Survived { .. } => Cause::Unnoticed,
             Self::Unreached => Cause::NotReached,
-            Self::Skipped(Doubt::UnreliableCase(_)) => Cause::UnreliableCase,
-            Self::Skipped(Doubt::Leftovers(_)) => Cause::Leftovers,
-            Self::Skipped(Doubt::UnprobedProgram(_)) => Cause::UnprobedProgram,
-            Self::Skipped(Doubt::WritesToProject(_)) => Cause::WritesToProject,
-            Self::Skipped(Doubt::BuildTime) => Cause::BuildTime,
-            Self::Skipped(Doubt::Constant) => Cause::Constant,
-            Self::Skipped(Doubt::NotJudged) => Cause::NotJudged,
-            Self::Skipped(Doubt::Undecided) => Cause::Undecided,
+            Self::Skipped(SkipReason::UnreliableCase(_)) => Cause::UnreliableCase,
+            Self::Skipped(SkipReason::Leftovers(_)) => Cause::Leftovers,
+            Self::Skipped(SkipReason::UnprobedProgram(_)) => Cause::UnprobedProgram,
+            Self::Skipped(SkipReason::WritesToProject(_)) => Cause::WritesToProject,
+            Self::Skipped(SkipReason::BuildTime) => Cause::BuildTime,
+            Self::Skipped(SkipReason::Constant) => Cause::Constant,
+            Self::Skipped(SkipReason::NotJudged) => Cause::NotJudged,
+            Self::Skipped(SkipReason::Undecided) => Cause::Undecided,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use formt::{LIFTS, Turn};
+use formt::{LIFTS, RunLock};
 use formt_files::Error;
 use formt_pipeline::TestChoice;
 use formt_report::formats::Palette;
@@ -16,7 +16,7 @@ use crate::{arguments, neighbours, registry};
 /// The body of `check!`.
 pub fn check(site: CallSite, options: Options) -> ExitCode {
     // formt's own test never judges a mutant.
-    if Turn::is_inherited() {
+    if RunLock::is_inherited() {
         return ExitCode::SUCCESS;
     }
     let objections = run(site, &options).unwrap_or_else(|error| vec![error.to_string()]);

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use formt::Turn;
+use formt::RunLock;
 use formt::registry::{CaseEntry, Panic};
 use formt_engine::Program;
 use formt_engine::process::{Limits, Supervisor};
@@ -36,17 +36,17 @@ pub(crate) fn here(name: &str, case: &'static CaseEntry) -> Result<(), String> {
 
 /// Runs the case in a child, which is the only way to capture its output. Both results hold that.
 pub(crate) fn captured(name: &str, program: &Program) -> Result<String, String> {
-    let run = |_turn: Turn| {
+    let run = |_turn: RunLock| {
         let mut command = program.idle_command();
         command.args(["--exact", "--include-ignored", name]);
         Supervisor::default()
             .test(command, Limits::default(), &|_| false, None)
             .map_err(|error| error.to_string())
     };
-    let mut finished = run(Turn::of_case())?;
+    let mut finished = run(RunLock::of_case())?;
     if !finished.succeeded() {
         // A lock that keeps cases apart in one process does not reach across several.
-        finished = run(Turn::of_runner())?;
+        finished = run(RunLock::of_runner())?;
     }
     if finished.succeeded() {
         Ok(finished.output)

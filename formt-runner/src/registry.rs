@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use formt::__private::inventory;
-use formt::registry::{CaseEntry, RoutineEntry, SiteEntry, SpecEntry};
-use formt_core::site::{Routine, Site};
+use formt::registry::{CaseEntry, FunctionEntry, SiteEntry, SpecEntry};
+use formt_core::site::{MeteredFunction, Site};
 use formt_files::{Error, paths};
 use formt_pipeline::Source;
 
@@ -110,9 +110,9 @@ pub(crate) fn sources(specs: &[&RegisteredSpec], workspace: &Path) -> Result<Vec
 }
 
 /// The functions with meters, by the paths of their files.
-pub(crate) fn routines(workspace: &Path) -> HashMap<PathBuf, Vec<Routine>> {
+pub(crate) fn routines(workspace: &Path) -> HashMap<PathBuf, Vec<MeteredFunction>> {
     let mut routines = HashMap::<_, Vec<_>>::new();
-    for RoutineEntry { file, description } in inventory::iter::<RoutineEntry>() {
+    for FunctionEntry { file, description } in inventory::iter::<FunctionEntry>() {
         let own = routines.entry(paths::normalise(&workspace.join(file))).or_default();
         own.extend(serde_json::from_str(description).ok());
     }

@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use formt::{LIFTS, Turn};
-use formt_engine::{Brake, InPlace, OnFailure, Program, Stop};
+use formt::{LIFTS, RunLock};
+use formt_engine::{InPlace, OnFailure, Program, Stop, StopToken};
 use formt_files::{Error, paths};
 use formt_logic::LogicSpec;
 use formt_pipeline::{Ending, Hearing, Plan, Settings};
 use formt_report::formats::{Length, Palette, Terminal};
 use formt_report::snapshot::Snapshot;
 use formt_report::words::{count, printable};
-use formt_report::{Language, Ledger, Objection, Outcome, Report, Scope, Spec};
+use formt_report::{AcceptedFindings, Language, Objection, Outcome, Report, Scope, Spec};
 
 use crate::call_site::CallSite;
 use crate::options::Options;
@@ -139,7 +139,7 @@ impl Suite {
         plan: Plan,
         rust: &[&RegisteredSpec],
         names: &[String],
-        brake: &Brake,
+        brake: &StopToken,
     ) -> Result<Outcome, Error> {
         let names: Vec<_> =
             names.iter().filter(|name| !self.settings.skips_test(name)).cloned().collect();
@@ -162,7 +162,7 @@ impl Suite {
         let folder = self.output().join("harness");
         let must_wait = is_nextest && (self.all_tests || self.settings.has_test_groups);
         let _alone = must_wait.then(|| neighbours::wait_for_processes(&folder)).transpose()?;
-        let _turn = Turn::of_runner();
+        let _turn = RunLock::of_runner();
         let folder = &folder.join(self.program.path.file_stem().unwrap_or_default());
         let surroundings = Arc::new(InPlace::new(self.workspace.clone(), self.target.clone()));
         let ending = plan.judge(&Hearing {
@@ -195,8 +195,8 @@ impl Suite {
     }
 
     /// This binary's snapshots, and those that the command has for the same packages.
-    fn ledger(&self, rust: &[&RegisteredSpec], report: &Report) -> Result<Ledger, Error> {
-        let mut ledger = Ledger::default();
+    fn ledger(&self, rust: &[&RegisteredSpec], report: &Report) -> Result<AcceptedFindings, Error> {
+        let mut ledger = AcceptedFindings::default();
         for name in self.names() {
             let Some(stored) = self.snapshot(&name)?.stored else { continue };
             // A snapshot is known by its file's name, so it stays with a spec that has moved.
@@ -210,7 +210,7 @@ impl Suite {
         let packages: BTreeSet<_> =
             others.map(|(_, folder)| Path::new(folder)).chain([&*self.package]).collect();
         for package in packages {
-            Ledger::of_command(package)?
+            AcceptedFindings::of_command(package)?
                 .into_iter()
                 .for_each(|(_, stored)| ledger.add(stored, Scope::Run));
         }

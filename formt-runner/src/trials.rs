@@ -6,7 +6,7 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use formt::{LIFTS, Turn};
+use formt::{LIFTS, RunLock};
 use formt_files::Error;
 use formt_pipeline::Format;
 use formt_report::{Exit, Outcome};
@@ -39,7 +39,7 @@ struct Trials {
 /// The body of `main!`.
 pub fn main(site: CallSite, options: Options) -> ExitCode {
     let line = arguments::command_line();
-    if Turn::is_inherited() {
+    if RunLock::is_inherited() {
         return invoke::child(&line);
     }
     let mut arguments = arguments::for_mimic(&line);
@@ -73,7 +73,7 @@ pub fn main(site: CallSite, options: Options) -> ExitCode {
 #[track_caller]
 pub fn refuse_libtest() {
     assert!(
-        Turn::is_inherited(),
+        RunLock::is_inherited(),
         "`formt_runner::main!` needs its own test target. Add this to Cargo.toml, or use `check!` instead:\n\n\
          [[test]]\nname = \"formt\"\nharness = false\n"
     );
@@ -92,7 +92,7 @@ impl Trials {
             let shows_output = arguments.show_output;
             let trial = Trial::test(name, move || {
                 let Some(program) = program else {
-                    let _turn = Turn::of_case();
+                    let _turn = RunLock::of_case();
                     return Ok(invoke::here(name, case)?);
                 };
                 let output = invoke::captured(name, &program)?;

@@ -5,35 +5,35 @@
 
 use core::intrinsics::const_eval_select;
 
-use super::Gate;
+use super::OperandProbe;
 
-/// A [`Gate`] at run time. While the compiler evaluates a constant there is no mutant, and no
+/// A [`OperandProbe`] at run time. While the compiler evaluates a constant there is no mutant, and no
 /// static can be read, so the type holds the targets for an expression that is false and true.
 #[derive(Debug)]
-pub struct ConstGate<const IF_FALSE: u16, const IF_TRUE: u16>(pub Gate);
+pub struct ConstOperandProbe<const IF_FALSE: u16, const IF_TRUE: u16>(pub OperandProbe);
 
 /// Defines methods that are the gate's own at run time, and give a fixed answer at compile time.
 macro_rules! at_run_time {
     ($($name:ident -> $output:ty = $otherwise:expr;)*) => {$(
-        #[doc = concat!("See [`Gate::", stringify!($name), "`].")]
+        #[doc = concat!("See [`OperandProbe::", stringify!($name), "`].")]
         #[inline(always)]
         pub const fn $name(&self) -> $output {
-            const fn compiling(_: &Gate) -> $output {
+            const fn compiling(_: &OperandProbe) -> $output {
                 $otherwise
             }
-            const_eval_select((&self.0,), compiling, Gate::$name)
+            const_eval_select((&self.0,), compiling, OperandProbe::$name)
         }
     )*};
 }
 
-impl<const IF_FALSE: u16, const IF_TRUE: u16> ConstGate<IF_FALSE, IF_TRUE> {
-    /// See [`Gate::step`].
+impl<const IF_FALSE: u16, const IF_TRUE: u16> ConstOperandProbe<IF_FALSE, IF_TRUE> {
+    /// See [`OperandProbe::step`].
     #[inline(always)]
     pub const fn step(&self, value: bool) -> u16 {
-        const fn compiling(_: &Gate, _: bool, target: u16) -> u16 {
+        const fn compiling(_: &OperandProbe, _: bool, target: u16) -> u16 {
             target
         }
-        fn running(gate: &Gate, value: bool, _: u16) -> u16 {
+        fn running(gate: &OperandProbe, value: bool, _: u16) -> u16 {
             gate.step(value)
         }
         let target = if value { IF_TRUE } else { IF_FALSE };

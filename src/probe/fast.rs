@@ -5,16 +5,16 @@
 //! instructions. There is no safe way to get the instructions alone.
 #![allow(unsafe_code)]
 
-use super::{CREDIT, Gate, Meter};
+use super::{CREDIT, Meter, OperandProbe};
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
-impl Gate {
+impl OperandProbe {
     /// Takes the edge of `value`, and returns its target. The portable version says how.
     // SAFETY: the body follows the ABI. Its load and store are those of a relaxed `AtomicU32`, at
     // `self.edges[value]`.
     #[unsafe(naked)]
     pub extern "sysv64" fn step(&self, value: bool) -> u16 {
-        extern "sysv64" fn ask(gate: &Gate, value: bool) -> u16 {
+        extern "sysv64" fn ask(gate: &OperandProbe, value: bool) -> u16 {
             gate.ask_target(value)
         }
         core::arch::naked_asm!(
@@ -25,7 +25,7 @@ impl Gate {
             "mov [rdi + 4 * rsi + {edges}], eax",
             "ret",
             "2: jmp {ask}",
-            edges = const core::mem::offset_of!(Gate, edges),
+            edges = const core::mem::offset_of!(OperandProbe, edges),
             credit = const CREDIT,
             ask = sym ask,
         )
@@ -44,7 +44,7 @@ impl Gate {
                 "mov {:e}, [{} + {offset}]",
                 lateout(reg) watch,
                 in(reg) self,
-                offset = const core::mem::offset_of!(Gate, watch),
+                offset = const core::mem::offset_of!(OperandProbe, watch),
                 options(nostack, preserves_flags),
             );
         }
@@ -67,7 +67,7 @@ impl Meter {
     }
 
     /// Counts one turn. The portable version says how.
-    // SAFETY: as for `Gate::step`, at `self.credit`.
+    // SAFETY: as for `OperandProbe::step`, at `self.credit`.
     #[unsafe(naked)]
     pub extern "sysv64" fn turn(&self) {
         extern "sysv64" fn ask(meter: &Meter) {
@@ -88,7 +88,7 @@ impl Meter {
 
 // These are not inlined, so they are fast wherever this crate alone is optimised.
 #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", not(miri))))]
-impl Gate {
+impl OperandProbe {
     /// Takes the edge of `value`, and returns its target.
     ///
     /// Threads may overwrite each other's credit, which only blurs the count. The target is the

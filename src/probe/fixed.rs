@@ -5,14 +5,14 @@
 
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::Gate;
+use super::OperandProbe;
 
-/// A [`Gate`] whose type holds the targets for an expression that is false and true.
+/// A [`OperandProbe`] whose type holds the targets for an expression that is false and true.
 #[derive(Debug)]
-pub struct FixedGate<const IF_FALSE: u16, const IF_TRUE: u16>(pub Gate);
+pub struct FixedOperandProbe<const IF_FALSE: u16, const IF_TRUE: u16>(pub OperandProbe);
 
-impl<const IF_FALSE: u16, const IF_TRUE: u16> FixedGate<IF_FALSE, IF_TRUE> {
-    /// See [`Gate::step`].
+impl<const IF_FALSE: u16, const IF_TRUE: u16> FixedOperandProbe<IF_FALSE, IF_TRUE> {
+    /// See [`OperandProbe::step`].
     #[inline(always)]
     pub fn step(&self, value: bool) -> u16 {
         match (self.0.is_idle[usize::from(value)].load(Relaxed), value) {
@@ -23,11 +23,13 @@ impl<const IF_FALSE: u16, const IF_TRUE: u16> FixedGate<IF_FALSE, IF_TRUE> {
     }
 }
 
-impl<const IF_FALSE: u16, const IF_TRUE: u16> core::ops::Deref for FixedGate<IF_FALSE, IF_TRUE> {
-    type Target = Gate;
+impl<const IF_FALSE: u16, const IF_TRUE: u16> core::ops::Deref
+    for FixedOperandProbe<IF_FALSE, IF_TRUE>
+{
+    type Target = OperandProbe;
 
     #[inline(always)]
-    fn deref(&self) -> &Gate {
+    fn deref(&self) -> &OperandProbe {
         &self.0
     }
 }

@@ -72,8 +72,8 @@ macro_rules! __pass {
 #[macro_export]
 macro_rules! __gate {
     ($name:ident [$if_false:literal $if_true:literal $arguments:tt]) => {
-        static $name: $crate::__private::ConstGate<$if_false, $if_true> =
-            $crate::__private::ConstGate($crate::__private::Gate::new $arguments);
+        static $name: $crate::__private::ConstOperandProbe<$if_false, $if_true> =
+            $crate::__private::ConstOperandProbe($crate::__private::OperandProbe::new $arguments);
     };
     ($name:ident $arguments:tt) => {
         $crate::__plain_gate!($name $arguments);
@@ -86,7 +86,7 @@ macro_rules! __gate {
 #[macro_export]
 macro_rules! __plain_gate {
     ($name:ident $arguments:tt) => {
-        static $name: $crate::__private::Gate = $crate::__private::Gate::new $arguments;
+        static $name: $crate::__private::OperandProbe = $crate::__private::OperandProbe::new $arguments;
     };
 }
 
@@ -96,10 +96,10 @@ macro_rules! __plain_gate {
 #[macro_export]
 macro_rules! __plain_gate {
     ($name:ident ($site:tt, $operand:tt, [$no:tt, $yes:tt], $negated:tt, $ties:tt)) => {
-        static $name: $crate::__private::FixedGate<
+        static $name: $crate::__private::FixedOperandProbe<
             { if $negated { $yes } else { $no } },
             { if $negated { $no } else { $yes } },
-        > = $crate::__private::FixedGate($crate::__private::Gate::new(
+        > = $crate::__private::FixedOperandProbe($crate::__private::OperandProbe::new(
             $site,
             $operand,
             [$no, $yes],

@@ -39,7 +39,7 @@ const UNKNOWN: u32 = 3;
 
 /// The probe of one operand. Its arrays are indexed by the value of the evaluated expression.
 #[derive(Debug)]
-pub struct Gate {
+pub struct OperandProbe {
     edges: [AtomicU32; 2],
     /// How often each edge has asked the session.
     asked: [AtomicU32; 2],
@@ -56,7 +56,7 @@ pub struct Gate {
     notes_ties: bool,
 }
 
-impl Gate {
+impl OperandProbe {
     /// `targets` are the operand's own, for false and for true. With `negated`, the expression
     /// that is evaluated is the operand's negation.
     pub const fn new(

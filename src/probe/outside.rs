@@ -4,13 +4,13 @@
 use core::any::TypeId;
 use core::marker::PhantomData;
 
-use super::{Gate, session};
+use super::{OperandProbe, session};
 
 /// Notes that a check has failed, unless it is told that the check has passed.
 #[derive(Debug)]
-pub struct Vigil(&'static Gate);
+pub struct FailGuard(&'static OperandProbe);
 
-impl Gate {
+impl OperandProbe {
     /// Whether the active mutant is this operand's.
     pub fn is_mutated(&self) -> bool {
         let [if_false, if_true] = [false, true].map(|value| self.edge(value));
@@ -21,8 +21,8 @@ impl Gate {
     }
 
     /// Watches a check that leaves the function when it fails.
-    pub fn keep_vigil(&'static self) -> Vigil {
-        Vigil(self)
+    pub fn keep_vigil(&'static self) -> FailGuard {
+        FailGuard(self)
     }
 
     /// Takes the edge of `value` if that is a `bool`, and returns the outcome. Any other value comes
@@ -41,7 +41,7 @@ impl Gate {
     }
 }
 
-impl Vigil {
+impl FailGuard {
     /// The check has passed.
     pub fn end(self) {
         self.0.step(true);
@@ -49,7 +49,7 @@ impl Vigil {
     }
 }
 
-impl Drop for Vigil {
+impl Drop for FailGuard {
     fn drop(&mut self) {
         self.0.step(false);
     }

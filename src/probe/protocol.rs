@@ -1,8 +1,8 @@
 //! What the engine and the probe say to each other. Only formt's own crates speak this, and any
 //! release may change it.
 //!
-//! Both map one file, the [`Log`]. The engine puts a [`Task`] into it, and the probes note their
-//! [`Mark`]s there. So a probe holds no descriptor and makes no system call, all processes of a run
+//! Both map one file, the [`SharedMemory`]. The engine puts a [`Task`] into it, and the probes note their
+//! [`Event`]s there. So a probe holds no descriptor and makes no system call, all processes of a run
 //! note together, and the marks outlast a crash.
 
 use core::ffi::CStr;
@@ -63,7 +63,7 @@ pub enum Task<'a> {
         twin: Option<u16>,
         /// The edges that lead elsewhere.
         rewires: &'a [Rewire],
-        /// Whether to note the site's [`Course`] too.
+        /// Whether to note the site's [`OutcomeHistory`] too.
         is_followed: bool,
         /// A process that does more ends itself.
         limit: Limit,
@@ -77,7 +77,7 @@ pub struct Limit {
     pub work: Work,
     /// Each operand counts. If not, an optimised build counts only those of the mutated site.
     pub counts_all: bool,
-    /// A routine in which no recorded call was [long](Mark::of_long_call), and none may now be endless.
+    /// A routine in which no recorded call was [long](Event::of_long_call), and none may now be endless.
     pub brief: Option<u64>,
 }
 
@@ -112,7 +112,7 @@ pub struct Rewire {
 
 /// What a probe can see of an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sight {
+pub enum EventKind {
     /// It had this value.
     Value(bool),
     /// The sides of its comparison were equal.
@@ -123,22 +123,22 @@ pub enum Sight {
 
 /// The outcomes that one site has had in a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Course {
+pub struct OutcomeHistory {
     /// How often it was false, and how often true.
     pub counts: [u64; 2],
     /// A digest of their order.
     pub order: u64,
 }
 
-/// A site, an operand and a [`Sight`] in one word that is never 0. The marks of a site sort
+/// A site, an operand and a [`EventKind`] in one word that is never 0. The marks of a site sort
 /// together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Mark(pub u64);
+pub struct Event(pub u64);
 
 /// The file that the engine and the probes of one run share. All zeroes are an idle, empty log.
 #[derive(Debug)]
 #[repr(C)]
-pub struct Log {
+pub struct SharedMemory {
     pub(super) task: AtomicU32,
     /// The twin's operand plus 1, or 0.
     pub(super) twin: AtomicU32,
@@ -168,7 +168,7 @@ pub struct Log {
 #[repr(C)]
 struct Tally {
     mark: AtomicU64,
-    /// For [`Sight::Sides`]: the nearest two, packed.
+    /// For [`EventKind::Sides`]: the nearest two, packed.
     sides: AtomicU64,
 }
 
@@ -182,30 +182,30 @@ pub struct Totals {
     /// It had more marks than a log holds.
     pub is_full: bool,
     /// That of the mutated site, if it was followed.
-    pub course: Course,
+    pub course: OutcomeHistory,
 }
 
 pub(super) const RECORD: u32 = 1;
 pub(super) const MUTATE: u32 = 2;
 pub(super) const SERVE: u32 = 3;
 
-impl Mark {
+impl Event {
     const SITE: u64 = u64::MAX << 18;
 
     /// The mark of `sight` at an operand.
-    pub fn new(site: u64, operand: u16, sight: Sight) -> Self {
+    pub fn new(site: u64, operand: u16, sight: EventKind) -> Self {
         let sight = match sight {
-            Sight::Sides => 0,
-            Sight::Value(false) => 1,
-            Sight::Value(true) => 2,
-            Sight::Tie => 3,
+            EventKind::Sides => 0,
+            EventKind::Value(false) => 1,
+            EventKind::Value(true) => 2,
+            EventKind::Tie => 3,
         };
         Self(Self::first_of(site).0 | u64::from(operand) << 2 | sight)
     }
 
     /// The mark of a call of `routine` that had very many turns.
     pub fn of_long_call(routine: u64) -> Self {
-        Self::new(routine, 0, Sight::Tie)
+        Self::new(routine, 0, EventKind::Tie)
     }
 
     /// A word that sorts before each mark of `site`, and stands for that site.
@@ -219,7 +219,7 @@ impl Mark {
     }
 }
 
-impl Log {
+impl SharedMemory {
     /// The length of the file. Little of it is ever touched.
     pub const SIZE: usize = size_of::<Self>();
 
@@ -285,7 +285,7 @@ impl Log {
     }
 
     /// Hands each mark and any sides to `sink`, and leaves the log idle and empty.
-    pub fn drain(&self, mut sink: impl FnMut(Mark, Option<[i32; 2]>)) -> Totals {
+    pub fn drain(&self, mut sink: impl FnMut(Event, Option<[i32; 2]>)) -> Totals {
         self.task.store(0, Relaxed);
         let used = self.used_count.swap(0, Relaxed) as usize;
         for index in self.used.iter().take(used) {
@@ -293,7 +293,7 @@ impl Log {
             // A process that was killed as it took a slot leaves a blank.
             if let mark @ 1.. = slot.mark.swap(0, Relaxed) {
                 let sides = Some(slot.sides.swap(0, Relaxed)).filter(|&word| word != 0).map(unpack);
-                sink(Mark(mark), sides);
+                sink(Event(mark), sides);
             }
         }
         Totals {
@@ -303,7 +303,7 @@ impl Log {
             },
             is_runaway: self.is_runaway.swap(0, Relaxed) != 0,
             is_full: used >= SLOTS,
-            course: Course {
+            course: OutcomeHistory {
                 counts: self.outcomes.each_ref().map(|count| count.swap(0, Relaxed)),
                 order: self.order.swap(0, Relaxed),
             },
@@ -329,7 +329,7 @@ impl Log {
     }
 
     /// Keeps `sides` at `mark`, unless nearer ones are there.
-    pub(super) fn note_sides(&self, mark: Mark, sides: [i32; 2]) {
+    pub(super) fn note_sides(&self, mark: Event, sides: [i32; 2]) {
         let distance = |[left, right]: [i32; 2]| (left.abs_diff(right), left, right);
         let nearer = |word| (distance(sides) < distance(unpack(word))).then(|| pack(sides));
         if let Some(slot) = self.slot(mark) {
@@ -339,14 +339,14 @@ impl Log {
     }
 
     /// Notes `mark`.
-    pub(super) fn note(&self, mark: Mark) {
+    pub(super) fn note(&self, mark: Event) {
         self.slot(mark);
     }
 
     /// The slot of `mark`, unless the log is full.
-    fn slot(&self, mark: Mark) -> Option<&Tally> {
+    fn slot(&self, mark: Event) -> Option<&Tally> {
         // The marks of one site lie together, and so touch one page.
-        let home = ((mark.0 >> 18) as usize).wrapping_add((mark.0 & !Mark::SITE) as usize);
+        let home = ((mark.0 >> 18) as usize).wrapping_add((mark.0 & !Event::SITE) as usize);
         for index in (0..SLOTS).map(|step| home.wrapping_add(step) % SLOTS) {
             let slot = &self.slots[index];
             let mut found = slot.mark.load(Relaxed);

@@ -5,7 +5,7 @@
 
 use core::any::Any;
 
-use super::Gate;
+use super::OperandProbe;
 
 /// A variant's number, the bytes that it replaces, and what it puts there. Those of one variant are
 /// in the order of the text.
@@ -14,17 +14,18 @@ pub type Edit = (usize, usize, usize, &'static str);
 /// The `N` mutants of one predicate, as edits of one string.
 #[derive(Debug)]
 pub struct Variants<const N: usize> {
-    gates: [Gate; N],
+    gates: [OperandProbe; N],
     edits: &'static [Edit],
 }
 
 impl<const N: usize> Variants<N> {
     /// Those of the predicate `site`.
     pub const fn new(site: u64, edits: &'static [Edit]) -> Self {
-        let (mut gates, mut place) = ([const { Gate::new(0, 0, [0; 2], false, false) }; N], 0);
+        let (mut gates, mut place) =
+            ([const { OperandProbe::new(0, 0, [0; 2], false, false) }; N], 0);
         while place < N {
             let next = if place + 1 == N { 0 } else { place as u16 + 3 };
-            gates[place] = Gate::new(site, place as u16, [next, 1], false, false);
+            gates[place] = OperandProbe::new(site, place as u16, [next, 1], false, false);
             place += 1;
         }
         Self { gates, edits }
@@ -35,7 +36,7 @@ impl<const N: usize> Variants<N> {
         for gate in &self.gates {
             gate.step(false);
         }
-        self.gates.iter().position(Gate::is_twin)
+        self.gates.iter().position(OperandProbe::is_twin)
     }
 
     /// What `variant` makes of `text`.

@@ -6,7 +6,9 @@
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::os;
-use super::protocol::{COUNTLESS, ENDLESS_CALL, Edge, Gauge, Log, MUTATE, Mark, RECORD, Sight};
+use super::protocol::{
+    COUNTLESS, ENDLESS_CALL, Edge, Event, EventKind, Gauge, MUTATE, RECORD, SharedMemory,
+};
 
 /// How often one process follows one edge. Each time takes some ten times as long as without.
 const FOLLOWED: u32 = 1 << 20;
@@ -24,7 +26,7 @@ static TURNS: AtomicU64 = AtomicU64::new(0);
 #[derive(Clone, Copy)]
 pub(super) struct Session {
     /// `None` if the process belongs to no run.
-    log: Option<&'static Log>,
+    log: Option<&'static SharedMemory>,
 }
 
 /// The session, unless it is being started.
@@ -64,13 +66,13 @@ impl Session {
 
     pub(super) fn tie(self, edge: Edge) {
         if let Some(log) = self.log {
-            log.note(Mark::new(edge.site, edge.operand, Sight::Tie));
+            log.note(Event::new(edge.site, edge.operand, EventKind::Tie));
         }
     }
 
     pub(super) fn see(self, edge: Edge, sides: [i32; 2]) {
         if let Some(log) = self.log {
-            log.note_sides(Mark::new(edge.site, edge.operand, Sight::Sides), sides);
+            log.note_sides(Event::new(edge.site, edge.operand, EventKind::Sides), sides);
         }
     }
 
@@ -89,7 +91,7 @@ impl Session {
         }
         // Each time, since the thread that asked first may not get here before the process ends.
         if is_counted {
-            log.note(Mark::new(edge.site, edge.operand, Sight::Value(edge.value)));
+            log.note(Event::new(edge.site, edge.operand, EventKind::Value(edge.value)));
         }
         // Credit doubles, so that a busy edge seldom asks and a rare one is counted closely.
         let credit =
@@ -109,7 +111,7 @@ impl Session {
         let Some(log) = self.at_work() else { return };
         let turns = u64::from(streak) * u64::from(TURNS_AT_ONCE);
         if self.is_recording() && turns > ENDLESS_CALL / 100 {
-            log.note(Mark::of_long_call(routine));
+            log.note(Event::of_long_call(routine));
         } else if !self.is_recording() && turns > ENDLESS_CALL && log.brief.load(Relaxed) == routine
         {
             run_away(log);
@@ -125,21 +127,21 @@ impl Session {
         credit(asked)
     }
 
-    fn at_work(self) -> Option<&'static Log> {
+    fn at_work(self) -> Option<&'static SharedMemory> {
         self.log.filter(|log| matches!(log.task.load(Relaxed), RECORD | MUTATE))
     }
 
-    fn with_task(self, task: u32) -> Option<&'static Log> {
+    fn with_task(self, task: u32) -> Option<&'static SharedMemory> {
         self.log.filter(|log| log.task.load(Relaxed) == task)
     }
 
-    fn mutating(self, site: u64) -> Option<&'static Log> {
+    fn mutating(self, site: u64) -> Option<&'static SharedMemory> {
         self.with_task(MUTATE).filter(|log| log.site.load(Relaxed) == site)
     }
 }
 
 /// Adds `more` to this process's `count`, and ends the process at the limit of `gauge`.
-fn account(log: &Log, gauge: &Gauge, count: &AtomicU64, more: u32) {
+fn account(log: &SharedMemory, gauge: &Gauge, count: &AtomicU64, more: u32) {
     let before = count.fetch_add(more.into(), Relaxed);
     let total = before + u64::from(more);
     if total > gauge.limit.load(Relaxed) {
@@ -150,7 +152,7 @@ fn account(log: &Log, gauge: &Gauge, count: &AtomicU64, more: u32) {
     }
 }
 
-fn run_away(log: &Log) -> ! {
+fn run_away(log: &SharedMemory) -> ! {
     log.is_runaway.store(1, Relaxed);
     os::exit()
 }

@@ -5,12 +5,12 @@ use core::any::TypeId;
 use core::sync::atomic::Ordering::Relaxed;
 
 use super::outside::erased_id;
-use super::{Gate, PLAIN, session};
+use super::{OperandProbe, PLAIN, session};
 
 /// How many evaluations of one comparison a process looks at.
 const LOOKS: u32 = 64;
 
-impl Gate {
+impl OperandProbe {
     /// Notes the sides, if they are small integers. `seeks_tie` says whether the gate has that to
     /// do too, when it has seen enough.
     ///
@@ -42,7 +42,7 @@ impl Gate {
 ///
 /// # Safety
 ///
-/// As for [`Gate::see`].
+/// As for [`OperandProbe::see`].
 unsafe fn small<T: ?Sized>(place: *const T) -> Option<i32> {
     let id = erased_id::<T>();
     macro_rules! read {

@@ -22,11 +22,11 @@ const ROOT: &str = "#![no_std]
 mod probe;
 pub use probe::query;
 pub mod __private {
-    pub use crate::probe::{Gate, Meter};
+    pub use crate::probe::{OperandProbe, Meter};
     #[cfg(formt_const_probes)]
-    pub use crate::probe::constant::ConstGate;
+    pub use crate::probe::constant::ConstOperandProbe;
     #[cfg(formt_optimised)]
-    pub use crate::probe::fixed::FixedGate;
+    pub use crate::probe::fixed::FixedOperandProbe;
 }
 ";
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use formt_core::{Kind, Lines};
-use formt_engine::{Brake, OnFailure};
+use formt_engine::{OnFailure, StopToken};
 use formt_pipeline::{Format, Hearing, to_stdout};
 use formt_report::formats::Palette;
 use formt_report::words::{self, code, count, position, printable};
@@ -106,7 +106,7 @@ pub(super) fn try_mutant(
         surroundings: builder.stage.clone(),
         folder: &builder.layout.run(),
         grounds: None,
-        brake: &Brake::new(None),
+        brake: &StopToken::new(None),
         accept: &|_, _| {},
         on_failure: OnFailure::GoOn,
         heavy: None,

@@ -10,7 +10,7 @@ use formt_logic::LogicSpec;
 use formt_pipeline::{Settings, Sources};
 use formt_report::snapshot::file_stem;
 use formt_report::words::count;
-use formt_report::{Exit, Ledger, Outcome, Report, Scope};
+use formt_report::{AcceptedFindings, Exit, Outcome, Report, Scope};
 
 use super::conclude::conclude;
 use crate::cli::LogicArgs;
@@ -147,7 +147,7 @@ fn offer(
 
 /// Notes in `report` what the harness has accepted of the same specs.
 fn accept(project: &Project, report: &mut Report) -> Result<()> {
-    let mut ledger = Ledger::default();
+    let mut ledger = AcceptedFindings::default();
     for (path, stored) in snapshots::of_harness(project)? {
         // The harness names a snapshot after the logic file and the spec.
         let own = report.specs.iter().find(|spec| {

@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use formt_core::Doubt;
+use formt_core::SkipReason;
 use formt_core::site::Omission;
-use formt_engine::{Brake, Case, OnFailure};
+use formt_engine::{Case, OnFailure, StopToken};
 use formt_pipeline::{Ending, Hearing, Settings, Source, Sources};
 use formt_report::formats::Palette;
 use formt_report::words::{count, sql_hint};
-use formt_report::{Exit, Failure, Ledger, Outcome, Report, Shard};
+use formt_report::{AcceptedFindings, Exit, Failure, Outcome, Report, Shard};
 
 use super::conclude::conclude;
 use crate::build::{Builder, Built, HOW_TO_SKIP, Programs, Retrial};
@@ -24,7 +24,7 @@ struct Job<'a> {
     project: &'a Project,
     settings: &'a Settings,
     args: &'a RunArgs,
-    ledger: &'a Ledger,
+    ledger: &'a AcceptedFindings,
     /// When the time limit began to count.
     start: Instant,
 }
@@ -34,7 +34,7 @@ struct Pending {
     outcome: Outcome,
     sources: Sources,
     /// Ctrl-C ends the process when this goes.
-    _brake: Brake,
+    _brake: StopToken,
 }
 
 pub(super) fn run(args: &RunArgs) -> Result<Exit> {
@@ -57,8 +57,13 @@ pub(super) fn accept(args: &RunArgs) -> Result<Exit> {
     let (start, (project, mut settings)) = (Instant::now(), load(args)?);
     // Each finding is about to be accepted.
     settings.fail_fast = false;
-    let job =
-        Job { project: &project, settings: &settings, args, ledger: &Ledger::default(), start };
+    let job = Job {
+        project: &project,
+        settings: &settings,
+        args,
+        ledger: &AcceptedFindings::default(),
+        start,
+    };
     let pending = job.judge()?;
     let outcome = &pending.outcome;
     if outcome.report.stopped {
@@ -134,7 +139,7 @@ impl Job<'_> {
         built: Built,
         (programs, borrows): (Programs, bool),
         bar: &Bar,
-        brake: &Brake,
+        brake: &StopToken,
     ) -> Result<Ending> {
         let Self { project, settings, args, ledger, .. } = self;
         let may_be_empty = args.select.since.is_some() || args.select.shard.is_some();
@@ -160,8 +165,10 @@ impl Job<'_> {
         // A mutant of code that also runs during the build might change what is built.
         let build_time = project.build_time_members();
         let doubt = |source: &Source| match missing.first() {
-            Some(program) => Some(Doubt::UnprobedProgram(program.display().to_string())),
-            None => build_time.contains(source.package.as_deref()?).then_some(Doubt::BuildTime),
+            Some(program) => Some(SkipReason::UnprobedProgram(program.display().to_string())),
+            None => {
+                build_time.contains(source.package.as_deref()?).then_some(SkipReason::BuildTime)
+            }
         };
         let cases: &[Case] =
             if built.plan.is_empty() && shard.is_none() { &[] } else { &built.cases };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cargo_metadata::{Edition, Package, Target};
-use formt_core::site::{Body, Identity, Key, Scene, Site};
+use formt_core::site::{Body, Identity, Key, Site, SiteContext};
 use formt_core::{Digest, Kind, Location, Position};
 use formt_engine::in_parallel;
 use formt_files::paths;
@@ -205,7 +205,7 @@ pub(crate) fn whole_file(name: &str, at: Position, reason: String) -> Site {
         text: "the whole file".to_owned(),
         identity: Identity::default(),
         body: Body::Skipped(reason),
-        scene: Scene::default(),
+        scene: SiteContext::default(),
     }
 }
 

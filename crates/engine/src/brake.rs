@@ -10,7 +10,7 @@ use crate::process::Reprieve;
 /// Stops a run. While it lives, Ctrl-C and its kin pull it, and they end the process only when it is
 /// dropped. So keep it until the report is out.
 #[derive(Debug)]
-pub struct Brake {
+pub struct StopToken {
     deadline: Option<Instant>,
     reason: OnceLock<Stop>,
     reprieve: Reprieve,
@@ -36,7 +36,7 @@ pub(crate) enum Halt {
     Failed(Error),
 }
 
-impl Brake {
+impl StopToken {
     /// A brake that pulls itself at `deadline`.
     pub fn new(deadline: Option<Instant>) -> Self {
         Self { deadline, reason: OnceLock::new(), reprieve: Reprieve::default() }

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use formt::protocol::Course;
+use formt::protocol::OutcomeHistory;
 use formt_core::site::Key;
 
 use crate::basis::Footprint;
@@ -32,7 +32,7 @@ type SiteInCases = (Key, Vec<usize>);
 #[derive(Default)]
 pub(crate) struct Courses {
     /// That of a site in some cases, with no mutant.
-    plain: Mutex<HashMap<SiteInCases, Option<Course>>>,
+    plain: Mutex<HashMap<SiteInCases, Option<OutcomeHistory>>>,
     /// The slow cases whose numbers of outcomes differ from run to run, as with random input.
     erratic: Mutex<HashSet<usize>>,
 }
@@ -94,7 +94,12 @@ impl ChangeSearch<'_> {
 
     /// Whether `case` takes the course `plain` each time. Threads and hash maps vary the order of
     /// outcomes, and random input their numbers too.
-    fn is_steady(&self, case: usize, plain: Course, needs_order: bool) -> Result<bool, Halt> {
+    fn is_steady(
+        &self,
+        case: usize,
+        plain: OutcomeHistory,
+        needs_order: bool,
+    ) -> Result<bool, Halt> {
         for _ in 0..if needs_order { REPEATS_FOR_ORDER } else { 1 } {
             let again = self.follow(&[case], false)?;
             if again.is_none_or(|again| again.counts != plain.counts) {
@@ -109,11 +114,11 @@ impl ChangeSearch<'_> {
     }
 
     /// The outcomes in the mutant's own run of `batch`, if that was followed.
-    fn followed(&self, batch: &[usize]) -> Option<Course> {
+    fn followed(&self, batch: &[usize]) -> Option<OutcomeHistory> {
         self.passes.iter().find(|pass| pass.cases.iter().eq(batch.iter().copied()))?.course
     }
 
-    fn plain(&self, batch: &[usize]) -> Result<Option<Course>, Halt> {
+    fn plain(&self, batch: &[usize]) -> Result<Option<OutcomeHistory>, Halt> {
         let key = (self.mutant.site, batch.to_vec());
         if let Some(&known) = lock(&self.courses.plain).get(&key) {
             return Ok(known);
@@ -123,7 +128,7 @@ impl ChangeSearch<'_> {
     }
 
     /// The outcomes in one run of `batch`, if it passes.
-    fn follow(&self, batch: &[usize], is_mutated: bool) -> Result<Option<Course>, Halt> {
+    fn follow(&self, batch: &[usize], is_mutated: bool) -> Result<Option<OutcomeHistory>, Halt> {
         let task = |limit| match is_mutated {
             true => self.mutant.task(limit, true),
             false => self.mutant.plain_task(limit),

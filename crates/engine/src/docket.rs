@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use formt_core::{Doubt, Ruling};
+use formt_core::{MutantResult, SkipReason};
 use formt_files::Error;
 
 use crate::bench::{Bench, Lapse, MOST_RECHECKS};
@@ -118,14 +118,14 @@ impl<'a> Docket<'a> {
     }
 
     /// The verdict on each mutant, in order.
-    pub(crate) fn rulings(&self, recording: &Recording, hints: &Hints) -> Vec<Ruling> {
+    pub(crate) fn rulings(&self, recording: &Recording, hints: &Hints) -> Vec<MutantResult> {
         let court = self.court(recording, hints);
         let rule = |entry: &Entry<'_>| {
             let (trial, evidence) = (court.open(entry.mutant), &mut lock(&entry.state).evidence);
             trial.sift(evidence);
             match trial.effort(evidence) {
                 None => trial.rule(evidence),
-                Some(_) => Ruling::Skipped(Doubt::NotJudged),
+                Some(_) => MutantResult::Skipped(SkipReason::NotJudged),
             }
         };
         self.entries.iter().map(rule).collect()

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use formt::protocol::Course;
+use formt::protocol::OutcomeHistory;
 use formt_core::Cause;
 use serde::{Deserialize, Serialize};
 
@@ -39,7 +39,7 @@ pub(crate) struct Pass {
     pub is_sealed: bool,
     /// The condition's outcomes, if they were followed.
     #[serde(skip)]
-    pub course: Option<Course>,
+    pub course: Option<OutcomeHistory>,
     pub footprint: Footprint,
 }
 

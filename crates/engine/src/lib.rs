@@ -30,7 +30,7 @@ mod trial;
 mod wiring;
 
 pub use basis::{Basis, RoutineState};
-pub use brake::{Brake, Stop};
+pub use brake::{Stop, StopToken};
 pub use case::{Case, Invocation, Program};
 pub use journal::forget;
 pub use launch::{Budget, Isolation, Launch, Launcher, Request, Run, RunEnd};

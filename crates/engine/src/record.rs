@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use formt::protocol::{COUNTLESS, Limit, Mark, Work};
+use formt::protocol::{COUNTLESS, Event, Limit, Work};
 use formt_core::CaseStatus;
 use formt_core::site::Key;
 use serde::{Deserialize, Serialize};
@@ -59,7 +59,7 @@ pub(crate) struct Recording {
     /// of its members.
     aloof: Vec<bool>,
     /// For each site, the cases that reached it, whatever their status.
-    reach: HashMap<Mark, Vec<usize>>,
+    reach: HashMap<Event, Vec<usize>>,
     /// A program that a case starts, and that carries no mutant.
     pub unprobed: Option<PathBuf>,
 }
@@ -204,7 +204,7 @@ impl Recording {
 
     /// The cases with this `role` that reached `site`.
     pub(crate) fn reaching(&self, site: Key, role: Duty) -> impl Iterator<Item = usize> {
-        let all = self.reach.get(&Mark::first_of(site)).into_iter().flatten().copied();
+        let all = self.reach.get(&Event::first_of(site)).into_iter().flatten().copied();
         all.filter(move |&case| self.roles[case] == role)
     }
 
@@ -260,7 +260,7 @@ impl Recording {
     ) -> (Limits, Limit) {
         let (limits, limit) = self.limits(all, cases, budget);
         let is_long = |routine| {
-            cases.iter().any(|&case| self.record(case).trace.has(Mark::of_long_call(routine)))
+            cases.iter().any(|&case| self.record(case).trace.has(Event::of_long_call(routine)))
         };
         let brief =
             mutant.routine.filter(|&routine| budget.evaluations.is_none() && !is_long(routine));

@@ -1,6 +1,6 @@
 //! From what the runs showed to verdicts. Each is made here, once.
 
-use formt_core::{Doubt, Ruling, Sighting};
+use formt_core::{CaseObservation, MutantResult, SkipReason};
 
 use crate::case::Case;
 use crate::evidence::Evidence;
@@ -26,7 +26,11 @@ pub(crate) fn reached_by(cases: &[Case], recording: &Recording, mutant: &Wiring)
 }
 
 /// What each passing test that evaluates the condition of `mutant` saw of it.
-pub(crate) fn sightings(cases: &[Case], recording: &Recording, mutant: &Wiring) -> Vec<Sighting> {
+pub(crate) fn sightings(
+    cases: &[Case],
+    recording: &Recording,
+    mutant: &Wiring,
+) -> Vec<CaseObservation> {
     let tests =
         recording.reaching(mutant.site, Duty::Judge).filter(|&case| !cases[case].is_group());
     tests.map(|case| mutant.sighting(case, &recording.record(case).trace)).collect()
@@ -38,23 +42,23 @@ pub(crate) fn rule(
     mutant: &Wiring,
     evidence: &Evidence,
     changed: Vec<usize>,
-) -> Ruling {
+) -> MutantResult {
     if let Some(first) = evidence.kills.iter().min_by_key(|kill| kill.case) {
         let mut by = Vec::from_iter(evidence.kills.iter().map(|kill| kill.case));
         by.sort_unstable();
-        return Ruling::Killed { cause: first.cause, by };
+        return MutantResult::Killed { cause: first.cause, by };
     }
     let is_reached = judges(recording, mutant).next().is_some();
     let could_kill = |case: &usize| !is_reached || mutant.touches(&recording.record(*case).trace);
     let unreliable = recording.reaching(mutant.site, Duty::Unreliable).find(could_kill);
     let text = |path: &std::path::PathBuf| path.display().to_string();
-    let doubt = (unreliable.map(Doubt::UnreliableCase))
-        .or(evidence.lapsed.map(Doubt::Leftovers))
-        .or(evidence.refused.as_ref().map(text).map(Doubt::WritesToProject))
-        .or(recording.unprobed.as_ref().map(text).map(Doubt::UnprobedProgram));
+    let doubt = (unreliable.map(SkipReason::UnreliableCase))
+        .or(evidence.lapsed.map(SkipReason::Leftovers))
+        .or(evidence.refused.as_ref().map(text).map(SkipReason::WritesToProject))
+        .or(recording.unprobed.as_ref().map(text).map(SkipReason::UnprobedProgram));
     match doubt {
-        Some(doubt) => Ruling::Skipped(doubt),
-        None if is_reached => Ruling::Survived { unnoticed_by: changed },
-        None => Ruling::Unreached,
+        Some(doubt) => MutantResult::Skipped(doubt),
+        None if is_reached => MutantResult::Survived { unnoticed_by: changed },
+        None => MutantResult::Unreached,
     }
 }

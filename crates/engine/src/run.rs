@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use formt_core::site::Key;
-use formt_core::{CaseStatus, Ruling, Sighting};
+use formt_core::{CaseObservation, CaseStatus, MutantResult};
 use formt_files::Error;
 
 use crate::basis::Basis;
 use crate::bench::{Bench, Lapse};
-use crate::brake::{Brake, Halt};
+use crate::brake::{Halt, StopToken};
 use crate::case::Case;
 use crate::docket::Docket;
 use crate::hints::Hints;
@@ -43,7 +43,7 @@ pub struct Setup<'a> {
     /// none is.
     pub basis: Option<&'a Basis>,
     /// What may stop the run early.
-    pub brake: &'a Brake,
+    pub brake: &'a StopToken,
     /// Whether to judge mutants when a case has failed unmutated.
     pub on_failure: OnFailure,
     /// If the recording, or by a guess the mutants, take more evaluations and turns than this, the run
@@ -83,12 +83,12 @@ pub struct Verdicts {
     /// For each case, how it did unmutated.
     pub cases: Vec<CaseResult>,
     /// For each mutant, its verdict.
-    pub rulings: Vec<Ruling>,
+    pub rulings: Vec<MutantResult>,
     /// For each mutant's site, the passing cases that reach it. A site that has turned out to be no
     /// condition is missing.
     pub reach: HashMap<Key, Vec<usize>>,
     /// For each site with a gap, what the cases saw of it.
-    pub sightings: HashMap<Key, Vec<Sighting>>,
+    pub sightings: HashMap<Key, Vec<CaseObservation>>,
     /// The cases that have failed ever since some mutant ran, and what they wrote.
     pub spoilt: Vec<(usize, String)>,
     /// The sites in functions that have changed since the last run.

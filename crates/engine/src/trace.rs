@@ -1,20 +1,20 @@
 //! What the probes of one run noted.
 
-use formt::protocol::{COUNTLESS, Course, Log, Mark, Sight, Totals, Work};
+use formt::protocol::{COUNTLESS, Event, EventKind, OutcomeHistory, SharedMemory, Totals, Work};
 use formt_core::site::Key;
-use formt_core::{Edge, Seen, Table, Target};
+use formt_core::{Edge, OperandObservation, Table, Target};
 use serde::{Deserialize, Serialize};
 
 /// The edges that a run took.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trace {
-    /// Each [`Mark`] in order.
+    /// Each [`Event`] in order.
     marks: Vec<u64>,
     /// The nearest sides of each comparison that has shown them, in the order of their marks.
     sides: Vec<(u64, [i32; 2])>,
     /// The outcomes of the mutated site, if it was followed.
     #[serde(skip)]
-    pub course: Course,
+    pub course: OutcomeHistory,
     /// At least half of the operands that its busiest process evaluated.
     pub evaluated: u64,
     /// Likewise, its calls and the turns of its loops.
@@ -30,8 +30,8 @@ pub(crate) struct Visits<'a> {
     marks: &'a [u64],
 }
 
-impl FromIterator<Mark> for Trace {
-    fn from_iter<I: IntoIterator<Item = Mark>>(marks: I) -> Self {
+impl FromIterator<Event> for Trace {
+    fn from_iter<I: IntoIterator<Item = Event>>(marks: I) -> Self {
         let mut marks: Vec<_> = marks.into_iter().map(|mark| mark.0).collect();
         marks.sort_unstable();
         marks.dedup();
@@ -41,7 +41,7 @@ impl FromIterator<Mark> for Trace {
 
 impl Trace {
     /// Empties `log`. `None` if it has overflowed.
-    pub(crate) fn take(log: &Log) -> Option<Self> {
+    pub(crate) fn take(log: &SharedMemory) -> Option<Self> {
         let (mut marks, mut sides) = (Vec::new(), Vec::new());
         let totals = log.drain(|mark, seen| match seen {
             Some(seen) => sides.push((mark.0, seen)),
@@ -70,46 +70,47 @@ impl Trace {
         }
     }
 
-    pub(crate) fn has(&self, mark: Mark) -> bool {
+    pub(crate) fn has(&self, mark: Event) -> bool {
         self.marks.binary_search(&mark.0).is_ok()
     }
 
-    pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
-        self.marks.iter().copied().map(Mark)
+    pub(crate) fn marks(&self) -> impl Iterator<Item = Event> {
+        self.marks.iter().copied().map(Event)
     }
 
-    /// [`Mark::first_of`] each site that was reached.
-    pub(crate) fn sites(&self) -> impl Iterator<Item = Mark> {
-        let site = |&mark: &u64| Mark(mark).site();
+    /// [`Event::first_of`] each site that was reached.
+    pub(crate) fn sites(&self) -> impl Iterator<Item = Event> {
+        let site = |&mark: &u64| Event(mark).site();
         self.marks
             .chunk_by(move |one, other| site(one) == site(other))
             .map(move |all| site(&all[0]))
     }
 
     /// What the run saw of one operand.
-    pub(crate) fn seen(&self, site: Key, operand: usize) -> Seen {
-        let (visits, wanted) = (self.at(site), Mark::new(site, operand as u16, Sight::Sides).0);
+    pub(crate) fn seen(&self, site: Key, operand: usize) -> OperandObservation {
+        let (visits, wanted) =
+            (self.at(site), Event::new(site, operand as u16, EventKind::Sides).0);
         let found = self.sides.binary_search_by_key(&wanted, |&(mark, _)| mark);
-        Seen {
+        OperandObservation {
             values: [false, true].map(|value| visits.took(Edge { operand, value })),
             sides: found.ok().map(|index| self.sides[index].1),
         }
     }
 
     pub(crate) fn at(&self, site: Key) -> Visits<'_> {
-        let first = Mark::first_of(site);
-        let rest = &self.marks[self.marks.partition_point(|&mark| Mark(mark) < first)..];
-        Visits { site, marks: &rest[..rest.partition_point(|&mark| Mark(mark).site() == first)] }
+        let first = Event::first_of(site);
+        let rest = &self.marks[self.marks.partition_point(|&mark| Event(mark) < first)..];
+        Visits { site, marks: &rest[..rest.partition_point(|&mark| Event(mark).site() == first)] }
     }
 }
 
 impl Visits<'_> {
-    fn has(self, operand: usize, sight: Sight) -> bool {
-        self.marks.binary_search(&Mark::new(self.site, operand as u16, sight).0).is_ok()
+    fn has(self, operand: usize, sight: EventKind) -> bool {
+        self.marks.binary_search(&Event::new(self.site, operand as u16, sight).0).is_ok()
     }
 
     pub(crate) fn took(self, edge: Edge) -> bool {
-        self.has(edge.operand, Sight::Value(edge.value))
+        self.has(edge.operand, EventKind::Value(edge.value))
     }
 
     pub(crate) fn evaluated(self, operand: usize) -> bool {
@@ -117,7 +118,7 @@ impl Visits<'_> {
     }
 
     pub(crate) fn tied(self, operand: usize) -> bool {
-        self.has(operand, Sight::Tie)
+        self.has(operand, EventKind::Tie)
     }
 
     /// Whether the condition has had `outcome`, under `table`.

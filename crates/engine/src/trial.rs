@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use formt_core::Ruling;
+use formt_core::MutantResult;
 
 use crate::bench::{Attempt, Bench, Expectation};
 use crate::brake::Halt;
@@ -152,7 +152,7 @@ impl Trial<'_> {
     }
 
     /// The verdict, from complete `evidence`.
-    pub(crate) fn rule(&self, evidence: &Evidence) -> Ruling {
+    pub(crate) fn rule(&self, evidence: &Evidence) -> MutantResult {
         let found = evidence.search.iter().filter_map(|search| search.found);
         let changed = if self.flipped.is_empty() { found.collect() } else { self.flipped.clone() };
         rulings::rule(self.court.recording, self.mutant, evidence, changed)

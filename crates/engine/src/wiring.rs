@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use formt::protocol::{Limit, Rewire, Task};
 use formt_core::site::Key;
-use formt_core::{Digest, Edge, Sighting, Table, Target};
+use formt_core::{CaseObservation, Digest, Edge, Table, Target};
 
 use crate::trace::Trace;
 
@@ -125,10 +125,10 @@ impl Wiring {
     }
 
     /// What the case `case` saw of the condition in its `recorded` run.
-    pub(crate) fn sighting(&self, case: usize, recorded: &Trace) -> Sighting {
+    pub(crate) fn sighting(&self, case: usize, recorded: &Trace) -> CaseObservation {
         let places = self.original.edges().filter(|edge| edge.value).map(|edge| edge.operand);
         let operands = places.map(|operand| recorded.seen(self.site, operand)).collect();
-        Sighting { case, size: recorded.evaluated, operands }
+        CaseObservation { case, size: recorded.evaluated, operands }
     }
 
     fn rewired(&self) -> impl Iterator<Item = Edge> {

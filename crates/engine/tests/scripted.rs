@@ -5,18 +5,18 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use formt::protocol::{Mark, Sight, Task};
-use formt_core::{CaseStatus, Cause, Change, Condition, Doubt, Form, Ruling, Table};
+use formt::protocol::{Event, EventKind, Task};
+use formt_core::{CaseStatus, Cause, Change, Condition, Form, MutantResult, SkipReason, Table};
 use formt_engine::{
-    Basis, Brake, Budget, Case, Invocation, Isolation, Judgement, Launch, Launcher, OnFailure,
-    Program, Request, RoutineState, Run, RunEnd, Setup, Verdicts, Wiring,
+    Basis, Budget, Case, Invocation, Isolation, Judgement, Launch, Launcher, OnFailure, Program,
+    Request, RoutineState, Run, RunEnd, Setup, StopToken, Verdicts, Wiring,
 };
 use formt_files::Error;
 
 /// What a scripted test sees and does. Each condition is one operand, and has one mutant: its negation.
 struct Test<'a> {
     mutant: Option<u64>,
-    marks: &'a mut Vec<Mark>,
+    marks: &'a mut Vec<Event>,
     /// What all processes share, as they do files.
     disk: &'a Mutex<HashSet<&'static str>>,
     /// What the tests of one process share.
@@ -59,7 +59,7 @@ fn check(holds: bool) -> Result<(), Stop> {
 impl Test<'_> {
     /// Evaluates a condition whose operand has `value`.
     fn decide(&mut self, condition: u64, value: bool) -> bool {
-        self.marks.push(Mark::new(key(condition), 0, Sight::Value(value)));
+        self.marks.push(Event::new(key(condition), 0, EventKind::Value(value)));
         value != (self.mutant == Some(key(condition)))
     }
 
@@ -137,7 +137,7 @@ impl Script {
             budget: Budget::default(),
             folder,
             basis,
-            brake: &Brake::new(None),
+            brake: &StopToken::new(None),
             on_failure: OnFailure::GoOn,
             heavy: None,
             observer: &(),
@@ -146,7 +146,7 @@ impl Script {
         formt_engine::judge(&Vec::from_iter((0..conditions).map(mutant)), setup)
     }
 
-    fn rulings(&self, conditions: u64) -> Vec<Ruling> {
+    fn rulings(&self, conditions: u64) -> Vec<MutantResult> {
         made(self.judge(conditions, |_| {})).1
     }
 
@@ -203,7 +203,7 @@ impl Launcher for Script {
             Err(Stop::BreaksSeal) => return Ok(Launch::Unsealable),
         };
         // Each condition is in a routine of its own.
-        let entered = marks.iter().map(|mark: &Mark| (mark.0 >> 32) - 1).collect();
+        let entered = marks.iter().map(|mark: &Event| (mark.0 >> 32) - 1).collect();
         let mut run = Run {
             entered,
             end,
@@ -232,7 +232,7 @@ fn verdicts(judgement: Result<Judgement, Error>) -> Verdicts {
     }
 }
 
-fn made(judgement: Result<Judgement, Error>) -> (Vec<CaseStatus>, Vec<Ruling>) {
+fn made(judgement: Result<Judgement, Error>) -> (Vec<CaseStatus>, Vec<MutantResult>) {
     let Verdicts { cases, rulings, .. } = verdicts(judgement);
     (cases.iter().map(|case| case.status).collect(), rulings)
 }
@@ -243,12 +243,12 @@ fn basis(frame: u64, cases: u64, codes: &[u64]) -> Basis {
     Basis { frame, routines: (0..).zip(codes).map(routine).collect(), cases: (0..cases).collect() }
 }
 
-fn killed(by: usize) -> Ruling {
-    Ruling::Killed { cause: Cause::CaseFailed, by: vec![by] }
+fn killed(by: usize) -> MutantResult {
+    MutantResult::Killed { cause: Cause::CaseFailed, by: vec![by] }
 }
 
-fn unnoticed(by: impl Into<Vec<usize>>) -> Ruling {
-    Ruling::Survived { unnoticed_by: by.into() }
+fn unnoticed(by: impl Into<Vec<usize>>) -> MutantResult {
+    MutantResult::Survived { unnoticed_by: by.into() }
 }
 
 #[test]
@@ -256,7 +256,7 @@ fn a_mutant_meets_only_the_cases_that_reach_it() {
     let script = Script::default()
         .test(|t| check(t.decide(0, true)))
         .test(|t| check(t.decide(1, true) | true));
-    assert_eq!(script.rulings(3), [killed(0), unnoticed([1]), Ruling::Unreached]);
+    assert_eq!(script.rulings(3), [killed(0), unnoticed([1]), MutantResult::Unreached]);
     assert_eq!(script.mutated_runs(), [[0], [1]]);
 }
 
@@ -270,14 +270,17 @@ fn the_kills_of_a_flaky_case_are_judged_again_without_it() {
         .slow_test(50, |t| check(t.decide(0, true)));
     let (statuses, rulings) = made(script.judge(2, |_| {}));
     assert_eq!(statuses, [CaseStatus::Flaky, CaseStatus::Passed]);
-    assert_eq!(rulings, [killed(1), Ruling::Skipped(Doubt::UnreliableCase(0))]);
+    assert_eq!(rulings, [killed(1), MutantResult::Skipped(SkipReason::UnreliableCase(0))]);
 }
 
 #[test]
 fn a_failing_case_stops_the_run_only_if_that_is_asked() {
     let script =
         Script::default().test(|t| check(!t.decide(0, true))).test(|t| check(t.decide(1, true)));
-    assert_eq!(script.rulings(2), [Ruling::Skipped(Doubt::UnreliableCase(0)), killed(1)]);
+    assert_eq!(
+        script.rulings(2),
+        [MutantResult::Skipped(SkipReason::UnreliableCase(0)), killed(1)]
+    );
     let stopped = script.judge(2, |setup| setup.on_failure = OnFailure::Stop).unwrap();
     assert!(matches!(stopped, Judgement::Broken(cases) if cases[0].status == CaseStatus::Failed));
 }
@@ -316,7 +319,7 @@ fn a_leftover_kills_nothing() {
 
     let Verdicts { rulings, spoilt, .. } =
         verdicts(Script::default().test(in_a_folder).judge(2, |_| {}));
-    assert_eq!(rulings, [killed(0), Ruling::Skipped(Doubt::Leftovers(0))]);
+    assert_eq!(rulings, [killed(0), MutantResult::Skipped(SkipReason::Leftovers(0))]);
     assert_eq!(spoilt, [(0, String::new())]);
 }
 
@@ -335,7 +338,10 @@ fn a_case_that_only_reads_a_leftover_does_not_kill_by_it() {
     let script = Script::default()
         .test(|t| if t.decide(0, true) { Ok(()) } else { t.create("junk").map(drop) })
         .test(|t| check((t.decide(1, true) | true) && t.disk.lock().unwrap().is_empty()));
-    assert_eq!(script.rulings(2), [unnoticed([0]), Ruling::Skipped(Doubt::Leftovers(1))]);
+    assert_eq!(
+        script.rulings(2),
+        [unnoticed([0]), MutantResult::Skipped(SkipReason::Leftovers(1))]
+    );
 }
 
 #[test]
@@ -362,7 +368,7 @@ fn tests_that_need_an_order_are_judged_in_it() {
         .test(sets_up)
         .test(|t| check(t.memory.contains("ready") || t.decide(0, true)))
         .together(true);
-    assert_eq!(script.rulings(1), [Ruling::Unreached]);
+    assert_eq!(script.rulings(1), [MutantResult::Unreached]);
 }
 
 #[test]
@@ -387,7 +393,7 @@ fn limits_follow_from_the_recording_unless_they_are_set() {
         ));
         check(t.decide(0, true)).map_err(|_| Stop::Fails(Cause::Timeout))
     });
-    assert_eq!(script.rulings(1), [Ruling::Killed { cause: Cause::Timeout, by: vec![0] }]);
+    assert_eq!(script.rulings(1), [MutantResult::Killed { cause: Cause::Timeout, by: vec![0] }]);
     let budget =
         Budget { time: Some(Duration::from_secs(1)), memory: Some(2), evaluations: Some(3) };
     script.judge(1, |setup| setup.budget = budget).unwrap();
@@ -484,6 +490,6 @@ fn the_kill_of_a_flaky_case_does_not_come_back_in_the_next_run() {
         check((t.decide(0, true) | true) && !(1..3).contains(&runs.fetch_add(1, SeqCst)))
     });
     let judge = || made(script.judge_in(folder.path(), 1, Some(&basis(0, 1, &[0])), |_| {})).1;
-    assert_eq!(judge(), [Ruling::Skipped(Doubt::UnreliableCase(0))]);
+    assert_eq!(judge(), [MutantResult::Skipped(SkipReason::UnreliableCase(0))]);
     assert_eq!(judge(), [unnoticed([0])]);
 }

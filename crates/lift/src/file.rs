@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use formt_core::Position;
-use formt_core::site::{Body, Key, Routine, Site};
+use formt_core::site::{Body, Key, MeteredFunction, Site};
 use proc_macro2::TokenStream;
 
 use crate::find::{Finder, Setting};
@@ -58,7 +58,7 @@ pub struct Probed {
     #[cfg(feature = "sql")]
     pub stored: Vec<crate::sql::Stored>,
     /// The functions that have meters, in source order.
-    pub routines: Vec<Routine>,
+    pub routines: Vec<MeteredFunction>,
 }
 
 /// Why a text could not be read as Rust.
@@ -142,7 +142,12 @@ impl Source<'_> {
     }
 
     /// Adds the meters of `file`, which has `sites`, to `edits`.
-    fn meter(self, file: &syn::File, sites: &[Site], edits: &mut Vec<Edit>) -> Vec<Routine> {
+    fn meter(
+        self,
+        file: &syn::File,
+        sites: &[Site],
+        edits: &mut Vec<Edit>,
+    ) -> Vec<MeteredFunction> {
         if !self.has_meters || attrs::skips(&file.attrs) {
             return Vec::new();
         }

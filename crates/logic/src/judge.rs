@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use formt_core::{CaseStatus, Cause, Condition, Digest, Doubt, Form, Operator, Prover, Ruling};
+use formt_core::{
+    CaseStatus, Cause, Condition, Digest, Form, MutantResult, Operator, Prover, SkipReason,
+};
 use formt_report::{
     Case, Failure, Judged, Language, Outcome, Proved, Report, Spec, Trouble, Wording,
 };
@@ -38,10 +40,10 @@ impl LogicSpec {
 
         let failed = cases.iter().position(|case| case.status == CaseStatus::Failed);
         let rule = |by: Vec<usize>| match failed {
-            _ if !by.is_empty() => Ruling::Killed { cause: Cause::CaseFailed, by },
-            Some(case) => Ruling::Skipped(Doubt::UnreliableCase(case)),
-            None if cases.is_empty() => Ruling::Unreached,
-            None => Ruling::Survived { unnoticed_by: Vec::new() },
+            _ if !by.is_empty() => MutantResult::Killed { cause: Cause::CaseFailed, by },
+            Some(case) => MutantResult::Skipped(SkipReason::UnreliableCase(case)),
+            None if cases.is_empty() => MutantResult::Unreached,
+            None => MutantResult::Survived { unnoticed_by: Vec::new() },
         };
         let rulings = killers.into_iter().map(rule).collect();
         let spec = self.report(

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use formt_core::Doubt;
+use formt_core::SkipReason;
 use formt_engine::{
-    Basis, Brake, Case, CaseResult, OnFailure, Phase, Processes, Setup, Surroundings,
+    Basis, Case, CaseResult, OnFailure, Phase, Processes, Setup, StopToken, Surroundings,
 };
 use formt_files::Error;
 use formt_report::{Failure, Report, Trouble};
@@ -34,7 +34,7 @@ pub struct Hearing<'a> {
     /// What verdicts rest on. Without it, none is reused.
     pub grounds: Option<&'a Grounds>,
     /// What may stop the run early.
-    pub brake: &'a Brake,
+    pub brake: &'a StopToken,
     /// Notes in a report what the project has accepted, so that `fail-fast` passes that over.
     pub accept: &'a (dyn Fn(&mut Report, &Sources) + Sync),
     /// See [`Setup::on_failure`].
@@ -42,7 +42,7 @@ pub struct Hearing<'a> {
     /// See [`Setup::heavy`].
     pub heavy: Option<u64>,
     /// Why the cases cannot show that a mutant of a spec survives, if they cannot.
-    pub doubt: &'a (dyn Fn(&Source) -> Option<Doubt> + Sync),
+    pub doubt: &'a (dyn Fn(&Source) -> Option<SkipReason> + Sync),
     /// What judges the mutants that a probe cannot, if anything does.
     pub rebuilder: Option<&'a dyn Rebuilder>,
     /// Who is told of the progress.

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use formt_core::site::{self, Body, Key, Lifted, Query, Site};
-use formt_core::{Change, Digest, Form, Lines, Operator, Ruling, Table};
+use formt_core::{Change, Digest, Form, Lines, MutantResult, Operator, Table};
 use formt_engine::{Arrival, TwinOperand, Wiring};
 use formt_files::Error;
 use formt_report::{
-    Condition, Former, Judged, Language, Proved, Report, SourceLine, Spec, Unexamined, Wording,
+    Condition, Judged, Language, LegacyIds, Proved, Report, SourceLine, Spec, Unexamined, Wording,
     mutant_id, point_to_neighbours,
 };
 
@@ -75,7 +75,7 @@ impl Sources {
     }
 }
 
-impl Former for Sources {
+impl LegacyIds for Sources {
     fn ids(&self, spec: &Spec, name: &str) -> HashMap<String, Digest> {
         let Some(Source { file, sites, .. }) = self.of(spec) else { return HashMap::new() };
         site::ids(file, sites)
@@ -175,7 +175,7 @@ impl Plan {
     /// The report of a run with no cases: each mutant is equivalent or unreached.
     pub fn without_cases(self) -> Report {
         self.report(|_, _, mutants| Judged {
-            rulings: vec![Ruling::Unreached; mutants],
+            rulings: vec![MutantResult::Unreached; mutants],
             ..Judged::default()
         })
     }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use formt_core::{Ruling, Verdict};
+use formt_core::{MutantResult, Verdict};
 use formt_engine::{Observer, Phase, Stop};
 use formt_report::words::{code, printable};
 use formt_report::{Judged, LEADING, Objection};
@@ -38,8 +38,8 @@ impl<'a> Relay<'a> {
     fn fails_gate(&self, mutant: Open<'_>, verdict: Verdict) -> bool {
         let Hearing { settings, accept, .. } = *self.hearing;
         let ruling = match verdict {
-            Verdict::Unreached => Ruling::Unreached,
-            _ => Ruling::Survived { unnoticed_by: Vec::new() },
+            Verdict::Unreached => MutantResult::Unreached,
+            _ => MutantResult::Survived { unnoticed_by: Vec::new() },
         };
         let mut plan = Plan::default();
         plan.add([mutant.source.clone()], settings, &Only([mutant.id.to_owned()]));

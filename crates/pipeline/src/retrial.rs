@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use formt_core::site::Site;
-use formt_core::{CaseStatus, Cause, Doubt, Kind, Ruling};
+use formt_core::{CaseStatus, Cause, Kind, MutantResult, SkipReason};
 use formt_engine::process::Limits;
 use formt_engine::{Case, CaseResult};
 use formt_files::Error;
@@ -41,14 +41,14 @@ pub enum Rebuilt {
 /// go first. Returns whether the brake has let it finish.
 pub(crate) fn hold(
     mutants: &[Open<'_>],
-    rulings: &mut [Ruling],
+    rulings: &mut [MutantResult],
     hearing: &Hearing<'_>,
 ) -> Result<bool, Error> {
     let Some(rebuilder) = hearing.rebuilder else { return Ok(true) };
     let (most, mut is_complete) = (hearing.settings.rebuilds, true);
     // Only a comparison with a constant could make a kill false, and so not a limit or a crash.
     let is_open =
-        |ruling: &Ruling| ruling.verdict().is_gap() || ruling.cause() == Cause::CaseFailed;
+        |ruling: &MutantResult| ruling.verdict().is_gap() || ruling.cause() == Cause::CaseFailed;
     let mut due: Vec<_> = (mutants.iter().zip(rulings))
         .filter(|(mutant, ruling)| is_open(ruling) && rebuilder.may_be_constant(mutant.site))
         .collect();
@@ -59,18 +59,18 @@ pub(crate) fn hold(
             None => (Cause::Constant, None),
         };
         if count < most && failed.is_none() && hearing.brake.reason().is_some() {
-            (*ruling, is_complete) = (Ruling::Skipped(Doubt::NotJudged), false);
+            (*ruling, is_complete) = (MutantResult::Skipped(SkipReason::NotJudged), false);
             continue;
         }
         let passes = cause == Cause::CaseFailed && failed.as_ref().is_some_and(Vec::is_empty);
         *ruling = match (ruling.verdict().is_gap(), passes, failed) {
-            (false, true, _) => Ruling::Survived { unnoticed_by: Vec::new() },
+            (false, true, _) => MutantResult::Survived { unnoticed_by: Vec::new() },
             // No probe has seen which cases use this string, so it may well be reached.
             (true, true, _) if mutant.site.kind == Kind::Sql => {
-                Ruling::Survived { unnoticed_by: Vec::new() }
+                MutantResult::Survived { unnoticed_by: Vec::new() }
             }
-            (true, false, Some(by)) => Ruling::Killed { cause, by },
-            (true, false, None) => Ruling::Skipped(Doubt::Constant),
+            (true, false, Some(by)) => MutantResult::Killed { cause, by },
+            (true, false, None) => MutantResult::Skipped(SkipReason::Constant),
             (true, true, _) | (false, false, _) => continue,
         };
     }

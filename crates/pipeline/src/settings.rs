@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use formt_core::{Kind, Operator};
-use formt_engine::{Brake, Budget};
+use formt_engine::{Budget, StopToken};
 use formt_files::Error;
 use formt_files::toml_file::{self, TomlFile};
 use formt_report::Policy;
@@ -189,8 +189,8 @@ impl Settings {
     }
 
     /// The brake of a run that began at `start`.
-    pub fn brake(&self, start: Instant) -> Brake {
-        Brake::new(self.time_limit.map(|limit| start + limit))
+    pub fn brake(&self, start: Instant) -> StopToken {
+        StopToken::new(self.time_limit.map(|limit| start + limit))
     }
 
     /// How many processes run at once.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formt_core::{Cause, Doubt, Ruling};
+use formt_core::{Cause, MutantResult, SkipReason};
 use formt_engine::{Case, Judgement, RunEnd, Stop, Verdicts};
 use formt_files::{Error, paths};
 use formt_report::{Failure, Judged, Outcome, Report, Trouble};
@@ -56,7 +56,7 @@ impl Plan {
         } = match judgement {
             Judgement::Made(verdicts) => *verdicts,
             Judgement::Unrecorded => Verdicts {
-                rulings: vec![Ruling::Skipped(Doubt::NotJudged); open.len()],
+                rulings: vec![MutantResult::Skipped(SkipReason::NotJudged); open.len()],
                 reach: open.iter().map(|one| (one.site.key, Vec::new())).collect(),
                 ..Verdicts::default()
             },
@@ -94,8 +94,8 @@ impl Plan {
 
         let (mut rulings, matrix) = (rulings, hearing.settings.matrix);
         let report = self.report(|source, site, mutants| {
-            let withhold = |ruling: Ruling| match (hearing.doubt)(source) {
-                Some(doubt) if ruling.verdict().is_gap() => Ruling::Skipped(doubt),
+            let withhold = |ruling: MutantResult| match (hearing.doubt)(source) {
+                Some(doubt) if ruling.verdict().is_gap() => MutantResult::Skipped(doubt),
                 _ => ruling,
             };
             let rulings = rulings.by_ref().take(mutants).map(withhold).collect();

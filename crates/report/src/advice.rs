@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use formt_core::{
-    Cause, Change, Number, NumberKind, Operand, Prover, Seen, Side, Sighting, Table, Witness,
+    CaseObservation, Cause, Change, Number, NumberKind, Operand, OperandObservation, Prover, Side,
+    Table, Witness,
 };
 
 use crate::hints::{Closest, Obstacle, Suggestion};
@@ -24,7 +25,7 @@ pub(crate) struct Gap {
 pub(crate) struct Adviser<'a> {
     condition: &'a formt_core::Condition,
     prover: Prover<'a>,
-    sightings: &'a [Sighting],
+    sightings: &'a [CaseObservation],
     table: Table,
     /// The value in this build of each constant operand that a case has evaluated.
     constants: Vec<(usize, bool)>,
@@ -35,11 +36,18 @@ impl<'a> Adviser<'a> {
     pub(crate) fn new(
         condition: &'a formt_core::Condition,
         mut prover: Prover<'a>,
-        sightings: &'a [Sighting],
+        sightings: &'a [CaseObservation],
     ) -> Self {
         let value = |place: usize| {
             let had = |value| sightings.iter().any(|one| one.operands[place].had(value));
-            Some((place, Seen { values: [false, true].map(had), ..Seen::default() }.only()?))
+            Some((
+                place,
+                OperandObservation {
+                    values: [false, true].map(had),
+                    ..OperandObservation::default()
+                }
+                .only()?,
+            ))
         };
         let places = (0..condition.operands().len()).filter(|&place| condition.is_constant(place));
         let constants: Vec<_> = places.filter_map(value).collect();
@@ -136,15 +144,16 @@ impl<'a> Adviser<'a> {
     }
 
     /// The sightings by `cases`, which are in order. With none given, all.
-    fn among(&self, cases: &[usize]) -> impl Iterator<Item = &'a Sighting> {
-        let is_in = |one: &&Sighting| cases.is_empty() || cases.binary_search(&one.case).is_ok();
+    fn among(&self, cases: &[usize]) -> impl Iterator<Item = &'a CaseObservation> {
+        let is_in =
+            |one: &&CaseObservation| cases.is_empty() || cases.binary_search(&one.case).is_ok();
         self.sightings.iter().filter(is_in)
     }
 
     /// The case that takes the least change to give the input `witness`.
     fn closest(&self, witness: &Witness, mutant: &Mutant) -> Option<Closest> {
         let own = self.condition.places(mutant.change());
-        let nearness = |sighting: &&Sighting| {
+        let nearness = |sighting: &&CaseObservation| {
             let seen = |place: usize| sighting.operands[place];
             let unmet = || witness.needs().filter(|&(place, value)| !seen(place).had(value));
             let gap = |place| seen(place).sides.map(|[left, right]| left.abs_diff(right));
@@ -182,7 +191,7 @@ impl<'a> Adviser<'a> {
 }
 
 /// What `operand` was, or its sides if they are known, as pairs of code and value.
-fn values_of(operand: &Operand, seen: Seen) -> Vec<(String, String)> {
+fn values_of(operand: &Operand, seen: OperandObservation) -> Vec<(String, String)> {
     if let (Some(comparison), Some([left, right])) = (operand.comparison(), seen.sides) {
         let (kind, has_literal) = match comparison.side {
             Side::Number(number) => (number.kind, true),

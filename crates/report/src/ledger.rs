@@ -20,7 +20,7 @@ const ENDING: &str = "formt";
 
 /// The snapshots of a project.
 #[derive(Clone, Debug, Default)]
-pub struct Ledger {
+pub struct AcceptedFindings {
     entries: Vec<(Stored, Scope)>,
 }
 
@@ -34,7 +34,7 @@ pub enum Scope {
 }
 
 /// How the release that wrote snapshots of format 1 saw today's specs.
-pub trait Former {
+pub trait LegacyIds {
     /// For the id of each condition of `spec`, the id that it had in a snapshot called `name`.
     fn ids(&self, spec: &Spec, name: &str) -> HashMap<String, Digest>;
 
@@ -42,7 +42,7 @@ pub trait Former {
     fn overlooked(&self, spec: &Spec) -> bool;
 }
 
-impl Ledger {
+impl AcceptedFindings {
     /// Where the command keeps the snapshot of `file`, which is relative to the workspace `root`.
     pub fn path(root: &Path, package: &Path, file: &str) -> PathBuf {
         let inside = paths::relative(&paths::normalise(&root.join(file)), package);
@@ -78,7 +78,7 @@ impl Ledger {
     }
 
     /// Notes in `report` which findings are accepted, and the standing of each condition.
-    pub fn apply(&self, report: &mut Report, former: &dyn Former) {
+    pub fn apply(&self, report: &mut Report, former: &dyn LegacyIds) {
         let of_run = || self.entries.iter().filter(|(_, scope)| *scope == Scope::Run);
         let known_to_all: Vec<Kind> = (Kind::ALL.iter().copied())
             .filter(|kind| of_run().all(|(stored, _)| stored.kinds.contains(kind)))
@@ -127,7 +127,7 @@ fn is_about(stored: &Stored, spec: &Spec) -> bool {
 }
 
 /// The ids of those findings of `spec` that `stored` has.
-fn accepted(stored: &Stored, spec: &Spec, former: &dyn Former) -> Vec<String> {
+fn accepted(stored: &Stored, spec: &Spec, former: &dyn LegacyIds) -> Vec<String> {
     let former = if stored.is_format_1 { former.ids(spec, &stored.name) } else { HashMap::new() };
     let stored_id = |condition: &Condition, finding| match (former.get(&condition.id), finding) {
         (Some(&id), Finding::Survived(_, mutant)) => mutant_id(id, mutant.change(), &mutant.wraps),

@@ -2,7 +2,7 @@
 //! a verdict was reached.
 //!
 //! [`Proved`] turns a condition and the verdicts on its mutants into a part of the [`Report`]. A
-//! [`Ledger`] of snapshots says what is accepted, and [`gate`] decides whether the run passes.
+//! [`AcceptedFindings`] of snapshots says what is accepted, and [`gate`] decides whether the run passes.
 //! Each format for people shows the same [`Diagnostic`]s, in the same order.
 
 mod advice;
@@ -28,7 +28,7 @@ pub use diagnostic::{Diagnostic, LEADING, Remedy};
 pub use formt_core::{CaseStatus, Cause, Verdict};
 pub use gate::{Exit, Objection, Policy, gate};
 pub use hints::{Aside, Closest, Obstacle, Place, SourceLine, Suggestion, Warning};
-pub use ledger::{Former, Ledger, Scope};
+pub use ledger::{AcceptedFindings, LegacyIds, Scope};
 pub use model::{
     Case, Condition, Language, Mutant, Report, Shard, Spec, Standing, Unexamined, VERSION,
 };

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use formt_core::{
-    Change, Digest, Doubt, Location, Operator, Prover, Ruling, Seen, Sighting, Verdict, Witness,
+    CaseObservation, Change, Digest, Location, MutantResult, OperandObservation, Operator, Prover,
+    SkipReason, Verdict, Witness,
 };
 
 use crate::advice::{Adviser, Gap};
@@ -48,9 +49,9 @@ pub struct Judged<'a> {
     /// The passing cases that evaluate the condition.
     pub reached_by: Vec<usize>,
     /// What each of those saw of it, if it has a gap and that is known.
-    pub sightings: Vec<Sighting>,
+    pub sightings: Vec<CaseObservation>,
     /// One for each of [`Proved::true_mutants`].
-    pub rulings: Vec<Ruling>,
+    pub rulings: Vec<MutantResult>,
     /// Every case ran against every mutant that it could kill.
     pub matrix: bool,
 }
@@ -58,9 +59,9 @@ pub struct Judged<'a> {
 impl Judged<'_> {
     /// The probe of a query sees when its string is used, and nothing of what the database decides.
     fn without_outcomes(mut self) -> Self {
-        self.sightings.iter_mut().for_each(|one| one.operands.fill(Seen::default()));
+        self.sightings.iter_mut().for_each(|one| one.operands.fill(OperandObservation::default()));
         for ruling in &mut self.rulings {
-            if let Ruling::Survived { unnoticed_by } = ruling {
+            if let MutantResult::Survived { unnoticed_by } = ruling {
                 unnoticed_by.clear();
             }
         }
@@ -158,20 +159,20 @@ impl Mutant {
         mutant: formt_core::Mutant,
         form: FormText,
         wording: Wording,
-        ruling: Option<Ruling>,
+        ruling: Option<MutantResult>,
         cases: &[Case],
     ) -> Self {
         let formt_core::Mutant { change, deletes, wraps } = mutant;
         let Wording { location, original, changed, replacement } = wording;
-        let verdict = ruling.as_ref().map_or(Verdict::Equivalent, Ruling::verdict);
-        let cause = ruling.as_ref().map(Ruling::cause);
+        let verdict = ruling.as_ref().map_or(Verdict::Equivalent, MutantResult::verdict);
+        let cause = ruling.as_ref().map(MutantResult::cause);
         let advice = match &ruling {
-            Some(Ruling::Skipped(doubt)) => Some(remedy(doubt, cases)),
+            Some(MutantResult::Skipped(doubt)) => Some(remedy(doubt, cases)),
             _ => None,
         };
         let (killed_by, unnoticed_by) = match ruling {
-            Some(Ruling::Killed { by, .. }) => (by, Vec::new()),
-            Some(Ruling::Survived { unnoticed_by }) => (Vec::new(), unnoticed_by),
+            Some(MutantResult::Killed { by, .. }) => (by, Vec::new()),
+            Some(MutantResult::Survived { unnoticed_by }) => (Vec::new(), unnoticed_by),
             _ => Default::default(),
         };
         Self {
@@ -201,20 +202,22 @@ impl Mutant {
     }
 }
 
-fn remedy(doubt: &Doubt, cases: &[Case]) -> String {
+fn remedy(doubt: &SkipReason, cases: &[Case]) -> String {
     match doubt {
-        Doubt::UnreliableCase(case) => format!("make `{}` pass every time", cases[*case].name),
-        Doubt::Leftovers(case) => format!("let `{}` clear up before it starts", cases[*case].name),
-        Doubt::UnprobedProgram(program) => {
+        SkipReason::UnreliableCase(case) => format!("make `{}` pass every time", cases[*case].name),
+        SkipReason::Leftovers(case) => {
+            format!("let `{}` clear up before it starts", cases[*case].name)
+        }
+        SkipReason::UnprobedProgram(program) => {
             format!(
                 "`{program}` has no probes, or cannot reach formt; start programs by `CARGO_BIN_EXE_<name>`"
             )
         }
-        Doubt::WritesToProject(path) => format!("reach `{path}` from the package's folder"),
-        Doubt::BuildTime => "the build would have to run again to judge it".to_owned(),
-        Doubt::Constant => "allow more rebuilds, with `--rebuilds`".to_owned(),
-        Doubt::NotJudged => "run again".to_owned(),
-        Doubt::Undecided => "check the part of the circuit around it on its own".to_owned(),
+        SkipReason::WritesToProject(path) => format!("reach `{path}` from the package's folder"),
+        SkipReason::BuildTime => "the build would have to run again to judge it".to_owned(),
+        SkipReason::Constant => "allow more rebuilds, with `--rebuilds`".to_owned(),
+        SkipReason::NotJudged => "run again".to_owned(),
+        SkipReason::Undecided => "check the part of the circuit around it on its own".to_owned(),
     }
 }
 

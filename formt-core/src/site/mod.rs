@@ -21,8 +21,8 @@ pub use expression::{Expression, Leaf, Slot};
 pub use id::{Identity, digest, former_ids, ids};
 pub use omission::Omission;
 pub use query::{Query, Term};
-pub use routine::Routine;
-pub use scene::{Branch, Branches, Ending, Noise, Scene};
+pub use routine::MeteredFunction;
+pub use scene::{Branch, Branches, Ending, Noise, SiteContext};
 
 /// One condition in a Rust file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,7 +42,7 @@ pub struct Site {
     /// What the lifter made of it.
     pub body: Body,
     /// The code around it.
-    pub scene: Scene,
+    pub scene: SiteContext,
 }
 
 /// The number by which a probe and the runner name a site or a routine. Edits elsewhere leave it

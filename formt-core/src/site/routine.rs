@@ -7,7 +7,7 @@ use crate::place::Location;
 
 /// A function whose body has no effect on a run that does not enter it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Routine {
+pub struct MeteredFunction {
     /// What its meter calls it.
     pub key: Key,
     /// Its own name, with no path.

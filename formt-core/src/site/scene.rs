@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// What stands around a condition. No verdict rests on it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Scene {
+pub struct SiteContext {
     /// The lines of the arms, `if`s and loops around it, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub way: Vec<usize>,

@@ -16,7 +16,7 @@ use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicPtr};
 
-use super::protocol::{C_VARIABLE, IDLE, Log};
+use super::protocol::{C_VARIABLE, IDLE, SharedMemory};
 
 /// The exit code of a process that a probe ends. The engine goes by the log, not by this.
 const GAVE_UP: i32 = 86;
@@ -30,7 +30,7 @@ const USUAL_LOG: Option<&str> = option_env!("FORMT_USUAL_LOG");
 
 static HAS_BEGUN: AtomicBool = AtomicBool::new(false);
 static IS_ATTACHED: AtomicBool = AtomicBool::new(false);
-static LOG: AtomicPtr<Log> = AtomicPtr::new(ptr::null_mut());
+static LOG: AtomicPtr<SharedMemory> = AtomicPtr::new(ptr::null_mut());
 
 /// A build with no probes may still have this crate in it, and must not run any of it.
 #[cfg(all(not(miri), any(formt_command, all(debug_assertions, formt_dev_profile))))]
@@ -57,7 +57,8 @@ static BEFORE_MAIN: extern "C" fn() = {
 static BEFORE_ALL: extern "C" fn(core::ffi::c_int, *mut *const core::ffi::c_char) = {
     extern "C" fn start(count: core::ffi::c_int, arguments: *mut *const core::ffi::c_char) {
         let is_first = !HAS_BEGUN.load(Relaxed);
-        let is_invited = |log: &&Log| is_first && log.task.load(Relaxed) == super::protocol::SERVE;
+        let is_invited =
+            |log: &&SharedMemory| is_first && log.task.load(Relaxed) == super::protocol::SERVE;
         if let Some(log) = attach().flatten().filter(is_invited) {
             // SAFETY: the C library has passed both, and `std` has yet to start.
             unsafe { serve::serve(log, count as usize, arguments) }
@@ -66,9 +67,9 @@ static BEFORE_ALL: extern "C" fn(core::ffi::c_int, *mut *const core::ffi::c_char
     start
 };
 
-/// A [`Log`] in this process's memory.
+/// A [`SharedMemory`] in this process's memory.
 #[derive(Debug)]
-pub struct Mapping(NonNull<Log>);
+pub struct Mapping(NonNull<SharedMemory>);
 
 // SAFETY: a log is nothing but atomics, and any thread may unmap it.
 unsafe impl Send for Mapping {}
@@ -76,16 +77,16 @@ unsafe impl Send for Mapping {}
 unsafe impl Sync for Mapping {}
 
 impl Mapping {
-    /// Maps the file at `path`, which has [`Log::SIZE`] bytes.
+    /// Maps the file at `path`, which has [`SharedMemory::SIZE`] bytes.
     pub fn open(path: &CStr) -> Option<Self> {
-        system::map(path, Log::SIZE).map(|start| Self(start.cast()))
+        system::map(path, SharedMemory::SIZE).map(|start| Self(start.cast()))
     }
 }
 
 impl core::ops::Deref for Mapping {
-    type Target = Log;
+    type Target = SharedMemory;
 
-    fn deref(&self) -> &Log {
+    fn deref(&self) -> &SharedMemory {
         // SAFETY: the mapping is as long as a log, starts on a page, and any bytes are valid atomics.
         unsafe { self.0.as_ref() }
     }
@@ -94,13 +95,13 @@ impl core::ops::Deref for Mapping {
 impl Drop for Mapping {
     fn drop(&mut self) {
         // SAFETY: `map` gave this pointer, and no reference outlives `self`.
-        unsafe { system::unmap(self.0.cast(), Log::SIZE) }
+        unsafe { system::unmap(self.0.cast(), SharedMemory::SIZE) }
     }
 }
 
 /// This process's log, if it has one. `None` while that is being found out, which matters only to
 /// probed code that runs before `main`.
-pub(super) fn attach() -> Option<Option<&'static Log>> {
+pub(super) fn attach() -> Option<Option<&'static SharedMemory>> {
     if !IS_ATTACHED.load(Acquire) {
         if HAS_BEGUN.swap(true, Relaxed) {
             return None;

@@ -6,7 +6,7 @@
 use core::ffi::{c_char, c_int, c_void};
 use core::ptr;
 
-use super::super::protocol::Log;
+use super::super::protocol::SharedMemory;
 
 extern "C" {
     fn fork() -> c_int;
@@ -22,7 +22,11 @@ extern "C" {
 /// # Safety
 ///
 /// `arguments` is the program's own list, with `count` entries, and nothing has read it yet.
-pub(super) unsafe fn serve(log: &'static Log, count: usize, arguments: *mut *const c_char) {
+pub(super) unsafe fn serve(
+    log: &'static SharedMemory,
+    count: usize,
+    arguments: *mut *const c_char,
+) {
     // The first status only says that the server is there.
     let (mut status, mut request): (c_int, u8) = (0, 0);
     // SAFETY: each call gets a buffer as long as it is told. The list has room for `count` entries

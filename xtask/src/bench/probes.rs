@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use anyhow::{Context, Result, ensure};
 use formt::Mapping;
-use formt::protocol::{self, Limit, Log, Task, Work};
+use formt::protocol::{self, Limit, SharedMemory, Task, Work};
 
 use super::measure::heading;
 use crate::sandbox::Sandbox;
@@ -54,7 +54,7 @@ pub(super) fn run() -> Result<()> {
         &format!("{source}\nconst PAIRS: &[[fn(&[u8]) -> usize; 2]] = &[{pairs}];"),
     )?;
     let path = sandbox.root().join("log");
-    std::fs::File::create(&path)?.set_len(Log::SIZE as u64)?;
+    std::fs::File::create(&path)?.set_len(SharedMemory::SIZE as u64)?;
     let log = Mapping::open(&CString::new(path.as_os_str().as_encoded_bytes())?)
         .context("cannot map the log")?;
 

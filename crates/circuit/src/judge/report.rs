@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use formt_core::{Cause, Digest, Doubt, Kind, Ruling};
+use formt_core::{Cause, Digest, Kind, MutantResult, SkipReason};
 use formt_report::words::{code, list};
 use formt_report::{
     Case, CaseStatus, Condition, FormText, Language, Mutant, Spec, Suggestion, Wording, mutant_id,
@@ -130,16 +130,18 @@ impl Reporter<'_> {
     }
 
     /// `None` if the mutant is equivalent.
-    fn ruling(&self, fate: &Fate) -> Option<Ruling> {
+    fn ruling(&self, fate: &Fate) -> Option<MutantResult> {
         Some(match (fate, self.failed) {
             (Fate::Equivalent, _) => return None,
             (&Fate::Killed(case, _), _) => {
-                Ruling::Killed { cause: Cause::CaseFailed, by: vec![case] }
+                MutantResult::Killed { cause: Cause::CaseFailed, by: vec![case] }
             }
-            (Fate::Undecided, _) => Ruling::Skipped(Doubt::Undecided),
-            (Fate::Missed(..), Some(case)) => Ruling::Skipped(Doubt::UnreliableCase(case)),
-            (Fate::Missed(..), None) if self.cases.is_empty() => Ruling::Unreached,
-            (Fate::Missed(..), None) => Ruling::Survived { unnoticed_by: Vec::new() },
+            (Fate::Undecided, _) => MutantResult::Skipped(SkipReason::Undecided),
+            (Fate::Missed(..), Some(case)) => {
+                MutantResult::Skipped(SkipReason::UnreliableCase(case))
+            }
+            (Fate::Missed(..), None) if self.cases.is_empty() => MutantResult::Unreached,
+            (Fate::Missed(..), None) => MutantResult::Survived { unnoticed_by: Vec::new() },
         })
     }
 

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use formt::Mapping;
-use formt::protocol::Log;
+use formt::protocol::SharedMemory;
 use formt_files::Error;
 
 /// A log and its file, which is removed with it.
@@ -34,7 +34,7 @@ fn map(path: &Path) -> io::Result<Mapping> {
     // A process of a run that was killed may still have the old file mapped.
     let _ = fs::remove_file(path);
     let file = File::create_new(path)?;
-    file.set_len(Log::SIZE as u64)?;
+    file.set_len(SharedMemory::SIZE as u64)?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, PermissionsExt};

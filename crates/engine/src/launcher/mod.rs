@@ -17,7 +17,7 @@ use formt_files::Error;
 use formt_files::tree::{self, Stamp};
 use tempfile::TempDir;
 
-use crate::brake::{Brake, Stop};
+use crate::brake::{Stop, StopToken};
 use crate::case::{Case, Invocation};
 use crate::globals;
 use crate::launch::{Isolation, Launch, Launcher, Request, Run, RunEnd};
@@ -36,7 +36,7 @@ pub struct Processes<'a> {
     workspace: &'a Path,
     folder: &'a Path,
     surroundings: Arc<dyn Surroundings>,
-    brake: &'a Brake,
+    brake: &'a StopToken,
     supervisor: Supervisor,
     /// The cases' temporary folder. Its path is short, since a socket's has to be.
     temporary: TempDir,
@@ -92,7 +92,7 @@ impl<'a> Processes<'a> {
         workspace: &'a Path,
         folder: &'a Path,
         surroundings: Arc<dyn Surroundings>,
-        brake: &'a Brake,
+        brake: &'a StopToken,
     ) -> Result<Self, Error> {
         std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
         let mut builder = tempfile::Builder::new();

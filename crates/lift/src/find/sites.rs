@@ -1,6 +1,6 @@
 //! Makes sites of what has been found, and decides which can have probes.
 
-use formt_core::site::{Body, Identity, Omission, Scene, Site};
+use formt_core::site::{Body, Identity, Omission, Site, SiteContext};
 use formt_core::{Digest, Kind, Location};
 
 use super::identity::Clues;
@@ -91,7 +91,7 @@ impl Finder<'_> {
                 former_function: had_id.then(|| self.scope.relative_function()),
             },
             body,
-            scene: Scene::default(),
+            scene: SiteContext::default(),
         });
         self.found.demands.push(Demands {
             is_const: phase != Phase::Run && self.setting.no_const_probes.is_none(),

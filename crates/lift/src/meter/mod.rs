@@ -9,7 +9,7 @@ mod turns;
 
 use std::collections::HashMap;
 
-use formt_core::site::{self, Routine, Site};
+use formt_core::site::{self, MeteredFunction, Site};
 use formt_core::{Digest, Location};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -45,7 +45,7 @@ pub(crate) struct Meters<'a> {
     registry: Option<&'a str>,
     /// How many functions with each name have been met.
     namesakes: HashMap<String, u32>,
-    pub routines: Vec<Routine>,
+    pub routines: Vec<MeteredFunction>,
     /// They belong around the conditions' edits.
     pub edits: Vec<Edit>,
 }
@@ -135,7 +135,8 @@ impl<'a> Meters<'a> {
         let key = Digest::of(self.unit).and(&name).and(earlier.to_le_bytes()).value();
         let own = self.sites.iter().filter(|site| body.contains(site.location));
         let sites = site::digest(own).value();
-        let routine = Routine { key, name, body, whole, sites, exposed: self.exposure.of(block) };
+        let routine =
+            MeteredFunction { key, name, body, whole, sites, exposed: self.exposure.of(block) };
 
         let probe = self.probe;
         let register = self.registry.map(|file| {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use formt_core::site::{Body, Identity, Lifted, Omission, Rewrite, Scene, Site};
+use formt_core::site::{Body, Identity, Lifted, Omission, Rewrite, Site, SiteContext};
 use formt_core::{Kind, Lines, Location};
 use formt_sql::{Edit, Mutant, Predicate};
 use proc_macro2::TokenStream;
@@ -161,7 +161,7 @@ impl Literal {
             text: predicate.text.clone(),
             identity: Identity { spelling: predicate.spelling.clone(), ..Identity::default() },
             body,
-            scene: Scene::default(),
+            scene: SiteContext::default(),
         }
     }
 

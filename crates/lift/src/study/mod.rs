@@ -10,7 +10,7 @@ mod sides;
 mod ties;
 
 use formt_core::Kind;
-use formt_core::site::{Body, Expression, Lifted, Scene, Site};
+use formt_core::site::{Body, Expression, Lifted, Site, SiteContext};
 
 use crate::text::Text;
 
@@ -35,7 +35,7 @@ pub(crate) fn study(function: Function<'_>, sites: &mut [Site]) {
         if !braces.contains(site.location) || stage.is_in_item(site.location) {
             continue;
         }
-        site.scene = Scene { string: site.scene.string.take(), ..stage.scene(site.location) };
+        site.scene = SiteContext { string: site.scene.string.take(), ..stage.scene(site.location) };
         site.scene.noise =
             regions.iter().find(|(region, _)| region.contains(site.location)).map(|found| found.1);
         if let Lifted::Expression(Expression { leaves, .. }) = lifted

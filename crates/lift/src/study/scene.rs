@@ -3,7 +3,7 @@
 use std::iter;
 
 use formt_core::Location;
-use formt_core::site::{Branch, Branches, Scene};
+use formt_core::site::{Branch, Branches, SiteContext};
 use quote::quote;
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, ExprForLoop, ExprIf, ExprMatch, ExprWhile, Item, Pat, Stmt};
@@ -59,7 +59,7 @@ impl Backdrop {
     }
 
     /// The scene of the condition at `at`.
-    pub(super) fn scene(&self, at: Location) -> Scene {
+    pub(super) fn scene(&self, at: Location) -> SiteContext {
         let around = self.rooms.iter().filter(|(room, _)| room.contains(at));
         let mut way: Vec<_> = around.flat_map(|(_, lines)| lines).copied().collect();
         way.retain(|&line| line < at.start.line);
@@ -68,11 +68,11 @@ impl Backdrop {
         way.drain(..way.len().saturating_sub(MOST_LINES));
         let mut forks = self.forks.iter().filter(|fork| fork.test.contains(at));
         let (fork, branches) = forks.find_map(|fork| Some((fork, fork.branches_of(at)?))).unzip();
-        Scene {
+        SiteContext {
             way,
             guarded: fork.and_then(|fork| fork.guarded).filter(|&line| line > at.end.line),
             branches,
-            ..Scene::default()
+            ..SiteContext::default()
         }
     }
 

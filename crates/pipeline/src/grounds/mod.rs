@@ -8,7 +8,7 @@ mod setting;
 
 use std::collections::HashMap;
 
-use formt_core::site::{Key, Routine};
+use formt_core::site::{Key, MeteredFunction};
 use formt_core::{Digest, Lines, Location};
 use formt_engine::{Basis, Case, RoutineState};
 
@@ -24,7 +24,7 @@ pub struct Code<'a> {
     /// Its text.
     pub text: &'a str,
     /// Its functions that have meters. The others are a part of the frame.
-    pub routines: &'a [Routine],
+    pub routines: &'a [MeteredFunction],
 }
 
 /// Digests of the code and of all around it.
@@ -40,7 +40,7 @@ pub struct Grounds {
 
 /// A routine, and where it is in the text of its file.
 struct Cut<'a> {
-    routine: &'a Routine,
+    routine: &'a MeteredFunction,
     /// What the frame leaves out of a free function besides its body.
     heading: &'a str,
     /// All that the frame leaves out.
@@ -156,7 +156,7 @@ impl<'a> Code<'a> {
     /// In the order of the text.
     fn cuts(&self) -> Vec<Cut<'a>> {
         let lines = Lines::new(self.text);
-        let cut = |routine: &'a Routine| {
+        let cut = |routine: &'a MeteredFunction| {
             let body = lines.offset(routine.body.start)..lines.offset(routine.body.end);
             // A macro may have given the body a place that is not its own.
             self.text

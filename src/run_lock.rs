@@ -8,11 +8,11 @@ use crate::probe::protocol;
 /// A lock on the current test binary, shared by all of its threads and processes. It is held until
 /// it is dropped.
 #[derive(Debug)]
-pub struct Turn {
+pub struct RunLock {
     _lock: Option<File>,
 }
 
-impl Turn {
+impl RunLock {
     /// Waits until no mutants are being judged.
     pub fn of_case() -> Self {
         Self::take(File::lock_shared)
