@@ -1,5 +1,7 @@
 //! A hash that is the same on every platform and in every release.
 
+use std::hash::{Hash, Hasher};
+
 /// The 64-bit FNV-1a hash of a sequence of parts. Ids are made from it and users store them, so
 /// the standard library's hashers, which may change, will not do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,9 +16,27 @@ impl Digest {
     /// This digest with one more part. Where one part ends and the next begins matters.
     #[must_use]
     pub fn and(self, part: impl AsRef<[u8]>) -> Self {
-        let bytes = part.as_ref().iter().chain(&[0xff]);
-        let step = |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        Self(bytes.fold(self.0, step))
+        let mut hasher = Fnv(self.0);
+        hasher.write(part.as_ref());
+        // No UTF-8 text has this byte, so it separates the parts.
+        hasher.write(&[0xff]);
+        Self(hasher.0)
+    }
+
+    /// The digest of a typed value, for a cache key. See [`Self::and_value`].
+    pub fn of_value(value: impl Hash) -> Self {
+        Self::of("").and_value(value)
+    }
+
+    /// This digest with a typed value, for a cache key.
+    ///
+    /// [`Hash`] may differ between platforms and compilers. That costs a cache one miss, but an id
+    /// that users store must be made with [`Self::and`].
+    #[must_use]
+    pub fn and_value(self, value: impl Hash) -> Self {
+        let mut hasher = Fnv(self.0);
+        value.hash(&mut hasher);
+        Self(hasher.0)
     }
 
     /// The hash, mixed once more. FNV alone gives parts with similar ends ids that look alike.
@@ -31,6 +51,21 @@ impl Digest {
     }
 }
 
+/// The running state of FNV-1a.
+struct Fnv(u64);
+
+impl Hasher for Fnv {
+    fn write(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -40,5 +75,15 @@ mod tests {
     fn ids_never_change() {
         assert_eq!(Digest::of("a").and("bc").id(), "076e27c9547d");
         assert_eq!(Digest::of("ab").and("c").id(), "8649dedd9e2c");
+    }
+
+    #[test]
+    fn typed_values_keep_their_boundaries() {
+        assert_eq!(Digest::of_value(("a", "bc")), Digest::of_value(("a", "bc")));
+        assert_ne!(Digest::of_value(("a", "bc")), Digest::of_value(("ab", "c")));
+        assert_ne!(
+            Digest::of_value((vec![1], vec![2])),
+            Digest::of_value((vec![1, 2], vec![0; 0]))
+        );
     }
 }
