@@ -1,5 +1,6 @@
 //! Reads what users saved, and writes what others may be reading. Each error names its file.
 
+pub mod debug_log;
 mod error;
 pub mod paths;
 mod text;
