@@ -1,4 +1,7 @@
-//! The folders under `target/formt`.
+//! The folders under `target/formt`, and how paths in them map to the user's paths.
+//!
+//! Two of them repeat the project at its full path. The *stage* is the copy in which cargo builds
+//! and the tests run. The *mirror* has the sources with probes, and only the compiler reads it.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -8,134 +11,116 @@ use formt_files::Error;
 use formt_files::paths::within;
 use serde::{Deserialize, Serialize};
 
-const FILE: &str = "layout.json";
+use crate::callback_role::CallbackRole;
 
-/// What the command has to know in each of its [`Role`]s.
+const LAYOUT_FILE: &str = "layout.json";
+
+/// Where things are and how they are compiled. The command saves this for cargo's callbacks.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Layout {
+pub(crate) struct OutputLayout {
     /// `target/formt`.
     pub output: PathBuf,
     /// The workspace's root.
     pub root: PathBuf,
     /// The user's target folder.
     pub target: PathBuf,
-    /// The roots of the members' crates, apart from build scripts.
-    pub crates: BTreeSet<PathBuf>,
+    /// The root files of the members' crates, apart from build scripts.
+    pub crate_roots: BTreeSet<PathBuf>,
     /// Whether the members are compiled with some optimisation.
     pub optimise: bool,
-    /// A member is a Rust dynamic library. Two of those cannot hold the same crate.
+    /// Whether a member is a Rust dynamic library. Two of those cannot contain the same crate, so
+    /// each crate then gets a probe library of its own.
     pub has_dylib: bool,
-    /// A mutant is written into the source, and may keep the compiler busy for ever.
+    /// Whether a mutant is written into the source. It may make a constant loop for ever.
     pub has_mutant: bool,
-    /// What cargo's configuration starts tests with.
+    /// The program and arguments that cargo's configuration starts tests with.
     pub runner: Vec<OsString>,
 }
 
-/// Why cargo or rustdoc calls this program. Each role is a link to it, with the role's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// As the compiler, in formt's own build.
-    Wrapper,
-    /// As the compiler, in a build that a test has started.
-    NestedWrapper,
-    /// As the runner of a test binary.
-    Capture,
-    /// As one doctest of a merged binary.
-    Doctest,
-}
-
-impl Role {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Wrapper, Self::NestedWrapper, Self::Capture, Self::Doctest];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Wrapper => "formt-rustc",
-            Self::NestedWrapper => "formt-nested-rustc",
-            Self::Capture => "formt-capture",
-            Self::Doctest => "formt-doctest",
-        }
+impl OutputLayout {
+    /// Reads the saved layout, in the callback that was started as `program`.
+    pub(crate) fn load_for_callback(program: &Path) -> Result<Self, Error> {
+        let file = program.parent().unwrap_or(program).with_file_name(LAYOUT_FILE);
+        let json = std::fs::read(&file).map_err(Error::io("read", &file))?;
+        serde_json::from_slice(&json).map_err(|error| Error::io("read", &file)(error.into()))
     }
 
-    /// The role of the program that was started as `path`, and its layout.
-    pub(crate) fn of(path: &Path) -> Option<(Self, Result<Layout, Error>)> {
-        let role =
-            Self::ALL.into_iter().find(|role| path.file_stem() == Some(role.name().as_ref()))?;
-        let file = path.parent()?.with_file_name(FILE);
-        let layout = std::fs::read(&file).and_then(|json| Ok(serde_json::from_slice(&json)?));
-        Some((role, layout.map_err(Error::io("read", &file))))
-    }
-}
-
-impl Layout {
-    /// The copy of the project in which cargo builds and the tests run. cargo looks for no
-    /// workspace above a folder with this name.
-    pub(crate) fn stage(&self) -> PathBuf {
-        self.output.join("target").join("package")
-    }
-
-    /// The probed sources.
-    pub(crate) fn mirror(&self) -> PathBuf {
-        self.output.join("src")
-    }
-
-    /// cargo's target folder. It lies in the stage where the user's lies outside.
-    pub(crate) fn build(&self) -> PathBuf {
-        self.staged(&self.target)
-    }
-
-    /// What the capture tool notes, and the doctests that it keeps.
-    pub(crate) fn captures(&self) -> PathBuf {
-        self.output.join("tests")
-    }
-
-    /// The engine's folder.
-    pub(crate) fn run(&self) -> PathBuf {
-        self.output.join("run")
-    }
-
-    /// This program, in `role`.
-    pub(crate) fn tool(&self, role: Role) -> PathBuf {
-        self.output.join("bin").join(role.name()).with_extension(std::env::consts::EXE_EXTENSION)
-    }
-
-    /// The place in the stage of the user's `path`.
-    pub(crate) fn staged(&self, path: &Path) -> PathBuf {
-        within(&self.stage(), path)
-    }
-
-    /// The user's path that `path` in the stage stands for.
-    pub(crate) fn unstaged(&self, path: &Path) -> Option<PathBuf> {
-        self.original(&self.stage(), path)
-    }
-
-    /// The user's path that `path` stands for in `copy`, which is the stage or the mirror.
-    pub(crate) fn original(&self, copy: &Path, path: &Path) -> Option<PathBuf> {
-        Some(self.top().join(path.strip_prefix(within(copy, self.top())).ok()?))
-    }
-
-    /// `text` with the user's own paths in the place of the stage's, apart from the build's.
-    pub(crate) fn unstage_text(&self, text: &str) -> String {
-        let (top, build) =
-            (self.staged(self.top()).join(""), self.build().to_string_lossy().into_owned());
-        let parts = text
-            .split(&build)
-            .map(|part| part.replace(&*top.to_string_lossy(), &self.top().to_string_lossy()));
-        parts.collect::<Vec<_>>().join(&build)
-    }
-
-    /// The root of the file system.
-    pub(crate) fn top(&self) -> &Path {
-        self.root.ancestors().last().unwrap_or(&self.root)
-    }
-
-    /// Writes the layout where the roles find it.
+    /// Writes the layout where the callbacks find it.
     pub(crate) fn save(&self) -> Result<(), Error> {
         let json = serde_json::to_vec(self).map_err(|error| {
             Error::Usage(format!(
                 "{error}; move the project, or set CARGO_TARGET_DIR to another folder"
             ))
         })?;
-        formt_files::write(&self.output.join(FILE), json)
+        formt_files::write(&self.output.join(LAYOUT_FILE), json)
+    }
+
+    /// The stage's folder. Its name stops cargo from looking for a workspace above it.
+    pub(crate) fn stage(&self) -> PathBuf {
+        self.output.join("target").join("package")
+    }
+
+    /// The mirror's folder.
+    pub(crate) fn mirror(&self) -> PathBuf {
+        self.output.join("src")
+    }
+
+    /// The target folder of formt's build, which is the stage's copy of the user's.
+    pub(crate) fn build_folder(&self) -> PathBuf {
+        self.staged(&self.target)
+    }
+
+    /// The folder with the captures of the test binaries, and the binaries of the doctests.
+    pub(crate) fn captures_folder(&self) -> PathBuf {
+        self.output.join("tests")
+    }
+
+    /// The folder that the engine works in.
+    pub(crate) fn engine_folder(&self) -> PathBuf {
+        self.output.join("run")
+    }
+
+    /// The link that starts this program in `role`.
+    pub(crate) fn callback_program(&self, role: CallbackRole) -> PathBuf {
+        let program = self.output.join("bin").join(role.program_name());
+        program.with_extension(std::env::consts::EXE_EXTENSION)
+    }
+
+    /// Where the user's `path` is in the stage.
+    pub(crate) fn staged(&self, path: &Path) -> PathBuf {
+        within(&self.stage(), path)
+    }
+
+    /// The user's path for a `path` in the stage. `None` if it is not in the stage.
+    pub(crate) fn unstaged(&self, path: &Path) -> Option<PathBuf> {
+        self.original_path(&self.stage(), path)
+    }
+
+    /// The user's path for a `path` in the mirror. `None` if it is not in the mirror.
+    pub(crate) fn unmirrored(&self, path: &Path) -> Option<PathBuf> {
+        self.original_path(&self.mirror(), path)
+    }
+
+    /// Replaces the stage's paths in `text` by the user's. Paths in the build folder stay, because
+    /// the user has no such files.
+    pub(crate) fn unstage_text(&self, text: &str) -> String {
+        let root = self.file_system_root();
+        let staged_root = self.staged(root).join("");
+        let build_folder = self.build_folder().to_string_lossy().into_owned();
+        let parts: Vec<_> = text
+            .split(&build_folder)
+            .map(|part| part.replace(&*staged_root.to_string_lossy(), &root.to_string_lossy()))
+            .collect();
+        parts.join(&build_folder)
+    }
+
+    /// `/`, or the workspace's drive.
+    pub(crate) fn file_system_root(&self) -> &Path {
+        self.root.ancestors().last().unwrap_or(&self.root)
+    }
+
+    fn original_path(&self, copy: &Path, path: &Path) -> Option<PathBuf> {
+        let root = self.file_system_root();
+        Some(root.join(path.strip_prefix(within(copy, root)).ok()?))
     }
 }

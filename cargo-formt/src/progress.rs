@@ -1,21 +1,25 @@
-//! Progress on stderr: a bar in a terminal, and elsewhere a line for each phase and now and then.
+//! Progress on stderr: a bar in a terminal, and plain lines anywhere else.
 
+use std::fmt::Display;
 use std::time::Duration;
 
 use formt_engine::Phase;
+use formt_files::debug_log;
 use formt_pipeline::{Progress, Status, describe};
 use formt_report::formats::Palette;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::exit;
+use crate::stderr;
 
-pub(crate) struct Bar {
+/// Shows the user what a run is doing.
+pub(crate) struct ProgressDisplay {
     bar: ProgressBar,
     palette: Palette,
     is_quiet: bool,
 }
 
-impl Bar {
+impl ProgressDisplay {
+    /// A quiet display shows only warnings.
     pub(crate) fn new(is_quiet: bool) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
         let bar = bar.with_finish(ProgressFinish::AndClear);
@@ -25,19 +29,25 @@ impl Bar {
         Self { bar, is_quiet, palette: Palette::detect(&std::io::stderr()) }
     }
 
-    /// A phase whose length is not known.
-    pub(crate) fn doing(&self, what: &str) {
-        self.start("{spinner} {msg} {elapsed}", what, what);
+    /// Starts a step whose length is not known.
+    pub(crate) fn start_step(&self, description: &str) {
+        self.restart_bar("{spinner} {msg} {elapsed}", description, description);
     }
 
-    /// A line that stays above the bar.
-    pub(crate) fn tell(&self, label: &str, text: impl std::fmt::Display) {
-        self.bar.suspend(|| exit::say(&self.palette.line(label, text)));
+    /// Prints a warning above the bar.
+    pub(crate) fn warn(&self, text: impl Display) {
+        debug_log!("warning: {text}");
+        self.print_above_bar("warning", text);
     }
 
-    fn start(&self, template: &str, message: &str, line: &str) {
+    fn print_above_bar(&self, label: &str, text: impl Display) {
+        self.bar.suspend(|| stderr::print_line(&self.palette.line(label, text)));
+    }
+
+    /// Where there is no bar, `plain_line` is printed instead.
+    fn restart_bar(&self, template: &str, message: &str, plain_line: &str) {
         if self.bar.is_hidden() {
-            self.say("formt", line);
+            self.say("formt", plain_line);
         } else if let Ok(style) = ProgressStyle::with_template(template) {
             self.bar.set_style(style.progress_chars("=> "));
             self.bar.set_message(message.to_owned());
@@ -46,19 +56,23 @@ impl Bar {
     }
 }
 
-impl Progress for Bar {
+impl Progress for ProgressDisplay {
     fn begin(&self, phase: Phase, steps: usize) {
         if steps > 0 {
             self.bar.set_length(steps as u64);
-            let line = format!("{} ({steps})", describe(phase));
-            self.start(&format!("{} [{{bar:30}}] {{wide_msg}}", describe(phase)), "", &line);
+            let template = format!("{} [{{bar:30}}] {{wide_msg}}", describe(phase));
+            let plain_line = format!("{} ({steps})", describe(phase));
+            self.restart_bar(&template, "", &plain_line);
         }
     }
 
     fn show(&self, status: &Status) {
-        let slowest = status.slowest.iter().map(|cases| format!("; slowest: {cases}"));
+        let mut message = status.extent();
+        if let Some(cases) = &status.slowest {
+            message += &format!("; slowest: {cases}");
+        }
         self.bar.set_position(status.done as u64);
-        self.bar.set_message(status.extent() + &String::from_iter(slowest));
+        self.bar.set_message(message);
         if self.bar.is_hidden() && status.is_due {
             self.say("formt", &status.to_string());
         }
@@ -66,7 +80,7 @@ impl Progress for Bar {
 
     fn say(&self, label: &str, text: &str) {
         if !self.is_quiet {
-            self.tell(label, text);
+            self.print_above_bar(label, text);
         }
     }
 }

@@ -8,80 +8,92 @@ use formt_pipeline::{Plan, Selection, Settings, Source};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 
 use crate::cli::SelectArgs;
-use crate::exit::{Fault, Result};
-use crate::project::sources::File;
-use crate::project::{Project, folder_of};
-use crate::since;
+use crate::error::{CommandError, Result};
+use crate::project::{Project, ProjectFile, package_folder};
+use crate::since::{self, ConditionsToJudge};
 
-/// The flags and settings that choose, ready to be applied.
-pub(crate) struct Choice<'a> {
+/// The flags and settings that choose mutants, ready to be applied.
+pub(crate) struct MutantFilter<'a> {
     args: &'a SelectArgs,
     settings: &'a Settings,
-    files: Option<GlobSet>,
-    functions: Option<GlobSet>,
-    /// For each selected package, the files and the functions to leave out.
-    excluded: HashMap<String, (GlobSet, GlobSet)>,
+    /// The globs of `--file`, if it was given.
+    only_files: Option<GlobSet>,
+    /// The globs of `--function`, if it was given.
+    only_functions: Option<GlobSet>,
+    /// What to leave out of each selected package. Any other package is left out whole.
+    exclusions: HashMap<String, Exclusions>,
     /// With `--since`, the conditions that it keeps.
-    changed: Option<HashSet<Key>>,
+    only_sites: Option<HashSet<Key>>,
 }
 
-impl<'a> Choice<'a> {
+struct Exclusions {
+    files: GlobSet,
+    functions: GlobSet,
+}
+
+impl<'a> MutantFilter<'a> {
     pub(crate) fn new(
         args: &'a SelectArgs,
         settings: &'a Settings,
         project: &Project,
-        files: &[File],
+        files: &[ProjectFile],
     ) -> Result<Self> {
-        let mut excluded = HashMap::new();
+        let mut exclusions = HashMap::new();
         for package in project.selected() {
-            let own = Settings::load(&project.root, Some(folder_of(package)))?;
-            let files = file_globs(&[own.exclude_files, settings.exclude_files.clone()].concat())?;
-            let functions = function_globs(
-                &[own.exclude_functions, settings.exclude_functions.clone()].concat(),
-            )?;
-            excluded.insert(package.name.to_string(), (files, functions));
+            let mut package_settings =
+                Settings::load(&project.root, Some(package_folder(package)))?;
+            package_settings.exclude_files.extend_from_slice(&settings.exclude_files);
+            package_settings.exclude_functions.extend_from_slice(&settings.exclude_functions);
+            let files = glob_set(&package_settings.exclude_files, file_globs)?;
+            let functions = glob_set(&package_settings.exclude_functions, function_globs)?;
+            exclusions.insert(package.name.to_string(), Exclusions { files, functions });
         }
-        let changed =
-            args.since.as_ref().map(|revision| since::conditions(project, revision, files));
-        Ok(Self {
-            args,
-            settings,
-            files: (!args.file.is_empty()).then(|| file_globs(&args.file)).transpose()?,
-            functions: (!args.function.is_empty())
-                .then(|| function_globs(&args.function))
-                .transpose()?,
-            excluded,
-            changed: changed.transpose()?.flatten(),
-        })
+        let only_files = optional_glob_set(&args.file, file_globs)?;
+        let only_functions = optional_glob_set(&args.function, function_globs)?;
+        let only_sites = match &args.since {
+            None => None,
+            Some(revision) => match since::conditions_to_judge(project, revision, files)? {
+                ConditionsToJudge::All => None,
+                ConditionsToJudge::Only(sites) => Some(sites),
+            },
+        };
+        Ok(Self { args, settings, only_files, only_functions, exclusions, only_sites })
     }
 
-    /// The chosen mutants, proved.
-    pub(crate) fn plan(&self, files: &[File]) -> Plan {
+    /// The chosen mutants of `files`. This also proves which of them are equivalent.
+    pub(crate) fn plan(&self, files: &[ProjectFile]) -> Plan {
         let mut plan = Plan::default();
-        self.add(&mut plan, files.iter().filter(|file| !file.sites().is_empty()).map(File::source));
+        let with_sites = files.iter().filter(|file| !file.sites().is_empty());
+        self.add_to_plan(&mut plan, with_sites.map(ProjectFile::to_source));
         plan
     }
 
-    /// Adds to `plan` what is chosen of `sources`.
-    pub(crate) fn add(&self, plan: &mut Plan, sources: impl IntoIterator<Item = Source>) {
+    /// Adds the chosen mutants of `sources` to `plan`.
+    pub(crate) fn add_to_plan(&self, plan: &mut Plan, sources: impl IntoIterator<Item = Source>) {
         plan.add(sources.into_iter().filter(|source| self.has_file(source)), self.settings, self);
     }
 
     fn has_file(&self, source: &Source) -> bool {
-        let excluded = source.package.as_ref().and_then(|package| self.excluded.get(package));
-        excluded.is_some_and(|(files, _)| !files.is_match(&source.file))
-            && self.files.as_ref().is_none_or(|files| files.is_match(&source.file))
+        let Some(excluded) = self.exclusions_for(source) else { return false };
+        !excluded.files.is_match(&source.file)
+            && self.only_files.as_ref().is_none_or(|files| files.is_match(&source.file))
+    }
+
+    fn exclusions_for(&self, source: &Source) -> Option<&Exclusions> {
+        self.exclusions.get(source.package.as_ref()?)
     }
 }
 
-impl Selection for Choice<'_> {
+impl Selection for MutantFilter<'_> {
     fn has_condition(&self, source: &Source, site: &Site, id: Digest) -> bool {
-        let excluded = source.package.as_ref().and_then(|package| self.excluded.get(package));
-        excluded.is_some_and(|(_, functions)| !functions.is_match(&site.function))
-            && self.functions.as_ref().is_none_or(|functions| functions.is_match(&site.function))
-            && self.changed.as_ref().is_none_or(|changed| changed.contains(&site.key))
-            // A condition stays whole, since its suggested cases depend on all of its verdicts.
-            && self.args.shard.is_none_or(|share| share.has(id))
+        let Some(excluded) = self.exclusions_for(source) else { return false };
+        let has_function = !excluded.functions.is_match(&site.function)
+            && self.only_functions.as_ref().is_none_or(|globs| globs.is_match(&site.function));
+        let has_site = self.only_sites.as_ref().is_none_or(|sites| sites.contains(&site.key));
+        // A shard gets whole conditions, because the cases that are suggested for a condition
+        // depend on the verdicts of all of its mutants.
+        let is_in_shard = self.args.shard.is_none_or(|shard| shard.contains(id));
+        has_function && has_site && is_in_shard
     }
 
     fn ids(&self) -> &[String] {
@@ -89,60 +101,42 @@ impl Selection for Choice<'_> {
     }
 }
 
-impl SelectArgs {
-    /// The flags that leave mutants out, apart from `--shard`, in words.
-    pub(crate) fn describe(&self) -> Option<String> {
-        let operators: Vec<_> = self.operators.operator.iter().map(ToString::to_string).collect();
-        let kinds: Vec<_> = self.kind.iter().map(ToString::to_string).collect();
-        let flags = [
-            ("file", &self.file[..]),
-            ("exclude-file", &self.exclude_file),
-            ("function", &self.function),
-            ("exclude-function", &self.exclude_function),
-            ("operator", &operators),
-            ("kind", &kinds),
-            ("mutant", &self.mutant),
-            ("since", self.since.as_slice()),
-        ];
-        let given: Vec<_> = flags
-            .iter()
-            .flat_map(|(flag, values)| values.iter().map(move |value| format!("--{flag} {value}")))
-            .collect();
-        (!given.is_empty()).then(|| given.join(" "))
+/// A file pattern may name the end of a path, or a folder.
+fn file_globs(pattern: &str) -> Vec<String> {
+    let pattern = pattern.trim_start_matches("./").trim_end_matches('/');
+    vec![format!("**/{pattern}"), format!("**/{pattern}/**")]
+}
+
+/// A function pattern may leave out the modules and the type, and covers nested functions too.
+fn function_globs(pattern: &str) -> Vec<String> {
+    let mut globs = vec![
+        pattern.to_owned(),
+        format!("*::{pattern}"),
+        format!("{pattern}::*"),
+        format!("*::{pattern}::*"),
+    ];
+    if let Some((owner, name)) = pattern.rsplit_once("::") {
+        globs.push(format!("*<{owner} as *>::{name}"));
     }
+    globs
 }
 
-/// A pattern may name the end of a path, or a folder.
-fn file_globs(patterns: &[String]) -> Result<GlobSet> {
-    globs(patterns, |pattern| {
-        let pattern = pattern.trim_start_matches("./").trim_end_matches('/');
-        vec![format!("**/{pattern}"), format!("**/{pattern}/**")]
-    })
+fn optional_glob_set(
+    patterns: &[String],
+    expand: fn(&str) -> Vec<String>,
+) -> Result<Option<GlobSet>> {
+    if patterns.is_empty() { Ok(None) } else { glob_set(patterns, expand).map(Some) }
 }
 
-/// A pattern may leave out the modules and the type, and covers the functions nested in it.
-fn function_globs(patterns: &[String]) -> Result<GlobSet> {
-    globs(patterns, |pattern| {
-        let as_trait =
-            pattern.rsplit_once("::").map(|(owner, name)| format!("*<{owner} as *>::{name}"));
-        let forms = [
-            pattern.to_owned(),
-            format!("*::{pattern}"),
-            format!("{pattern}::*"),
-            format!("*::{pattern}::*"),
-        ];
-        forms.into_iter().chain(as_trait).collect()
-    })
-}
-
-fn globs(patterns: &[String], spell_out: impl Fn(&str) -> Vec<String>) -> Result<GlobSet> {
+/// Compiles the globs that `expand` makes of each pattern.
+fn glob_set(patterns: &[String], expand: fn(&str) -> Vec<String>) -> Result<GlobSet> {
     let mut set = GlobSetBuilder::new();
     for pattern in patterns {
-        for form in spell_out(pattern) {
-            set.add(Glob::new(&form).map_err(|error| {
-                Fault::usage(format!("`{pattern}` is not a glob: {}", error.kind()))
+        for glob in expand(pattern) {
+            set.add(Glob::new(&glob).map_err(|error| {
+                CommandError::usage(format!("`{pattern}` is not a glob: {}", error.kind()))
             })?);
         }
     }
-    set.build().map_err(|error| Fault::usage(error.to_string()))
+    set.build().map_err(|error| CommandError::usage(error.to_string()))
 }

@@ -1,63 +1,70 @@
 //! The project's snapshots. The command writes one for each source file, and reads the harness's too.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use formt_core::Kind;
 use formt_files::{Error, tree};
 use formt_report::snapshot::{Snapshot, Stored};
 use formt_report::{AcceptedFindings, Report, Scope};
 
-use crate::project::{Project, folder_of};
+use crate::project::{Project, package_folder};
 
-/// All that the project has accepted.
-pub(crate) fn ledger(project: &Project) -> Result<AcceptedFindings, Error> {
-    let mut ledger = AcceptedFindings::default();
+/// The findings that the project has accepted, in snapshots of either kind.
+pub(crate) fn accepted_findings(project: &Project) -> Result<AcceptedFindings, Error> {
+    let mut accepted = AcceptedFindings::default();
     for package in &project.members {
-        AcceptedFindings::of_command(folder_of(package))?
-            .into_iter()
-            .for_each(|(_, stored)| ledger.add(stored, Scope::Run));
+        for (_, snapshot) in AcceptedFindings::of_command(package_folder(package))? {
+            accepted.add(snapshot, Scope::Run);
+        }
     }
-    of_harness(project)?.into_iter().for_each(|(_, stored)| ledger.add(stored, Scope::Functions));
-    Ok(ledger)
+    for (_, snapshot) in harness_snapshots(project)? {
+        accepted.add(snapshot, Scope::Functions);
+    }
+    Ok(accepted)
 }
 
 /// The snapshots that `main!` and `check!` have written, with their paths.
-pub(crate) fn of_harness(project: &Project) -> Result<Vec<(PathBuf, Stored)>, Error> {
-    let users = project
-        .members
-        .iter()
-        .filter(|package| package.dependencies.iter().any(|one| one.name == "formt-runner"));
-    let paths = users.flat_map(|package| tree::survey(folder_of(package)).into_keys());
-    let is_instas = |path: &PathBuf| {
-        path.extension().is_some_and(|ending| ending == "snap")
-            && path.parent().is_some_and(|folder| folder.ends_with("snapshots"))
-    };
-    let read = |path: PathBuf| Stored::read(&path).map(|stored| Some(path).zip(stored)).transpose();
-    paths.filter(is_instas).filter_map(read).collect()
+pub(crate) fn harness_snapshots(project: &Project) -> Result<Vec<(PathBuf, Stored)>, Error> {
+    let mut snapshots = Vec::new();
+    for package in &project.members {
+        if !package.dependencies.iter().any(|dependency| dependency.name == "formt-runner") {
+            continue;
+        }
+        let paths = tree::survey(package_folder(package)).into_keys();
+        for path in paths.filter(|path| is_insta_snapshot(path)) {
+            if let Some(snapshot) = Stored::read(&path)? {
+                snapshots.push((path, snapshot));
+            }
+        }
+    }
+    Ok(snapshots)
 }
 
-/// Writes the snapshots of `report`, and returns their number. Those that they replace, and those
-/// whose source file is gone, are removed.
+/// Writes the snapshots of `report`, and returns their number. It first removes the snapshots that
+/// these replace, and those whose source file is gone.
 #[cfg_attr(any(), formt::skip)]
 pub(crate) fn write(project: &Project, report: &Report, kinds: &[Kind]) -> Result<usize, Error> {
-    let exists = |file: &str| project.root.join(file).exists();
     for package in project.selected() {
-        for (path, stored) in AcceptedFindings::of_command(folder_of(package))? {
-            if !exists(&stored.name) || report.specs.iter().any(|spec| spec.file == stored.name) {
+        for (path, snapshot) in AcceptedFindings::of_command(package_folder(package))? {
+            let is_source_gone = !project.root.join(&snapshot.name).exists();
+            let is_replaced = report.specs.iter().any(|spec| spec.file == snapshot.name);
+            if is_source_gone || is_replaced {
                 std::fs::remove_file(&path).map_err(Error::io("remove", &path))?;
             }
         }
     }
-    let specs: Vec<_> =
-        report.specs.iter().filter(|spec| !spec.file.starts_with("$OUT_DIR")).collect();
-    for &spec in &specs {
+    let mut written = 0;
+    for spec in report.specs.iter().filter(|spec| !spec.file.starts_with("$OUT_DIR")) {
         let package = spec.package.as_deref().and_then(|name| project.member(name));
-        let path = AcceptedFindings::path(
-            &project.root,
-            package.map_or(&project.root, folder_of),
-            &spec.file,
-        );
+        let folder = package.map_or(&*project.root, package_folder);
+        let path = AcceptedFindings::path(&project.root, folder, &spec.file);
         formt_files::write(&path, Snapshot { spec, kinds }.to_string())?;
+        written += 1;
     }
-    Ok(specs.len())
+    Ok(written)
+}
+
+fn is_insta_snapshot(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "snap")
+        && path.parent().is_some_and(|folder| folder.ends_with("snapshots"))
 }

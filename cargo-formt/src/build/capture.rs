@@ -1,10 +1,12 @@
-//! This program as cargo's test runner.
+//! This program as cargo's test runner. It records how each test binary would be run, and runs none.
 //!
-//! cargo alone knows a test's folder and environment, and rustdoc deletes a doctest's binary after
-//! running it. So both are asked to run their tests through this, which takes note and runs none.
+//! Only cargo knows a test's folder and environment, and rustdoc deletes a doctest's binary after
+//! running it. So both are asked to run their tests through this program, which writes a
+//! [`Capture`] for each binary, and keeps the doctests' binaries.
 //!
-//! Only rustdoc knows a doctest's name, and whether it should panic. So each doctest seems to fail,
-//! with the name of its note. rustdoc shows that under the doctest's name, unless it should panic.
+//! Only rustdoc knows a doctest's name, and whether it should panic. So each doctest pretends to
+//! fail, and prints the id of its capture. rustdoc then shows that id under the doctest's name. If
+//! the doctest should panic, rustdoc lists it as passed instead.
 
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
@@ -17,67 +19,75 @@ use formt_engine::Program;
 use formt_files::{Error, tree};
 use serde::{Deserialize, Serialize};
 
-use crate::layout::{Layout, Role};
+use crate::callback_role::CallbackRole;
+use crate::layout::OutputLayout;
 
-/// What a doctest prints before the name of its note.
-pub(super) const MARKER: &str = "formt-doctest-note:";
+/// What a doctest prints before the id of its capture.
+pub(super) const CAPTURE_ID_PREFIX: &str = "formt-doctest-note:";
 
-/// Tells rustdoc's merged binary which program to start for each doctest.
-const MERGED_PROGRAM: &str = "RUSTDOC_DOCTEST_BIN_PATH";
-/// Tells that program which doctest to run.
-const MERGED_NUMBER: &str = "RUSTDOC_DOCTEST_RUN_NB_TEST";
-/// Tells the stand-in for that program where the merged binary is kept.
-const MERGED_COPY: &str = "FORMT_DOCTESTS";
+/// The variable that tells rustdoc's merged binary which program to start for each doctest.
+const DOCTEST_PROGRAM_VARIABLE: &str = "RUSTDOC_DOCTEST_BIN_PATH";
+/// The variable that tells that program which doctest to run.
+const DOCTEST_NUMBER_VARIABLE: &str = "RUSTDOC_DOCTEST_RUN_NB_TEST";
+/// The variable that tells formt, as that program, where the merged binary is kept.
+const KEPT_BINARY_VARIABLE: &str = "FORMT_DOCTESTS";
 
-/// Digests of the variables that need no noting. They may be secrets, so they are not written out.
-const BASELINE: &str = "baseline";
+/// The file that lists the variables that cargo inherited, and so did not add. They may be secrets,
+/// so it has only their digests.
+const INHERITED_VARIABLES_FILE: &str = "baseline";
+
+/// The exit code of a test that has panicked.
+const PANIC_EXIT_CODE: u8 = 101;
 
 /// One test binary as cargo would have run it.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Capture {
-    /// The name of its note.
+    /// The name of its file in the captures' folder.
     pub id: String,
     pub path: PathBuf,
     pub folder: PathBuf,
-    /// The variables that cargo added.
+    /// The environment variables that cargo added.
     pub variables: Vec<(String, OsString)>,
-    pub origin: Origin,
+    pub kind: CaptureKind,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Origin {
-    /// A unit or integration test, with its place in cargo's order.
-    Test(usize),
+/// What kind of test a capture is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) enum CaptureKind {
+    /// A binary of unit or integration tests, with its place in cargo's order.
+    TestBinary(usize),
     /// A doctest with a binary of its own.
     Doctest,
     /// The doctest with this number in a merged binary.
     MergedDoctest(usize),
 }
 
-/// Takes note of `binary`, which was to get these `arguments`.
-pub(crate) fn as_runner(
-    layout: &Layout,
+/// Captures `binary`, which cargo or rustdoc wants to run with these `arguments`.
+pub(crate) fn capture_binary(
+    layout: &OutputLayout,
     binary: &Path,
     arguments: &[OsString],
 ) -> Result<ExitCode, Error> {
-    let notes = layout.captures();
+    let captures = layout.captures_folder();
     let binary = std::path::absolute(binary).map_err(Error::io("find", binary))?;
-    if binary.file_stem().is_none_or(|name| name != "rust_out") {
-        // cargo runs one binary at a time.
-        note(layout, binary, Origin::Test(tree::entries(&notes).count()))?;
+    let is_from_rustdoc = binary.file_stem().is_some_and(|name| name == "rust_out");
+    if !is_from_rustdoc {
+        // cargo runs one binary at a time, so the number of files so far gives their order.
+        let place = tree::entries(&captures).count();
+        write_capture(layout, binary, CaptureKind::TestBinary(place))?;
         return Ok(ExitCode::SUCCESS);
     }
+
     let name = Digest::of(binary.as_os_str().as_encoded_bytes()).id();
-    let kept = notes.join(name).with_extension(binary.extension().unwrap_or_default());
-    fs::hard_link(&binary, &kept)
-        .or_else(|_| fs::copy(&binary, &kept).map(drop))
-        .map_err(Error::io("copy", &binary))?;
-    let mut siblings = tree::entries(&binary.with_file_name(""));
-    if !siblings.any(|(path, _)| {
-        path.file_name().unwrap_or_default().to_string_lossy().starts_with("doctest_runner_")
-    }) {
-        return fail_with(note(layout, kept, Origin::Doctest)?);
+    let kept = captures.join(name).with_extension(binary.extension().unwrap_or_default());
+    if fs::hard_link(&binary, &kept).is_err() {
+        fs::copy(&binary, &kept).map_err(Error::io("copy", &binary))?;
     }
+    if !is_merged_doctest_binary(&binary) {
+        return Ok(pretend_to_fail(&write_capture(layout, kept, CaptureKind::Doctest)?));
+    }
+
+    // A merged binary is run, and starts this program once more for each of its doctests.
     let program = Program {
         path: binary,
         folder: ".".into(),
@@ -87,77 +97,96 @@ pub(crate) fn as_runner(
     let mut command = program.idle_command();
     // On one thread the names come out in the order in which the binary numbers its tests.
     command.args(arguments).env("RUST_TEST_THREADS", "1");
-    command.env(MERGED_PROGRAM, layout.tool(Role::Doctest)).env(MERGED_COPY, kept);
+    command.env(DOCTEST_PROGRAM_VARIABLE, layout.callback_program(CallbackRole::Doctest));
+    command.env(KEPT_BINARY_VARIABLE, kept);
     let status = command.status().map_err(Error::io("run", &program.path))?;
-    Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::from(101) })
+    Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::from(PANIC_EXIT_CODE) })
 }
 
-/// Takes note of one doctest of a merged binary.
-pub(crate) fn as_doctest(layout: &Layout) -> Result<ExitCode, Error> {
-    let number = std::env::var(MERGED_NUMBER).ok().and_then(|number| number.parse().ok());
-    let Some((binary, number)) = std::env::var_os(MERGED_COPY).zip(number) else {
+/// Captures the doctest that a merged binary has started this program for.
+pub(crate) fn capture_merged_doctest(layout: &OutputLayout) -> Result<ExitCode, Error> {
+    let number = std::env::var(DOCTEST_NUMBER_VARIABLE).ok().and_then(|text| text.parse().ok());
+    let (Some(binary), Some(number)) = (std::env::var_os(KEPT_BINARY_VARIABLE), number) else {
         return Err(Error::Usage(
             "rustdoc ran a doctest in a way that formt does not know; please report this"
                 .to_owned(),
         ));
     };
-    fail_with(note(layout, binary.into(), Origin::MergedDoctest(number))?)
+    let id = write_capture(layout, binary.into(), CaptureKind::MergedDoctest(number))?;
+    Ok(pretend_to_fail(&id))
 }
 
-fn fail_with(id: String) -> Result<ExitCode, Error> {
-    eprintln!("{MARKER}{id}");
-    Ok(ExitCode::from(101))
-}
-
-/// Returns the note's name.
-fn note(layout: &Layout, path: PathBuf, origin: Origin) -> Result<String, Error> {
-    let notes = layout.captures();
-    let baseline = fs::read_to_string(notes.join(BASELINE)).map_err(Error::io("read", &notes))?;
-    let baseline: HashSet<_> = baseline.lines().collect();
-    let added = std::env::vars_os()
-        .filter(|(name, value)| !baseline.contains(fingerprint(name, value).as_str()));
-    let mut variables: Vec<_> =
-        added.filter_map(|(name, value)| Some((name.into_string().ok()?, value))).collect();
-    if let Origin::MergedDoctest(_) = origin {
-        variables.retain(|(name, _)| {
-            ![MERGED_PROGRAM, MERGED_COPY, "RUST_TEST_THREADS"].contains(&&**name)
-        });
-    }
-    let folder = std::env::current_dir().map_err(Error::io("find", "the current folder"))?;
-    let id = Digest::of(path.as_os_str().as_encoded_bytes()).and(format!("{origin:?}")).id();
-    let capture = Capture { id, path, folder, variables, origin };
-    let json = serde_json::to_vec(&capture)
-        .map_err(|error| Error::io("note", &capture.path)(error.into()))?;
-    formt_files::write(&notes.join(&capture.id).with_extension("json"), json).map(|()| capture.id)
-}
-
-/// Empties the folder `notes`. This process's variables, and `ours`, will not be noted.
+/// Empties the captures' `folder` for a build. The captures will leave out the variables of this
+/// process, and the `build_variables` that it gives to cargo.
 #[cfg_attr(any(), formt::skip)]
-pub(super) fn prepare(notes: &Path, ours: &[(&str, OsString)]) -> Result<(), Error> {
-    tree::remove(notes).map_err(Error::io("remove", notes))?;
-    let ours = ours.iter().map(|(name, value)| fingerprint(name.as_ref(), value));
-    let baseline: Vec<_> =
-        std::env::vars_os().map(|(name, value)| fingerprint(&name, &value)).chain(ours).collect();
-    formt_files::write(&notes.join(BASELINE), baseline.join("\n"))
+pub(super) fn prepare(folder: &Path, build_variables: &[(&str, OsString)]) -> Result<(), Error> {
+    tree::remove(folder).map_err(Error::io("remove", folder))?;
+    let mut digests = Vec::new();
+    for (name, value) in std::env::vars_os() {
+        digests.push(variable_digest(&name, &value));
+    }
+    for (name, value) in build_variables {
+        digests.push(variable_digest(name.as_ref(), value));
+    }
+    formt_files::write(&folder.join(INHERITED_VARIABLES_FILE), digests.join("\n"))
 }
 
-/// All that was noted in the folder `notes`, in cargo's order.
-pub(super) fn collect(notes: &Path) -> Result<Vec<Capture>, Error> {
-    let paths = tree::entries(notes).map(|(path, _)| path);
-    let read = |path: PathBuf| {
-        fs::read(&path)
-            .and_then(|json| Ok(serde_json::from_slice(&json)?))
-            .map_err(Error::io("read", &path))
-    };
-    let notes = paths.filter(|path| path.extension().is_some_and(|ending| ending == "json"));
-    let mut captures: Vec<Capture> = notes.map(read).collect::<Result<_, _>>()?;
-    // The doctests of one binary stay together.
-    captures.sort_by_cached_key(|one| {
-        (matches!(one.origin, Origin::MergedDoctest(_)).then(|| one.folder.clone()), one.origin)
+/// All captures in `folder`, in cargo's order.
+pub(super) fn read_all(folder: &Path) -> Result<Vec<Capture>, Error> {
+    let mut captures: Vec<Capture> = Vec::new();
+    for (path, _) in tree::entries(folder) {
+        if path.extension().is_some_and(|extension| extension == "json") {
+            let capture = fs::read(&path).and_then(|json| Ok(serde_json::from_slice(&json)?));
+            captures.push(capture.map_err(Error::io("read", &path))?);
+        }
+    }
+    // Each package's merged doctests are numbered from zero, so their folder keeps them together.
+    captures.sort_by_cached_key(|capture| match capture.kind {
+        CaptureKind::MergedDoctest(_) => (Some(capture.folder.clone()), capture.kind),
+        CaptureKind::TestBinary(_) | CaptureKind::Doctest => (None, capture.kind),
     });
     Ok(captures)
 }
 
-fn fingerprint(name: &OsStr, value: &OsStr) -> String {
+/// rustdoc leaves the source of a merged binary beside it.
+fn is_merged_doctest_binary(binary: &Path) -> bool {
+    tree::entries(&binary.with_file_name("")).any(|(path, _)| {
+        path.file_name().unwrap_or_default().to_string_lossy().starts_with("doctest_runner_")
+    })
+}
+
+fn pretend_to_fail(capture_id: &str) -> ExitCode {
+    eprintln!("{CAPTURE_ID_PREFIX}{capture_id}");
+    ExitCode::from(PANIC_EXIT_CODE)
+}
+
+/// Captures the binary at `path` with this process's folder and environment. Returns the id.
+fn write_capture(layout: &OutputLayout, path: PathBuf, kind: CaptureKind) -> Result<String, Error> {
+    let captures = layout.captures_folder();
+    let mut variables = added_variables(&captures)?;
+    if let CaptureKind::MergedDoctest(_) = kind {
+        let set_by_formt = [DOCTEST_PROGRAM_VARIABLE, KEPT_BINARY_VARIABLE, "RUST_TEST_THREADS"];
+        variables.retain(|(name, _)| !set_by_formt.contains(&name.as_str()));
+    }
+    let folder = std::env::current_dir().map_err(Error::io("find", "the current folder"))?;
+    let id = Digest::of(path.as_os_str().as_encoded_bytes()).and_value(kind).id();
+    let capture = Capture { id, path, folder, variables, kind };
+    let json = serde_json::to_vec(&capture)
+        .map_err(|error| Error::io("note", &capture.path)(error.into()))?;
+    formt_files::write(&captures.join(&capture.id).with_extension("json"), json)?;
+    Ok(capture.id)
+}
+
+/// The variables of this process that cargo has added or changed.
+fn added_variables(captures: &Path) -> Result<Vec<(String, OsString)>, Error> {
+    let inherited = fs::read_to_string(captures.join(INHERITED_VARIABLES_FILE))
+        .map_err(Error::io("read", captures))?;
+    let inherited: HashSet<_> = inherited.lines().collect();
+    let added = std::env::vars_os()
+        .filter(|(name, value)| !inherited.contains(variable_digest(name, value).as_str()));
+    Ok(added.filter_map(|(name, value)| Some((name.into_string().ok()?, value))).collect())
+}
+
+fn variable_digest(name: &OsStr, value: &OsStr) -> String {
     Digest::of(name.as_encoded_bytes()).and(value.as_encoded_bytes()).id()
 }

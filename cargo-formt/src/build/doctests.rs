@@ -1,68 +1,90 @@
-//! Names the doctests that the capture tool kept, from what rustdoc wrote about them.
+//! Finds the names of the captured doctests in rustdoc's output. See [`super::capture`].
 
 use std::collections::HashMap;
 
 use formt_files::Error;
 
-use super::capture::{Capture, MARKER, Origin};
+use super::capture::{CAPTURE_ID_PREFIX, Capture, CaptureKind};
 
-/// The name of a doctest that should panic and has its own `main`, so that nothing tells its place.
+/// The name for a doctest that should panic and has its own `main`, because nothing in its binary
+/// says which one it is.
 const UNNAMED: &str = "doctest with its own main";
+const SHOULD_PANIC_SUFFIX: &str = " - should panic";
+/// How rustdoc starts the name of the function that it puts around a doctest.
+const FUNCTION_PREFIX: &[u8] = b"_doctest_main_";
 
-/// What rustdoc wrote.
-pub(super) struct Doctests<'a> {
-    /// The doctests that have to succeed, by the names of their notes.
-    named: HashMap<&'a str, &'a str>,
-    /// The doctests that passed, in order. Those that ran should panic.
-    passed: Vec<&'a str>,
-    /// The doctests that really failed, as by not compiling, and what rustdoc says of them.
+/// What rustdoc wrote while its doctests were captured.
+pub(super) struct RustdocOutput<'a> {
+    /// The doctests that really failed, as by not compiling, each with what rustdoc says of it.
     pub failures: Vec<(&'a str, &'a str)>,
+    /// The names of the doctests that should not panic, by the ids of their captures.
+    names_by_capture: HashMap<&'a str, &'a str>,
+    /// The doctests that passed, in order. A captured doctest pretends to fail, so it is here only
+    /// if it should panic.
+    passed: Vec<&'a str>,
 }
 
-impl<'a> Doctests<'a> {
-    pub(super) fn read(output: &'a str) -> Self {
-        let lines =
-            output.lines().filter_map(|line| line.strip_prefix("test ")?.strip_suffix(" ... ok"));
-        let mut doctests =
-            Self { named: HashMap::new(), passed: lines.collect(), failures: Vec::new() };
-        for section in output.split("\n---- ").skip(1) {
+/// Which doctest a capture is of.
+pub(super) struct DoctestIdentity<'a> {
+    pub name: &'a str,
+    pub should_panic: bool,
+}
+
+impl<'a> RustdocOutput<'a> {
+    pub(super) fn parse(stdout: &'a str) -> Self {
+        let passed = stdout
+            .lines()
+            .filter_map(|line| line.strip_prefix("test ")?.strip_suffix(" ... ok"))
+            .collect();
+        let mut failures = Vec::new();
+        let mut names_by_capture = HashMap::new();
+        for section in stdout.split("\n---- ").skip(1) {
             let Some((name, text)) = section.split_once(" stdout ----") else { continue };
             let text = text.split("\nfailures:\n").next().unwrap_or(text);
-            match text.split_once(MARKER).and_then(|(_, rest)| rest.split_whitespace().next()) {
-                Some(note) => _ = doctests.named.insert(note, name),
-                None => doctests.failures.push((name, text)),
+            if let Some((_, rest)) = text.split_once(CAPTURE_ID_PREFIX)
+                && let Some(capture_id) = rest.split_whitespace().next()
+            {
+                names_by_capture.insert(capture_id, name);
+            } else {
+                failures.push((name, text));
             }
         }
-        doctests
+        Self { failures, names_by_capture, passed }
     }
 
-    /// The name of the doctest `capture`, and whether it should panic. Captures come in order.
-    pub(super) fn name(&mut self, capture: &Capture) -> Result<(&'a str, bool), Error> {
-        const SHOULD_PANIC: &str = " - should panic";
-        const PREFIX: &[u8] = b"_doctest_main_";
-        if let Some(name) = self.named.get(&*capture.id) {
-            return Ok((name, false));
+    /// This has to be called in the captures' order, because only their order tells apart the merged
+    /// doctests that should panic.
+    pub(super) fn identify(&mut self, capture: &Capture) -> Result<DoctestIdentity<'a>, Error> {
+        if let Some(name) = self.names_by_capture.get(&*capture.id) {
+            return Ok(DoctestIdentity { name, should_panic: false });
         }
-        let index = if capture.origin == Origin::Doctest {
+        let index = if capture.kind == CaptureKind::Doctest {
             let binary = std::fs::read(&capture.path).map_err(Error::io("read", &capture.path))?;
-            let symbol = memchr::memmem::find(&binary, PREFIX)
-                .map_or(&[][..], |at| &binary[at + PREFIX.len()..]);
-            self.passed.iter().position(|name| {
-                symbol_of(name).is_some_and(|own| symbol.starts_with(own.as_bytes()))
-            })
+            self.find_by_function_name(&binary)
         } else {
-            self.passed.iter().position(|name| name.ends_with(SHOULD_PANIC))
+            self.passed.iter().position(|name| name.ends_with(SHOULD_PANIC_SUFFIX))
         };
-        Ok((
-            index.map_or(UNNAMED, |index| self.passed.remove(index).trim_end_matches(SHOULD_PANIC)),
-            true,
-        ))
+        let name = match index {
+            Some(index) => self.passed.remove(index).trim_end_matches(SHOULD_PANIC_SUFFIX),
+            None => UNNAMED,
+        };
+        Ok(DoctestIdentity { name, should_panic: true })
+    }
+
+    /// The index in `passed` of the doctest whose function is in `binary`.
+    fn find_by_function_name(&self, binary: &[u8]) -> Option<usize> {
+        let start = memchr::memmem::find(binary, FUNCTION_PREFIX)? + FUNCTION_PREFIX.len();
+        self.passed.iter().position(|name| {
+            function_suffix(name)
+                .is_some_and(|suffix| binary[start..].starts_with(suffix.as_bytes()))
+        })
     }
 }
 
-/// `src/lib.rs - parse (line 12)` is compiled into a function that ends in `src_lib_rs_12_`.
-fn symbol_of(name: &str) -> Option<String> {
-    let (file, line) =
-        (name.split_once(" - ")?.0, name.rsplit_once("(line ")?.1.split_once(')')?.0);
+/// The function of the doctest `src/lib.rs - parse (line 12)` has `src_lib_rs_12_` after its prefix.
+fn function_suffix(doctest: &str) -> Option<String> {
+    let (file, _) = doctest.split_once(" - ")?;
+    let (_, from_line) = doctest.rsplit_once("(line ")?;
+    let (line, _) = from_line.split_once(')')?;
     Some(format!("{}_{line}_", file.replace(|c: char| !c.is_ascii_alphanumeric(), "_")))
 }

@@ -1,7 +1,7 @@
 //! This program as cargo's `RUSTC_WORKSPACE_WRAPPER`.
 //!
-//! cargo builds the stage, with the project's own manifests, configuration and build scripts. Only
-//! the path of each crate's root is exchanged for its place in the mirror.
+//! cargo builds the stage, with the project's own manifests, configuration and build scripts. The
+//! wrapper gives the compiler each crate's root from the mirror instead, and adds the probe library.
 
 use std::ffi::{OsStr, OsString};
 use std::io::{BufRead, BufReader};
@@ -15,124 +15,157 @@ use formt_files::paths::{normalise, within};
 use formt_lift::attribute::ALREADY_LIFTED;
 use formt_lift::file::{PROBE_CRATE, compiled_sites};
 
-use super::arguments::RustcLine;
-use super::messages::{Harness, Note, Unit};
-use super::probe::ProbeBuild;
-use crate::exit::{Result, say};
-use crate::layout::{Layout, Role};
+use super::output::{CompiledCrate, TestHarness, WrapperMessage};
+use super::probe_library::ProbeLibrary;
+use super::rustc_arguments::{self, RustcArguments};
+use crate::callback_role::CallbackRole;
+use crate::error::Result;
+use crate::layout::OutputLayout;
+use crate::stderr;
 
 /// The lint that ends the evaluation of an endless constant, unless lints are capped.
-pub(super) const ENDLESS_CONSTANT: &str = "long_running_const_eval";
+pub(super) const ENDLESS_CONSTANT_LINT: &str = "long_running_const_eval";
 
-/// Runs `rustc` with `words`, and with probes if they compile a member's crate.
+/// Runs `rustc` with the arguments `given` by cargo, and with probes if they are for a member's crate.
 pub(crate) fn run(
-    layout: &Layout,
-    role: Role,
+    layout: &OutputLayout,
+    role: CallbackRole,
     rustc: &OsStr,
-    words: &[OsString],
+    given: &[OsString],
 ) -> Result<ExitCode> {
-    let arguments = RustcLine::read(words);
-    let succeeded =
-        match arguments.as_ref().and_then(|arguments| Compilation::new(layout, rustc, arguments)) {
-            Some(call) => call.compile_probed(role)?,
-            None => {
-                Command::new(rustc).args(words).status().map_err(Error::io("run", rustc))?.success()
-            }
-        };
+    let succeeded = if let Some(arguments) = RustcArguments::read(given)
+        && let Some(compilation) = MemberCompilation::new(layout, rustc, &arguments)
+    {
+        compilation.compile_with_probes(role)?
+    } else {
+        Command::new(rustc).args(given).status().map_err(Error::io("run", rustc))?.success()
+    };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-struct Compilation<'a> {
-    layout: &'a Layout,
+/// A call of the compiler for one of the members' crates.
+struct MemberCompilation<'a> {
+    layout: &'a OutputLayout,
     rustc: &'a OsStr,
-    arguments: &'a RustcLine,
-    /// The argument that names the crate's root.
-    index: usize,
+    arguments: &'a RustcArguments,
+    /// The index of the argument that names the crate's root.
+    root_index: usize,
     /// That file in the user's project.
     root: PathBuf,
-    out: &'a Path,
-    /// How the names of its outputs start.
-    stem: String,
+    out_dir: &'a Path,
+    /// How the names of the compiler's output files start.
+    output_stem: String,
 }
 
-impl<'a> Compilation<'a> {
-    /// `None` for a build script, for what one compiles, and for another project's crate.
-    fn new(layout: &'a Layout, rustc: &'a OsStr, arguments: &'a RustcLine) -> Option<Self> {
+struct RustcResult {
+    succeeded: bool,
+    /// Lines of JSON, which have not been passed on to cargo yet.
+    diagnostics: Vec<String>,
+}
+
+impl<'a> MemberCompilation<'a> {
+    /// `None` for a build script, for code that one compiles, and for another project's crate.
+    fn new(
+        layout: &'a OutputLayout,
+        rustc: &'a OsStr,
+        arguments: &'a RustcArguments,
+    ) -> Option<Self> {
+        // cargo passes `--json`, and a build script that calls the compiler does not.
         arguments.value("--json")?;
-        let here = std::env::current_dir().ok()?;
-        let original = |word: &String| {
-            layout
-                .unstaged(&normalise(&here.join(word)))
-                .filter(|path| layout.crates.contains(path))
-        };
-        let (index, root) = arguments
-            .words
-            .iter()
-            .enumerate()
-            .find_map(|(index, word)| Some((index, original(word)?)))?;
-        let stem = format!(
-            "{}{}",
-            arguments.value("--crate-name")?,
-            arguments.codegen("extra-filename").unwrap_or_default()
-        );
-        Some(Self {
-            layout,
-            rustc,
-            arguments,
-            index,
-            root,
-            out: Path::new(arguments.value("--out-dir")?),
-            stem,
-        })
+        let current_folder = std::env::current_dir().ok()?;
+        let (root_index, root) = arguments.words.iter().enumerate().find_map(|(index, word)| {
+            let path = layout.unstaged(&normalise(&current_folder.join(word)))?;
+            Some((index, layout.crate_roots.get(&path)?.clone()))
+        })?;
+        let crate_name = arguments.value("--crate-name")?;
+        let suffix = arguments.codegen_option("extra-filename").unwrap_or_default();
+        let output_stem = format!("{crate_name}{suffix}");
+        let out_dir = Path::new(arguments.value("--out-dir")?);
+        Some(Self { layout, rustc, arguments, root_index, root, out_dir, output_stem })
     }
 
-    fn compile_probed(&self, role: Role) -> Result<bool> {
-        let (layout, mirror) = (self.layout, self.layout.mirror());
-        let (target, owner) =
-            (self.arguments.value("--target"), layout.has_dylib.then_some(&*self.root));
-        let flags = self.arguments.shared_flags();
-        let library =
-            ProbeBuild { layout, rustc: self.rustc, target, flags, owner }.library(self.out)?;
-        let mut words = self.arguments.words.clone();
-        words[self.index] = within(&mirror, &self.root).to_string_lossy().into_owned();
-        words.push(format!("--extern={PROBE_CRATE}={}", library.display()));
-        // `file!()` and panic messages read as they do in the user's own build.
-        let remap = |from: &Path, to: &Path| {
-            format!("--remap-path-prefix={}={}", within(&mirror, from).display(), to.display())
+    /// Returns whether the crate has compiled.
+    fn compile_with_probes(&self, role: CallbackRole) -> Result<bool> {
+        let library = ProbeLibrary {
+            layout: self.layout,
+            rustc: self.rustc,
+            target_triple: self.arguments.value("--target"),
+            flags: self.arguments.flags_shared_by_all_crates(),
+            only_for: if self.layout.has_dylib { Some(&self.root) } else { None },
         };
-        words.push(remap(layout.top(), layout.top()));
-        if Path::new(&self.arguments.words[self.index]).is_relative() {
-            words.push(remap(&layout.root, Path::new("")));
+        let library_path = library.install(self.out_dir)?;
+        let result = self.compile(&self.arguments_with_probes(&library_path))?;
+        if !result.succeeded {
+            self.report_failure(result.diagnostics)?;
+        } else if role == CallbackRole::Wrapper {
+            stderr::print_line(&WrapperMessage::Compiled(self.read_dep_info()?).to_json_line());
         }
-        let flags = ["-Cdebuginfo=0", "-Cstrip=debuginfo"].into_iter().chain(self.optimisation());
-        words.extend(
-            flags.chain(self.can_fix_address().then_some("-Clink-arg=-no-pie")).map(str::to_owned),
-        );
+        Ok(result.succeeded)
+    }
 
-        let (succeeded, diagnostics) = self.compile(&words)?;
-        match (succeeded, role) {
-            (true, Role::Wrapper) => say(&Note::Compiled(self.unit()?).line()),
-            (true, _) => {}
-            (false, _) => self.explain_failure(diagnostics)?,
+    fn arguments_with_probes(&self, probe_library: &Path) -> Vec<String> {
+        let mut words = self.arguments.words.clone();
+        let mirrored_root = within(&self.layout.mirror(), &self.root);
+        words[self.root_index] = mirrored_root.to_string_lossy().into_owned();
+        words.push(format!("--extern={PROBE_CRATE}={}", probe_library.display()));
+
+        // `file!()` and panic messages have to read as they do in the user's own build.
+        let file_system_root = self.layout.file_system_root();
+        words.push(self.remap_flag(file_system_root, file_system_root));
+        if Path::new(&self.arguments.words[self.root_index]).is_relative() {
+            words.push(self.remap_flag(&self.layout.root, Path::new("")));
         }
-        Ok(succeeded)
+
+        words.push("-Cdebuginfo=0".to_owned());
+        words.push("-Cstrip=debuginfo".to_owned());
+        if self.layout.optimise && self.arguments.codegen_option("opt-level").is_none() {
+            words.push("-Copt-level=1".to_owned());
+            // The compiler turns its checks off when it optimises, unless it is told otherwise.
+            if self.arguments.codegen_option("debug-assertions").is_none() {
+                words.push("-Cdebug-assertions=on".to_owned());
+            }
+        }
+        if self.can_link_at_fixed_address() {
+            words.push("-Clink-arg=-no-pie".to_owned());
+        }
+        words
+    }
+
+    /// The flag that makes the compiler call the mirror's copy of `folder` by `shown_as`.
+    fn remap_flag(&self, folder: &Path, shown_as: &Path) -> String {
+        let mirrored = within(&self.layout.mirror(), folder);
+        format!("--remap-path-prefix={}={}", mirrored.display(), shown_as.display())
+    }
+
+    /// A test binary starts once for each mutant. At a fixed address, the loader need not adjust
+    /// the pointers in it, which takes a sixth of the time in a large one.
+    fn can_link_at_fixed_address(&self) -> bool {
+        let has_special_linking =
+            ["--target", "crt-static", "relocation-model", "linker", "sanitizer"]
+                .iter()
+                .any(|option| self.arguments.words.iter().any(|word| word.contains(option)));
+        cfg!(all(target_os = "linux", target_env = "gnu"))
+            && self.arguments.has("--test")
+            && !has_special_linking
     }
 
     /// What the compiler's dependency file says of this compilation.
-    fn unit(&self) -> Result<Unit> {
-        let path = self.out.join(format!("{}.d", self.stem));
+    fn read_dep_info(&self) -> Result<CompiledCrate> {
+        let path = self.out_dir.join(format!("{}.d", self.output_stem));
         let dep_info = std::fs::read_to_string(&path).map_err(Error::io("read", &path))?;
         // Each file has a rule of its own, with nothing after the colon.
         let files = dep_info
             .lines()
             .filter(|line| !line.starts_with('#'))
             .filter_map(|line| line.strip_suffix(':'));
-        let harness = match () {
-            () if self.arguments.has("--test") => Harness::Libtest,
-            () if self.arguments.values("--cfg").any(|cfg| cfg == "test") => Harness::Own,
-            () => Harness::None,
+        let harness = if self.arguments.has("--test") {
+            TestHarness::Libtest
+        } else if self.arguments.values("--cfg").any(|cfg| cfg == "test") {
+            TestHarness::Custom
+        } else {
+            TestHarness::None
         };
-        Ok(Unit {
+        Ok(CompiledCrate {
             root: self.root.clone(),
             harness,
             flags: self.arguments.words.iter().fold(Digest::of(""), Digest::and).value(),
@@ -141,75 +174,68 @@ impl<'a> Compilation<'a> {
         })
     }
 
-    /// The compiler turns its checks off when it optimises, unless it is told otherwise.
-    fn optimisation(&self) -> Vec<&'static str> {
-        if !self.layout.optimise || self.arguments.codegen("opt-level").is_some() {
-            return Vec::new();
-        }
-        let checks =
-            self.arguments.codegen("debug-assertions").is_none().then_some("-Cdebug-assertions=on");
-        std::iter::once("-Copt-level=1").chain(checks).collect()
-    }
-
-    /// A test binary starts once for each mutant. At a fixed address, the loader need not adjust
-    /// the pointers in it, which in a large one takes a sixth of the time.
-    fn can_fix_address(&self) -> bool {
-        let says = |part: &str| self.arguments.words.iter().any(|word| word.contains(part));
-        cfg!(all(target_os = "linux", target_env = "gnu"))
-            && self.arguments.has("--test")
-            && !["--target", "crt-static", "relocation-model", "linker", "sanitizer"]
-                .into_iter()
-                .any(says)
-    }
-
-    /// Shows the user's own errors if the original does not compile either, and else the probes'.
-    fn explain_failure(&self, probed_errors: Vec<String>) -> Result<()> {
-        let scratch = self.out.join("formt-check");
+    /// Compiles the crate without probes. If that fails too, cargo gets the user's own errors.
+    /// Otherwise it gets `errors_with_probes`, after a message that the probes have caused them.
+    fn report_failure(&self, errors_with_probes: Vec<String>) -> Result<()> {
+        let scratch = self.out_dir.join("formt-check");
         std::fs::create_dir_all(&scratch).map_err(Error::io("create", &scratch))?;
-        let redirect = |word: &String| match word {
-            _ if Path::new(word) == self.out => scratch.display().to_string(),
-            _ if word.starts_with("incremental=") => format!("incremental={}", scratch.display()),
-            // cargo must not take the check's files for the build's.
-            _ if word.starts_with("--json=") => word.replace(",artifacts", ""),
-            _ => word.clone(),
-        };
-        let (original_compiles, own_errors) =
-            self.compile(&Vec::from_iter(self.arguments.words.iter().map(redirect)))?;
-        if original_compiles {
-            say(&Note::ProbesFailed.line());
+        // cargo must not take the files of this check for those of the build.
+        let mut words = self.arguments.words.clone();
+        for word in &mut words {
+            if Path::new(word) == self.out_dir {
+                *word = scratch.display().to_string();
+            } else if word.starts_with("incremental=") {
+                *word = format!("incremental={}", scratch.display());
+            } else if word.starts_with("--json=") {
+                *word = word.replace(",artifacts", "");
+            }
         }
-        if original_compiles { probed_errors } else { own_errors }
-            .iter()
-            .for_each(|line| say(line));
+        let without_probes = self.compile(&words)?;
+        let errors = if without_probes.succeeded {
+            stderr::print_line(&WrapperMessage::ProbesFailed.to_json_line());
+            errors_with_probes
+        } else {
+            without_probes.diagnostics
+        };
+        for line in errors {
+            stderr::print_line(&line);
+        }
         Ok(())
     }
 
-    /// Returns whether it compiled, and its diagnostics. Other messages go to cargo at once, as it
-    /// starts the next crate on one of them.
-    fn compile(&self, words: &[String]) -> Result<(bool, Vec<String>)> {
+    /// Runs the compiler and holds back its diagnostics. Its other messages go to cargo at once,
+    /// because cargo starts on the next crate as soon as it hears that the metadata is ready.
+    fn compile(&self, words: &[String]) -> Result<RustcResult> {
         let mut command = Command::new(self.rustc);
         // Warnings are for the user's own builds, and must not stop this one.
         command.arg("--cap-lints=allow").stderr(Stdio::piped());
-        command.args(self.layout.has_mutant.then(|| format!("--force-warn={ENDLESS_CONSTANT}")));
-        // A macro must not be mutated while it builds what later mutants run.
+        if self.layout.has_mutant {
+            command.arg(format!("--force-warn={ENDLESS_CONSTANT_LINT}"));
+        }
+        // A procedural macro must run unmutated, because all later mutants use what it builds.
         command.env(ALREADY_LIFTED, "1").env(protocol::VARIABLE, protocol::IDLE);
-        RustcLine::pass(words, &mut command, &self.out.join(format!("{}.formt-args", self.stem)))?;
+        let arguments_file = self.out_dir.join(format!("{}.formt-args", self.output_stem));
+        rustc_arguments::add_to_command(&mut command, words, &arguments_file)?;
+
         let mut child = command.spawn().map_err(Error::io("run", self.rustc))?;
+        let endless_constant_code = format!(r#""code":"{ENDLESS_CONSTANT_LINT}""#);
         let mut diagnostics = Vec::new();
         let lines =
-            child.stderr.take().into_iter().flat_map(|stderr| BufReader::new(stderr).split(b'\n'));
+            child.stderr.take().into_iter().flat_map(|pipe| BufReader::new(pipe).split(b'\n'));
         for line in lines.map_while(std::io::Result::ok) {
             let line = String::from_utf8_lossy(&line).into_owned();
-            if self.layout.has_mutant && line.contains(&format!(r#""code":"{ENDLESS_CONSTANT}""#)) {
+            if self.layout.has_mutant && line.contains(&endless_constant_code) {
+                // As a mere warning, the lint would let the compiler go on for ever.
                 child.kill().map_err(Error::io("stop", self.rustc))?;
                 diagnostics.push(line.replacen(r#""level":"warning""#, r#""level":"error""#, 1));
                 break;
             } else if line.starts_with(r#"{"$message_type":"diagnostic""#) {
-                diagnostics.push(line)
+                diagnostics.push(line);
             } else {
-                say(&line)
+                stderr::print_line(&line);
             }
         }
-        Ok((child.wait().map_err(Error::io("run", self.rustc))?.success(), diagnostics))
+        let status = child.wait().map_err(Error::io("run", self.rustc))?;
+        Ok(RustcResult { succeeded: status.success(), diagnostics })
     }
 }

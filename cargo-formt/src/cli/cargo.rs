@@ -131,8 +131,10 @@ impl FromStr for Jobs {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if text == "default" {
+            return Ok(Self::AllBut(0));
+        }
         let jobs = match text.strip_prefix('-') {
-            _ if text == "default" => Ok(Self::AllBut(0)),
             Some(spare) => spare.parse().map(Self::AllBut),
             None => text.parse().map(Self::Exactly),
         };
@@ -142,7 +144,7 @@ impl FromStr for Jobs {
 
 impl CargoArgs {
     /// Lets the flags override `settings`.
-    pub(super) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
+    pub(super) fn override_settings(&self, settings: &mut Settings) -> Result<(), Invalid> {
         settings.features.extend_from_slice(&self.features);
         settings.all_features |= self.all_features;
         settings.no_default_features |= self.no_default_features;
@@ -150,6 +152,9 @@ impl CargoArgs {
             settings.test_args.clone_from(&self.test_args);
         }
         settings.test_threads = TestChoice::new(settings.test_args.clone()).test_threads();
-        self.jobs.map_or(Ok(()), |jobs| settings.set(Setting::Jobs(jobs.count() as u64)))
+        if let Some(jobs) = self.jobs {
+            settings.set(Setting::Jobs(jobs.count() as u64))?;
+        }
+        Ok(())
     }
 }

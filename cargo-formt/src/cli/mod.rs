@@ -1,7 +1,7 @@
-//! The command line.
+//! The command line. The doc comments of the flags are their help text.
 
 mod cargo;
-mod share;
+mod shard;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -13,7 +13,7 @@ use formt_pipeline::{Format, Invalid, Setting, Settings};
 use formt_report::formats::Palette;
 
 pub(crate) use cargo::CargoArgs;
-pub(crate) use share::Share;
+pub(crate) use shard::ShardArg;
 
 /// Mutates the conditions of a Cargo project, and shows the changes that no test notices.
 #[derive(Debug, Parser)]
@@ -123,7 +123,7 @@ pub(crate) struct SelectArgs {
     pub since: Option<String>,
     /// Only shard K of N, counted from 1
     #[arg(long, value_name = "K/N")]
-    pub shard: Option<Share>,
+    pub shard: Option<ShardArg>,
 }
 
 #[derive(Debug, Default, Args)]
@@ -172,7 +172,7 @@ pub(crate) struct JudgeArgs {
 #[command(next_help_heading = "Reporting")]
 pub(crate) struct ReportArgs {
     /// What to print on stdout
-    #[arg(long, value_parser = formats(), default_value = "text")]
+    #[arg(long, value_parser = format_parser(), default_value = "text")]
     pub format: Format,
     /// Fail on accepted survivors too
     #[arg(long)]
@@ -213,19 +213,20 @@ pub(crate) struct ExplainArgs {
     #[arg(long, conflicts_with = "format")]
     pub toml: bool,
     /// What to print on stdout
-    #[arg(long, value_parser = formats(), default_value = "text")]
+    #[arg(long, value_parser = format_parser(), default_value = "text")]
     pub format: Format,
     #[command(flatten)]
     pub operators: OperatorArgs,
 }
 
-/// Exits with code 2 on bad usage.
-pub(crate) fn parse(words: Vec<OsString>) -> Command {
-    // cargo passes the subcommand's name on.
-    let skipped = usize::from(words.first().is_some_and(|word| word == "formt"));
-    let cli = Cli::parse_from(
-        std::iter::once("cargo formt".into()).chain(words.into_iter().skip(skipped)),
-    );
+/// Parses the `arguments` after the program's name. Exits with code 2 on bad usage.
+pub(crate) fn parse(mut arguments: Vec<OsString>) -> Command {
+    // cargo passes the subcommand's name as the first argument.
+    if arguments.first().is_some_and(|first| first == "formt") {
+        arguments.remove(0);
+    }
+    arguments.insert(0, "cargo formt".into());
+    let cli = Cli::parse_from(arguments);
     if cli.color != ColorChoice::Auto {
         Palette { is_on: cli.color == ColorChoice::Always }.choose();
     }
@@ -233,55 +234,73 @@ pub(crate) fn parse(words: Vec<OsString>) -> Command {
 }
 
 /// Reads `--format`.
-fn formats() -> impl TypedValueParser<Value = Format> {
+fn format_parser() -> impl TypedValueParser<Value = Format> {
     let values = Format::ALL.map(|(_, name, purpose)| PossibleValue::new(name).help(purpose));
     PossibleValuesParser::new(values).map(|name| Format::named(&name).unwrap_or_default())
 }
 
 impl RunArgs {
     /// Lets the flags override `settings`.
-    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
-        let JudgeArgs {
-            skip,
-            matrix,
-            overlap,
-            timeout,
-            memory,
-            evaluations,
-            rebuilds,
-            time_limit,
-            fail_fast,
-            fresh,
-        } = &self.judge;
+    pub(crate) fn override_settings(&self, settings: &mut Settings) -> Result<(), Invalid> {
+        let judge = &self.judge;
         let limits = [
-            timeout.map(Setting::Timeout),
-            time_limit.map(Setting::TimeLimit),
-            memory.map(Setting::Memory),
-            evaluations.map(Setting::Evaluations),
-            rebuilds.map(Setting::Rebuilds),
-            (!self.select.kind.is_empty()).then(|| Setting::Kinds(self.select.kind.clone())),
+            judge.timeout.map(Setting::Timeout),
+            judge.time_limit.map(Setting::TimeLimit),
+            judge.memory.map(Setting::Memory),
+            judge.evaluations.map(Setting::Evaluations),
+            judge.rebuilds.map(Setting::Rebuilds),
         ];
-        limits.into_iter().flatten().try_for_each(|setting| settings.set(setting))?;
-        // The harness reads the same settings, and must not take SQL for a kind that it knows.
-        let wants_sql = self.select.sql || settings.sql && self.select.kind.is_empty();
+        for limit in limits.into_iter().flatten() {
+            settings.set(limit)?;
+        }
+        if !self.select.kind.is_empty() {
+            settings.set(Setting::Kinds(self.select.kind.clone()))?;
+        }
+        // Only the command turns the `sql` setting into a kind. The harness reads the same
+        // settings, and cannot mutate SQL.
+        let wants_sql = self.select.sql || (settings.sql && self.select.kind.is_empty());
         if wants_sql && !settings.kinds.contains(&Kind::Sql) {
             settings.kinds.push(Kind::Sql);
         }
-        settings.matrix |= matrix;
-        settings.overlap |= overlap;
-        settings.fail_fast |= fail_fast;
-        settings.fresh |= fresh;
-        settings.skip_tests.extend_from_slice(skip);
+        settings.matrix |= judge.matrix;
+        settings.overlap |= judge.overlap;
+        settings.fail_fast |= judge.fail_fast;
+        settings.fresh |= judge.fresh;
+        settings.skip_tests.extend_from_slice(&judge.skip);
         settings.exclude_files.extend_from_slice(&self.select.exclude_file);
         settings.exclude_functions.extend_from_slice(&self.select.exclude_function);
-        self.select.operators.apply(settings);
-        self.cargo.apply(settings)?;
-        self.report.apply(settings)
+        self.select.operators.override_settings(settings);
+        self.cargo.override_settings(settings)?;
+        self.report.override_settings(settings)
+    }
+}
+
+impl SelectArgs {
+    /// The flags that leave mutants out, apart from `--shard`, as a user would type them. `None` if
+    /// there are none.
+    pub(crate) fn narrowing_flags(&self) -> Option<String> {
+        let operators: Vec<_> = self.operators.operator.iter().map(ToString::to_string).collect();
+        let kinds: Vec<_> = self.kind.iter().map(ToString::to_string).collect();
+        let flags = [
+            ("file", &self.file[..]),
+            ("exclude-file", &self.exclude_file),
+            ("function", &self.function),
+            ("exclude-function", &self.exclude_function),
+            ("operator", &operators),
+            ("kind", &kinds),
+            ("mutant", &self.mutant),
+            ("since", self.since.as_slice()),
+        ];
+        let mut given = Vec::new();
+        for (flag, values) in flags {
+            given.extend(values.iter().map(|value| format!("--{flag} {value}")));
+        }
+        if given.is_empty() { None } else { Some(given.join(" ")) }
     }
 }
 
 impl OperatorArgs {
-    pub(crate) fn apply(&self, settings: &mut Settings) {
+    pub(crate) fn override_settings(&self, settings: &mut Settings) {
         if !self.operator.is_empty() {
             settings.operators.clone_from(&self.operator);
         }
@@ -289,9 +308,12 @@ impl OperatorArgs {
 }
 
 impl ReportArgs {
-    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
+    pub(crate) fn override_settings(&self, settings: &mut Settings) -> Result<(), Invalid> {
         settings.policy.deny_survivors |= self.deny_survivors;
-        self.min_score.map_or(Ok(()), |percent| settings.set(Setting::MinScore(percent)))
+        if let Some(percent) = self.min_score {
+            settings.set(Setting::MinScore(percent))?;
+        }
+        Ok(())
     }
 }
 

@@ -6,8 +6,9 @@ use formt_pipeline::Format;
 use formt_report::formats::Palette;
 use formt_report::{Exit, Objection, Outcome, Policy, words};
 
-use crate::exit::{self, Result};
+use crate::error::Result;
 use crate::project::Project;
+use crate::stderr;
 
 /// Prints the report, saves its map, and gives the exit code. The report's files are in `root`.
 pub(super) fn conclude(
@@ -19,32 +20,47 @@ pub(super) fn conclude(
 ) -> Result<Exit> {
     let report = &outcome.report;
     let palette = Palette::detect(&std::io::stderr());
-    outcome.failures.iter().for_each(|failure| exit::say(&palette.failure(failure)));
-    format.print(report, root)?;
-    if !matches!(format, Format::Text | Format::Full) {
-        report.warnings.iter().for_each(|one| exit::tell("warning", words::warning(one)));
-        exit::tell("formt", words::summary(&report.summary));
+    for failure in &outcome.failures {
+        stderr::print_line(&palette.failure(failure));
     }
-    match formt_pipeline::save_map(report, &project.map_or_else(output, Project::output)) {
-        Ok(path) => exit::tell("map", path.display()),
-        Err(error) => exit::tell("warning", error),
+    format.print(report, root)?;
+    // The text formats have the warnings and the summary in them.
+    if !matches!(format, Format::Text | Format::Full) {
+        for warning in &report.warnings {
+            stderr::print_labelled("warning", words::warning(warning));
+        }
+        stderr::print_labelled("formt", words::summary(&report.summary));
+    }
+    let output_folder = match project {
+        Some(project) => project.output_folder(),
+        None => output_folder_without_project(),
+    };
+    match formt_pipeline::save_map(report, &output_folder) {
+        Ok(path) => stderr::print_labelled("map", path.display()),
+        Err(error) => stderr::print_labelled("warning", error),
     }
     let objections = formt_report::gate(report, policy);
-    // The findings and the failures have spoken for themselves.
-    let is_news = |one: &&Objection| {
-        !matches!(
-            one,
-            Objection::Unaccepted { .. } | Objection::Unreliable(_) | Objection::Stopped(Some(_))
-        )
-    };
-    let mut lines: Vec<_> = objections.iter().filter(is_news).map(ToString::to_string).collect();
+    let unreported = objections.iter().filter(|objection| !is_already_shown(objection));
+    let mut lines: Vec<_> = unreported.map(ToString::to_string).collect();
     lines.dedup();
-    lines.iter().for_each(|line| exit::tell("error", line));
+    for line in lines {
+        stderr::print_labelled("error", line);
+    }
     Ok(Exit::of(&objections))
 }
 
-/// `target/formt`, outside of any project.
-fn output() -> PathBuf {
-    let here = || std::env::current_dir().unwrap_or_default().join("target");
-    std::env::var_os("CARGO_TARGET_DIR").map_or_else(here, PathBuf::from).join("formt")
+/// Whether the findings or failures that were printed have said the same.
+fn is_already_shown(objection: &Objection) -> bool {
+    matches!(
+        objection,
+        Objection::Unaccepted { .. } | Objection::Unreliable(_) | Objection::Stopped(Some(_))
+    )
+}
+
+fn output_folder_without_project() -> PathBuf {
+    let target = match std::env::var_os("CARGO_TARGET_DIR") {
+        Some(folder) => PathBuf::from(folder),
+        None => std::env::current_dir().unwrap_or_default().join("target"),
+    };
+    target.join("formt")
 }

@@ -14,21 +14,22 @@ use formt_report::words::{self, count, printable};
 use formt_report::{Assignment, Condition, Exit, Report, Verdict};
 
 use crate::cli::ExplainArgs;
-use crate::exit::{Fault, Result};
+use crate::error::{CommandError, Result};
 
+/// The name of the one spec that the condition is put into.
 const NAME: &str = "condition";
 
+/// Reads the condition in the notation of logic files, or else as SQL or Rust, and describes it.
 pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
     let mut settings = Settings { kinds: Kind::ALL.into(), ..Settings::default() };
-    args.operators.apply(&mut settings);
+    args.operators.override_settings(&mut settings);
     let mut names = Names::default();
     let parse = if args.form { notation::parse_form } else { notation::parse_logic };
     let (spec, mut report) = match parse(&args.condition, &mut names) {
         Ok(form) => {
-            let (name, text) = (NAME.to_owned(), args.condition.clone());
             let spec = LogicSpec {
-                name,
-                text,
+                name: NAME.to_owned(),
+                text: args.condition.clone(),
                 names,
                 form,
                 simplify: args.simplify,
@@ -37,12 +38,11 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
             let report = spec.judge(&settings.operators).report;
             (Some(spec), report)
         }
-        Err(error) => (
-            None,
-            as_sql(args, &settings)
-                .or_else(|| as_rust(args, &error, &settings))
-                .ok_or_else(|| syntax_error(&args.condition, &error))?,
-        ),
+        Err(error) => {
+            let site = lift_as_sql(args).or_else(|| lift_as_rust(args, &error));
+            let site = site.ok_or_else(|| syntax_error(&args.condition, &error))?;
+            (None, report_without_cases(args, site, &settings))
+        }
     };
     report.title.clone_from(&args.condition);
     let condition = report
@@ -51,7 +51,9 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
         .map(|(_, condition)| condition)
         .filter(|condition| !condition.mutants.is_empty());
     let condition = condition.ok_or_else(|| {
-        Fault::usage("these operators make no mutant of this condition; leave out `--operator`")
+        CommandError::usage(
+            "these operators make no mutant of this condition; leave out `--operator`",
+        )
     })?;
     match (args.format, &spec) {
         (Format::Text, Some(spec)) if args.toml => {
@@ -64,30 +66,34 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
 }
 
 /// A condition such as `age >= 18 && !banned` is not in the notation, but it is Rust.
-fn as_rust(args: &ExplainArgs, error: &SyntaxError, settings: &Settings) -> Option<Report> {
-    // syn sets no limit on nesting, and a logic file could not hold the cases.
-    let is_candidate = !args.form && !args.toml && args.condition.len() < 2000;
-    if !is_candidate
-        || !args.condition[error.offset..]
-            .starts_with(['<', '>', '=', '!', ')', '.', '[', '+', '-', '*', '/', '%'])
-    {
+fn lift_as_rust(args: &ExplainArgs, error: &SyntaxError) -> Option<Site> {
+    // syn sets no limit on nesting, so a long text could overflow the stack.
+    let is_too_long = args.condition.len() >= 2000;
+    let failed_at_rust_operator = args.condition[error.offset..]
+        .starts_with(['<', '>', '=', '!', ')', '.', '[', '+', '-', '*', '/', '%']);
+    if needs_notation(args) || is_too_long || !failed_at_rust_operator {
         return None;
     }
-    let site = formt_lift::file::lift_condition(&args.condition)
-        .ok()?
-        .filter(|site| matches!(site.body, Body::Lifted(_)))?;
-    Some(unjudged(args, site, settings))
+    let site = formt_lift::file::lift_condition(&args.condition).ok()?;
+    site.filter(|site| matches!(site.body, Body::Lifted(_)))
 }
 
 /// The first predicate of a statement, or of a clause that starts with its keyword.
-fn as_sql(args: &ExplainArgs, settings: &Settings) -> Option<Report> {
-    let text = Some(&args.condition).filter(|_| !args.form && !args.toml)?;
+fn lift_as_sql(args: &ExplainArgs) -> Option<Site> {
+    if needs_notation(args) {
+        return None;
+    }
     let treatment = Treatment { is_on: true, omission: None };
-    let mut sites = sql::lift_file(NAME, text, treatment, &HashSet::new()).sites.into_iter();
-    Some(unjudged(args, sites.find(|site| matches!(site.body, Body::Lifted(_)))?, settings))
+    let sites = sql::lift_file(NAME, &args.condition, treatment, &HashSet::new()).sites;
+    sites.into_iter().find(|site| matches!(site.body, Body::Lifted(_)))
 }
 
-fn unjudged(args: &ExplainArgs, site: Site, settings: &Settings) -> Report {
+/// `--form` asks for brackets, and `--toml` for a logic file, which cannot hold Rust or SQL.
+fn needs_notation(args: &ExplainArgs) -> bool {
+    args.form || args.toml
+}
+
+fn report_without_cases(args: &ExplainArgs, site: Site, settings: &Settings) -> Report {
     let source = Source {
         name: NAME.to_owned(),
         text: args.condition.as_str().into(),
@@ -99,8 +105,8 @@ fn unjudged(args: &ExplainArgs, site: Site, settings: &Settings) -> Report {
     plan.without_cases()
 }
 
-fn syntax_error(text: &str, error: &SyntaxError) -> Fault {
-    Fault::usage(format!("column {}: {error}", text[..error.offset].chars().count() + 1))
+fn syntax_error(text: &str, error: &SyntaxError) -> CommandError {
+    CommandError::usage(format!("column {}: {error}", text[..error.offset].chars().count() + 1))
 }
 
 fn write_text(
@@ -113,10 +119,11 @@ fn write_text(
         None => writeln!(out, "form: {}", printable(&condition.form))?,
     }
     let formula = Formula::of(&condition.tree);
-    let name = |place: usize| condition.operands[place].as_str();
-    writeln!(out, "as logic: {}", printable(&formula.write(Dialect::Logic, &name)))?;
+    let as_logic = formula.write(Dialect::Logic, &|index| condition.operands[index].as_str());
+    writeln!(out, "as logic: {}", printable(&as_logic))?;
     if condition.kind != Kind::Sql {
-        writeln!(out, "as Rust: {}", printable(&formula.write(Dialect::Rust, &name)))?;
+        let as_rust = formula.write(Dialect::Rust, &|index| condition.operands[index].as_str());
+        writeln!(out, "as Rust: {}", printable(&as_rust))?;
     }
 
     writeln!(
@@ -143,31 +150,33 @@ fn write_text(
     )?;
     for (suggestion, values) in condition.suggestions.iter().zip(&condition.suggested_cases) {
         let when = if suggestion.when.is_empty() { "any input" } else { &suggestion.when };
-        let expected =
-            spec.map(|spec| format!(": expect {}", expected(spec, values))).unwrap_or_default();
+        let expected = spec
+            .map(|spec| format!(": expect {}", expected_value(spec, values)))
+            .unwrap_or_default();
         writeln!(out, "  {}{expected}", printable(when))?;
     }
     Ok(())
 }
 
 fn write_simplification(spec: &LogicSpec, out: &mut dyn Write) -> io::Result<()> {
-    let steps = |level: Simplify, form: Form| {
-        let mut lines = String::new();
-        let form = level.run(form, |law, form| {
-            let (name, equation) = law.describe();
-            lines += &format!(
-                "  = {}    by {name}: {equation}\n",
-                printable(&form.display(&spec.names).to_string())
-            );
-        });
-        (form, lines)
-    };
-    let (simplified, taken) = steps(spec.simplify, spec.form.clone());
-    write!(out, "form: {}\n{taken}", printable(&spec.form.display(&spec.names).to_string()))?;
-    match steps(Simplify::Full, simplified).1 {
-        further if further.is_empty() => Ok(()),
-        further => write!(out, "`--simplify full` would go on:\n{further}"),
+    let (simplified, steps) = simplify_with_steps(spec, spec.simplify, spec.form.clone());
+    write!(out, "form: {}\n{steps}", printable(&spec.form.display(&spec.names).to_string()))?;
+    let (_, further_steps) = simplify_with_steps(spec, Simplify::Full, simplified);
+    if !further_steps.is_empty() {
+        write!(out, "`--simplify full` would go on:\n{further_steps}")?;
     }
+    Ok(())
+}
+
+/// Simplifies `form`. The text has a line for each law that was applied.
+fn simplify_with_steps(spec: &LogicSpec, level: Simplify, form: Form) -> (Form, String) {
+    let mut steps = String::new();
+    let simplified = level.run(form, |law, form| {
+        let (name, equation) = law.describe();
+        let form = form.display(&spec.names).to_string();
+        steps += &format!("  = {}    by {name}: {equation}\n", printable(&form));
+    });
+    (simplified, steps)
 }
 
 fn write_toml(
@@ -176,20 +185,11 @@ fn write_toml(
     condition: &Condition,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    // A JSON string is a TOML string too, once the one control character that JSON allows is escaped.
-    let string = |text: &str| serde_json::json!(text).to_string().replace('\x7f', "\\u007f");
-    let key = |name: &str| {
-        if name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
-            name.to_owned()
-        } else {
-            string(name)
-        }
-    };
     writeln!(
         out,
         "[[spec]]\nname = \"{NAME}\"\n{} = {}",
         if args.form { "form" } else { "logic" },
-        string(&spec.text)
+        toml_string(&spec.text)
     )?;
     match spec.simplify {
         Simplify::None => writeln!(out, "simplify = \"none\"")?,
@@ -199,19 +199,29 @@ fn write_toml(
     writeln!(out, "cases = [")?;
     for values in &condition.suggested_cases {
         let given: Vec<_> =
-            values.iter().map(|(name, value)| format!("{} = {value}", key(name))).collect();
+            values.iter().map(|(name, value)| format!("{} = {value}", toml_key(name))).collect();
         writeln!(
             out,
             "  {{ given = {{ {} }}, expect = {} }},",
             given.join(", "),
-            expected(spec, values)
+            expected_value(spec, values)
         )?;
     }
     writeln!(out, "]")
 }
 
-/// A variable that simplifying has removed has no value, and needs none.
-fn expected(spec: &LogicSpec, values: &Assignment) -> bool {
+fn toml_key(name: &str) -> String {
+    let is_bare = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_bare { name.to_owned() } else { toml_string(name) }
+}
+
+/// A JSON string is a TOML string too, once the one control character that JSON allows is escaped.
+fn toml_string(text: &str) -> String {
+    serde_json::json!(text).to_string().replace('\x7f', "\\u007f")
+}
+
+/// The condition's value for `values`. A variable that simplifying has removed has no value, and needs none.
+fn expected_value(spec: &LogicSpec, values: &Assignment) -> bool {
     spec.form.evaluate(&mut |variable| {
         values.iter().any(|(name, value)| value && name == spec.names[variable])
     })

@@ -14,89 +14,95 @@ use formt_report::{AcceptedFindings, Exit, Outcome, Report, Scope};
 
 use super::conclude::conclude;
 use crate::cli::LogicArgs;
-use crate::exit::{self, Fault, Result};
+use crate::error::{CommandError, Result};
 use crate::project::Project;
 use crate::snapshots;
+use crate::stderr;
 
-/// What can be judged on its own.
-enum Subject {
+/// One spec of a logic file, or one circuit with its vectors. Each is judged on its own.
+enum LogicInput {
     Spec(LogicSpec),
     Circuit(Circuit, Vectors),
 }
 
+/// Judges the logic files and netlists that `args` name.
 pub(super) fn check(args: &LogicArgs) -> Result<Exit> {
     let mut settings = Settings::default();
     settings.read_environment()?;
-    args.operators.apply(&mut settings);
-    args.report.apply(&mut settings)?;
-    let destination = destination(args)?;
-    let subjects = load(args)?;
+    args.operators.override_settings(&mut settings);
+    args.report.override_settings(&mut settings)?;
+    let destination = vectors_destination(args)?;
+    let inputs = load_inputs(args)?;
 
-    let judge = |subject: &Subject| match subject {
-        Subject::Spec(spec) => (spec.judge(&settings.operators), Vec::new()),
-        Subject::Circuit(circuit, vectors) => {
-            let Judgement { outcome, missing } = circuit.judge(vectors, &settings.operators);
-            (outcome, missing)
+    let judgements = in_parallel(&inputs, settings.job_count(), |input| match input {
+        LogicInput::Spec(spec) => {
+            Judgement { outcome: spec.judge(&settings.operators), missing: Vec::new() }
         }
-    };
-    let (mut outcome, mut missing) = (Outcome::default(), Vec::new());
-    for (own, vectors) in in_parallel(&subjects, settings.job_count(), judge) {
-        outcome.append(own);
-        missing.extend(vectors);
+        LogicInput::Circuit(circuit, vectors) => circuit.judge(vectors, &settings.operators),
+    });
+    let mut outcome = Outcome::default();
+    let mut missing = Vec::new();
+    for judgement in judgements {
+        outcome.append(judgement.outcome);
+        missing.extend(judgement.missing);
     }
-    outcome.report.title = Vec::from_iter(args.files.iter().map(|it| with_slashes(it))).join(", ");
+    let file_names: Vec<_> = args.files.iter().map(|path| with_slashes(path)).collect();
+    outcome.report.title = file_names.join(", ");
     if outcome.report.summary.mutants == 0 {
-        return Err(Fault::usage(
+        return Err(CommandError::usage(
             "these operators make no mutant of these specs; leave out `--operator`",
         ));
     }
-    let project = Project::here();
+    let project = Project::around_current_folder();
     if let Some(project) = &project {
-        accept(project, &mut outcome.report)?;
+        apply_harness_snapshots(project, &mut outcome.report)?;
     }
     let format = args.report.format;
     let code = conclude(&outcome, settings.policy, format, Path::new(""), project.as_ref())?;
-    if let [Subject::Circuit(circuit, _)] = &subjects[..] {
-        offer(circuit, &missing, &outcome, destination)?;
+    if let [LogicInput::Circuit(circuit, _)] = &inputs[..] {
+        write_missing_vectors(circuit, &missing, &outcome, destination)?;
     }
     Ok(code)
 }
 
-fn load(args: &LogicArgs) -> Result<Vec<Subject>> {
+fn load_inputs(args: &LogicArgs) -> Result<Vec<LogicInput>> {
     let is_one_netlist = matches!(&args.files[..], [only] if Netlist::of(only).is_some());
     if !is_one_netlist && (!args.cases.is_empty() || args.write_cases.is_some()) {
-        return Err(Fault::usage(
+        return Err(CommandError::usage(
             "`--cases` and `--write-cases` are for one netlist, whose name ends in `.bench`, \
              `.blif` or `.v`; pass it alone, and repeat `--cases` for each file of vectors",
         ));
     }
-    let mut subjects = Vec::new();
+    let mut inputs = Vec::new();
     for path in &args.files {
         let name = with_slashes(path);
         let Some(format) = Netlist::of(path) else {
-            subjects.extend(logic_file(path, &name)?.into_iter().map(Subject::Spec));
+            inputs.extend(load_logic_file(path, &name)?.into_iter().map(LogicInput::Spec));
             continue;
         };
-        let (circuit, mut vectors) = (Circuit::load(format, path, &name)?, Vectors::default());
+        let circuit = Circuit::load(format, path, &name)?;
+        let mut vectors = Vectors::default();
         for path in &args.cases {
             vectors.append(Vectors::load(&circuit, path, &with_slashes(path))?);
         }
-        if let Some(path) = args.cases.first().filter(|_| vectors.is_empty()) {
-            return Err(Fault::usage(format!(
+        if vectors.is_empty()
+            && let Some(path) = args.cases.first()
+        {
+            return Err(CommandError::usage(format!(
                 "{} has no vector; add some, or leave out `--cases` and pass `--write-cases`",
                 path.display()
             )));
         }
-        subjects.push(Subject::Circuit(circuit, vectors));
+        inputs.push(LogicInput::Circuit(circuit, vectors));
     }
-    Ok(subjects)
+    Ok(inputs)
 }
 
 /// A logic file may have any name, so one that is not TOML may have been meant as something else.
-fn logic_file(path: &Path, name: &str) -> Result<Vec<LogicSpec>> {
+fn load_logic_file(path: &Path, name: &str) -> Result<Vec<LogicSpec>> {
     formt_logic::load(path, name).map_err(|error| match error {
-        Error::Input { .. } if path.extension().is_none_or(|ending| ending != "toml") => {
-            Fault::usage(format!(
+        Error::Input { .. } if path.extension().is_none_or(|extension| extension != "toml") => {
+            CommandError::usage(format!(
                 "{error}\nit was read as a logic file; a netlist's name ends in `.bench`, `.blif` \
                  or `.v`, and vectors follow `--cases`"
             ))
@@ -106,11 +112,11 @@ fn logic_file(path: &Path, name: &str) -> Result<Vec<LogicSpec>> {
 }
 
 /// Where `--write-cases` writes, and how.
-fn destination(args: &LogicArgs) -> Result<Option<(&Path, Layout)>> {
+fn vectors_destination(args: &LogicArgs) -> Result<Option<(&Path, Layout)>> {
     let Some(path) = &args.write_cases else { return Ok(None) };
     let real = path.canonicalize().ok();
     if real.is_some() && args.cases.iter().any(|given| given.canonicalize().ok() == real) {
-        return Err(Fault::usage(format!(
+        return Err(CommandError::usage(format!(
             "`--write-cases` writes only the missing vectors, so those in {} would be lost; name \
              another file, and from then on pass `--cases` for each",
             path.display()
@@ -120,7 +126,7 @@ fn destination(args: &LogicArgs) -> Result<Option<(&Path, Layout)>> {
 }
 
 /// Writes the `missing` vectors of `circuit`, or says how to.
-fn offer(
+fn write_missing_vectors(
     circuit: &Circuit,
     missing: &[Vector],
     outcome: &Outcome,
@@ -131,31 +137,40 @@ fn offer(
     match destination {
         // Vectors from a circuit that may be wrong would expect its mistakes.
         Some((path, _)) if !outcome.failures.is_empty() => {
-            exit::tell("error", format!("{} is not written while a vector fails", path.display()));
+            stderr::print_labelled(
+                "error",
+                format!("{} is not written while a vector fails", path.display()),
+            );
         }
         Some((path, layout)) => {
             formt_files::write(path, layout.write(circuit, missing))?;
-            exit::tell("cases", format!("{} has {vectors}, to kill {gaps}", path.display()));
+            stderr::print_labelled(
+                "cases",
+                format!("{} has {vectors}, to kill {gaps}", path.display()),
+            );
         }
         None if missing.is_empty() || !outcome.failures.is_empty() => {}
-        None => {
-            exit::tell("cases", format!("`--write-cases FILE` writes {vectors} to kill {gaps}"))
-        }
+        None => stderr::print_labelled(
+            "cases",
+            format!("`--write-cases FILE` writes {vectors} to kill {gaps}"),
+        ),
     }
     Ok(())
 }
 
 /// Notes in `report` what the harness has accepted of the same specs.
-fn accept(project: &Project, report: &mut Report) -> Result<()> {
-    let mut ledger = AcceptedFindings::default();
-    for (path, stored) in snapshots::of_harness(project)? {
+fn apply_harness_snapshots(project: &Project, report: &mut Report) -> Result<()> {
+    let mut accepted = AcceptedFindings::default();
+    for (path, stored) in snapshots::harness_snapshots(project)? {
         // The harness names a snapshot after the logic file and the spec.
-        let own = report.specs.iter().find(|spec| {
+        let matching_spec = report.specs.iter().find(|spec| {
             let file = Path::new(&spec.file).file_stem().unwrap_or_default().display();
             path.to_string_lossy().ends_with(&file_stem(&format!("::{file}::{}.snap", spec.name)))
         });
-        own.inspect(|spec| ledger.add(stored.about(&spec.file), Scope::Functions));
+        if let Some(spec) = matching_spec {
+            accepted.add(stored.about(&spec.file), Scope::Functions);
+        }
     }
-    ledger.apply(report, &Sources::default());
+    accepted.apply(report, &Sources::default());
     Ok(())
 }

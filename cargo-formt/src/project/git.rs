@@ -1,4 +1,4 @@
-//! What git knows of the project's past.
+//! Asks git which files have changed since a revision, for `--since`.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -7,126 +7,140 @@ use std::process::Command;
 use formt_files::Error;
 use formt_files::paths::normalise;
 
-use crate::exit::{Fault, Result};
+use crate::error::{CommandError, Result};
 
-const FETCH: &str = "in CI, check out with `fetch-depth: 0`, or run `git fetch --unshallow`";
+const HOW_TO_FETCH: &str = "in CI, check out with `fetch-depth: 0`, or run `git fetch --unshallow`";
 
-/// The project as it was where the work on a revision and on this checkout parted.
+/// The project as it was at the last commit that a revision and this checkout have in common.
 #[derive(Default)]
-pub(crate) struct Base {
-    /// The files that are as they were.
+pub(crate) struct MergeBase {
     unchanged: HashSet<PathBuf>,
-    /// The files that were there and have changed, by their paths now. One that is gone keeps its own.
-    changed: HashMap<PathBuf, Blob>,
+    /// The files of that commit that have changed, by their current paths. A deleted file is listed
+    /// by its old path.
+    changed: HashMap<PathBuf, CommittedFile>,
 }
 
-/// A file in a commit.
-struct Blob {
+struct CommittedFile {
     repository: PathBuf,
-    /// What `git show` takes.
-    name: String,
+    /// `COMMIT:PATH`, as `git show` takes it.
+    object: String,
 }
 
-impl Base {
-    pub(crate) fn find(root: &Path, revision: &str) -> Result<Self> {
-        let commit = git(
-            root,
-            &["rev-parse", "--verify", "--end-of-options", &format!("{revision}^{{commit}}")],
-        )?
-        .map_err(|output| {
-            Fault::usage(format!("git does not know the revision `{revision}`; {FETCH}"))
-                .after(output)
-        })?;
-        let commit = match git(root, &["merge-base", commit.trim(), "HEAD"])? {
-            Ok(parted) => parted,
-            Err(_)
-                if required(root, &["rev-parse", "--is-shallow-repository"])?.trim() == "true" =>
-            {
-                return Err(Fault::usage(format!(
-                    "this shallow clone lacks the merge base of `{revision}` and HEAD; {FETCH}"
-                )));
-            }
-            // Two histories with nothing in common.
-            Err(_) => commit,
-        };
-        let top = normalise(&root.join(required(root, &["rev-parse", "--show-cdup"])?.trim()));
-        let mut base = Self::default();
-        base.add(&top, commit.trim()).map(|()| base)
-    }
+/// How a call of git ended.
+enum GitResult {
+    Success { stdout: String },
+    Failure { stderr: String },
+}
 
-    /// Adds the repository in the folder `top`, and its submodules.
-    fn add(&mut self, top: &Path, commit: &str) -> Result<()> {
-        let listing = git(top, &["ls-tree", "-r", "-z", commit])?.map_err(|output| {
-            let top = top.display();
-            Fault::usage(format!(
-                "the submodule {top} lacks the commit that the base has; there too, {FETCH}"
-            ))
-            .after(output)
-        })?;
-        let mut submodules = HashSet::new();
-        for (facts, name) in listing.split('\0').filter_map(|line| line.split_once('\t')) {
-            let path = top.join(name);
-            match facts.split_once(" commit ") {
-                Some((_, own)) if path.join(".git").exists() => {
-                    self.add(&path, own)?;
-                    submodules.insert(name);
+impl MergeBase {
+    /// Finds the merge base of `revision` and `HEAD`, in the repository around `root`.
+    pub(crate) fn find(root: &Path, revision: &str) -> Result<Self> {
+        let as_commit = format!("{revision}^{{commit}}");
+        let commit = git(root, &["rev-parse", "--verify", "--end-of-options", &as_commit])?
+            .stdout_or(&format!("git does not know the revision `{revision}`; {HOW_TO_FETCH}"))?;
+        let commit = match git(root, &["merge-base", commit.trim(), "HEAD"])? {
+            GitResult::Success { stdout } => stdout,
+            GitResult::Failure { .. } => {
+                if git_stdout(root, &["rev-parse", "--is-shallow-repository"])?.trim() == "true" {
+                    return Err(CommandError::usage(format!(
+                        "this shallow clone lacks the merge base of `{revision}` and HEAD; {HOW_TO_FETCH}"
+                    )));
                 }
-                _ => _ = self.unchanged.insert(path),
+                // The histories have nothing in common, so the revision itself is the base.
+                commit
             }
-        }
-        let changes = required(
-            top,
-            &["diff", "--name-status", "-z", "--find-renames", "--no-relative", commit, "--"],
-        )?;
-        let mut fields = changes.split('\0');
-        while let (Some(status), Some(old)) = (fields.next(), fields.next()) {
-            let new = if status.starts_with(['R', 'C']) {
-                fields.next().unwrap_or_default()
-            } else {
-                old
-            };
-            if status != "A" && !submodules.contains(old) {
-                self.unchanged.remove(&top.join(old));
-                self.changed.insert(
-                    top.join(new),
-                    Blob { repository: top.to_owned(), name: format!("{commit}:{old}") },
-                );
-            }
-        }
-        Ok(())
+        };
+        let way_up = git_stdout(root, &["rev-parse", "--show-cdup"])?;
+        let mut base = Self::default();
+        base.add_repository(&normalise(&root.join(way_up.trim())), commit.trim())?;
+        Ok(base)
     }
 
     pub(crate) fn is_unchanged(&self, file: &Path) -> bool {
         self.unchanged.contains(file)
     }
 
-    /// The files that were there, and have changed or are gone.
-    pub(crate) fn changed(&self) -> impl Iterator<Item = &PathBuf> {
+    /// The files of the base that have changed or are gone.
+    pub(crate) fn changed_files(&self) -> impl Iterator<Item = &PathBuf> {
         self.changed.keys()
     }
 
-    /// The text that a file that is not unchanged had. It is empty if the file is new.
-    pub(crate) fn text(&self, file: &Path) -> Result<String> {
-        let Some(Blob { repository, name }) = self.changed.get(file) else {
-            return Ok(String::new());
-        };
-        required(repository, &["show", name])
+    /// The text that a changed file had in the base. For a new file it is empty.
+    pub(crate) fn old_text(&self, file: &Path) -> Result<String> {
+        match self.changed.get(file) {
+            Some(CommittedFile { repository, object }) => git_stdout(repository, &["show", object]),
+            None => Ok(String::new()),
+        }
+    }
+
+    /// Compares the folder `repository` with `commit`, and does the same for its submodules.
+    fn add_repository(&mut self, repository: &Path, commit: &str) -> Result<()> {
+        let listing = git(repository, &["ls-tree", "-r", "-z", commit])?.stdout_or(&format!(
+            "the submodule {} lacks the commit that the base has; there too, {HOW_TO_FETCH}",
+            repository.display()
+        ))?;
+        let mut submodules = HashSet::new();
+        for (object, name) in listing.split('\0').filter_map(|line| line.split_once('\t')) {
+            let path = repository.join(name);
+            match object.split_once(" commit ") {
+                Some((_, submodule_commit)) if path.join(".git").exists() => {
+                    self.add_repository(&path, submodule_commit)?;
+                    submodules.insert(name);
+                }
+                _ => {
+                    self.unchanged.insert(path);
+                }
+            }
+        }
+        let changes = git_stdout(
+            repository,
+            &["diff", "--name-status", "-z", "--find-renames", "--no-relative", commit, "--"],
+        )?;
+        let mut fields = changes.split('\0');
+        while let (Some(status), Some(old_name)) = (fields.next(), fields.next()) {
+            let is_renamed_or_copied = status.starts_with(['R', 'C']);
+            let new_name =
+                if is_renamed_or_copied { fields.next().unwrap_or_default() } else { old_name };
+            let is_added = status == "A";
+            if !is_added && !submodules.contains(old_name) {
+                self.unchanged.remove(&repository.join(old_name));
+                let committed = CommittedFile {
+                    repository: repository.to_owned(),
+                    object: format!("{commit}:{old_name}"),
+                };
+                self.changed.insert(repository.join(new_name), committed);
+            }
+        }
+        Ok(())
     }
 }
 
-fn required(folder: &Path, arguments: &[&str]) -> Result<String> {
-    git(folder, arguments)?.map_err(|output| Fault::usage("git failed").after(output))
+impl GitResult {
+    /// What git wrote, or else an error with `message`.
+    fn stdout_or(self, message: &str) -> Result<String> {
+        match self {
+            Self::Success { stdout } => Ok(stdout),
+            Self::Failure { stderr } => Err(CommandError::usage(message).with_tool_output(stderr)),
+        }
+    }
 }
 
-/// git's stdout, or its stderr if it fails.
-fn git(folder: &Path, arguments: &[&str]) -> Result<std::result::Result<String, String>> {
-    // Otherwise `diff` refreshes the index, which is not ours to write.
-    let mut command = Command::new("git");
-    command
+/// Runs a command of git's that is not expected to fail.
+fn git_stdout(folder: &Path, arguments: &[&str]) -> Result<String> {
+    git(folder, arguments)?.stdout_or("git failed").map_err(CommandError::internal)
+}
+
+fn git(folder: &Path, arguments: &[&str]) -> Result<GitResult> {
+    let output = Command::new("git")
+        // Otherwise `diff` refreshes the user's index, which formt must not write to.
         .args(["--no-optional-locks", "-c", "diff.autoRefreshIndex=false"])
         .args(arguments)
-        .current_dir(folder);
-    let output = command.output().map_err(Error::io("run", "git"))?;
-    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    Ok(if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) })
+        .current_dir(folder)
+        .output()
+        .map_err(Error::io("run", "git"))?;
+    Ok(if output.status.success() {
+        GitResult::Success { stdout: String::from_utf8_lossy(&output.stdout).into_owned() }
+    } else {
+        GitResult::Failure { stderr: String::from_utf8_lossy(&output.stderr).into_owned() }
+    })
 }

@@ -1,9 +1,13 @@
 //! The user's project. Nothing here writes to it.
 
+pub(crate) mod file;
 pub(crate) mod git;
-pub(crate) mod sources;
+mod module_tree;
+mod source_reader;
 pub(crate) mod sql;
 pub(crate) mod stamp;
 mod workspace;
 
-pub(crate) use workspace::{Project, cargo, folder_of};
+pub(crate) use file::ProjectFile;
+pub(crate) use source_reader::{ExtraFile, SourceReader};
+pub(crate) use workspace::{Project, cargo_command, crate_root, is_product, package_folder};

@@ -1,106 +1,171 @@
-//! Joins the SQL in constants and in files of its own to the places that use it.
+//! Joins *stored* SQL, which is in constants and in files of its own, to the places that use it.
+//!
+//! A constant cannot hold a probe, so each use of it gets one instead.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use formt_core::site::Body;
+use formt_core::site::{Body, Key};
 use formt_engine::in_parallel;
-use formt_files::paths;
 use formt_lift::sql::{Catalog, Include, Mentions};
 
-use super::folder_of;
-use super::sources::{File, Reader};
+use super::file::ProjectFile;
+use super::workspace::{Project, package_folder};
 
 const READ_OTHERWISE: &str = "the file is also read in a way that no mutant reaches";
 
-/// Whether `path` ends as the name of a file with SQL does.
-pub(crate) fn is_sql(path: &str) -> bool {
-    path.rsplit_once('.').is_some_and(|(_, ending)| ending.to_ascii_lowercase().ends_with("sql"))
+/// Whether `path` has the extension of a file with SQL, such as `.sql` or `.psql`.
+pub(crate) fn has_sql_extension(path: &str) -> bool {
+    let Some((_, extension)) = path.rsplit_once('.') else { return false };
+    extension.to_ascii_lowercase().ends_with("sql")
 }
 
-impl Reader<'_> {
+/// The last step of reading the sources. Its fields are those of the reader.
+pub(super) struct SqlLinker<'a> {
+    pub project: &'a Project,
+    pub locate: &'a (dyn Fn(&Path) -> PathBuf + Sync),
+    pub unprobed_sites: &'a HashSet<Key>,
+    pub jobs: usize,
+}
+
+/// SQL files by their names.
+type SqlFiles = BTreeMap<String, ProjectFile>;
+
+impl SqlLinker<'_> {
     /// Adds the SQL files that the Rust `files` include, and probes each use of stored SQL.
-    pub(super) fn add_sql(&self, files: &mut Vec<File>) {
-        let included = self.included(files);
-        let all = files.iter().chain(included.values());
-        if all.filter_map(|file| file.probed.as_ref()).any(|probed| !probed.stored.is_empty()) {
-            self.connect(files, included);
-        } else {
-            files.extend(included.into_values());
+    pub(super) fn link(&self, files: &mut Vec<ProjectFile>) {
+        let mut sql_files = self.included_sql_files(files);
+        let all_files = files.iter().chain(sql_files.values());
+        let has_stored_sql =
+            all_files.flat_map(|file| &file.probed).any(|probed| !probed.stored.is_empty());
+        if !has_stored_sql {
+            files.extend(sql_files.into_values());
+            return;
         }
-    }
-
-    /// The files with predicates that the product includes, by name.
-    fn included(&self, files: &[File]) -> BTreeMap<String, File> {
-        let may_include = |file: &&File| {
-            file.probed.is_some()
-                && file.text.contains("include_str")
-                && ["sql\"", "SQL\""].iter().any(|ending| file.text.contains(ending))
-        };
-        let mut included = BTreeMap::new();
-        for file in files.iter().filter(may_include) {
-            for include in Mentions::of(&file.text).includes.iter().filter(|one| !one.is_left_out) {
-                let Some((name, path)) = self.target(file, include) else { continue };
-                if !included.contains_key(&name)
-                    && let Ok(text) = std::fs::read_to_string((self.locate)(&path))
-                {
-                    included.insert(name.clone(), file.sql_file(&name, text, self.untouched));
-                }
-                included.entry(name).and_modify(|sql: &mut File| sql.paths.push(path));
-            }
-        }
-        included.retain(|_, file| !file.sites().is_empty());
-        included
-    }
-
-    /// The name and the path of the SQL file that `include` reads, if it reads one.
-    fn target(&self, file: &File, include: &Include) -> Option<(String, PathBuf)> {
-        let folder = match include.is_from_package {
-            true => folder_of(self.project.member(&file.package)?),
-            false => file.paths.first()?.parent()?,
-        };
-        let path = Some(folder.join(&include.path)).filter(|_| is_sql(&include.path))?;
-        Some((paths::with_slashes(&paths::name_in(&self.project.root, &path)), path))
-    }
-
-    fn connect(&self, files: &mut Vec<File>, mut included: BTreeMap<String, File>) {
         let mentions = in_parallel(files, self.jobs, |file| Mentions::of(&file.text));
-        let (mut catalog, mut absolute) = (Catalog::default(), HashSet::new());
-        for (file, mentions) in files.iter().zip(&mentions) {
-            let name = |include: &Include| Some(self.target(file, include)?.0);
-            let read =
-                |include: &Include| included.get(&name(include)?)?.probed.as_ref()?.stored.first();
-            let stored = file.probed.as_ref().map_or(&[][..], |probed| &probed.stored);
-            catalog.add(&file.name, mentions, stored, read);
-            absolute.extend(
-                mentions.includes.iter().filter(|one| one.is_from_package).filter_map(name),
-            );
-        }
-        let is_user = |&index: &usize| catalog.survey(&files[index].name, &mentions[index]);
-        let users = Vec::from_iter((0..files.len()).filter(is_user));
-        let catalog = Arc::new(catalog);
-        users.iter().for_each(|&index| files[index].catalog = Arc::clone(&catalog));
-        let lift = |&index: &usize| files[index].lift(&files[index].text, self.untouched);
-        for (probed, index) in in_parallel(&users, self.jobs, lift).into_iter().zip(users) {
-            let file = &mut files[index];
-            *(if file.probed.is_some() { &mut file.probed } else { &mut file.wired }) =
-                Some(probed);
-        }
-
-        for (name, file) in &mut included {
-            let is_named = mentions.iter().any(|one| one.may_name(name));
-            let sites = file.probed.iter_mut().flat_map(|probed| &mut probed.sites);
-            // A rebuild puts its mutant into the mirror, which an absolute path does not lead to.
-            for site in sites.filter(|site| matches!(site.body, Body::Lifted(_))) {
-                if is_named || absolute.contains(name) && !catalog.covers(site.key) {
-                    site.body = Body::Skipped(READ_OTHERWISE.to_owned());
-                }
-            }
-        }
-        files.extend(included.into_values());
+        let catalog = self.probe_uses(files, &mentions, &sql_files);
+        self.skip_unreachable_sites(&mut sql_files, files, &mentions, &catalog);
+        files.extend(sql_files.into_values());
+        // A site whose uses all have probes needs no rebuild.
         for probed in files.iter_mut().filter_map(|file| file.probed.as_mut()) {
             probed.evaluable.retain(|&site| !catalog.covers(site));
         }
     }
+
+    /// The SQL files with predicates that the product includes.
+    fn included_sql_files(&self, files: &[ProjectFile]) -> SqlFiles {
+        let mut sql_files = SqlFiles::new();
+        for file in files.iter().filter(|file| may_include_sql(file)) {
+            let mentions = Mentions::of(&file.text);
+            for include in mentions.includes.iter().filter(|include| !include.is_left_out) {
+                let Some(path) = self.included_path(file, include) else { continue };
+                let name = self.project.file_name(&path);
+                if !sql_files.contains_key(&name)
+                    && let Ok(text) = std::fs::read_to_string((self.locate)(&path))
+                {
+                    let sql_file = file.included_sql_file(&name, text, self.unprobed_sites);
+                    sql_files.insert(name.clone(), sql_file);
+                }
+                if let Some(sql_file) = sql_files.get_mut(&name) {
+                    sql_file.paths.push(path);
+                }
+            }
+        }
+        sql_files.retain(|_, file| !file.sites().is_empty());
+        sql_files
+    }
+
+    /// Makes a catalog of the stored SQL, and lifts the files that use it again, with the catalog.
+    /// `mentions` has an entry for each of the `files`.
+    fn probe_uses(
+        &self,
+        files: &mut [ProjectFile],
+        mentions: &[Mentions],
+        sql_files: &SqlFiles,
+    ) -> Arc<Catalog> {
+        let mut catalog = Catalog::default();
+        for (file, mentions) in files.iter().zip(mentions) {
+            let stored = file.probed.as_ref().map_or(&[][..], |probed| &probed.stored);
+            catalog.add(&file.name, mentions, stored, |include| {
+                let sql_file = sql_files.get(&self.included_name(file, include)?)?;
+                sql_file.probed.as_ref()?.stored.first()
+            });
+        }
+        let mut users = Vec::new();
+        for (index, file) in files.iter().enumerate() {
+            let uses_stored_sql = catalog.survey(&file.name, &mentions[index]);
+            if uses_stored_sql {
+                users.push(index);
+            }
+        }
+        let catalog = Arc::new(catalog);
+        for &index in &users {
+            files[index].lift_options.catalog = Arc::clone(&catalog);
+        }
+        let lifted = in_parallel(&users, self.jobs, |&index| {
+            files[index].lift(&files[index].text, self.unprobed_sites)
+        });
+        for (probed, index) in lifted.into_iter().zip(users) {
+            let file = &mut files[index];
+            if file.probed.is_some() {
+                file.probed = Some(probed);
+            } else {
+                file.metered = Some(probed);
+            }
+        }
+        catalog
+    }
+
+    /// Skips the sites of SQL files that some code reads in a way that no mutant can reach.
+    fn skip_unreachable_sites(
+        &self,
+        sql_files: &mut SqlFiles,
+        files: &[ProjectFile],
+        mentions: &[Mentions],
+        catalog: &Catalog,
+    ) {
+        let mut included_by_absolute_path = HashSet::new();
+        for (file, mentions) in files.iter().zip(mentions) {
+            for include in mentions.includes.iter().filter(|include| include.is_from_package) {
+                included_by_absolute_path.extend(self.included_name(file, include));
+            }
+        }
+        for (name, file) in sql_files {
+            let is_named_elsewhere = mentions.iter().any(|mentions| mentions.may_name(name));
+            let sites = file.probed.iter_mut().flat_map(|probed| &mut probed.sites);
+            for site in sites.filter(|site| matches!(site.body, Body::Lifted(_))) {
+                // A rebuild writes its mutant into the mirror, and an absolute path bypasses that.
+                let rebuild_would_miss =
+                    included_by_absolute_path.contains(name) && !catalog.covers(site.key);
+                if is_named_elsewhere || rebuild_would_miss {
+                    site.body = Body::Skipped(READ_OTHERWISE.to_owned());
+                }
+            }
+        }
+    }
+
+    /// The path of the SQL file that `include` in `file` reads, if it reads one.
+    fn included_path(&self, file: &ProjectFile, include: &Include) -> Option<PathBuf> {
+        if !has_sql_extension(&include.path) {
+            return None;
+        }
+        let folder = if include.is_from_package {
+            package_folder(self.project.member(&file.package)?)
+        } else {
+            file.paths.first()?.parent()?
+        };
+        Some(folder.join(&include.path))
+    }
+
+    fn included_name(&self, file: &ProjectFile, include: &Include) -> Option<String> {
+        Some(self.project.file_name(&self.included_path(file, include)?))
+    }
+}
+
+/// A quick test that saves parsing most files.
+fn may_include_sql(file: &ProjectFile) -> bool {
+    file.probed.is_some()
+        && file.text.contains("include_str")
+        && (file.text.contains("sql\"") || file.text.contains("SQL\""))
 }

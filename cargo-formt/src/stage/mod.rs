@@ -4,9 +4,9 @@
 //! and get a copy only when a case is seen to write to them.
 
 mod copy;
-pub(crate) mod image;
+mod generated_files;
 pub(crate) mod link;
-mod made;
+pub(crate) mod planned_tree;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -15,16 +15,19 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use formt_engine::process::Write;
 use formt_engine::{Permit, Surroundings};
 use formt_files::paths::normalise;
-use formt_files::{Error, tree};
+use formt_files::{Error, debug_log, tree};
 
-use crate::layout::Layout;
-use crate::project::{Project, folder_of};
-use image::{Image, Likeness};
-use made::Made;
+use crate::layout::OutputLayout;
+use crate::project::{Project, package_folder};
+use generated_files::GeneratedFiles;
+use planned_tree::{PlannedEntry, PlannedTree};
+
+/// Links may form a loop, so only this many are followed in one path.
+const MOST_LINKS_FOLLOWED: usize = 8;
 
 /// The stage of one run.
 pub(crate) struct Stage {
-    layout: Layout,
+    layout: OutputLayout,
     /// The workspace's root, with no link in its path.
     real_root: PathBuf,
     /// The names of the members' binaries and examples.
@@ -33,73 +36,80 @@ pub(crate) struct Stage {
 }
 
 struct StageState {
-    image: Image,
-    made: Made,
-    /// The unmutated cases write to the project itself, by a path that does not pass the stage.
+    plan: PlannedTree,
+    generated: GeneratedFiles,
+    /// Whether the unmutated cases write to the project itself, by a path that does not pass the stage.
     writes_directly: bool,
-    /// What a mutant has written to among cargo's own files, which no image covers, and whether
+    /// What a mutant has written to among cargo's own files, which no plan covers, and whether
     /// each was new.
-    litter: HashMap<PathBuf, bool>,
+    written_in_build_folder: HashMap<PathBuf, bool>,
 }
 
 impl Stage {
     /// Brings the stage up to date with `project`.
-    pub(crate) fn set(project: &Project, layout: &Layout) -> Result<Self, Error> {
-        let packages: Vec<_> = project.members.iter().map(folder_of).collect();
-        let mut image = copy::of_project(layout, &packages);
-        let made = Made::load(layout, &mut image);
-        let targets = project.members.iter().flat_map(|package| &package.targets);
+    pub(crate) fn create(project: &Project, layout: &OutputLayout) -> Result<Self, Error> {
+        let _timer = debug_log::time("copying to the stage");
+        let packages: Vec<_> = project.members.iter().map(package_folder).collect();
+        let mut plan = copy::plan_project_copy(layout, &packages);
+        let generated = GeneratedFiles::load(layout, &mut plan);
         let stage = Self {
             layout: layout.clone(),
             real_root: layout.root.canonicalize().map_err(Error::io("find", &layout.root))?,
-            programs: targets
-                .filter(|one| one.is_bin() || one.is_example())
-                .map(|one| one.name.clone())
+            programs: project
+                .targets()
+                .filter(|target| target.is_bin() || target.is_example())
+                .map(|target| target.name.clone())
                 .collect(),
             state: Mutex::new(StageState {
-                image,
-                made,
+                plan,
+                generated,
                 writes_directly: false,
-                litter: HashMap::new(),
+                written_in_build_folder: HashMap::new(),
             }),
         };
-        stage.restore().map(|()| stage)
+        stage.restore()?;
+        Ok(stage)
     }
 
     /// Makes what a build has just written a part of the stage. Returns whether that was more
     /// than a lock file.
-    pub(crate) fn adopt(&self) -> Result<bool, Error> {
-        let StageState { image, made, .. } = &mut *self.state();
-        let strays = image.strays(&|path| self.is_built(path));
-        let is_news = strays.iter().any(|path| !path.ends_with("Cargo.lock"));
-        made.keep(&self.layout, strays, image).map(|()| is_news)
+    pub(crate) fn keep_generated_files(&self) -> Result<bool, Error> {
+        let StageState { plan, generated, .. } = &mut *self.state();
+        let unplanned_paths = plan.unplanned_paths(&|path| self.is_cargo_output(path));
+        let has_more_than_lock_file =
+            unplanned_paths.iter().any(|path| !path.ends_with("Cargo.lock"));
+        generated.keep(&self.layout, unplanned_paths, plan)?;
+        Ok(has_more_than_lock_file)
     }
 
     /// The programs and libraries that the user has built.
     pub(crate) fn users_programs(&self) -> Vec<PathBuf> {
-        let target = &self.layout.target;
-        let folders = |parent: &Path| {
-            tree::entries(parent).filter(|(_, entry)| entry.is_dir()).map(|(path, _)| path)
-        };
-        let nested = folders(target)
-            .filter(|folder| *folder != self.layout.output)
-            .flat_map(|folder| folders(&folder).chain([folder]));
-        let profiles = nested.filter(|folder| folder.join(".cargo-lock").exists());
-        let files = profiles.flat_map(|folder| {
-            tree::entries(&folder).chain(tree::entries(&folder.join("examples")))
-        });
-        let is_program = |path: &Path| {
-            let ending = path.extension().and_then(|ending| ending.to_str());
-            self.is_own(path) && matches!(ending, None | Some("exe"))
-                || matches!(ending, Some("so" | "dylib" | "dll"))
-        };
-        files
-            .filter(|(path, entry)| entry.is_file() && is_program(path))
-            .map(|(path, _)| path)
-            .collect()
+        let mut folders = Vec::new();
+        for folder in subfolders(&self.layout.target).filter(|folder| *folder != self.layout.output)
+        {
+            // With `--target`, the profiles' folders are one level further down.
+            folders.extend(subfolders(&folder));
+            folders.push(folder);
+        }
+        let mut programs = Vec::new();
+        for profile in folders.iter().filter(|folder| folder.join(".cargo-lock").exists()) {
+            for (path, entry) in
+                tree::entries(profile).chain(tree::entries(&profile.join("examples")))
+            {
+                let is_program = match path.extension().and_then(|extension| extension.to_str()) {
+                    None | Some("exe") => self.is_own(&path),
+                    Some("so" | "dylib" | "dll") => true,
+                    Some(_) => false,
+                };
+                if entry.is_file() && is_program {
+                    programs.push(path);
+                }
+            }
+        }
+        programs
     }
 
-    /// Those of them that the stage lacks.
+    /// Those of the user's programs that the stage lacks.
     pub(crate) fn missing_programs(&self) -> Vec<PathBuf> {
         self.users_programs()
             .into_iter()
@@ -108,76 +118,82 @@ impl Stage {
     }
 
     /// Links to the user's `programs`, until the result is dropped. They have no probes.
-    pub(crate) fn borrow(&self, programs: &[PathBuf]) -> Result<Borrowed, Error> {
-        let mut borrowed = Borrowed(Vec::new());
+    pub(crate) fn link_users_programs(&self, programs: &[PathBuf]) -> Result<ProgramLinks, Error> {
+        let mut links = ProgramLinks(Vec::new());
         for program in programs {
             let staged = self.layout.staged(program);
             let folder = staged.parent().unwrap_or(&staged);
             // The file marks the folder as cargo's, which is never restored.
             formt_files::write(&folder.join(".cargo-lock"), "")?;
-            link::link(program, &staged).map_err(Error::io("make the link", &staged))?;
-            borrowed.0.push(staged);
+            link::create(program, &staged).map_err(Error::io("make the link", &staged))?;
+            debug_log!(
+                "stage: the tests get the user's {}, which has no probes",
+                program.display()
+            );
+            links.0.push(staged);
         }
-        Ok(borrowed)
+        Ok(links)
     }
 
     fn state(&self) -> MutexGuard<'_, StageState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Whether cargo has built `path`, for formt or for a test. It sees to such things itself.
-    fn is_built(&self, path: &Path) -> bool {
-        fn holds_build(folder: &Path, depth: usize) -> bool {
-            let inner = |(path, entry): (PathBuf, std::fs::Metadata)| {
-                entry.is_dir() && holds_build(&path, depth - 1)
-            };
-            tree::is_cache(folder)
-                || folder.join(".cargo-lock").exists()
-                || depth > 0 && tree::entries(folder).any(inner)
-        }
+    /// Whether cargo has built `path`, for formt or for a test. Such files are never restored,
+    /// because cargo keeps them up to date itself.
+    fn is_cargo_output(&self, path: &Path) -> bool {
         let is_tag = ["CACHEDIR.TAG", ".rustc_info.json", ".rustdoc_fingerprint.json"]
             .iter()
             .any(|name| path.ends_with(name));
-        let is_in_target = path.starts_with(self.layout.build());
+        let is_in_target = path.starts_with(self.layout.build_folder());
         is_in_target && is_tag
             || !path.is_symlink() && holds_build(path, if is_in_target { 2 } else { 0 })
     }
 
-    /// Sees to it that a write to the stage's likeness of `path` stays in the stage.
-    fn own(&self, image: &mut Image, path: &Path, is_followed: bool) -> Result<bool, Error> {
-        let is_foreign = |image: &Image, path: &Path| match image.get(path) {
-            Some(Likeness::Link(target)) => target == path,
-            Some(Likeness::Shared(_)) => true,
-            _ => false,
-        };
-        let mut owned = Vec::new();
-        for step in
-            Vec::from_iter(path.ancestors().skip(usize::from(!is_followed))).into_iter().rev()
-        {
-            if is_foreign(image, step) && (step.is_dir() || step.is_file()) {
-                if step.is_dir() {
-                    image.open(step, &Path::to_owned);
-                    // Its files still have to look like files.
-                    let files = tree::entries(step).filter(|(_, entry)| entry.is_file());
-                    files.for_each(|(file, _)| image.set(&file, Likeness::Shared(file.clone())));
-                } else {
-                    image.set(step, Likeness::Copy(step.to_owned()));
+    /// Replaces the links on the way to the stage's `path` by copies, so that a write there stays in
+    /// the stage. Returns whether there were any.
+    fn replace_links_by_copies(
+        &self,
+        plan: &mut PlannedTree,
+        path: &Path,
+        is_followed: bool,
+    ) -> Result<bool, Error> {
+        let mut outermost = None;
+        for step in steps_to(path, is_followed) {
+            let leads_to_original = match plan.get(step) {
+                Some(PlannedEntry::Link(target)) => target == step,
+                Some(PlannedEntry::Shared(_)) => true,
+                _ => false,
+            };
+            if leads_to_original && step.is_dir() {
+                plan.expand_folder(step, &Path::to_owned);
+                // Its files still have to look like files, and not like links.
+                for (file, _) in tree::entries(step).filter(|(_, entry)| entry.is_file()) {
+                    plan.set(&file, PlannedEntry::Shared(file.clone()));
                 }
-                owned.push(step);
+            } else if leads_to_original && step.is_file() {
+                plan.set(step, PlannedEntry::Copy(step.to_owned()));
+            } else {
+                continue;
             }
+            outermost.get_or_insert(step);
         }
-        // What the run has written so far has to stay.
-        owned.first().map_or(Ok(false), |top| image.write_below(top).map(|()| true))
+        let Some(outermost) = outermost else { return Ok(false) };
+        // Only this part is written, because what the case has written elsewhere has to stay.
+        plan.rewrite_subtree(outermost)?;
+        Ok(true)
     }
 }
 
 /// Links in the stage to programs that the user has built.
-pub(crate) struct Borrowed(Vec<PathBuf>);
+pub(crate) struct ProgramLinks(Vec<PathBuf>);
 
-impl Drop for Borrowed {
+impl Drop for ProgramLinks {
     #[cfg_attr(any(), formt::skip)]
     fn drop(&mut self) {
-        self.0.iter().for_each(|link| _ = tree::remove(link));
+        for link in &self.0 {
+            let _ = tree::remove(link);
+        }
     }
 }
 
@@ -188,26 +204,27 @@ impl Surroundings for Stage {
 
     #[cfg_attr(any(), formt::skip)]
     fn restore(&self) -> Result<(), Error> {
-        let StageState { image, litter, .. } = &mut *self.state();
-        litter
-            .drain()
-            .filter(|(_, is_new)| *is_new)
-            .try_for_each(|(path, _)| tree::remove(&path).map_err(Error::io("remove", &path)))?;
-        image.write(&|path| self.is_built(path)).map(drop)
+        let StageState { plan, written_in_build_folder, .. } = &mut *self.state();
+        for (path, is_new) in written_in_build_folder.drain() {
+            if is_new {
+                tree::remove(&path).map_err(Error::io("remove", &path))?;
+            }
+        }
+        plan.write(&|path| self.is_cargo_output(path)).map(drop)
     }
 
     fn permit(&self, write: &Write, is_mutated: bool) -> Permit {
-        let StageState { image, writes_directly, litter, .. } = &mut *self.state();
+        let StageState { plan, writes_directly, written_in_build_folder, .. } = &mut *self.state();
         // A link of the project's own may lead on to one of the stage's.
         let mut path = normalise(&write.path);
-        for _ in 0..8 {
+        for _ in 0..MOST_LINKS_FOLLOWED {
             let Some(original) = self.layout.unstaged(&path) else { break };
-            if self.own(image, &original, write.is_followed).is_err() {
+            if self.replace_links_by_copies(plan, &original, write.is_followed).is_err() {
                 return Permit::Refused;
             }
-            let Some(next) = through_link(&path, write.is_followed) else {
-                if is_mutated && path.starts_with(self.layout.build()) {
-                    litter.entry(path).or_insert_with_key(|path| !path.exists());
+            let Some(next) = resolve_first_link(&path, write.is_followed) else {
+                if is_mutated && path.starts_with(self.layout.build_folder()) {
+                    written_in_build_folder.entry(path).or_insert_with_key(|path| !path.exists());
                 }
                 return Permit::Granted;
             };
@@ -218,7 +235,8 @@ impl Surroundings for Stage {
             return Permit::Granted;
         }
         // The case has followed a link before, and now holds the real folder or its name.
-        match self.own(image, &self.layout.root.join(inside), write.is_followed) {
+        match self.replace_links_by_copies(plan, &self.layout.root.join(inside), write.is_followed)
+        {
             Ok(true) => Permit::Again,
             Ok(false) if !is_mutated || *writes_directly => {
                 *writes_directly = true;
@@ -230,14 +248,35 @@ impl Surroundings for Stage {
 
     fn is_own(&self, program: &Path) -> bool {
         let name = program.file_stem().and_then(|name| name.to_str()).unwrap_or_default();
-        self.programs.contains(name) && !program.starts_with(self.layout.build())
+        self.programs.contains(name) && !program.starts_with(self.layout.build_folder())
     }
 }
 
 /// `path` with its first link resolved, if it has one.
-fn through_link(path: &Path, is_followed: bool) -> Option<PathBuf> {
-    let steps = Vec::from_iter(path.ancestors().skip(usize::from(!is_followed)));
-    let (link, target) =
-        steps.into_iter().rev().find_map(|step| Some((step, step.read_link().ok()?)))?;
+fn resolve_first_link(path: &Path, is_followed: bool) -> Option<PathBuf> {
+    let mut steps = steps_to(path, is_followed).into_iter();
+    let (link, target) = steps.find_map(|step| Some((step, step.read_link().ok()?)))?;
     Some(normalise(&link.parent()?.join(target).join(path.strip_prefix(link).ok()?)))
+}
+
+/// The folders on the way to `path`, from the root down, and `path` itself if a link there
+/// `is_followed`.
+fn steps_to(path: &Path, is_followed: bool) -> Vec<&Path> {
+    let mut steps: Vec<_> = path.ancestors().collect();
+    steps.reverse();
+    if !is_followed {
+        steps.pop();
+    }
+    steps
+}
+
+/// Whether cargo builds in `folder`, or at most `depth` levels below it.
+fn holds_build(folder: &Path, depth: usize) -> bool {
+    tree::is_cache(folder)
+        || folder.join(".cargo-lock").exists()
+        || (depth > 0 && subfolders(folder).any(|inner| holds_build(&inner, depth - 1)))
+}
+
+fn subfolders(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    tree::entries(folder).filter(|(_, entry)| entry.is_dir()).map(|(path, _)| path)
 }

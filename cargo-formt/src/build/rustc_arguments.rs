@@ -10,12 +10,12 @@ use formt_files::Error;
 const LONGEST_LINE: usize = 24_000;
 
 /// The compiler's arguments, with each `@file` read.
-pub(super) struct RustcLine {
+pub(super) struct RustcArguments {
     pub words: Vec<String>,
 }
 
-impl RustcLine {
-    /// `None` for what the compiler would refuse.
+impl RustcArguments {
+    /// `None` if the compiler would refuse them: one is not UTF-8, or a file cannot be read.
     pub(super) fn read(given: &[OsString]) -> Option<Self> {
         let mut words = Vec::new();
         for word in given {
@@ -50,29 +50,36 @@ impl RustcLine {
     }
 
     /// The value of `-C name=…`.
-    pub(super) fn codegen(&self, name: &str) -> Option<&str> {
+    pub(super) fn codegen_option(&self, name: &str) -> Option<&str> {
         self.values("-C").filter_map(|option| option.strip_prefix(name)?.strip_prefix('=')).last()
     }
 
     /// The flags that decide how a crate is linked, or with which other crates.
-    pub(super) fn shared_flags(&self) -> Vec<String> {
-        let shared = [("--sysroot", ""), ("-C", "target-feature="), ("-Z", "sanitizer")];
-        let of = |(flag, start): (&str, &str)| {
-            let values = self.values(flag).filter(|value| value.starts_with(start));
-            Vec::from_iter(values.flat_map(|value| [flag, value]).map(str::to_owned))
-        };
-        shared.into_iter().flat_map(of).collect()
-    }
-
-    /// Gives `command` these `words`, through `file` if they are too many for a command line.
-    pub(super) fn pass(words: &[String], command: &mut Command, file: &Path) -> Result<(), Error> {
-        if words.iter().map(|word| word.len() + 3).sum::<usize>() <= LONGEST_LINE {
-            command.args(words);
-            return Ok(());
+    pub(super) fn flags_shared_by_all_crates(&self) -> Vec<String> {
+        let mut flags = Vec::new();
+        for (flag, prefix) in [("--sysroot", ""), ("-C", "target-feature="), ("-Z", "sanitizer")] {
+            for value in self.values(flag).filter(|value| value.starts_with(prefix)) {
+                flags.extend([flag.to_owned(), value.to_owned()]);
+            }
         }
-        command.arg(format!("@{}", file.display()));
-        formt_files::write(file, words.join("\n"))
+        flags
     }
+}
+
+/// Gives `command` these `words`, through `file` if they are too long for a command line.
+pub(super) fn add_to_command(
+    command: &mut Command,
+    words: &[String],
+    file: &Path,
+) -> Result<(), Error> {
+    // Each word may need two quotes and a space.
+    let length: usize = words.iter().map(|word| word.len() + 3).sum();
+    if length <= LONGEST_LINE {
+        command.args(words);
+        return Ok(());
+    }
+    command.arg(format!("@{}", file.display()));
+    formt_files::write(file, words.join("\n"))
 }
 
 #[cfg(test)]
@@ -85,8 +92,8 @@ mod tests {
         std::fs::write(&file, "--cfg\na b\r\n-Copt-level=2\n").unwrap();
         let at = format!("@{}", file.path().display());
         let given = ["--cfg=test", "--cfgs", "-C", "opt-level=1", &at].map(OsString::from);
-        let arguments = RustcLine::read(&given).unwrap();
-        assert_eq!(Vec::from_iter(arguments.values("--cfg")), ["test", "a b"]);
-        assert_eq!(arguments.codegen("opt-level"), Some("2"));
+        let arguments = RustcArguments::read(&given).unwrap();
+        assert_eq!(arguments.values("--cfg").collect::<Vec<_>>(), ["test", "a b"]);
+        assert_eq!(arguments.codegen_option("opt-level"), Some("2"));
     }
 }
