@@ -1,9 +1,10 @@
-//! The checks that are too slow for CI, or that need other people's crates: `cargo xtask --help`.
+//! The checks and benchmarks that are not tests. `cargo xtask --help` lists them.
 
 mod audit;
 mod bench;
 mod corpus;
 mod cross;
+mod cycles;
 mod published;
 mod sandbox;
 
@@ -38,6 +39,8 @@ enum Task {
         /// All of `xtask/corpus.txt` if none is named
         names: Vec<String>,
     },
+    /// Fail if modules depend on each other in a circle
+    Cycles,
     /// Type-check and lint the code for other platforms
     Cross {
         /// Also build for Windows, and run the tests that need no cargo under wine
@@ -63,6 +66,7 @@ fn main() -> Result<()> {
         }),
         Task::Audit { subject, flags } => audit::run(&subject, &flags.join(" ")),
         Task::Corpus { names } => corpus::run(&names),
+        Task::Cycles => cycles::run(),
         Task::Cross { wine } => cross::run(wine),
         Task::Bench { benchmarks, crates } => bench::run(&benchmarks, &crates),
     }
