@@ -1,9 +1,9 @@
-//! What a report tells its reader to do, and what it sets apart.
+//! The advice that a report gives, the order of its findings, and allowances.
 
-use formt_runner::report::{Cause, Report};
+use formt_runner::report::Cause;
 use serde_json::Value;
 
-use crate::support::{Fixture, condition};
+use crate::support::{Fixture, first_condition};
 
 const LIBRARY: &str = r#"#![forbid(unsafe_code)]
 #![deny(warnings)]
@@ -54,7 +54,7 @@ const TESTS: &str = r#"
 
 #[test]
 fn the_harness_and_the_command_give_the_same_advice() {
-    let demo = Fixture::empty().with_manifest("advised");
+    let demo = Fixture::empty().with_harness_manifest("advised");
     demo.write("src/lib.rs", LIBRARY);
     demo.write("tests/formt.rs", format!("use advised::*;{TESTS}formt_runner::main!();"));
     for line in ["cargo test --test formt -- --format full", "cargo formt --test formt"] {
@@ -64,7 +64,7 @@ fn the_harness_and_the_command_give_the_same_advice() {
             .says("10 |                 return Err(18);\n   = add a case where `person.1 == 18`")
             .says("young` (tests/formt.rs:4), where `person.1` was 20\n")
             .says("there the code gives `Ok(5)`; the mutant returns `Err(18)` instead")
-            // Either way one batch is sent, so only the order of the outcomes differs.
+            // The mutant also sends one batch, so only the order of its outcomes differs.
             .says("assert on what this condition decides when `held.len() == 20`")
             .says("sends` (tests/formt.rs:5), and no assertion noticed")
             .says("the mutant assigns `sent` instead")
@@ -83,12 +83,12 @@ fn an_allowance_passes_each_gate_and_its_reason_is_in_each_format() {
          #[test] fn levels() { assert_eq!((level(1), level(9)), (1, 2)); }",
     );
     let strict = demo.run("cargo formt --lib --deny-survivors --min-score 100 --format json");
-    let report: Report = serde_json::from_str(&strict.exits(0).stdout).unwrap();
+    let report = strict.exits(0).report();
     assert_eq!((report.summary.survived, report.summary.score), (1, Some(75.0)));
-    assert_eq!(condition(&report, "level").mutants[3].cause, Some(Cause::MissingInput));
+    assert_eq!(first_condition(&report, "level").mutants[3].cause, Some(Cause::MissingInput));
     for format in ["text", "json", "github", "markdown", "sarif", "stryker", "html", "svg"] {
-        let said = demo.run(&format!("cargo formt --lib --format {format}"));
-        assert!(said.exits(0).stdout.contains("nobody minds"), "{format}");
+        let output = demo.run(&format!("cargo formt --lib --format {format}"));
+        assert!(output.exits(0).stdout.contains("nobody minds"), "{format}");
     }
     demo.edit("src/lib.rs", " nobody minds", "");
     demo.run("cargo formt --lib").exits(2).says("src/lib.rs:2: an allowance needs a reason");
@@ -96,34 +96,38 @@ fn an_allowance_passes_each_gate_and_its_reason_is_in_each_format() {
 
 #[test]
 fn a_long_report_leads_with_what_is_new_and_most_worth_a_test() {
-    let function =
-        |n: u32| format!("pub fn f{n}(n: u32) -> u8 {{ if n > {n} {{ 1 }} else {{ 0 }} }}\n");
     let calls: String =
         (1..=12).map(|n| format!("assert_eq!((f{n}(0), f{n}(99)), (0, 1));")).collect();
-    let library: String = (1..=12).map(function).collect();
+    let library: String = (1..=12)
+        .map(|n| format!("pub fn f{n}(n: u32) -> u8 {{ if n > {n} {{ 1 }} else {{ 0 }} }}\n"))
+        .collect();
     let demo = Fixture::library(&format!(
         "{library}pub fn check(n: u32) -> Result<u32, ()> {{ if n == 7 {{ return Err(()); }} Ok(n) }}\n\
          #[test] fn all() {{ {calls} assert_eq!(check(1), Ok(1)); }}\n"
     ));
-    let printed = |format: &str| demo.run(&format!("cargo formt --lib --format {format}")).stdout;
-    let text = printed("text");
+    let text = printed_as(&demo, "text");
     assert!(text.starts_with("survived: 1 mutant of `n == 7` in `check`"), "{text}");
     assert!(text.contains("13          0         0  src/lib.rs") && text.contains("--format full"));
-    let diagnostics = [text, printed("full")].map(|text| text.matches("-->").count());
+    let diagnostics = [text, printed_as(&demo, "full")].map(|text| text.matches("-->").count());
     assert_eq!(diagnostics, [10, 13]);
-    let github = printed("github");
+    let github = printed_as(&demo, "github");
     assert!(github.lines().next().unwrap().contains("src/lib.rs,line=13,"), "{github}");
     assert_eq!(github.matches("::warning").count(), 10);
 
-    let sarif: Value = serde_json::from_str(&printed("sarif")).unwrap();
+    let sarif: Value = serde_json::from_str(&printed_as(&demo, "sarif")).unwrap();
     let run = &sarif["runs"][0];
     for rule in run["tool"]["driver"]["rules"].as_array().unwrap() {
-        let texts = ["shortDescription", "fullDescription", "help"].map(|key| &rule[key]["text"]);
-        assert!(texts.iter().all(|text| text.as_str().is_some_and(|text| !text.is_empty())));
+        for key in ["shortDescription", "fullDescription", "help"] {
+            assert!(!rule[key]["text"].as_str().unwrap().is_empty(), "{key}");
+        }
     }
     assert!(run["results"][0]["partialFingerprints"]["primaryLocationLineHash"].is_string());
 
     demo.run("cargo formt accept --lib").exits(0);
     demo.edit("src/lib.rs", "n > 12 ", "n > 13 ");
-    assert!(printed("text").starts_with("survived: 1 mutant of `n > 13` in `f12`\n"));
+    assert!(printed_as(&demo, "text").starts_with("survived: 1 mutant of `n > 13` in `f12`\n"));
+}
+
+fn printed_as(demo: &Fixture, format: &str) -> String {
+    demo.run(&format!("cargo formt --lib --format {format}")).stdout
 }

@@ -1,13 +1,14 @@
-//! The command takes any project and any line that `cargo test` does, and loses no file.
+//! The command builds any project, and takes any arguments, that `cargo test` does.
 
 use formt_runner::report::Report;
 
-use crate::support::{Fixture, verdicts};
+use crate::support::{Fixture, verdict_letters};
 
 const WANTED: &str = "pub fn wanted(level: u8) -> bool { level >= 2 }\n";
-const SOME: &str = "#[test] fn some() { assert!(wanted(5) && !wanted(0)); }\n";
+const TEST_OF_WANTED: &str = "#[test] fn some() { assert!(wanted(5) && !wanted(0)); }\n";
 
-fn member(demo: &Fixture, name: &str, tables: &str, source: &str) {
+/// Adds a package in the folder `name`. `tables` end its manifest.
+fn add_member(demo: &Fixture, name: &str, tables: &str, source: &str) {
     demo.write(
         &format!("{name}/Cargo.toml"),
         format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n{tables}"),
@@ -15,12 +16,27 @@ fn member(demo: &Fixture, name: &str, tables: &str, source: &str) {
     demo.write(&format!("{name}/src/lib.rs"), source);
 }
 
-fn wanted(demo: &Fixture, line: &str) -> String {
-    verdicts(&demo.run(&line.replacen("formt", "formt --format json", 1)).report(), "wanted")
+/// Runs `line`, which is a `cargo formt` command, and returns the verdicts in the function
+/// `wanted`.
+fn verdicts_of_wanted(demo: &Fixture, line: &str) -> String {
+    verdict_letters(&demo.run(&line.replacen("formt", "formt --format json", 1)).report(), "wanted")
+}
+
+fn function_named(name: &str) -> String {
+    format!("pub fn {name}(n: u8) -> bool {{ n == 1 }}")
+}
+
+/// For each condition, its file and why it was skipped, or "judged".
+fn files_and_skip_reasons(report: &Report) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (spec, condition) in report.conditions() {
+        lines.push(format!("{} {}", spec.file, condition.skipped.as_deref().unwrap_or("judged")));
+    }
+    lines
 }
 
 #[test]
-fn each_file_that_the_compiler_reads_is_judged_or_named() {
+fn each_file_that_the_compiler_reads_is_judged_or_skipped_with_a_reason() {
     let demo = Fixture::library(
         r#"macro_rules! declare { ($name:ident) => { pub mod $name; } }
         macro_rules! text { ($path:literal) => { include_str!($path) } }
@@ -37,15 +53,14 @@ fn each_file_that_the_compiler_reads_is_judged_or_named() {
             assert_eq!(file!(), "src/lib.rs");
         }"#,
     );
-    let function = |name: &str| format!("pub fn {name}(n: u8) -> bool {{ n == 1 }}");
     demo.write("src/by_macro.rs", "pub mod inner;");
     demo.write("src/shop.rs", "#[path = \"rules\"] pub mod checks { pub mod age; }");
-    ["by_macro/inner.rs", "rules/age.rs", "data.rs"]
-        .iter()
-        .for_each(|file| demo.write(&format!("src/{file}"), function("f")));
-    demo.write("src/included.in", function("included"));
-    demo.write("src/absolute.rs", function("absolute"));
-    demo.write("src/tool.rs", function("f") + "fn main() {}");
+    for file in ["src/by_macro/inner.rs", "src/rules/age.rs", "src/data.rs"] {
+        demo.write(file, function_named("f"));
+    }
+    demo.write("src/included.in", function_named("included"));
+    demo.write("src/absolute.rs", function_named("absolute"));
+    demo.write("src/tool.rs", function_named("f") + "fn main() {}");
     demo.edit(
         "Cargo.toml",
         "[workspace]",
@@ -57,16 +72,9 @@ fn each_file_that_the_compiler_reads_is_judged_or_named() {
             "fn main() {{ for path in [\"src/made.rs\".into(), std::env::var(\"OUT_DIR\").unwrap() + \"/generated.rs\"] {{
                  std::fs::write(path, {:?}).unwrap();
              }} println!(\"cargo::rerun-if-changed=build.rs\"); }}",
-            function("made")
+            function_named("made")
         ),
     );
-    let files = |report: Report| -> Vec<_> {
-        let line =
-            |(spec, one): (&formt_runner::report::Spec, &formt_runner::report::Condition)| {
-                format!("{} {}", spec.file, one.skipped.as_deref().unwrap_or("judged"))
-            };
-        report.conditions().map(line).collect()
-    };
     let expected = [
         "$OUT_DIR/generated.rs a build script generates it",
         "src/absolute.rs the compiler is given its absolute path; use a relative one",
@@ -76,8 +84,10 @@ fn each_file_that_the_compiler_reads_is_judged_or_named() {
         "src/rules/age.rs judged",
         "src/tool.rs judged",
     ];
-    assert_eq!(files(demo.run("cargo formt --format json").exits(1).report()), expected);
-    assert_eq!(files(demo.run("cargo formt --format json").never_says("again").report()), expected);
+    let first = demo.run("cargo formt --format json").exits(1).report();
+    assert_eq!(files_and_skip_reasons(&first), expected);
+    let second = demo.run("cargo formt --format json").never_says("again").report();
+    assert_eq!(files_and_skip_reasons(&second), expected);
     assert!(!demo.root.join("src/made.rs").exists() && !demo.root.join("Cargo.lock").exists());
 }
 
@@ -97,9 +107,9 @@ fn a_run_with_nothing_but_skipped_mutants_or_lost_probes_never_passes() {
 }
 
 #[test]
-fn it_takes_the_line_that_cargo_test_does() {
+fn the_command_takes_the_arguments_of_cargo_test() {
     let demo = Fixture::library(&format!(
-        "/// ```\n/// panic!();\n/// ```\n{WANTED}{SOME}
+        "/// ```\n/// panic!();\n/// ```\n{WANTED}{TEST_OF_WANTED}
          /// ```should_panic\n/// assert!(demo::wanted(1));\n/// ```\n/// ```\n/// assert!(demo::wanted(2));\n/// ```\npub fn wanted_too() {{}}
          #[test] #[ignore] fn edge() {{ assert!(wanted(2)); }}
          #[test] #[cfg(feature = \"more\")] fn demo_more() {{ assert!(wanted(2)); }}"
@@ -116,7 +126,7 @@ fn it_takes_the_line_that_cargo_test_does() {
         ("--example shown", "kskk"),
         ("--all-targets", "kkkk"),
     ] {
-        assert_eq!(wanted(&demo, &format!("cargo formt {flags}")), expected, "{flags}");
+        assert_eq!(verdicts_of_wanted(&demo, &format!("cargo formt {flags}")), expected, "{flags}");
     }
     demo.run("cargo formt --lib --color always -q").says("\x1b[").never_says("building");
     demo.run("cargo formt acept").exits(2).says("no test matches `acept`");
@@ -135,15 +145,15 @@ fn it_takes_the_line_that_cargo_test_does() {
 
 #[test]
 #[cfg(unix)]
-fn a_runner_and_a_target_from_cargos_configuration_hold() {
+fn a_runner_and_a_target_from_cargos_configuration_are_used() {
     let demo = Fixture::library(&format!(
         "{WANTED}#[test] fn some() {{ assert!(wanted(std::env::var(\"LEVEL\").unwrap().parse().unwrap())); }}"
     ));
     let host = demo.run("rustc --print host-tuple").stdout.trim().to_owned();
     demo.write(".cargo/config.toml", "target.'cfg(unix)'.runner = ['env', 'LEVEL=5']");
-    assert_eq!(wanted(&demo, "cargo formt --lib"), "ksks");
+    assert_eq!(verdicts_of_wanted(&demo, "cargo formt --lib"), "ksks");
     assert_eq!(
-        wanted(
+        verdicts_of_wanted(
             &demo,
             &format!("RUSTFLAGS=-Ctarget-feature=+crt-static cargo formt --lib --target {host}")
         ),
@@ -151,25 +161,33 @@ fn a_runner_and_a_target_from_cargos_configuration_hold() {
     );
     demo.write("other.toml", format!("target.{host}.runner = 'env LEVEL=2'"));
     assert_eq!(
-        wanted(&demo, &format!("cargo formt --lib --target {host} --config other.toml")),
+        verdicts_of_wanted(
+            &demo,
+            &format!("cargo formt --lib --target {host} --config other.toml")
+        ),
         "kskk"
     );
 }
 
 #[test]
-fn unusual_members_build() {
+fn dynamic_no_std_and_patched_members_build() {
     let demo = Fixture::library(&format!(
-        "{}{SOME}",
+        "{}{TEST_OF_WANTED}",
         WANTED.replace("level >= 2", "low::f(level) && high::f(level)")
     ));
     for name in ["low", "high"] {
-        member(&demo, name, "[lib]\ncrate-type = ['dylib']", "pub fn f(n: u8) -> bool { n != 0 }");
+        add_member(
+            &demo,
+            name,
+            "[lib]\ncrate-type = ['dylib']",
+            "pub fn f(n: u8) -> bool { n != 0 }",
+        );
     }
     let bare = "#![cfg_attr(not(test), no_std)]\npub fn bare(n: u8) -> bool { n == 1 }
         #[cfg(not(test))] #[panic_handler] fn halt(_: &core::panic::PanicInfo) -> ! { loop {} }
         #[test] fn one() { assert!(bare(1) && !bare(0)); }";
-    member(&demo, "build-script-bare", "", bare);
-    member(&demo, "beside", "", "");
+    add_member(&demo, "build-script-bare", "", bare);
+    add_member(&demo, "beside", "", "");
     // So many features make cargo pass the compiler's arguments in a file.
     let features: String =
         (0..5000).map(|n| format!("a-feature-with-a-long-name-{n} = []\n")).collect();
@@ -180,12 +198,15 @@ fn unusual_members_build() {
     demo.edit("Cargo.toml", "[workspace]", &tables);
     demo.write(".cargo/config.toml", "patch.crates-io.beside.path = 'beside'");
     let report = demo.run("cargo formt -p demo -p build-script-bare --format json").report();
-    assert_eq!([verdicts(&report, "wanted"), verdicts(&report, "bare")], ["kkskksk", "kkk"]);
+    assert_eq!(
+        [verdict_letters(&report, "wanted"), verdict_letters(&report, "bare")],
+        ["kkskksk", "kkk"]
+    );
 }
 
 #[test]
 fn a_crate_may_depend_on_another_copy_of_itself() {
-    let demo = Fixture::library(&format!("{WANTED}{SOME}"));
+    let demo = Fixture::library(&format!("{WANTED}{TEST_OF_WANTED}"));
     demo.write("vendor/demo/Cargo.toml", "[package]\nname = \"demo\"\nversion = \"0.1.0\"");
     demo.write("vendor/demo/src/lib.rs", "");
     demo.write("vendor/demo/.cargo-checksum.json", "{\"files\":{}}");
@@ -198,7 +219,7 @@ fn a_crate_may_depend_on_another_copy_of_itself() {
         "[workspace]",
         "[workspace]\n[dev-dependencies]\nold = { package = 'demo', version = '0.1' }",
     );
-    assert_eq!(wanted(&demo, "cargo formt --lib"), "kkks");
+    assert_eq!(verdicts_of_wanted(&demo, "cargo formt --lib"), "kkks");
 }
 
 #[test]
@@ -206,8 +227,8 @@ fn the_new_layout_of_the_build_folder_works() {
     let demo = Fixture::library(
         "/// ```\n/// assert!(demo::rank(2) == 1);\n/// ```\npub fn rank(n: u8) -> u8 { part::wanted(n).into() }",
     );
-    member(&demo, "part", "", WANTED);
+    add_member(&demo, "part", "", WANTED);
     demo.edit("Cargo.toml", "[workspace]", "[workspace]\n[dependencies]\npart.path = 'part'");
     let line = "RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_DIR_NEW_LAYOUT=true cargo formt --workspace";
-    assert_eq!(wanted(&demo, line), "kskk");
+    assert_eq!(verdicts_of_wanted(&demo, line), "kskk");
 }

@@ -1,62 +1,73 @@
-//! The same snapshots, however busy the machine is.
+//! The harness writes the same snapshots however busy the machine is.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::any_rust::ecosystem;
-use crate::support::{Fixture, Output};
+use crate::support::{Fixture, HarnessBinary, run_to_end};
 
-const RUNS: usize = 20;
+const RUNS_UNDER_LOAD: usize = 20;
 
-/// The snapshots that a run writes when there are none.
-fn snapshots(fixture: &Fixture, run: impl Fn()) -> BTreeMap<String, String> {
-    let formts_own = || {
-        let mut files = fixture.files();
-        files.retain(|_, text| text.contains(" mutant") && text.starts_with("---"));
-        files
-    };
-    formts_own().keys().for_each(|file| std::fs::remove_file(fixture.root.join(file)).unwrap());
-    run();
-    formts_own()
-}
-
-/// Runs `work` while a thread spins on each core.
-fn under_load(work: impl FnOnce() + Send) {
-    let is_done = AtomicBool::new(false);
-    std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().unwrap().get() {
-            scope.spawn(|| std::iter::repeat_with(|| is_done.load(Relaxed)).find(|&done| done));
-        }
-        let result = scope.spawn(work).join();
-        is_done.store(true, Relaxed);
-        result.unwrap();
-    });
-}
-
-fn assert_steady(fixture: &Fixture) {
-    let harness = fixture.harness();
-    let run = || _ = Output::of(&mut harness("INSTA_UPDATE=always FORMT_FRESH=1"));
-    let calm = snapshots(fixture, run);
-    assert!(!calm.is_empty());
-    under_load(|| (0..RUNS).for_each(|_| assert_eq!(snapshots(fixture, run), calm)));
-}
-
-macro_rules! steady {
+/// Declares a test for each fixture.
+macro_rules! same_snapshots_under_load {
     ($($name:ident: $fixture:expr,)*) => {$(
         #[test]
         #[ignore = "takes minutes"]
         fn $name() {
-            assert_steady(&$fixture);
+            assert_same_snapshots_under_load(&$fixture);
         }
     )*};
 }
 
-steady! {
+same_snapshots_under_load! {
     cases: Fixture::annotated("cases"),
     checkout: Fixture::example("checkout"),
     constructs: Fixture::annotated("constructs"),
     hostile: Fixture::annotated("hostile"),
     indirect: Fixture::annotated("indirect"),
-    other_libraries: ecosystem(),
+    other_libraries: Fixture::ecosystem(),
     unreliable: Fixture::annotated("unreliable"),
+}
+
+fn assert_same_snapshots_under_load(fixture: &Fixture) {
+    let harness = fixture.build_harness();
+    let without_load = rewrite_snapshots(fixture, &harness);
+    assert!(!without_load.is_empty());
+    with_every_core_busy(|| {
+        for _ in 0..RUNS_UNDER_LOAD {
+            assert_eq!(rewrite_snapshots(fixture, &harness), without_load);
+        }
+    });
+}
+
+/// Removes formt's snapshots, runs the harness, and returns the snapshots that it wrote.
+fn rewrite_snapshots(fixture: &Fixture, harness: &HarnessBinary) -> BTreeMap<String, String> {
+    for file in formt_snapshots(fixture).keys() {
+        std::fs::remove_file(fixture.root.join(file)).unwrap();
+    }
+    run_to_end(&mut harness.command("INSTA_UPDATE=always FORMT_FRESH=1"));
+    formt_snapshots(fixture)
+}
+
+/// A fixture's own tests may have snapshots too, which are left out.
+fn formt_snapshots(fixture: &Fixture) -> BTreeMap<String, String> {
+    let mut files = fixture.files();
+    files.retain(|_, text| text.contains(" mutant") && text.starts_with("---"));
+    files
+}
+
+fn with_every_core_busy(work: impl FnOnce() + Send) {
+    let is_done = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().unwrap().get() {
+            scope.spawn(|| {
+                while !is_done.load(Relaxed) {
+                    std::hint::black_box(());
+                }
+            });
+        }
+        // The work has a thread of its own, so that the others are stopped even if it panics.
+        let result = scope.spawn(work).join();
+        is_done.store(true, Relaxed);
+        result.unwrap();
+    });
 }

@@ -22,8 +22,9 @@ impl PartialOrd for Noisy {
 pub fn first(value: bool, _: Noisy) -> bool { value }
 "#;
 
-/// Where a condition can stand. Each place drops its temporaries at another time.
-const PLACES: &[&str] = &[
+/// Function bodies around a condition, `COND`. Each drops the condition's temporaries at another
+/// time.
+const BODIES: &[&str] = &[
     "if COND { Some(noisy(90, x).odd()) } else { None }",
     "let value = COND; noisy(90, x); Some(value)",
     "Some(first(COND, noisy(90, x)))",
@@ -35,14 +36,15 @@ const PLACES: &[&str] = &[
 
 const FUNCTIONS: usize = 140;
 
-/// A linear congruential generator, so that the seed means the same everywhere.
-struct Generator {
+/// Writes random conditions. Its linear congruential generator gives the same ones on every
+/// platform.
+struct ConditionGenerator {
     state: u64,
-    operands: u32,
+    last_id: u32,
 }
 
-impl Generator {
-    fn below(&mut self, bound: usize) -> usize {
+impl ConditionGenerator {
+    fn random_below(&mut self, bound: usize) -> usize {
         self.state = self
             .state
             .wrapping_mul(6_364_136_223_846_793_005)
@@ -50,41 +52,44 @@ impl Generator {
         (self.state >> 33) as usize % bound
     }
 
-    fn noisy(&mut self) -> String {
-        self.operands += 1;
-        format!("noisy({}, x)", self.operands)
+    /// An expression that makes a `Noisy` with a new id.
+    fn new_noisy(&mut self) -> String {
+        self.last_id += 1;
+        format!("noisy({}, x)", self.last_id)
     }
 
     fn condition(&mut self, depth: usize) -> String {
-        let relation = ["<", "<=", ">", ">=", "==", "!="][self.below(6)];
-        match self.below(if depth == 0 { 6 } else { 14 }) {
-            0 => format!("{}.odd()", self.noisy()),
-            1 => format!("{} {relation} {}", self.noisy(), self.noisy()),
-            2 => format!("{}.1 {relation} 1", self.noisy()),
-            3 => format!("!{}.some()?", self.noisy()),
+        let relation = ["<", "<=", ">", ">=", "==", "!="][self.random_below(6)];
+        match self.random_below(if depth == 0 { 6 } else { 14 }) {
+            0 => format!("{}.odd()", self.new_noisy()),
+            1 => format!("{} {relation} {}", self.new_noisy(), self.new_noisy()),
+            2 => format!("{}.1 {relation} 1", self.new_noisy()),
+            3 => format!("!{}.some()?", self.new_noisy()),
             4 => format!("x {relation} 9"),
-            5 => format!("!(2 {relation} {}.1)", self.noisy()),
+            5 => format!("!(2 {relation} {}.1)", self.new_noisy()),
             6..=8 => format!("{} && {}", self.condition(depth - 1), self.condition(depth - 1)),
             9 | 10 => format!("({} || {})", self.condition(depth - 1), self.condition(depth - 1)),
             11 => format!("!({})", self.condition(depth - 1)),
             12 => format!("({} || return None)", self.condition(depth - 1)),
-            _ => format!("u8::from({}) {relation} {}.1", self.condition(depth - 1), self.noisy()),
+            _ => {
+                format!("u8::from({}) {relation} {}.1", self.condition(depth - 1), self.new_noisy())
+            }
         }
     }
 }
 
 #[test]
 fn lifted_code_has_the_same_values_order_and_drops() {
-    let mut generator = Generator { state: 2007, operands: 100 };
-    let function = |index: usize| {
-        let body = PLACES[index % PLACES.len()].replace("COND", &generator.condition(index % 4));
-        format!("pub fn f{index}(x: u32) -> Option<bool> {{ {body} }}\n")
-    };
-    let functions: String = (0..FUNCTIONS).map(function).collect();
+    let mut generator = ConditionGenerator { state: 2007, last_id: 100 };
+    let mut functions = String::new();
+    for index in 0..FUNCTIONS {
+        let body = BODIES[index % BODIES.len()].replace("COND", &generator.condition(index % 4));
+        functions += &format!("pub fn f{index}(x: u32) -> Option<bool> {{ {body} }}\n");
+    }
     let pairs: String =
         (0..FUNCTIONS).map(|index| format!("(plain::f{index}, lifted::f{index}),")).collect();
 
-    let fixture = Fixture::empty().with_manifest("differential");
+    let fixture = Fixture::empty().with_harness_manifest("differential");
     fixture.write(
         "src/lib.rs",
         format!(
@@ -104,7 +109,8 @@ fn lifted_code_has_the_same_values_order_and_drops() {
          }
          formt_runner::main!(operators = [delete]);",
     );
-    // The case runs with idle probes as a trial, and with recording ones to judge.
+    // The harness runs the case twice: as a plain test with idle probes, and with probes that
+    // record.
     for edition in ["2024", "2021"] {
         fixture.edit("Cargo.toml", "edition = \"2024\"", &format!("edition = \"{edition}\""));
         fixture

@@ -1,21 +1,12 @@
-//! One gate for both ways to run, and for what the first release stored.
+//! The harness and the command pass or fail a run by the same rule, also with the first release's
+//! snapshots.
 
-use crate::support::Fixture;
+use crate::support::{Fixture, run_to_end};
 
 const LIBRARY: &str =
     "pub fn wanted(level: u8) -> bool { level >= 2 }\npub fn other(n: u8) -> bool { n == 1 }\n";
 const TESTS: &str = "#[test] fn some() { assert!(demo::wanted(5) && !demo::wanted(0) && demo::other(1) && !demo::other(0)); }
 #[test] fn edge() { assert!(demo::wanted(2)); }\n";
-
-fn commit(fixture: &Fixture, folder: &str) {
-    for step in [
-        "init -q",
-        "add .",
-        "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm step",
-    ] {
-        fixture.run(&format!("git -C {folder} {step}")).exits(0);
-    }
-}
 
 #[test]
 fn once_the_state_is_accepted_a_new_survivor_fails_whatever_the_score() {
@@ -23,14 +14,14 @@ fn once_the_state_is_accepted_a_new_survivor_fails_whatever_the_score() {
     demo.write("tests/it.rs", TESTS);
     demo.write(".gitignore", "target");
     demo.run("cargo formt accept --tests").exits(0).says("score 100%");
-    commit(&demo, ".");
-    let since = || demo.run("cargo formt --tests --since HEAD --min-score 1");
+    demo.commit_all(".");
+    let since_head = "cargo formt --tests --since HEAD --min-score 1";
 
     demo.edit("tests/it.rs", "#[test] fn edge", "#[test] fn added() {}\n#[test] fn edge");
     demo.edit("src/lib.rs", "n == 1", "1 == n");
-    since().exits(0).says("1 condition, ");
+    demo.run(since_head).exits(0).says("1 condition, ");
     demo.edit("tests/it.rs", "assert!(demo::wanted(2))", "demo::wanted(2)");
-    since().exits(1).says("changed to `level > 2`");
+    demo.run(since_head).exits(1).says("changed to `level > 2`");
 
     demo.write("tests/it.rs", TESTS);
     demo.write("src/lib.rs", format!("{LIBRARY}pub mod new;"));
@@ -48,19 +39,19 @@ fn since_looks_into_submodules_and_refuses_a_clone_without_the_merge_base() {
     demo.write("part/Cargo.toml", "[package]\nname = \"part\"\nedition = \"2024\"");
     demo.write("part/src/lib.rs", LIBRARY);
     demo.write(".gitignore", "target");
-    commit(&demo, "part");
-    commit(&demo, ".");
-    let listed = |demo: &Fixture| demo.run("cargo formt list --workspace --since HEAD").exits(0);
-    listed(&demo).says("0 conditions");
+    demo.commit_all("part");
+    demo.commit_all(".");
+    let list_changes = "cargo formt list --workspace --since HEAD";
+    demo.run(list_changes).exits(0).says("0 conditions");
     demo.edit("part/src/lib.rs", "n == 1", "n == 2");
-    commit(&demo, "part");
-    listed(&demo).says("part/src/lib.rs:2").says("1 condition,");
+    demo.commit_all("part");
+    demo.run(list_changes).exits(0).says("part/src/lib.rs:2").says("1 condition,");
 
     demo.run("git branch base").exits(0);
     demo.edit("Cargo.toml", "members = ['part']", "");
-    commit(&demo, ".");
+    demo.commit_all(".");
     let url = format!("file://{}", demo.root.display());
-    crate::support::Output::of(
+    run_to_end(
         demo.command("git clone -q --depth 1 --no-single-branch").args([&url, "target/clone"]),
     )
     .exits(0);
@@ -72,9 +63,9 @@ fn since_looks_into_submodules_and_refuses_a_clone_without_the_merge_base() {
 }
 
 #[test]
-fn what_one_way_has_accepted_the_other_knows() {
+fn the_harness_and_the_command_read_each_others_snapshots() {
     let demo = Fixture::example("describe");
-    let report = demo.report();
+    let report = demo.harness_report();
     let id = &report.specs[0].conditions[0].mutants[3].id;
     demo.run(&format!("cargo formt show {id}")).exits(0).says("i > 0");
 
@@ -87,7 +78,7 @@ fn what_one_way_has_accepted_the_other_knows() {
     demo.run("INSTA_UPDATE=always cargo test --test formt").exits(0);
     demo.run("cargo formt --tests").exits(0).says("(accepted)");
 
-    // Words are no part of the result.
+    // A snapshot whose advice is worded differently still matches, and is not rewritten.
     let snapshot = "tests/snapshots/formt__describe__describe.snap";
     demo.edit(snapshot, "add a case where", "write a test in which");
     let before = demo.files();
@@ -98,7 +89,7 @@ fn what_one_way_has_accepted_the_other_knows() {
     demo.run("cargo formt --tests").exits(2).says("use a newer formt");
 }
 
-/// Commit 5f82f72 wrote the fixture's snapshots.
+/// The first release, commit 5f82f72, wrote the fixture's snapshots.
 #[test]
 fn an_upgrade_alone_fails_nothing_and_rewrites_nothing() {
     let demo = Fixture::annotated("released");
@@ -110,8 +101,8 @@ fn an_upgrade_alone_fails_nothing_and_rewrites_nothing() {
     assert_eq!(demo.files(), before);
 
     let stored = demo.read("formt-snapshots/src/lib.rs.snap");
-    for id in stored.lines().filter_map(|line| line.strip_suffix(']')?.rsplit_once('[')) {
-        demo.run(&format!("cargo formt show {}", id.1)).exits(0);
+    for (_, id) in stored.lines().filter_map(|line| line.strip_suffix(']')?.rsplit_once('[')) {
+        demo.run(&format!("cargo formt show {id}")).exits(0);
     }
 
     demo.edit("src/lib.rs", "if age >= 18 {", "if age > 120 { 0 } else if age >= 18 {");

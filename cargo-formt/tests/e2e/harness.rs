@@ -1,11 +1,14 @@
-//! `cargo test` with the attributes: the report, the snapshots, and libtest's manners.
+//! `cargo test` with the attributes: the report, the snapshots, and libtest's flags.
 
 use formt_runner::report::Cause;
 
-use crate::support::{Fixture, Output, condition, verdicts};
+use crate::support::{
+    CommandOutput, Fixture, HarnessBinary, RunningCommand, first_condition, run_to_end,
+    verdict_letters,
+};
 
 const SNAPSHOT: &str = "tests/snapshots/formt__describe__describe.snap";
-const ZERO: &str = "#[formt::case]\nfn zero() { assert_eq!(describe::describe(0), \"non-negative\"); }\nformt_runner::main!";
+const CASE_FOR_ZERO: &str = "#[formt::case]\nfn zero() { assert_eq!(describe::describe(0), \"non-negative\"); }\nformt_runner::main!";
 const SURVIVOR: &str = r#"survived: 1 mutant of `i >= 0` in `describe`
  --> src/lib.rs:3:8
   |
@@ -26,7 +29,7 @@ fn the_papers_example_has_one_survivor_until_zero_is_tested() {
     demo.run("cargo test --test formt -- --color always").says("\x1b[");
     demo.run("NO_COLOR=1 CLICOLOR_FORCE=1 cargo test --test formt").never_says("survived\x1b");
 
-    demo.edit("tests/formt.rs", "formt_runner::main!", ZERO);
+    demo.edit("tests/formt.rs", "formt_runner::main!", CASE_FOR_ZERO);
     demo.run("INSTA_UPDATE=always cargo test")
         .exits(0)
         .says("4 killed, 0 survived; score 100%")
@@ -68,13 +71,13 @@ fn a_snapshot_accepts_old_survivors_and_stops_new_ones() {
 }
 
 #[test]
-fn nothing_ships() {
+fn no_probe_is_in_a_program_that_is_shipped() {
     let demo = Fixture::example("describe");
     demo.write("src/main.rs", "fn main() { print!(\"{}\", describe::describe(1)); }");
     let tree =
         demo.run("cargo tree --edges normal,build --prefix none --format {lib}").exits(0).stdout;
     assert_eq!(tree.lines().collect::<Vec<_>>(), ["describe", "formt", "formt_macros"]);
-    // A probe would refuse this order, and end the process.
+    // If the program had a probe, this invalid value would make it end the process.
     demo.run("FORMT_PROBE=nonsense cargo run").exits(0).says("non-negative");
 
     // Resolver 1 turns the runner's features on in every build.
@@ -117,16 +120,22 @@ fn a_run_that_can_judge_nothing_fails_and_says_why() {
 #[test]
 fn cases_act_as_tests_do_and_each_survivor_has_its_cause() {
     let cases = Fixture::annotated("cases");
-    let report = cases.report();
-    assert_eq!([verdicts(&report, "by_result"), verdicts(&report, "by_panic")], ["ksk", "ksk"]);
-    assert!(verdicts(&report, "by_ignored").chars().all(|verdict| "ue".contains(verdict)));
-    assert_eq!(verdicts(&report, "lacks_an_input"), "kkskkkk");
-    assert_eq!(condition(&report, "lacks_an_input").mutants[2].cause, Some(Cause::MissingInput));
-    let unnoticed = condition(&report, "unasserted")
+    let report = cases.harness_report();
+    assert_eq!(
+        [verdict_letters(&report, "by_result"), verdict_letters(&report, "by_panic")],
+        ["ksk", "ksk"]
+    );
+    assert!(verdict_letters(&report, "by_ignored").chars().all(|verdict| "ue".contains(verdict)));
+    assert_eq!(verdict_letters(&report, "lacks_an_input"), "kkskkkk");
+    assert_eq!(
+        first_condition(&report, "lacks_an_input").mutants[2].cause,
+        Some(Cause::MissingInput)
+    );
+    let unnoticed = first_condition(&report, "unasserted")
         .mutants
         .iter()
         .map(|mutant| mutant.cause == Some(Cause::Unnoticed));
-    assert_eq!(Vec::from_iter(unnoticed), [true, true, false, true, true, false, true]);
+    assert_eq!(unnoticed.collect::<Vec<_>>(), [true, true, false, true, true, false, true]);
 
     let output = cases.run("FORMT_MATRIX=1 cargo test --test formt").never_says("ordinary output");
     let output = output.says("the outcome changed in `inner::asserts_nothing` (tests/formt.rs:");
@@ -143,36 +152,37 @@ fn cases_act_as_tests_do_and_each_survivor_has_its_cause() {
     assert_eq!(only_deletions.summary.mutants, 9);
 }
 
+fn run_with_flags(harness: &HarnessBinary, flags: &str) -> CommandOutput {
+    run_to_end(harness.command("INSTA_UPDATE=always").args(flags.split(' ')))
+}
+
 #[test]
 fn libtests_flags_work() {
     let cases = Fixture::annotated("cases");
-    let harness = cases.harness();
-    let run = |flags: &str| Output::of(harness("INSTA_UPDATE=always").args(flags.split(' ')));
-    let listed = run("--list --format terse")
+    let harness = cases.build_harness();
+    let listed = run_with_flags(&harness, "--list --format terse")
         .exits(0)
         .says("inner::asserts_nothing: test")
         .says("spec::cases::by_panic: test");
-    assert!(
-        listed.stdout.lines().all(|line| line.ends_with(": test"))
-            && !cases.root.join("tests/snapshots").exists()
-    );
-    assert_eq!(run("--list --ignored").stdout, "ignored: test\n");
+    assert!(listed.stdout.lines().all(|line| line.ends_with(": test")));
+    assert!(!cases.root.join("tests/snapshots").exists());
+    assert_eq!(run_with_flags(&harness, "--list --ignored").stdout, "ignored: test\n");
 
-    run("returns panics --no-capture")
+    run_with_flags(&harness, "returns panics --no-capture")
         .exits(0)
         .says("2 passed")
         .says("ordinary output")
         .never_says("mutants");
-    run("inner --skip never").exits(0).says("1 passed");
-    run("--exact inner panics").exits(0).says("1 passed");
-    run("--include-ignored --exact ignored").exits(0).says("1 passed");
-    run("--show-output returns").exits(0).says("ordinary output");
+    run_with_flags(&harness, "inner --skip never").exits(0).says("1 passed");
+    run_with_flags(&harness, "--exact inner panics").exits(0).says("1 passed");
+    run_with_flags(&harness, "--include-ignored --exact ignored").exits(0).says("1 passed");
+    run_with_flags(&harness, "--show-output returns").exits(0).says("ordinary output");
     // A filter chooses specs, and all cases still judge them.
-    run("by_result --test-threads=1")
+    run_with_flags(&harness, "by_result --test-threads=1")
         .exits(0)
         .says("partial run: 1 of 5 specs")
         .says("2 killed, 1 survived");
-    run("--no-such-flag").exits(2);
+    run_with_flags(&harness, "--no-such-flag").exits(2);
 }
 
 #[test]
@@ -197,21 +207,23 @@ fn check_runs_the_mutants_from_an_ordinary_test_module() {
     unit.run("INSTA_UPDATE=always cargo test --lib").exits(0).says("1 mutant: 1 killed");
 }
 
+/// The errors of a build that has to fail, in the order of their line numbers.
+fn compile_errors(fixture: &Fixture, command_line: &str) -> String {
+    let stderr = fixture.run(command_line).exits(101).stderr;
+    let mut errors: Vec<_> = stderr.lines().filter(|line| line.contains(": error")).collect();
+    errors.sort_by_key(|line| line.split(':').nth(1).unwrap().parse::<u32>().unwrap());
+    errors.join("\n").replace('\\', "/")
+}
+
 #[test]
 fn misuse_is_a_compile_error_at_its_token() {
     let misuse = Fixture::annotated("misuse");
-    let errors = |line| {
-        let stderr = misuse.run(line).exits(101).stderr;
-        let mut errors: Vec<_> = stderr.lines().filter(|line| line.contains(": error")).collect();
-        errors.sort_by_key(|line| line.split(':').nth(1).unwrap().parse::<u32>().unwrap());
-        errors.join("\n").replace('\\', "/")
-    };
     formt_runner::insta::assert_snapshot!(
         "attributes",
-        errors("cargo test --lib --message-format short")
+        compile_errors(&misuse, "cargo test --lib --message-format short")
     );
     misuse.write("src/lib.rs", "");
-    let errors = errors("cargo test --test formt --message-format short");
+    let errors = compile_errors(&misuse, "cargo test --test formt --message-format short");
     let places: Vec<_> = errors.lines().filter_map(|line| line.split(": error").next()).collect();
     assert_eq!(
         places,
@@ -223,32 +235,28 @@ fn misuse_is_a_compile_error_at_its_token() {
 #[test]
 fn two_runs_at_once_agree() {
     let checkout = Fixture::example("checkout");
-    let harness = checkout.harness();
-    let stdout = std::process::Stdio::piped;
-    let runs = ["FORMT_JOBS=1", "FORMT_JOBS=4"].map(|jobs| {
-        harness(jobs).args(["--format", "json"]).stdout(stdout()).stderr(stdout()).spawn().unwrap()
-    });
-    let [one, other] = runs.map(|run| {
-        serde_json::from_slice::<formt_runner::report::Report>(
-            &run.wait_with_output().unwrap().stdout,
-        )
-        .unwrap()
-    });
-    assert_eq!((one.summary, one.summary.survived), (other.summary, 4));
+    let harness = checkout.build_harness();
+    let serial = RunningCommand::start(harness.command("FORMT_JOBS=1").args(["--format", "json"]));
+    let parallel =
+        RunningCommand::start(harness.command("FORMT_JOBS=4").args(["--format", "json"]));
+    let serial_summary = serial.finish().report().summary;
+    assert_eq!(serial_summary, parallel.finish().report().summary);
+    assert_eq!(serial_summary.survived, 4);
 }
 
 #[test]
 #[ignore = "needs cargo-nextest"]
 fn nextest_records_the_cases_once() {
     let cases = Fixture::annotated("cases");
-    // A log starts with its task, which is 1 for recording.
-    let count = r#"if let Ok(log) = std::fs::File::open(std::env::var("FORMT_PROBE").unwrap_or_default()) {
+    // The probes' shared memory starts with their task, which is 1 for recording. Each run of the
+    // case appends that byte to a file.
+    let note_the_task = r#"if let Ok(log) = std::fs::File::open(std::env::var("FORMT_PROBE").unwrap_or_default()) {
         let mut runs = std::fs::File::options().create(true).append(true).open("runs").unwrap();
         std::io::copy(&mut std::io::Read::take(log, 1), &mut runs).unwrap();
     }"#;
-    cases.edit("tests/formt.rs", "println!(\"ordinary output\");", count);
+    cases.edit("tests/formt.rs", "println!(\"ordinary output\");", note_the_task);
     cases.run("INSTA_UPDATE=always cargo nextest run --test formt").exits(0).says("10 passed");
-    // Once by itself, and once with the others.
+    // The case is recorded once by itself, and once together with the others.
     assert_eq!(cases.read("runs").matches('\u{1}').count(), 2);
     for part in ["count:1/2", "count:2/2"] {
         cases

@@ -1,20 +1,24 @@
-//! formt as its users meet it: small crates, built and tested by the real cargo.
+//! End-to-end tests of formt as its users meet it: small crates, built and tested by the real
+//! cargo.
+//!
+//! Start every process through `support`, which limits how long a test waits for it.
 
 mod advice;
-mod any_mutant;
-mod any_rust;
-mod budget;
 mod builds;
 mod busy;
 mod circuits;
 mod command;
-mod decisions;
+mod condition_kinds;
+mod condition_names;
+mod constructs;
 mod differential;
-mod disturbance;
+mod early_stops;
+mod endless_loops;
 mod gates;
 mod harness;
+mod hostile_mutants;
+mod isolation;
 mod logic;
-mod names;
 mod pull_requests;
 mod reuse;
 mod sql;

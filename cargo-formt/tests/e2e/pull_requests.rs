@@ -3,11 +3,11 @@
 use formt_runner::report::Report;
 use serde_json::{Value, json};
 
-use crate::support::Fixture;
+use crate::support::{CommandOutput, Fixture, all_conditions};
 
 #[test]
 fn after_accept_only_new_survivors_fail() {
-    let plain = Fixture::plain("plain");
+    let plain = Fixture::copy_of("plain");
     plain.run("cargo formt --lib").exits(1);
     plain.run("cargo formt --lib --min-score 50").exits(0);
     plain.run("cargo formt accept --lib --function describe").exits(2).says("whole file");
@@ -21,7 +21,7 @@ fn after_accept_only_new_survivors_fail() {
     );
     assert_eq!(snapshots.len(), 1);
 
-    // As git may check it out on Windows.
+    // On Windows, git may check the snapshot out with other line ends.
     plain.edit("formt-snapshots/src/lib.rs.formt", "\n", "\r\n");
     plain.edit("src/lib.rs", "pub fn describe", "\n\npub fn describe");
     plain.run("cargo formt --lib --format github").exits(0).never_says("::warning");
@@ -32,15 +32,9 @@ fn after_accept_only_new_survivors_fail() {
 
 #[test]
 fn since_mutates_only_the_conditions_that_changed() {
-    let plain = Fixture::plain("plain");
+    let plain = Fixture::copy_of("plain");
     plain.write(".gitignore", "target");
-    for step in [
-        "init -q",
-        "add .",
-        "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm base",
-    ] {
-        plain.run(&format!("git {step}")).exits(0);
-    }
+    plain.commit_all(".");
     plain.edit(
         "src/lib.rs",
         "    if i >= 0 { \"non-negative\" }",
@@ -55,35 +49,39 @@ fn since_mutates_only_the_conditions_that_changed() {
     plain.edit("src/lib.rs", "a < b\n}", "a <= b\n}\npub mod new;");
     plain.write("src/new.rs", "pub fn f(c: bool, d: bool) -> bool { c || d }");
     let report = plain.run("cargo formt --lib --since HEAD --format json").exits(1).report();
-    assert_eq!(
-        Vec::from_iter(report.conditions().map(|(_, condition)| condition.text.as_str())),
-        ["a <= b", "c || d"]
-    );
+    let texts: Vec<_> = all_conditions(&report).map(|condition| &condition.text).collect();
+    assert_eq!(texts, ["a <= b", "c || d"]);
     plain.run("cargo formt --lib --since nowhere").exits(2).says("fetch-depth");
+}
+
+/// Runs formt with `flags`, and saves its report under `name`.
+fn save_report(fixture: &Fixture, name: &str, flags: &str) -> Report {
+    let run = fixture.run(&format!("cargo formt --lib --format json {flags}"));
+    fixture.write(&format!("target/{name}.json"), &run.stdout);
+    run.report()
+}
+
+/// `names` are separated by spaces.
+fn merge_saved_reports(fixture: &Fixture, names: &str) -> CommandOutput {
+    let files: String = names.split(' ').map(|name| format!(" target/{name}.json")).collect();
+    fixture.run(&format!("cargo formt merge --format json{files}"))
 }
 
 #[test]
 fn shards_merge_into_what_one_run_gives() {
-    let plain = Fixture::plain("plain");
+    let plain = Fixture::copy_of("plain");
     let whole = plain.run("cargo formt --lib --format json").report();
-    let shard = |name: &str, flags: &str| {
-        let run = plain.run(&format!("cargo formt --lib --format json {flags}"));
-        plain.write(&format!("target/{name}.json"), &run.stdout);
-        run.report().summary.mutants
-    };
-    assert_eq!(
-        shard("1", "--shard 1/3") + shard("2", "--shard 2/3") + shard("3", "--shard 3/3"),
-        whole.summary.mutants
-    );
-    let merge = |names: &str| {
-        let files: String = names.split(' ').map(|name| format!(" target/{name}.json")).collect();
-        plain.run(&format!("cargo formt merge --format json{files}"))
-    };
-    assert_eq!(merge("3 1 2").exits(1).report(), whole);
+    let mut mutants_in_shards = 0;
+    for name in ["1", "2", "3"] {
+        mutants_in_shards +=
+            save_report(&plain, name, &format!("--shard {name}/3")).summary.mutants;
+    }
+    assert_eq!(mutants_in_shards, whole.summary.mutants);
+    assert_eq!(merge_saved_reports(&plain, "3 1 2").exits(1).report(), whole);
 
-    shard("other", "--shard 3/3 --operator force");
-    shard("half", "--shard 1/2");
-    shard("whole", "");
+    save_report(&plain, "other", "--shard 3/3 --operator force");
+    save_report(&plain, "half", "--shard 1/2");
+    save_report(&plain, "whole", "");
     plain.write(
         "target/broken.json",
         plain.read("target/1.json").replace("\"version\":1", "\"version\":2"),
@@ -96,23 +94,28 @@ fn shards_merge_into_what_one_run_gives() {
         ("whole", "is not a shard"),
         ("broken", "format version 2"),
     ] {
-        merge(names).exits(2).says(reason);
+        merge_saved_reports(&plain, names).exits(2).says(reason);
     }
     plain.run("cargo formt --shard 0/3").exits(2).says("K from 1 to N");
 }
 
+fn printed_as(fixture: &Fixture, format: &str) -> String {
+    fixture.run(&format!("cargo formt --lib --format {format}")).exits(1).stdout
+}
+
 #[test]
 fn each_format_goes_to_stdout_and_keeps_the_users_text_as_text() {
-    let plain = Fixture::plain("plain");
+    let plain = Fixture::copy_of("plain");
     plain.run("git init -q").exits(0);
-    let print =
-        |format: &str| plain.run(&format!("cargo formt --lib --format {format}")).exits(1).stdout;
-    formt_runner::insta::assert_snapshot!("github", print("github"));
-    formt_runner::insta::assert_snapshot!("markdown", print("markdown"));
-    assert!(print("svg").starts_with("<svg") && !print("svg").contains("</script>"));
-    assert_eq!(print("html"), plain.read("target/formt/map.html"));
+    formt_runner::insta::assert_snapshot!("github", printed_as(&plain, "github"));
+    formt_runner::insta::assert_snapshot!("markdown", printed_as(&plain, "markdown"));
+    assert!(
+        printed_as(&plain, "svg").starts_with("<svg")
+            && !printed_as(&plain, "svg").contains("</script>")
+    );
+    assert_eq!(printed_as(&plain, "html"), plain.read("target/formt/map.html"));
 
-    let sarif: Value = serde_json::from_str(&print("sarif")).unwrap();
+    let sarif: Value = serde_json::from_str(&printed_as(&plain, "sarif")).unwrap();
     let results = sarif["runs"][0]["results"].as_array().unwrap();
     let region = json!({ "startLine": 2, "startColumn": 8, "endLine": 2, "endColumn": 14 });
     assert_eq!(
@@ -120,11 +123,11 @@ fn each_format_goes_to_stdout_and_keeps_the_users_text_as_text() {
         json!({ "artifactLocation": { "uri": "src/lib.rs" }, "region": region })
     );
     assert_eq!(
-        Vec::from_iter(results.iter().map(|result| &result["ruleId"])),
+        results.iter().map(|result| &result["ruleId"]).collect::<Vec<_>>(),
         ["unreached", "survived", "survived"]
     );
 
-    let stryker: Value = serde_json::from_str(&print("stryker")).unwrap();
+    let stryker: Value = serde_json::from_str(&printed_as(&plain, "stryker")).unwrap();
     let boundary = &stryker["files"]["src/lib.rs"]["mutants"][3];
     assert_eq!(
         [&boundary["mutatorName"], &boundary["replacement"], &boundary["status"]],
@@ -138,7 +141,7 @@ fn each_format_goes_to_stdout_and_keeps_the_users_text_as_text() {
 
 /// Whatever changes later, a stored report of this version has to open, and to mean the same.
 #[test]
-fn a_report_of_version_1_opens_whole() {
+fn a_report_of_version_1_is_read_with_nothing_lost() {
     let stored = include_str!("../fixtures/report-v1.json");
     let report: Report = serde_json::from_str(stored).unwrap();
     assert_eq!(json!(report), serde_json::from_str::<Value>(stored).unwrap());

@@ -1,13 +1,11 @@
 //! SQL in strings, judged on real databases.
 
-use std::net::TcpListener;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-
-use formt_core::Lines;
 use formt_runner::report::{Kind, Omission, Report, Verdict};
 
-use crate::support::{Fixture, Output, condition, repository, verdicts};
+use crate::support::{
+    Fixture, PostgresServer, all_conditions, first_condition, repository, run_to_end,
+    verdict_letters, with_replacement,
+};
 
 const RUSQLITE: &str =
     r#"rusqlite = { version = "0.44", default-features = false, features = ["bundled", "cache"] }"#;
@@ -29,21 +27,22 @@ fn sql_is_judged_wherever_it_is_kept() {
     let functions = "escaped raw formatted written joined total local::SHARED EXPORTED KEPT LAZY \
                      LISTED Totals::OWN total! schema";
     for function in functions.split_whitespace() {
-        assert_eq!(verdicts(&report, function), "ksk", "{function}");
+        assert_eq!(verdict_letters(&report, function), "ksk", "{function}");
     }
-    assert_eq!(verdicts(&report, "unused"), "uuuu");
+    assert_eq!(verdict_letters(&report, "unused"), "uuuu");
     let summary = report.summary;
     assert_eq!((summary.conditions, summary.killed, summary.allowed), (17, 35, 3));
-    assert!(report.conditions().all(|(_, one)| one.kind == Kind::Sql));
-    let unexamined = Vec::from_iter(report.unexamined.iter().map(|one| (one.reason, &*one.text)));
+    assert!(all_conditions(&report).all(|condition| condition.kind == Kind::Sql));
+    let unexamined: Vec<_> =
+        report.unexamined.iter().map(|decision| (decision.reason, &*decision.text)).collect();
     assert_eq!(unexamined, [(Omission::CheckedSql, "checked = 1")]);
 
-    let leak = &condition(&report, "escaped").mutants[1];
+    let leak = &first_condition(&report, "escaped").mutants[1];
     let replacement = "(\\\"tenant\\\" \\\n             = :tenant OR 1 = 1)";
     assert_eq!(leak.replacement.as_deref(), Some(replacement));
     assert_eq!(report.specs[0].file, "sql/schema.sql");
 
-    // The example shares the build of SQLite.
+    // The example is checked in this project, so that SQLite is not built a second time.
     let example = repository().join("examples/tenants/src/lib.rs");
     std::fs::remove_dir_all(demo.root.join("tests")).unwrap();
     demo.write("src/lib.rs", std::fs::read(example).unwrap());
@@ -66,7 +65,7 @@ fn sql_is_left_alone_and_named_until_it_is_asked_for() {
     plain.says("1 decision not examined; there is SQL, which `--sql` mutates");
     assert!(!demo.read("formt-snapshots/src/lib.rs.formt").contains("sql"));
 
-    // Its survivors are notes until a snapshot has known the kind.
+    // Survivors in SQL are only notes, until a snapshot is accepted with `sql` switched on.
     demo.edit("Cargo.toml", "[workspace]", "[package.metadata.formt]\nsql = true\n[workspace]");
     demo.run("cargo formt --lib")
         .exits(0)
@@ -94,9 +93,10 @@ fn what_no_probe_reaches_is_rebuilt_or_skipped_and_never_misjudged() {
     demo.write("src/template.sql", "SELECT {} FROM t WHERE c");
     demo.write("src/read.sql", "SELECT 1 FROM t WHERE d");
     let report = demo.run("cargo formt --lib --sql --format json").exits(1).report();
-    assert_eq!(verdicts(&report, "fixed"), "ssk");
+    assert_eq!(verdict_letters(&report, "fixed"), "ssk");
     assert_eq!((report.summary.skipped, report.summary.skipped_conditions), (0, 2));
-    assert_eq!(Vec::from_iter(report.unexamined.iter().map(|one| one.reason)), [Omission::SqlFile]);
+    let reasons: Vec<_> = report.unexamined.iter().map(|decision| decision.reason).collect();
+    assert_eq!(reasons, [Omission::SqlFile]);
 }
 
 #[test]
@@ -105,14 +105,16 @@ fn since_keeps_the_predicates_that_have_changed() {
         r#"pub fn all() -> [&'static str; 2] { [include_str!("q.sql"), "DELETE FROM t WHERE a = 1"] }"#,
     );
     demo.write("src/q.sql", "\u{feff}SELECT 1 FROM t WHERE b = 1;\r\nSELECT 1 FROM t WHERE c = 1;");
-    for git in ["init -q", "add src", "-c user.name=t -c user.email=t@example.org commit -qm first"]
+    for step in
+        ["init -q", "add src", "-c user.name=t -c user.email=t@example.org commit -qm first"]
     {
-        Output::of(demo.command("git").args(git.split(' '))).exits(0);
+        demo.run(&format!("git {step}")).exits(0);
     }
     demo.edit("src/q.sql", "WHERE b = 1", "\r\nwhere b=1");
     demo.edit("src/q.sql", "c = 1", "c = 2");
     let report = demo.run("cargo formt list --sql --since HEAD --format json").report();
-    assert_eq!(Vec::from_iter(report.conditions().map(|(_, one)| &one.text)), ["c = 2"]);
+    let texts: Vec<_> = all_conditions(&report).map(|condition| &condition.text).collect();
+    assert_eq!(texts, ["c = 2"]);
 }
 
 #[test]
@@ -124,7 +126,7 @@ fn a_crate_with_only_checked_queries_is_told_why_it_has_no_mutant() {
 
 #[test]
 fn users_of_the_harness_compile_no_sql_parser() {
-    let tree = Fixture::empty().with_manifest("demo");
+    let tree = Fixture::empty().with_harness_manifest("demo");
     tree.write("src/lib.rs", "");
     tree.write("tests/formt.rs", "");
     tree.run("cargo tree").exits(0).says("formt-lift").never_says("sqlparser");
@@ -134,9 +136,9 @@ fn users_of_the_harness_compile_no_sql_parser() {
 fn explain_and_show_take_sql() {
     let demo = Fixture::library("pub const Q: &str = \"SELECT 1 FROM t WHERE a < ?1\";");
     let mut explain = demo.command("cargo formt explain");
-    Output::of(explain.arg("WHERE x > 5 OR NOT (x > 5)")).exits(0).says("a row with NULL for `x`");
+    run_to_end(explain.arg("WHERE x > 5 OR NOT (x > 5)")).exits(0).says("a row with NULL for `x`");
     let report = demo.run("cargo formt list --sql --format json").report();
-    let id = &condition(&report, "Q").mutants[3].id;
+    let id = &first_condition(&report, "Q").mutants[3].id;
     demo.run(&format!("cargo formt show {id}"))
         .says("WHERE a <= ?1\";")
         .says(&format!("try {id} --sql"));
@@ -144,92 +146,43 @@ fn explain_and_show_take_sql() {
 
 #[test]
 #[ignore = "rebuilds for each mutant"]
-fn a_rebuild_bears_out_each_verdict_on_sqlite() {
+fn a_rebuild_confirms_each_verdict_on_sqlite() {
     let demo = with_driver("queries", RUSQLITE);
-    audit(
-        &demo,
-        &demo.run("cargo formt --tests --sql --format json").report(),
-        "cargo test --test all",
-    );
+    let report = demo.run("cargo formt --tests --sql --format json").report();
+    assert_rebuilds_confirm(&demo, &report, "cargo test --test all");
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn each_mutant_is_valid_in_postgresql() {
-    let (demo, server) = (with_driver("postgres", "postgres = \"0.19\""), Server::start());
+    let demo = with_driver("postgres", "postgres = \"0.19\"");
+    let server = PostgresServer::start();
     demo.edit("Cargo.toml", "name = \"postgres\"", "name = \"shop\"");
-    let cargo = format!("TEST_DATABASE=postgres://formt@127.0.0.1:{}/postgres cargo", server.port);
-    let run = |options: &str| {
-        demo.run(&format!("{cargo} formt --lib --sql --format json {options}")).exits(1).report()
-    };
-    let summary = run("prepares").summary;
+    let cargo = format!("TEST_DATABASE={} cargo", server.url());
+    let formt = format!("{cargo} formt --lib --sql --format json");
+    // The test `prepares` only has the server parse each query, so it kills no valid mutant.
+    let summary = demo.run(&format!("{formt} prepares")).exits(1).report().summary;
     assert!(summary.survived > 50 && summary.survived == summary.mutants, "{summary}");
 
-    let report = run("--function REPORT reports");
-    let mut gaps = report.conditions().flat_map(|(_, one)| one.open_gaps());
-    assert!(gaps.any(|gap| gap.original == "u.tenant = $1") && report.summary.killed > 20);
-    audit(&demo, &report, &format!("{cargo} test --lib reports"));
+    let report = demo.run(&format!("{formt} --function REPORT reports")).exits(1).report();
+    let mut gaps = all_conditions(&report).flat_map(|condition| condition.open_gaps());
+    assert!(gaps.any(|gap| gap.original == "u.tenant = $1"));
+    assert!(report.summary.killed > 20);
+    assert_rebuilds_confirm(&demo, &report, &format!("{cargo} test --lib reports"));
 }
 
-/// Holds each verdict of `report` against what `test` makes of the mutant's replacement.
-fn audit(demo: &Fixture, report: &Report, test: &str) {
+/// Writes each mutant into the source, and asserts that `test_line` fails exactly for the killed
+/// ones.
+fn assert_rebuilds_confirm(demo: &Fixture, report: &Report, test_line: &str) {
     assert!(report.summary.mutants > 0);
     for (spec, condition) in report.conditions() {
-        let (text, place) = (demo.read(&spec.file), condition.location);
-        let [start, end] = [place.start, place.end].map(|at| Lines::new(&text).offset(at));
+        let text = demo.read(&spec.file);
         for mutant in &condition.mutants {
             let replacement = mutant.replacement.as_deref().unwrap();
-            demo.write(&spec.file, [&text[..start], replacement, &text[end..]].concat());
-            let run = demo.run(test).says("test result");
-            assert_eq!(run.code != Some(0), mutant.verdict == Verdict::Killed, "{replacement}");
+            demo.write(&spec.file, with_replacement(&text, condition, replacement));
+            let run = demo.run(test_line).says("test result");
+            assert_eq!(!run.status.success(), mutant.verdict == Verdict::Killed, "{replacement}");
         }
         demo.write(&spec.file, text);
     }
-}
-
-/// A PostgreSQL of the test's own, which listens only on loopback.
-struct Server {
-    folder: tempfile::TempDir,
-    port: u16,
-}
-
-impl Server {
-    fn start() -> Self {
-        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        let server = Self { folder: tempfile::tempdir().unwrap(), port };
-        if is_root() {
-            Output::of(Command::new("chown").arg("nobody").arg(server.folder.path())).exits(0);
-        }
-        Output::of(server.tool("initdb").args(["--auth=trust", "--username=formt", "--no-sync"]))
-            .exits(0);
-        let options = format!("-p {port} -h 127.0.0.1 -k '' -F");
-        Output::of(server.tool("pg_ctl").args(["start", "--wait", "--log=log", "-o", &options]))
-            .exits(0);
-        server
-    }
-
-    fn tool(&self, name: &str) -> Command {
-        // Debian keeps the server's programs off the path.
-        let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-        let mut installed = versions.map(|version| version.path().join("bin").join(name));
-        let program = installed.find(|path| path.exists()).unwrap_or(PathBuf::from(name));
-        // The server refuses to run as root.
-        let mut command = Command::new(if is_root() { Path::new("runuser") } else { &program });
-        if is_root() {
-            command.args(["-u", "nobody", "--"]).arg(&program);
-        }
-        command.current_dir(self.folder.path()).env("PGDATA", self.folder.path().join("data"));
-        command.env("LC_ALL", "C");
-        command
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        _ = self.tool("pg_ctl").args(["stop", "--wait", "--mode=immediate"]).output();
-    }
-}
-
-fn is_root() -> bool {
-    Output::of(Command::new("id").arg("-u")).stdout.trim() == "0"
 }

@@ -1,67 +1,106 @@
 //! Patterns, predicates, macros and `const fn` are conditions, and their probes change nothing.
 
-use formt_core::Lines;
+use std::process::Command;
+
 use formt_runner::report::{Cause, Kind, Omission, Report, Verdict};
 
-use crate::support::{Fixture, condition, repository, verdicts};
+use crate::support::{
+    Fixture, all_conditions, first_condition, repository, run_to_end, verdict_letters,
+    with_replacement,
+};
 
-/// A library with each function of the fixture twice, and cases that compare what the two log.
-fn twice(fixture: &Fixture, edition: &str, [plain, lifted, case]: [&str; 3]) -> String {
-    let read = |name| {
-        let folder = repository().join("cargo-formt/tests/fixtures/decisions");
-        std::fs::read_to_string(folder.join(name)).unwrap()
-    };
-    let newest = if edition == "2024" { read("edition_2024.rs") } else { String::new() };
-    let (prelude, code) = (read("prelude.rs"), read("any_edition.rs") + &newest);
-    fixture.write(
+/// The attributes that [`write_plain_and_lifted_copies`] puts on what it writes.
+struct CopyAttributes<'a> {
+    on_plain_module: &'a str,
+    on_lifted_module: &'a str,
+    on_cases: &'a str,
+}
+
+/// Writes a library that has each function of the fixture `decisions` twice, in the modules `plain`
+/// and `lifted`. Returns the source of cases that compare what the two copies log.
+fn write_plain_and_lifted_copies(
+    demo: &Fixture,
+    edition: &str,
+    attributes: &CopyAttributes,
+) -> String {
+    let CopyAttributes { on_plain_module, on_lifted_module, on_cases } = attributes;
+    let prelude = read_decisions_file("prelude.rs");
+    let mut code = read_decisions_file("any_edition.rs");
+    if edition == "2024" {
+        code += &read_decisions_file("edition_2024.rs");
+    }
+    demo.write(
         "src/lib.rs",
         format!(
             "#![deny(warnings, unused_results)]\n#![forbid(unsafe_code, unreachable_patterns)]\n{prelude}\n\
-             {plain} pub mod plain {{ use super::*;\n{code}}}\n{lifted}\npub mod lifted {{ use super::*;\n{code}}}\n"
+             {on_plain_module} pub mod plain {{ use super::*;\n{code}}}\n\
+             {on_lifted_module}\npub mod lifted {{ use super::*;\n{code}}}\n"
         ),
     );
-    let manifest = fixture.read("Cargo.toml");
-    let at = manifest.find("edition = ").unwrap() + "edition = \"".len();
-    fixture.write("Cargo.toml", [&manifest[..at], edition, &manifest[at + 4..]].concat());
-    let names = code.lines().filter_map(|line| line.strip_prefix("pub fn ")?.split('(').next());
-    let compare = |name| {
-        format!(
-            "{case} fn {name}() {{ for x in 0..16 {{
+    set_edition(demo, edition);
+
+    let mut cases = String::new();
+    for name in code.lines().filter_map(|line| line.strip_prefix("pub fn ")?.split('(').next()) {
+        cases += &format!(
+            "{on_cases} fn {name}() {{ for x in 0..16 {{
                  let observe = |f: fn(u8)| {{ f(x); demo::LOG.take() }};
                  assert_eq!(observe(demo::plain::{name}), observe(demo::lifted::{name}), \"{{}}\", x);
              }} }}\n"
-        )
-    };
-    names.map(compare).collect()
+        );
+    }
+    cases
+}
+
+fn read_decisions_file(name: &str) -> String {
+    let folder = repository().join("cargo-formt/tests/fixtures/decisions");
+    std::fs::read_to_string(folder.join(name)).unwrap()
+}
+
+fn set_edition(demo: &Fixture, edition: &str) {
+    let manifest = demo.read("Cargo.toml");
+    let old_line = manifest.lines().find(|line| line.starts_with("edition = ")).unwrap();
+    demo.edit("Cargo.toml", old_line, &format!("edition = \"{edition}\""));
 }
 
 fn assert_all_was_judged(report: &Report) {
     assert_eq!(report.summary.skipped_conditions + report.summary.skipped, 0);
     assert!(report.summary.killed > 150, "{}", report.summary);
-    // `Query` has methods with standard names, whose closures give no `bool`.
+    // The fixture's `Query` has methods with the names of standard ones, but their closures do not
+    // return `bool`. Those closures must not be taken for conditions.
     assert!(
-        report.conditions().all(|(_, one)| !["n", "!n", "n.to_string()"].contains(&&*one.text))
+        all_conditions(report)
+            .all(|condition| !["n", "!n", "n.to_string()"].contains(&&*condition.text))
     );
 }
 
 #[test]
 fn the_attribute_keeps_moves_borrows_and_drops_in_each_edition_with_no_warning() {
-    let demo = Fixture::empty().with_manifest("demo");
+    let demo = Fixture::empty().with_harness_manifest("demo");
     for edition in ["2018", "2021", "2024"] {
-        let cases = twice(&demo, edition, ["", "#[formt::spec]", "#[formt::case]"]);
+        let attributes = CopyAttributes {
+            on_plain_module: "",
+            on_lifted_module: "#[formt::spec]",
+            on_cases: "#[formt::case]",
+        };
+        let cases = write_plain_and_lifted_copies(&demo, edition, &attributes);
         demo.write("tests/formt.rs", cases + "formt_runner::main!();");
         let run = demo.run("cargo test --test formt -- --format json");
         let report = run.never_says("warning:").never_says("FAILED").report();
         assert_all_was_judged(&report);
-        assert!(report.unexamined.iter().any(|one| one.reason == Omission::Delicate));
+        assert!(report.unexamined.iter().any(|decision| decision.reason == Omission::Delicate));
     }
 }
 
 #[test]
-fn the_command_keeps_them_too() {
+fn the_command_keeps_moves_borrows_and_drops_with_no_warning() {
     let demo = Fixture::library("");
     for edition in ["2021", "2024"] {
-        let cases = twice(&demo, edition, ["#[cfg_attr(any(), formt::skip)]", "", "#[test]"]);
+        let attributes = CopyAttributes {
+            on_plain_module: "#[cfg_attr(any(), formt::skip)]",
+            on_lifted_module: "",
+            on_cases: "#[test]",
+        };
+        let cases = write_plain_and_lifted_copies(&demo, edition, &attributes);
         demo.write("tests/same.rs", cases);
         let line = "cargo formt --tests --function lifted --format json";
         assert_all_was_judged(&demo.run(line).exits(1).never_says("warning:").report());
@@ -71,16 +110,27 @@ fn the_command_keeps_them_too() {
 #[test]
 #[ignore = "needs clippy"]
 fn clippy_finds_nothing_new_in_the_probes_of_patterns() {
-    let demo = Fixture::empty().with_manifest("demo");
+    let demo = Fixture::empty().with_harness_manifest("demo");
     demo.write("tests/formt.rs", "formt_runner::main!();");
-    let [plain, lifted] = ["", "#[formt::spec]"].map(|attribute| {
-        twice(&demo, "2024", ["#[cfg(false)]", attribute, ""]);
-        let line = "cargo clippy --all-targets --message-format short -- -Wclippy::pedantic --cap-lints warn";
-        let said = demo.run(line).exits(0).stderr;
-        let findings = said.lines().filter(|line| line.starts_with("src/"));
-        Vec::from_iter(findings.filter_map(|line| line.split(": help").next()).map(str::to_owned))
-    });
-    assert_eq!(Vec::from_iter(lifted.iter().filter(|line| !plain.contains(line))), [""; 0]);
+    let without_probes = clippy_findings(&demo, "");
+    let mut new_findings = clippy_findings(&demo, "#[formt::spec]");
+    new_findings.retain(|finding| !without_probes.contains(finding));
+    assert!(new_findings.is_empty(), "{new_findings:#?}");
+}
+
+/// What pedantic clippy finds in the fixture `decisions`, with `attribute` on its module.
+fn clippy_findings(demo: &Fixture, attribute: &str) -> Vec<String> {
+    let attributes = CopyAttributes {
+        on_plain_module: "#[cfg(false)]",
+        on_lifted_module: attribute,
+        on_cases: "",
+    };
+    write_plain_and_lifted_copies(demo, "2024", &attributes);
+    let line =
+        "cargo clippy --all-targets --message-format short -- -Wclippy::pedantic --cap-lints warn";
+    let stderr = demo.run(line).exits(0).stderr;
+    let findings = stderr.lines().filter(|line| line.starts_with("src/"));
+    findings.filter_map(|line| line.split(": help").next()).map(str::to_owned).collect()
 }
 
 #[test]
@@ -96,20 +146,17 @@ pub fn is_set(flags: &[bool]) -> bool { flags.iter().any(|flag| *flag) }
 }"#;
     let demo = Fixture::library(source);
     let report = demo.run("cargo formt --lib --format json").exits(1).report();
-    assert_eq!([verdicts(&report, "class"), verdicts(&report, "name")], ["kkks", "u"]);
-    let lines = Lines::new(source);
-    for (_, one) in report.conditions() {
-        let [start, end] = [one.location.start, one.location.end].map(|at| lines.offset(at));
-        for mutant in &one.mutants {
+    assert_eq!(
+        [verdict_letters(&report, "class"), verdict_letters(&report, "name")],
+        ["kkks", "u"]
+    );
+    for condition in all_conditions(&report) {
+        for mutant in &condition.mutants {
             let code = mutant.replacement.as_deref().unwrap();
-            demo.write("src/lib.rs", [&source[..start], code, &source[end..]].concat());
+            demo.write("src/lib.rs", with_replacement(source, condition, code));
             demo.run("rustc --test --edition 2024 --cap-lints allow src/lib.rs -o rebuilt")
                 .exits(0);
-            let passes = std::process::Command::new(demo.root.join("rebuilt"))
-                .output()
-                .unwrap()
-                .status
-                .success();
+            let passes = run_to_end(&mut Command::new(demo.root.join("rebuilt"))).status.success();
             assert_eq!(passes, mutant.verdict != Verdict::Killed, "{code}");
         }
     }
@@ -122,13 +169,18 @@ fn an_arm_that_is_tried_and_never_taken_is_unreached() {
          #[test] fn other() { assert_eq!(f(Some(7)), 2); }",
     );
     let report = demo.run("cargo formt --lib --format json").exits(1).report();
-    // A case can still notice that the arm takes too much.
-    assert_eq!(verdicts(&report, "f"), "ukuu");
-    let reasons = Vec::from_iter(report.unexamined.iter().map(|one| (one.reason, &*one.text)));
+    // The case can still kill the mutant under which the arm matches everything.
+    assert_eq!(verdict_letters(&report, "f"), "ukuu");
+    let reasons: Vec<_> =
+        report.unexamined.iter().map(|decision| (decision.reason, &*decision.text)).collect();
     assert_eq!(reasons, [(Omission::OwnVariants, "Some(_)")]);
     demo.run("cargo formt --lib")
         .says("not examined: 1 decision in match arms")
         .says("; 1 decision not examined");
+}
+
+fn reported_kinds(demo: &Fixture, line: &str) -> Vec<Kind> {
+    all_conditions(&demo.run(line).report()).map(|condition| condition.kind).collect()
 }
 
 #[test]
@@ -137,17 +189,15 @@ fn kinds_are_chosen_by_a_flag_or_a_setting() {
         "pub fn f(n: u8) -> bool { if n > 1 { matches!(n, 2 | 3) } else { false } }
          #[test] fn some() { assert!(f(2)); }",
     );
-    let kinds =
-        |line: &str| Vec::from_iter(demo.run(line).report().conditions().map(|(_, one)| one.kind));
     let line = "cargo formt --lib --format json";
-    assert_eq!(kinds(line), [Kind::Boolean, Kind::Predicate, Kind::Pattern]);
+    assert_eq!(reported_kinds(&demo, line), [Kind::Boolean, Kind::Predicate, Kind::Pattern]);
     demo.edit(
         "Cargo.toml",
         "[workspace]",
         "[package.metadata.formt]\nkinds = ['boolean']\n[workspace]",
     );
-    assert_eq!(kinds(line), [Kind::Boolean]);
-    assert_eq!(kinds(&format!("{line} --kind pattern")), [Kind::Pattern]);
+    assert_eq!(reported_kinds(&demo, line), [Kind::Boolean]);
+    assert_eq!(reported_kinds(&demo, &format!("{line} --kind pattern")), [Kind::Pattern]);
     demo.run("cargo formt --kind arms").exits(2).says("`arms` is not a kind of condition");
 }
 
@@ -164,7 +214,7 @@ fn every_expansion_of_a_macro_judges_its_body_in_any_crate() {
     );
     let report = demo.run("cargo formt --format json").exits(0).report();
     assert_eq!(
-        (condition(&report, "sign!").kind, &*verdicts(&report, "sign!")),
+        (first_condition(&report, "sign!").kind, &*verdict_letters(&report, "sign!")),
         (Kind::MacroBody, "kkkk")
     );
 }
@@ -180,22 +230,26 @@ const _: () = assert!(digits(10) == 2);
 #[test] fn some() { assert!(at_run_time(2) && ONE && TWO == compared(2)); }";
 
 #[test]
-fn where_a_constant_may_use_a_const_fn_a_real_build_has_the_last_word() {
+fn a_const_fn_that_a_constant_may_use_is_judged_by_a_rebuild() {
     let demo = Fixture::library(CONSTANTS);
-    let all = |report: &Report| {
-        ["at_run_time", "in_a_constant", "compared", "digits"].map(|name| verdicts(report, name))
-    };
+    let functions = ["at_run_time", "in_a_constant", "compared", "digits"];
     let report = demo.run("cargo formt --lib --format json").exits(1).report();
-    assert_eq!(all(&report), ["ksks", "kuk", "sss", "kkk"]);
+    assert_eq!(
+        functions.map(|function| verdict_letters(&report, function)),
+        ["ksks", "kuk", "sss", "kkk"]
+    );
     assert!(
-        condition(&report, "digits")
+        first_condition(&report, "digits")
             .mutants
             .iter()
-            .all(|one| one.cause == Some(Cause::ConstantFailed))
+            .all(|mutant| mutant.cause == Some(Cause::ConstantFailed))
     );
 
     let report = demo.run("cargo formt --lib --format json --rebuilds 0").exits(1).report();
-    assert_eq!(all(&report), ["ksks", "---", "k-k", "---"]);
+    assert_eq!(
+        functions.map(|function| verdict_letters(&report, function)),
+        ["ksks", "---", "k-k", "---"]
+    );
 }
 
 #[test]
@@ -207,16 +261,16 @@ fn a_compiler_that_refuses_const_probes_loses_only_those() {
     demo.write("strict", "#!/bin/sh\nRUSTC_BOOTSTRAP=-1 exec rustc \"$@\"\n");
     std::fs::set_permissions(demo.root.join("strict"), PermissionsExt::from_mode(0o755)).unwrap();
     let mut command = demo.command("cargo formt --lib --format json");
-    let report = crate::support::Output::of(command.env("RUSTC", demo.root.join("strict")))
-        .exits(1)
-        .report();
-    assert_eq!(verdicts(&report, "plain"), "uuu");
-    assert!(condition(&report, "at_run_time").skipped.as_ref().unwrap().contains("this compiler"));
+    let report = run_to_end(command.env("RUSTC", demo.root.join("strict"))).exits(1).report();
+    assert_eq!(verdict_letters(&report, "plain"), "uuu");
+    assert!(
+        first_condition(&report, "at_run_time").skipped.as_ref().unwrap().contains("this compiler")
+    );
 }
 
 #[test]
 fn the_harness_points_to_the_command_for_what_it_cannot_reach() {
-    let demo = Fixture::empty().with_manifest("demo");
+    let demo = Fixture::empty().with_harness_manifest("demo");
     demo.write(
         "src/lib.rs",
         "#[formt::spec] pub mod all {
@@ -230,11 +284,9 @@ fn the_harness_points_to_the_command_for_what_it_cannot_reach() {
         "tests/formt.rs",
         "#[formt::case] fn one() { assert_eq!(demo::all::next(1), 1); } formt_runner::main!();",
     );
-    let report = demo.report();
-    assert!(condition(&report, "code").skipped.as_ref().unwrap().contains("`cargo formt`"));
+    let report = demo.harness_report();
+    assert!(first_condition(&report, "code").skipped.as_ref().unwrap().contains("`cargo formt`"));
     assert_eq!((report.summary.conditions, report.summary.skipped_conditions), (2, 1));
-    assert_eq!(
-        Vec::from_iter(report.unexamined.iter().map(|one| one.reason)),
-        [Omission::MacroBody]
-    );
+    let reasons: Vec<_> = report.unexamined.iter().map(|decision| decision.reason).collect();
+    assert_eq!(reasons, [Omission::MacroBody]);
 }

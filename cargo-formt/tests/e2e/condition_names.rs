@@ -2,7 +2,7 @@
 
 use formt_runner::report::Report;
 
-use crate::support::Fixture;
+use crate::support::{Fixture, all_conditions};
 
 const LIBRARY: &str = r#"
 pub struct Age(pub u8);
@@ -42,24 +42,23 @@ pub fn twin(n: u8) -> u8 { if n > 2 { 1 } else { 0 } }
 "#;
 
 #[test]
-fn both_ways_name_a_condition_alike() {
-    let fixture = Fixture::empty().with_manifest("names");
+fn the_harness_and_the_command_give_a_condition_the_same_function_and_id() {
+    let fixture = Fixture::empty().with_harness_manifest("names");
     fixture.write("src/lib.rs", LIBRARY);
     fixture.write(
         "tests/formt.rs",
         "#[formt::case] fn twin() { assert_eq!(names::twin(3), 1); }\nformt_runner::main!();",
     );
-    let names = |report: Report| -> Vec<_> {
-        report
-            .conditions()
-            .map(|(_, condition)| (condition.function.clone(), condition.id.clone()))
-            .collect()
-    };
-    let by_harness = names(fixture.report());
+    let by_harness = functions_and_ids(&fixture.harness_report());
+    let functions: Vec<_> = by_harness.iter().map(|(function, _)| function).collect();
     let from = "<Age as From>::from";
-    assert_eq!(
-        Vec::from_iter(by_harness.iter().map(|(name, _)| name)),
-        ["Age::adult", from, from, "outer::inner::host::guest", "twin"]
-    );
-    assert_eq!(names(fixture.run("cargo formt --tests --format json").report()), by_harness);
+    assert_eq!(functions, ["Age::adult", from, from, "outer::inner::host::guest", "twin"]);
+    let by_command = functions_and_ids(&fixture.run("cargo formt --tests --format json").report());
+    assert_eq!(by_command, by_harness);
+}
+
+fn functions_and_ids(report: &Report) -> Vec<(String, String)> {
+    all_conditions(report)
+        .map(|condition| (condition.function.clone(), condition.id.clone()))
+        .collect()
 }

@@ -1,8 +1,9 @@
-//! Any Rust compiles unchanged.
+//! Any Rust compiles with probes in it, and behaves as it does without them.
 
-use formt_runner::report::Kind;
+use formt_core::Location;
+use formt_runner::report::{Kind, Report, Verdict};
 
-use crate::support::{Fixture, verdicts};
+use crate::support::{Fixture, all_conditions, verdict_letters};
 
 #[test]
 fn awkward_constructs_compile_without_a_warning_and_behave_as_before() {
@@ -10,17 +11,18 @@ fn awkward_constructs_compile_without_a_warning_and_behave_as_before() {
     let run =
         constructs.run("cargo test --test formt -- --format json").exits(1).never_says("warning:");
     let report = run.report();
-    let lines: Vec<_> = (report.conditions())
-        .map(|(spec, condition)| {
-            let skipped =
-                condition.skipped.as_ref().map(|reason| format!(" [{reason}]")).unwrap_or_default();
-            format!("{} | {} | {}{skipped}", spec.name, condition.function, condition.text)
-        })
-        .collect();
+    let mut lines = Vec::new();
+    for (spec, condition) in report.conditions() {
+        let mut line = format!("{} | {} | {}", spec.name, condition.function, condition.text);
+        if let Some(reason) = &condition.skipped {
+            line += &format!(" [{reason}]");
+        }
+        lines.push(line);
+    }
     formt_runner::insta::assert_snapshot!("constructs", lines.join("\n"));
-    assert_eq!(verdicts(&report, "a_length_of_its_own"), "ksks");
-    // The two parameters only look alike.
-    assert!(!verdicts(&report, "stamped").contains('e'));
+    assert_eq!(verdict_letters(&report, "a_length_of_its_own"), "ksks");
+    // A macro gives its two parameters the same name, which must not make any mutant equivalent.
+    assert!(!verdict_letters(&report, "stamped").contains('e'));
 
     constructs.write("src/main.rs", "fn main() { assert!(constructs::stamped(4, 6)); }");
     constructs.run("cargo run").exits(0).never_says("warning:");
@@ -38,30 +40,37 @@ fn the_expansion_passes_pedantic_clippy() {
 #[test]
 fn the_command_lifts_the_same_constructs_to_the_same_verdicts() {
     let constructs = Fixture::annotated("constructs");
-    let by_harness = constructs.report();
+    let by_harness = constructs.harness_report();
     let by_command = constructs.run("cargo formt --tests --format json").exits(1).report();
-    let texts = |report: &formt_runner::report::Report| {
-        let conditions = report
-            .conditions()
-            .map(|(_, condition)| condition)
-            // Only the command reaches these, and it finds `stamped` in the body of its macro.
-            .filter(|one| {
-                ![Kind::MacroBody, Kind::ConstFn].contains(&one.kind) && one.function != "stamped"
-            });
-        let mut lines: Vec<_> = conditions
-            .map(|one| {
-                (
-                    one.location,
-                    one.skipped.clone(),
-                    one.mutants.iter().map(|mutant| mutant.verdict).collect::<Vec<_>>(),
-                )
-            })
-            .collect();
-        lines.sort_by_key(|line| line.0);
-        lines
-    };
-    assert_eq!(texts(&by_command), texts(&by_harness));
-    assert_eq!(by_command.cases.len(), 4, "formt's own trials never judge");
+    assert_eq!(comparable_results(&by_command), comparable_results(&by_harness));
+    assert_eq!(by_command.cases.len(), 4, "the tests that the harness adds are not cases");
+}
+
+/// What a report says about one condition.
+#[derive(Debug, PartialEq)]
+struct ConditionVerdicts {
+    location: Location,
+    skipped: Option<String>,
+    verdicts: Vec<Verdict>,
+}
+
+/// The results for the conditions that both the harness and the command can reach.
+fn comparable_results(report: &Report) -> Vec<ConditionVerdicts> {
+    let mut results = Vec::new();
+    for condition in all_conditions(report) {
+        let needs_the_command = [Kind::MacroBody, Kind::ConstFn].contains(&condition.kind);
+        // The harness finds `stamped` in a macro's expansion, and the command in the macro's body.
+        if needs_the_command || condition.function == "stamped" {
+            continue;
+        }
+        results.push(ConditionVerdicts {
+            location: condition.location,
+            skipped: condition.skipped.clone(),
+            verdicts: condition.mutants.iter().map(|mutant| mutant.verdict).collect(),
+        });
+    }
+    results.sort_by_key(|result| result.location);
+    results
 }
 
 #[test]
@@ -92,9 +101,12 @@ fn a_body_that_does_not_parse_is_passed_through() {
 
 #[test]
 fn long_and_deep_conditions_work() {
-    let large = Fixture::empty().with_manifest("large");
+    let large = Fixture::empty().with_harness_manifest("large");
     let long = (0..200).map(|index| format!("v[{index}] > 0")).collect::<Vec<_>>().join(" && ");
-    let deep = (0..12).fold("n > 0".to_owned(), |inner, _| format!("count(|| {inner}) > 0"));
+    let mut deep = "n > 0".to_owned();
+    for _ in 0..12 {
+        deep = format!("count(|| {deep}) > 0");
+    }
     let helper = "fn count(holds: impl Fn() -> bool) -> i8 { holds().into() }";
     large.write(
         "src/lib.rs",
@@ -109,28 +121,13 @@ fn long_and_deep_conditions_work() {
          #[formt::case] fn deep() { assert!(large::deep(1) && !large::deep(0)); }
          formt_runner::main!();",
     );
-    let summary = large.report().summary;
+    let summary = large.harness_report().summary;
     assert_eq!((summary.conditions, summary.mutants, summary.survived), (14, 801 + 13 * 4, 2));
-}
-
-/// The fixture that uses other people's macros and test libraries.
-pub(crate) fn ecosystem() -> Fixture {
-    let fixture = Fixture::annotated("ecosystem");
-    fixture.edit(
-        "Cargo.toml",
-        "[dependencies]",
-        "[dependencies]\nasync-trait = \"0.1\"\ntracing = \"0.1\"",
-    );
-    let libraries = "[dev-dependencies]\nexpect-test = \"1\"\ninsta = \"1\"\nrayon = \"1\"\n\
-                     proptest = { version = \"1\", default-features = false, features = [\"std\"] }\n\
-                     tokio = { version = \"1\", features = [\"macros\", \"rt-multi-thread\"] }";
-    fixture.edit("Cargo.toml", "[dev-dependencies]", libraries);
-    fixture
 }
 
 #[test]
 fn other_macros_and_test_libraries_work_and_no_mutant_writes_a_file() {
-    let fixture = ecosystem();
+    let fixture = Fixture::ecosystem();
     let overwriting = "INSTA_UPDATE=always INSTA_FORCE_PASS=1 UPDATE_EXPECT=1";
     fixture.run("cargo test --test formt --no-run").exits(0).never_says("warning:");
     fixture.write("tests/snapshots/formt__with_insta.snap.new", "waiting for review");
@@ -144,7 +141,7 @@ fn other_macros_and_test_libraries_work_and_no_mutant_writes_a_file() {
         (report.summary.conditions, report.summary.mutants, report.summary.killed),
         (10, 30, 30)
     );
-    assert!(report.conditions().all(|(_, condition)| condition.text == "n == 1"));
+    assert!(all_conditions(&report).all(|condition| condition.text == "n == 1"));
     assert!(report.specs.iter().any(|spec| spec.name == "ecosystem::<Method as Rule>::holds"));
     fixture.run(&format!("{overwriting} cargo test --test formt")).exits(0).says("30 killed");
 }

@@ -2,10 +2,12 @@
 
 use formt_runner::report::Cause;
 
-use crate::support::{Fixture, condition, verdicts};
+use crate::support::{Fixture, first_condition, run_to_end, verdict_letters};
 
-/// The tests take turns at a file through a lock in their process, and assert nothing of `is_high`.
-const TAKING_TURNS: &str = r#"
+/// Tests that share a file, and guard it with a lock that only works within one process. They fail
+/// if two processes run them at once. They assert nothing about `is_high`, so every mutant should
+/// survive.
+const TESTS_THAT_SHARE_A_FILE: &str = r#"
 static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
 fn log(n: u8) {
     let _turn = TURN.lock().unwrap();
@@ -20,8 +22,9 @@ fn log(n: u8) {
 #[test] fn three() { log(200) }
 "#;
 
-/// Its first mutants stop it before it clears up.
-const IN_A_FOLDER: &str = r#"
+/// A mutant of `is_odd` fails this test before it removes its folders. If they stayed, the test
+/// would fail under the mutants of `unchecked` too, which it cannot really notice.
+const TEST_THAT_MAKES_FOLDERS: &str = r#"
 pub fn is_odd(n: u8) -> bool { n % 2 == 1 }
 pub fn unchecked(n: u8) -> bool { n == 3 }
 #[test] fn works() {
@@ -33,46 +36,50 @@ pub fn unchecked(n: u8) -> bool { n == 3 }
 }
 "#;
 
-/// With the system's help where there is any, and without.
-const WAYS: [&str; 2] = ["", "FORMT_PORTABLE=1"];
+/// The variables for a run that uses seccomp where the system has it, and for one that never does.
+const DEFAULT_AND_PORTABLE_MODE: [&str; 2] = ["", "FORMT_PORTABLE=1"];
 
 #[test]
-fn a_collision_is_no_kill() {
+fn a_collision_between_tests_is_not_a_kill() {
     let demo = Fixture::library("pub fn is_high(n: u8) -> bool { n > 9 && n < 99 }");
-    demo.write("tests/turns.rs", TAKING_TURNS);
-    for way in WAYS {
-        let report = demo.run(&format!("{way} cargo formt --tests -j4 --format json")).report();
-        assert_eq!(verdicts(&report, "is_high"), "sssssssss");
+    demo.write("tests/turns.rs", TESTS_THAT_SHARE_A_FILE);
+    for mode in DEFAULT_AND_PORTABLE_MODE {
+        let report = demo.run(&format!("{mode} cargo formt --tests -j4 --format json")).report();
+        assert_eq!(verdict_letters(&report, "is_high"), "sssssssss");
     }
 }
 
 #[test]
 fn nextests_groups_keep_tests_apart() {
     let demo = Fixture::library("pub fn is_high(n: u8) -> bool { n == 9 }");
-    // With no lock, and at the file only under a mutant.
-    let tests = TAKING_TURNS
+    // These tests have no lock, and use the file only under a mutant. So formt can learn only from
+    // nextest's settings that they must not overlap.
+    let tests = TESTS_THAT_SHARE_A_FILE
         .replace("let _turn = TURN.lock().unwrap();", "if !demo::is_high(n) { return; }");
     demo.write("tests/turns.rs", tests);
     demo.write(".config/nextest.toml", "test-groups.file.max-threads = 1");
     let report = demo.run("cargo formt --tests -j4 --overlap --format json").report();
-    assert_eq!(verdicts(&report, "is_high"), "sss");
+    assert_eq!(verdict_letters(&report, "is_high"), "sss");
 }
 
 #[test]
-fn a_collision_is_no_kill_in_the_harness() {
-    let demo = Fixture::empty().with_manifest("demo");
+fn a_collision_between_tests_is_not_a_kill_in_the_harness() {
+    let demo = Fixture::empty().with_harness_manifest("demo");
     demo.write("src/lib.rs", "#[formt::spec] pub fn is_high(n: u8) -> bool { n > 9 && n < 99 }");
-    let cases = TAKING_TURNS.replace("#[test]", "#[formt::case]");
+    let cases = TESTS_THAT_SHARE_A_FILE.replace("#[test]", "#[formt::case]");
     demo.write("tests/formt.rs", cases + "formt_runner::main!(jobs = 4);");
     demo.run("INSTA_UPDATE=always cargo test --test formt").exits(0).says("0 killed, 9 survived");
 }
 
 #[test]
-fn a_leftover_neither_kills_nor_stays() {
-    let demo = Fixture::library(IN_A_FOLDER);
-    for way in WAYS {
-        let report = demo.run(&format!("{way} cargo formt --lib --format json")).exits(1).report();
-        assert_eq!([verdicts(&report, "is_odd"), verdicts(&report, "unchecked")], ["kkk", "sss"]);
+fn a_folder_that_a_mutant_leaves_is_removed_and_kills_no_other_mutant() {
+    let demo = Fixture::library(TEST_THAT_MAKES_FOLDERS);
+    for mode in DEFAULT_AND_PORTABLE_MODE {
+        let report = demo.run(&format!("{mode} cargo formt --lib --format json")).exits(1).report();
+        assert_eq!(
+            [verdict_letters(&report, "is_odd"), verdict_letters(&report, "unchecked")],
+            ["kkk", "sss"]
+        );
         assert!(!demo.root.join("work").exists());
     }
 }
@@ -80,25 +87,30 @@ fn a_leftover_neither_kills_nor_stays() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_leftover_among_cargos_files_is_removed_and_one_elsewhere_is_named() {
-    let beside = "std::env::current_exe().unwrap().with_file_name(\"work\")";
-    let demo = Fixture::library(&IN_A_FOLDER.replace("\"work\".into()", beside));
-    assert_eq!(verdicts(&demo.run("cargo formt --lib --format json").report(), "unchecked"), "sss");
+    let beside_the_binary = "std::env::current_exe().unwrap().with_file_name(\"work\")";
+    let demo =
+        Fixture::library(&TEST_THAT_MAKES_FOLDERS.replace("\"work\".into()", beside_the_binary));
+    assert_eq!(
+        verdict_letters(&demo.run("cargo formt --lib --format json").report(), "unchecked"),
+        "sss"
+    );
 
     let elsewhere = tempfile::tempdir().unwrap();
     let work = elsewhere.path().join("work");
-    demo.edit("src/lib.rs", beside, &format!("{work:?}.into()"));
+    demo.edit("src/lib.rs", beside_the_binary, &format!("{work:?}.into()"));
     let report = demo.run("cargo formt --lib -j1 --format json").exits(3).report();
     assert_eq!(
-        (verdicts(&report, "unchecked").as_str(), report.leftovers),
+        (verdict_letters(&report, "unchecked").as_str(), report.leftovers),
         ("---", vec![work.display().to_string()])
     );
 }
 
 #[test]
-fn the_harness_names_a_leftover_and_rests_no_verdict_on_it() {
-    let demo = Fixture::empty().with_manifest("demo");
-    let source =
-        IN_A_FOLDER.replace("pub fn", "#[formt::spec] fn").replace("#[test]", "#[formt::case]");
+fn the_harness_names_a_leftover_and_skips_the_mutants_that_it_could_affect() {
+    let demo = Fixture::empty().with_harness_manifest("demo");
+    let source = TEST_THAT_MAKES_FOLDERS
+        .replace("pub fn", "#[formt::spec] fn")
+        .replace("#[test]", "#[formt::case]");
     demo.write("src/lib.rs", "");
     demo.write("tests/formt.rs", source + "formt_runner::main!(jobs = 1);");
     let report = demo
@@ -106,20 +118,25 @@ fn the_harness_names_a_leftover_and_rests_no_verdict_on_it() {
         .exits(3)
         .says("put them right\n  work\n")
         .report();
-    assert_eq!([verdicts(&report, "is_odd"), verdicts(&report, "unchecked")], ["k--", "---"]);
-    assert_eq!(condition(&report, "unchecked").mutants[0].cause, Some(Cause::Leftovers));
+    assert_eq!(
+        [verdict_letters(&report, "is_odd"), verdict_letters(&report, "unchecked")],
+        ["k--", "---"]
+    );
+    assert_eq!(first_condition(&report, "unchecked").mutants[0].cause, Some(Cause::Leftovers));
 }
 
 #[test]
 #[cfg(target_os = "linux")]
-fn what_is_too_large_to_copy_can_be_read_and_is_never_written() {
+fn a_project_that_is_too_large_to_copy_can_be_read_and_is_never_written() {
     let mut demo = Fixture::empty();
     demo.write("above.txt", "above");
     demo.root.push("project");
     demo.write("Cargo.toml", "[package]\nname = \"demo\"\nedition = \"2024\"\n[workspace]");
     demo.write(".git/HEAD", "head");
     demo.write("large.bin", vec![7; 20 << 20]);
-    (0..2100).for_each(|n| demo.write(&format!("many/{}/{n}", n % 3), "one"));
+    for n in 0..2100 {
+        demo.write(&format!("many/{}/{n}", n % 3), "one");
+    }
     demo.write(
         "src/lib.rs",
         r#"use std::fs;
@@ -142,20 +159,20 @@ fn what_is_too_large_to_copy_can_be_read_and_is_never_written() {
         }"#,
     );
     let before = demo.files();
-    let run = crate::support::Output::of(
-        demo.command("cargo formt --lib --format json").env("REAL", &demo.root),
-    );
+    let run = run_to_end(demo.command("cargo formt --lib --format json").env("REAL", &demo.root));
     let report = run.report();
-    assert_eq!([verdicts(&report, "wreck"), verdicts(&report, "stray")], ["sss", "--s"]);
-    assert!(
-        demo.files() == before
-            && demo.read("../above.txt") == "above"
-            && demo.read(".git/HEAD") == "head"
+    assert_eq!(
+        [verdict_letters(&report, "wreck"), verdict_letters(&report, "stray")],
+        ["sss", "--s"]
     );
+    // `assert_eq!` would print 20 MB on failure.
+    assert!(demo.files() == before, "the project has changed");
+    assert_eq!(demo.read("../above.txt"), "above");
+    assert_eq!(demo.read(".git/HEAD"), "head");
 }
 
 #[test]
-fn tests_judge_together_and_in_their_order() {
+fn tests_that_depend_on_each_other_run_together_and_in_their_order() {
     let demo = Fixture::library(
         r#"use std::sync::atomic::{AtomicU8, Ordering::SeqCst};
         static STARTS: AtomicU8 = AtomicU8::new(0);
@@ -166,7 +183,7 @@ fn tests_judge_together_and_in_their_order() {
     );
     demo.write(".cargo/config.toml", "env.RUST_TEST_THREADS = '1'");
     let report = demo.run("cargo formt --lib --format json").report();
-    assert_eq!(verdicts(&report, "start"), "kkk");
+    assert_eq!(verdict_letters(&report, "start"), "kkk");
 
     demo.write("tests/first.rs", "#[test] fn writes() { demo::export(true) }");
     demo.write(
@@ -174,7 +191,7 @@ fn tests_judge_together_and_in_their_order() {
         "#[test] fn reads() { std::fs::remove_file(\"export\").unwrap() }",
     );
     let report = demo.run("cargo formt --tests --format json").report();
-    assert_eq!(verdicts(&report, "export"), "ksk");
+    assert_eq!(verdict_letters(&report, "export"), "ksk");
 }
 
 #[test]
@@ -202,12 +219,15 @@ fn the_probe_needs_no_descriptor_and_no_environment() {
         }
         #[test] fn both() { assert_eq!([said("x"), said("")], [b"1", b"0"]); }"#,
     );
-    assert_eq!(verdicts(&demo.run("cargo formt --tests --format json").report(), "main"), "kkk");
+    assert_eq!(
+        verdict_letters(&demo.run("cargo formt --tests --format json").report(), "main"),
+        "kkk"
+    );
 }
 
 #[test]
 #[cfg(unix)]
-fn programs_carry_the_mutant_or_their_gaps_are_skipped() {
+fn a_program_that_a_test_starts_has_the_mutant_or_else_the_mutant_is_skipped() {
     let demo = Fixture::library("");
     demo.write(
         "src/main.rs",
@@ -225,7 +245,10 @@ fn programs_carry_the_mutant_or_their_gaps_are_skipped() {
         }"#,
     );
     let report = demo.run("cargo formt --test cli --format json").exits(0).report();
-    assert_eq!([verdicts(&report, "by_path"), verdicts(&report, "by_cargo")], ["kkk", "kkk"]);
+    assert_eq!(
+        [verdict_letters(&report, "by_path"), verdict_letters(&report, "by_cargo")],
+        ["kkk", "kkk"]
+    );
 
     demo.edit("tests/cli.rs", "target/debug", "target/release");
     demo.run("cargo build --release").exits(0);
@@ -234,16 +257,19 @@ fn programs_carry_the_mutant_or_their_gaps_are_skipped() {
         .exits(1)
         .says("no mutant was judged")
         .report();
-    assert_eq!(condition(&report, "by_path").mutants[0].cause, Some(Cause::UnprobedProgram));
+    assert_eq!(first_condition(&report, "by_path").mutants[0].cause, Some(Cause::UnprobedProgram));
 }
 
 #[test]
 #[ignore = "needs cargo-nextest"]
-fn all_tests_judge_under_nextest_and_meet_no_ordinary_run() {
-    let demo = Fixture::empty().with_manifest("demo");
+fn under_nextest_all_tests_judge_and_never_overlap_with_their_ordinary_runs() {
+    let demo = Fixture::empty().with_harness_manifest("demo");
     demo.edit("Cargo.toml", "harness = false", "");
     demo.write("src/lib.rs", "#[formt::spec] pub fn is_high(n: u8) -> bool { n > 9 && n < 99 }");
-    demo.write("tests/formt.rs", TAKING_TURNS.to_owned() + "formt_runner::check!(all_tests);");
+    demo.write(
+        "tests/formt.rs",
+        TESTS_THAT_SHARE_A_FILE.to_owned() + "formt_runner::check!(all_tests);",
+    );
     demo.write(
         ".config/nextest.toml",
         "test-groups.file.max-threads = 1\n[[profile.default.overrides]]\nfilter = 'not test(formt_check)'\ntest-group = 'file'",
