@@ -1,4 +1,4 @@
-//! The code for the platforms that this machine is not.
+//! Checks the code for platforms other than this machine's.
 //!
 //! Their standard libraries are built from source by Debian's own toolchain, which these packages
 //! hold: `rustc-web cargo-web rust-web-src rust-web-clippy`. For `--wine`, add
@@ -9,50 +9,57 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::sandbox::repository;
+use crate::checkout::repository;
 
 const WINDOWS: &str = "x86_64-pc-windows-gnu";
 const TARGETS: [&str; 3] = [WINDOWS, "aarch64-apple-darwin", "aarch64-unknown-linux-gnu"];
 
-/// What can run with no cargo for Windows: the harness on the examples, and the command's unit tests.
-const UNDER_WINE: &str = "test --no-fail-fast --test=formt --bins \
+/// There is no cargo under wine, so only the examples' harnesses and the command's unit tests run.
+const TESTS_UNDER_WINE: &str = "test --no-fail-fast --test=formt --bins \
     --package=checkout --package=describe --package=logic --package=cargo-formt";
 
 /// Rust's standard library needs this function, which wine 8.0 lacks.
-const RANDOM_SOURCE: &str = "unsigned char SystemFunction036(void *, unsigned long);
+const PROCESS_PRNG_SOURCE: &str = "unsigned char SystemFunction036(void *, unsigned long);
 __declspec(dllexport) int ProcessPrng(void *to, unsigned long long n) { return SystemFunction036(to, n); }";
 
-pub(crate) fn run(wine: bool) -> Result<()> {
+/// Runs clippy for each of the other platforms.
+pub(crate) fn lint_other_platforms() -> Result<()> {
     for target in TARGETS {
-        cargo(target, "clippy --package=cargo-formt --package=formt-runner -- -Dwarnings")?;
-    }
-    if wine {
-        formt_files::write(&folder().join("random.c"), RANDOM_SOURCE)?;
-        let mut gcc = Command::new("x86_64-w64-mingw32-gcc");
-        gcc.args(["-shared", "random.c", "-obcryptprimitives.dll"]).current_dir(folder());
-        ensure!(gcc.status().context("cannot run mingw-w64")?.success(), "mingw-w64 fails");
-        cargo(WINDOWS, UNDER_WINE)?;
+        run_debian_cargo(
+            target,
+            "clippy --package=cargo-formt --package=formt-runner -- -Dwarnings",
+        )?;
     }
     Ok(())
 }
 
-fn folder() -> PathBuf {
+/// Builds for Windows, and runs the tests that need no cargo.
+pub(crate) fn test_under_wine() -> Result<()> {
+    formt_files::write(&target_folder().join("random.c"), PROCESS_PRNG_SOURCE)?;
+    let mut gcc = Command::new("x86_64-w64-mingw32-gcc");
+    gcc.args(["-shared", "random.c", "-obcryptprimitives.dll"]).current_dir(target_folder());
+    let status = gcc.status().context("cannot run mingw-w64")?;
+    ensure!(status.success(), "mingw-w64 fails");
+    run_debian_cargo(WINDOWS, TESTS_UNDER_WINE)
+}
+
+fn target_folder() -> PathBuf {
     repository().join("target/cross")
 }
 
-fn cargo(target: &str, words: &str) -> Result<()> {
+fn run_debian_cargo(target: &str, arguments: &str) -> Result<()> {
     let mut command = Command::new("/usr/bin/cargo");
-    command.args(words.split(' ')).current_dir(repository());
+    command.args(arguments.split(' ')).current_dir(repository());
     // rustup's variables would lead back to its own toolchain.
-    for (name, _) in
-        std::env::vars().filter(|(name, _)| name.starts_with("RUSTUP") || name == "CARGO")
-    {
-        command.env_remove(name);
+    for (name, _) in std::env::vars() {
+        if name.starts_with("RUSTUP") || name == "CARGO" {
+            command.env_remove(name);
+        }
     }
     command
         .env_remove("LD_LIBRARY_PATH")
-        .env("CARGO_TARGET_DIR", folder())
-        .env("WINEPATH", folder());
+        .env("CARGO_TARGET_DIR", target_folder())
+        .env("WINEPATH", target_folder());
     command.env("PATH", format!("/usr/bin:{}", std::env::var("PATH")?));
     // Under wine, insta has no cargo to ask.
     command.env("INSTA_WORKSPACE_ROOT", repository());
@@ -65,6 +72,6 @@ fn cargo(target: &str, words: &str) -> Result<()> {
         ("WINEDEBUG", "-all"),
     ]);
     let status = command.status().context("cannot run Debian's cargo; install `cargo-web`")?;
-    ensure!(status.success(), "`cargo {words}` fails for {target}");
+    ensure!(status.success(), "`cargo {arguments}` fails for {target}");
     Ok(())
 }

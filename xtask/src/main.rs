@@ -2,6 +2,7 @@
 
 mod audit;
 mod bench;
+mod checkout;
 mod corpus;
 mod cross;
 mod cycles;
@@ -13,23 +14,23 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Parser;
 
-use published::Published;
+use published::PublishedCrate;
 
 #[derive(Debug, Parser)]
 #[command(bin_name = "cargo xtask")]
-enum Task {
+enum XtaskCommand {
     /// Copy published crates into new folders
     Fetch {
         /// Where the folders are made
         parent: PathBuf,
         /// Each as NAME@VERSION
         #[arg(default_values = published::USUAL)]
-        crates: Vec<Published>,
+        crates: Vec<PublishedCrate>,
     },
     /// Write each mutant into the source, run plain `cargo test`, and compare with formt's verdict
     Audit {
         /// The crate, as NAME@VERSION
-        subject: Published,
+        subject: PublishedCrate,
         /// Flags for both `cargo formt` and `cargo test`, such as `--lib`
         #[arg(last = true)]
         flags: Vec<String>,
@@ -53,21 +54,23 @@ enum Task {
         benchmarks: Vec<bench::Benchmark>,
         /// Time this crate, as NAME@VERSION, and not the usual ones
         #[arg(long = "crate")]
-        crates: Vec<Published>,
+        crates: Vec<PublishedCrate>,
     },
 }
 
 fn main() -> Result<()> {
-    match Task::parse() {
-        Task::Fetch { parent, crates } => crates.iter().try_for_each(|published| {
-            published.copy_to(&parent.join(&published.name))?;
-            println!("{published}");
+    match XtaskCommand::parse() {
+        XtaskCommand::Fetch { parent, crates } => published::fetch(&crates, &parent),
+        XtaskCommand::Audit { subject, flags } => audit::run(&subject, &flags.join(" ")),
+        XtaskCommand::Corpus { names } => corpus::run(&names),
+        XtaskCommand::Cycles => cycles::run(),
+        XtaskCommand::Cross { wine } => {
+            cross::lint_other_platforms()?;
+            if wine {
+                cross::test_under_wine()?;
+            }
             Ok(())
-        }),
-        Task::Audit { subject, flags } => audit::run(&subject, &flags.join(" ")),
-        Task::Corpus { names } => corpus::run(&names),
-        Task::Cycles => cycles::run(),
-        Task::Cross { wine } => cross::run(wine),
-        Task::Bench { benchmarks, crates } => bench::run(&benchmarks, &crates),
+        }
+        XtaskCommand::Bench { benchmarks, crates } => bench::run(&benchmarks, &crates),
     }
 }

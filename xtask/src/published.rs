@@ -19,32 +19,46 @@ pub(crate) const USUAL: &[&str] = &[
 ];
 
 /// Crates whose own tests take long.
-pub(crate) const SLOW: &[&str] = &["fastrand@2.5.0", "base64@0.23.1"];
+pub(crate) const WITH_SLOW_TESTS: &[&str] = &["fastrand@2.5.0", "base64@0.23.1"];
 
 /// One version of a crate.
 #[derive(Clone, Debug)]
-pub(crate) struct Published {
+pub(crate) struct PublishedCrate {
     pub name: String,
     version: String,
 }
 
-impl Published {
-    /// The `chosen` crates, or with none the `usual` ones.
-    pub(crate) fn or(chosen: &[Self], usual: &[&str]) -> Result<Vec<Self>> {
-        if chosen.is_empty() {
-            usual.iter().map(|name| name.parse()).collect()
-        } else {
-            Ok(chosen.to_vec())
-        }
+/// Copies each of `crates` into a new folder under `parent`.
+pub(crate) fn fetch(crates: &[PublishedCrate], parent: &Path) -> Result<()> {
+    for published in crates {
+        published.copy_to(&parent.join(&published.name))?;
+        println!("{published}");
     }
+    Ok(())
+}
 
+/// The `chosen` crates, or the `defaults` if none was chosen.
+pub(crate) fn chosen_or(
+    chosen: &[PublishedCrate],
+    defaults: &[&str],
+) -> Result<Vec<PublishedCrate>> {
+    if chosen.is_empty() {
+        defaults.iter().map(|name| name.parse()).collect()
+    } else {
+        Ok(chosen.to_vec())
+    }
+}
+
+impl PublishedCrate {
     /// A copy without criterion, which only its benchmarks use and which takes a minute to build.
-    pub(crate) fn for_timing(&self) -> Result<Sandbox> {
+    pub(crate) fn sandbox_for_timing(&self) -> Result<Sandbox> {
         let sandbox = self.sandbox()?;
         let manifest = sandbox.read("Cargo.toml")?;
-        let tables =
-            manifest.split("\n[").filter(|table| !table.contains("dependencies.criterion]"));
-        sandbox.write("Cargo.toml", &Vec::from_iter(tables).join("\n["))?;
+        let tables: Vec<_> = manifest
+            .split("\n[")
+            .filter(|table| !table.contains("dependencies.criterion]"))
+            .collect();
+        sandbox.write("Cargo.toml", &tables.join("\n["))?;
         Ok(sandbox)
     }
 
@@ -52,12 +66,16 @@ impl Published {
     pub(crate) fn copy_to(&self, to: &Path) -> Result<()> {
         ensure!(!to.exists(), "{} exists; choose another folder", to.display());
         let Self { name, version } = self;
-        let user = Sandbox::package("user", &format!("[dependencies]\n{name} = \"={version}\""))?;
-        user.write("src/lib.rs", "")?;
-        let packages = MetadataCommand::new().current_dir(user.root()).exec()?.packages;
+        let dependent =
+            Sandbox::package("user", &format!("[dependencies]\n{name} = \"={version}\""))?;
+        dependent.write("src/lib.rs", "")?;
+        let packages = MetadataCommand::new().current_dir(dependent.root()).exec()?.packages;
         let package = packages.iter().find(|package| package.name == name);
         let folder = package.and_then(|package| package.manifest_path.parent());
-        sandbox::copy(folder.with_context(|| format!("cargo did not fetch {self}"))?.as_ref(), to)?;
+        sandbox::copy_folder(
+            folder.with_context(|| format!("cargo did not fetch {self}"))?.as_ref(),
+            to,
+        )?;
 
         // The copy must not join a workspace around it.
         let manifest = to.join("Cargo.toml");
@@ -72,7 +90,7 @@ impl Published {
     }
 }
 
-impl FromStr for Published {
+impl FromStr for PublishedCrate {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -81,7 +99,7 @@ impl FromStr for Published {
     }
 }
 
-impl fmt::Display for Published {
+impl fmt::Display for PublishedCrate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", self.name, self.version)
     }

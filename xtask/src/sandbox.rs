@@ -2,29 +2,39 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::OnceLock;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use cargo_metadata::Message;
 use formt_report::Report;
 use tempfile::TempDir;
+
+use crate::checkout::{formt_command, repository};
+
+/// The exit codes of a run of formt that has worked. 1 means that there are survivors.
+pub(crate) const FORMT_EXIT_CODES: &[i32] = &[0, 1];
 
 /// A project outside the checkout.
 pub(crate) struct Sandbox {
     root: PathBuf,
-    /// Holds `root`, and the output of commands, which formt must not take for the project's data.
+    /// Holds `root`. The output of commands is kept beside that, where formt does not see it as an
+    /// edit.
     folder: TempDir,
     /// A target folder that other sandboxes use too, which spares building their dependencies.
     pub shared_target: Option<PathBuf>,
 }
 
-/// What a command did.
-pub(crate) struct Run {
+/// What a command printed, and how long it took.
+pub(crate) struct TimedOutput {
     pub time: Duration,
     pub stdout: String,
     pub stderr: String,
+}
+
+impl TimedOutput {
+    pub(crate) fn seconds(&self) -> f64 {
+        self.time.as_secs_f64()
+    }
 }
 
 impl Sandbox {
@@ -44,13 +54,20 @@ impl Sandbox {
 
     /// A package that depends on this checkout's formt, as the README says.
     pub(crate) fn with_formt(name: &str, tables: &str) -> Result<Self> {
-        let (formt, runner) = (repository(), repository().join("formt-runner"));
+        let formt = repository();
+        let runner = repository().join("formt-runner");
         let dependencies = format!(
             "[dependencies]\nformt.path = {formt:?}\n[dev-dependencies]\nformt-runner.path = {runner:?}"
         );
         let sandbox = Self::package(name, &format!("{dependencies}\n{tables}"))?;
-        fs::copy(repository().join("Cargo.lock"), sandbox.root.join("Cargo.lock"))?;
+        sandbox.use_lock_file_of_checkout()?;
         Ok(sandbox)
+    }
+
+    /// Gives formt's dependencies the versions that they have in this checkout.
+    pub(crate) fn use_lock_file_of_checkout(&self) -> Result<()> {
+        fs::copy(repository().join("Cargo.lock"), self.root.join("Cargo.lock"))?;
+        Ok(())
     }
 
     pub(crate) fn root(&self) -> &Path {
@@ -68,22 +85,23 @@ impl Sandbox {
     }
 
     /// Adds a public function to the library, so that it and all its tests are compiled again.
-    pub(crate) fn edit(&self) -> Result<()> {
+    pub(crate) fn edit_library(&self) -> Result<()> {
         let source = self.read("src/lib.rs")?;
         let function = format!("#[doc(hidden)]\npub fn edit_{}() {{}}", source.len());
         self.write("src/lib.rs", &format!("{source}\n{function}\n"))
     }
 
-    /// `cargo` with these words. `cargo formt` is this checkout's, built for release.
-    pub(crate) fn cargo(&self, words: &str) -> Result<Command> {
-        let is_formt = words.starts_with("formt");
-        Ok(self.cargo_with(if is_formt { formt()? } else { Path::new("cargo") }, words))
+    /// `cargo` with these arguments. `cargo formt` is this checkout's, built for release.
+    pub(crate) fn cargo(&self, arguments: &str) -> Result<Command> {
+        let program =
+            if arguments.starts_with("formt") { formt_command()? } else { Path::new("cargo") };
+        Ok(self.command(program, arguments))
     }
 
-    /// The same, with `program` in the place of cargo.
-    pub(crate) fn cargo_with(&self, program: &Path, words: &str) -> Command {
+    /// `program` with these arguments, set up to run in the project.
+    pub(crate) fn command(&self, program: &Path, arguments: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(words.split_whitespace()).current_dir(&self.root);
+        command.args(arguments.split_whitespace()).current_dir(&self.root);
         command.env_remove("CARGO_TARGET_DIR").env("RUST_BACKTRACE", "0");
         if let Some(target) = &self.shared_target {
             command.env("CARGO_TARGET_DIR", target).env("CARGO_PROFILE_DEV_DEBUG", "0");
@@ -93,29 +111,42 @@ impl Sandbox {
         command
     }
 
-    /// Runs `cargo` with these words, which has to succeed. For formt, survivors are a success.
-    pub(crate) fn run(&self, words: &str) -> Result<Run> {
-        let codes: &[i32] = if words.starts_with("formt") { &[0, 1] } else { &[0] };
-        self.watch(&mut self.cargo(words)?, codes, |_| {})
+    /// Runs `cargo` with these arguments, which has to succeed. For formt, survivors are a success.
+    pub(crate) fn run(&self, arguments: &str) -> Result<TimedOutput> {
+        let exit_codes = if arguments.starts_with("formt") { FORMT_EXIT_CODES } else { &[0] };
+        self.run_command(&mut self.cargo(arguments)?, exit_codes)
     }
 
-    /// Runs `command`, which has to exit with one of `codes`. `started` gets the process id.
-    pub(crate) fn watch(
+    /// Runs `command`, which has to end with one of `exit_codes`.
+    pub(crate) fn run_command(
         &self,
         command: &mut Command,
-        codes: &[i32],
-        started: impl FnOnce(u32),
-    ) -> Result<Run> {
-        let [stdout, stderr] = ["stdout", "stderr"].map(|name| self.folder.path().join(name));
-        command.stdout(fs::File::create(&stdout)?).stderr(fs::File::create(&stderr)?);
+        exit_codes: &[i32],
+    ) -> Result<TimedOutput> {
+        self.run_and_observe(command, exit_codes, |_| {})
+    }
+
+    /// As [`Self::run_command`], and calls `observe` with the process's id once it has started.
+    pub(crate) fn run_and_observe(
+        &self,
+        command: &mut Command,
+        exit_codes: &[i32],
+        observe: impl FnOnce(u32),
+    ) -> Result<TimedOutput> {
+        let stdout_file = self.folder.path().join("stdout");
+        let stderr_file = self.folder.path().join("stderr");
+        command.stdout(fs::File::create(&stdout_file)?).stderr(fs::File::create(&stderr_file)?);
         let start = Instant::now();
         let mut child = command.spawn().with_context(|| format!("cannot start {command:?}"))?;
-        started(child.id());
-        let (status, time) = (child.wait()?, start.elapsed());
-        let (stdout, stderr) = (fs::read_to_string(stdout)?, fs::read_to_string(stderr)?);
-        let is_expected = status.code().is_some_and(|code| codes.contains(&code));
+        observe(child.id());
+        let status = child.wait()?;
+        let time = start.elapsed();
+
+        let stdout = fs::read_to_string(stdout_file)?;
+        let stderr = fs::read_to_string(stderr_file)?;
+        let is_expected = status.code().is_some_and(|code| exit_codes.contains(&code));
         ensure!(is_expected, "{command:?} ended with {status}:\n{stderr}\n{stdout}");
-        Ok(Run { time, stdout, stderr })
+        Ok(TimedOutput { time, stdout, stderr })
     }
 
     /// The report of `cargo formt` with these flags.
@@ -124,34 +155,17 @@ impl Sandbox {
     }
 }
 
-pub(crate) fn repository() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
-}
-
-/// Copies a folder. The copies are new files, with new times.
-pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+/// Copies a folder with all that is in it.
+pub(crate) fn copy_folder(from: &Path, to: &Path) -> Result<()> {
     fs::create_dir_all(to)?;
     for entry in fs::read_dir(from)? {
-        let name = entry?.file_name();
-        let (from, to) = (from.join(&name), to.join(&name));
-        if from.is_dir() { copy(&from, &to)? } else { fs::copy(from, to).map(drop)? }
+        let entry = entry?;
+        let copy = to.join(entry.file_name());
+        if entry.path().is_dir() {
+            copy_folder(&entry.path(), &copy)?;
+        } else {
+            fs::copy(entry.path(), copy)?;
+        }
     }
     Ok(())
-}
-
-/// Builds the command once, unless `FORMT` names one that is built.
-fn formt() -> Result<&'static Path> {
-    static PATH: OnceLock<PathBuf> = OnceLock::new();
-    if let Some(path) = PATH.get().cloned().or(std::env::var_os("FORMT").map(PathBuf::from)) {
-        return Ok(PATH.get_or_init(|| path));
-    }
-    let mut build = Command::new("cargo");
-    build.args(["build", "--release", "--quiet", "--package=cargo-formt", "--message-format=json"]);
-    let output = build.current_dir(repository()).stderr(Stdio::inherit()).output()?;
-    let executable = Message::parse_stream(&*output.stdout).find_map(|message| match message {
-        Ok(Message::CompilerArtifact(artifact)) => artifact.executable,
-        _ => None,
-    });
-    let path = executable.context("cargo-formt does not build")?;
-    Ok(PATH.get_or_init(|| path.into()))
 }

@@ -5,16 +5,16 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use formt_files::tree;
 
-use super::measure::{FORMT, PLAIN, geometric_mean, heading, median};
+use super::measure::{FORMT, PLAIN_TEST, geometric_mean, median, print_heading};
 use super::scale;
-use crate::published::{Published, USUAL};
+use crate::published::{self, PublishedCrate};
 use crate::sandbox::Sandbox;
 
 /// How many functions of each crate are edited.
 const EDITS: usize = 7;
 
-pub(super) fn run(crates: &[Published]) -> Result<()> {
-    heading(&[
+pub(super) fn run(crates: &[PublishedCrate]) -> Result<()> {
+    print_heading(&[
         "crate",
         "`cargo test`",
         "`cargo formt`",
@@ -22,52 +22,79 @@ pub(super) fn run(crates: &[Published]) -> Result<()> {
         "worst ratio",
         "nothing changed",
     ]);
-    let measure = |published: Published| row(&published.to_string(), &published.for_timing()?);
-    let ratios =
-        Published::or(crates, USUAL)?.into_iter().map(measure).collect::<Result<Vec<_>>>()?;
-    row("generated, 1,000 conditions", &scale::generate(scale::SMALL)?)?;
+    let mut ratios = Vec::new();
+    for subject in published::chosen_or(crates, published::USUAL)? {
+        ratios.push(measure_and_print_row(&subject.to_string(), &subject.sandbox_for_timing()?)?);
+    }
+    let generated = scale::generate_crate(scale::FUNCTIONS_IN_SMALL_CRATE)?;
+    measure_and_print_row("generated, 1,000 conditions", &generated)?;
     println!("\nGeometric mean of the published crates: {:.2}.", geometric_mean(&ratios));
     Ok(())
 }
 
-/// Prints the row of one crate, and returns its median ratio.
-fn row(name: &str, sandbox: &Sandbox) -> Result<f64> {
-    let seconds = |words| sandbox.run(words).map(|run| run.time.as_secs_f64());
-    seconds(PLAIN).and_then(|_| seconds(FORMT))?;
-    let (mut dice, mut plain, mut formt) = (fastrand::Rng::with_seed(1), Vec::new(), Vec::new());
+/// Returns the median ratio of formt's time to that of `cargo test`.
+fn measure_and_print_row(name: &str, sandbox: &Sandbox) -> Result<f64> {
+    // The first runs build everything, and are not timed.
+    sandbox.run(PLAIN_TEST)?;
+    sandbox.run(FORMT)?;
+
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut plain_times = Vec::new();
+    let mut formt_times = Vec::new();
+    let mut ratios = Vec::new();
     for number in 0..EDITS {
-        let (file, at) =
-            dice.choice(bodies(sandbox.root())).context("the crate has no function")?;
-        let mut text = sandbox.read(&file)?;
-        text.insert_str(at, &format!("    let _edit = {number};\n"));
-        sandbox.write(&file, &text)?;
-        plain.push(seconds(PLAIN)?);
-        formt.push(seconds(FORMT)?);
+        let body = rng.choice(body_starts(sandbox.root())).context("the crate has no function")?;
+        let mut text = sandbox.read(&body.file)?;
+        text.insert_str(body.offset, &format!("    let _edit = {number};\n"));
+        sandbox.write(&body.file, &text)?;
+        let plain = sandbox.run(PLAIN_TEST)?.seconds();
+        let formt = sandbox.run(FORMT)?.seconds();
+        plain_times.push(plain);
+        formt_times.push(formt);
+        ratios.push(formt / plain);
     }
-    let ratios = Vec::from_iter(formt.iter().zip(&plain).map(|(formt, plain)| formt / plain));
-    let (ratio, worst) = (median(&ratios), ratios.iter().copied().fold(0.0, f64::max));
-    let (plain, formt) = (median(&plain), median(&formt));
-    // A rebuild for a constant leaves its own build behind.
-    let again = seconds(FORMT).and_then(|_| seconds(FORMT))?;
-    println!("| {name} | {plain:.2} s | {formt:.2} s | {ratio:.1} | {worst:.1} | {again:.2} s |");
+
+    // If the last run rebuilt the project with a mutant, the next has to build the original again.
+    sandbox.run(FORMT)?;
+    let unchanged = sandbox.run(FORMT)?.seconds();
+
+    let plain = median(&plain_times);
+    let formt = median(&formt_times);
+    let ratio = median(&ratios);
+    let worst = ratios.iter().copied().fold(0.0, f64::max);
+    println!(
+        "| {name} | {plain:.2} s | {formt:.2} s | {ratio:.1} | {worst:.1} | {unchanged:.2} s |"
+    );
     Ok(ratio)
 }
 
-/// Where the body of each function in `src` starts, unless it is a test or has a long signature.
-fn bodies(root: &Path) -> Vec<(String, usize)> {
-    let mut bodies = Vec::new();
+/// The start of the first line in a function's body.
+struct BodyStart {
+    file: String,
+    offset: usize,
+}
+
+/// The functions in `src` that are not tests, and whose signature fits on one line.
+fn body_starts(root: &Path) -> Vec<BodyStart> {
+    let mut starts = Vec::new();
     for path in tree::survey(&root.join("src")).into_keys() {
-        let text = std::fs::read_to_string(&path).unwrap_or_default();
         let file = path.strip_prefix(root).unwrap_or(&path).display().to_string();
-        let product =
-            text.split("#[cfg(test)]\nmod tests {").next().filter(|_| !file.contains("test"));
-        let (mut at, mut is_test) = (0, false);
-        for line in product.unwrap_or_default().split_inclusive('\n') {
-            at += line.len();
-            let is_function = line.contains("fn ") && line.ends_with("{\n") && !line.contains("//");
-            bodies.extend((is_function && !is_test).then(|| (file.clone(), at)));
-            is_test = line.trim() == "#[test]";
+        if file.contains("test") {
+            continue;
+        }
+        let text = std::fs::read_to_string(&path).unwrap_or_default();
+        let before_tests = text.split("#[cfg(test)]\nmod tests {").next().unwrap_or_default();
+        let mut offset = 0;
+        let mut previous_line = "";
+        for line in before_tests.split_inclusive('\n') {
+            offset += line.len();
+            let is_signature =
+                line.contains("fn ") && line.ends_with("{\n") && !line.contains("//");
+            if is_signature && previous_line.trim() != "#[test]" {
+                starts.push(BodyStart { file: file.clone(), offset });
+            }
+            previous_line = line;
         }
     }
-    bodies
+    starts
 }

@@ -1,80 +1,98 @@
 //! The time for each mutant with no verdict reused, next to the first release's.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 use formt_report::Report;
 
-use super::measure::{FORMT, PLAIN, geometric_mean, heading, median};
-use crate::published::{Published, USUAL};
-use crate::sandbox::{Sandbox, repository};
+use super::measure::{FORMT, PLAIN_TEST, geometric_mean, median, print_heading};
+use crate::checkout::{formt_command, repository};
+use crate::published::{self, PublishedCrate};
+use crate::sandbox::{FORMT_EXIT_CODES, Sandbox};
 
-const RELEASE: &str = "5f82f72";
+const FIRST_RELEASE_COMMIT: &str = "5f82f72";
 
-/// A tool runs until it has taken this many seconds, or this often.
-const ENOUGH: (f64, usize) = (12.0, 5);
+/// A version is timed this often, or until its runs add up to [`ENOUGH_SECONDS`].
+const MOST_TIMED_ROUNDS: usize = 5;
+const ENOUGH_SECONDS: f64 = 12.0;
 
-pub(super) fn run(crates: &[Published]) -> Result<()> {
-    let release = release()?;
-    heading(&["crate", "mutants then", "ms for each", "mutants now", "ms for each", "ratio"]);
+pub(super) fn run(crates: &[PublishedCrate]) -> Result<()> {
+    let first_release = build_first_release()?;
+    print_heading(&["crate", "mutants then", "ms for each", "mutants now", "ms for each", "ratio"]);
     let mut ratios = Vec::new();
-    for published in Published::or(crates, USUAL)? {
-        let (then, now) = (published.for_timing()?, published.for_timing()?);
-        let mut tools = [(then.cargo_with(&release, FORMT), &then), (now.cargo(FORMT)?, &now)];
-        let mut paces = [Vec::new(), Vec::new()];
-        let mut mutants = [0; 2];
-        for (command, sandbox) in &mut tools {
-            sandbox.run(&format!("{PLAIN} --no-run"))?;
-            command.args(["--fresh", "--format", "json"]);
+    for subject in published::chosen_or(crates, published::USUAL)? {
+        let mut old = VersionTimer::new(&first_release, &subject)?;
+        let mut new = VersionTimer::new(formt_command()?, &subject)?;
+        // The versions alternate, so that other load on the machine slows both alike.
+        for round in 0..=MOST_TIMED_ROUNDS {
+            old.run_round(round)?;
+            new.run_round(round)?;
         }
-        // The first round builds. They take turns, so that a slow spell falls on both.
-        for round in 0..=ENOUGH.1 {
-            for (index, (command, sandbox)) in tools.iter_mut().enumerate() {
-                if paces[index].iter().sum::<f64>() < ENOUGH.0 {
-                    sandbox.edit()?;
-                    let run = sandbox.watch(command, &[0, 1], |_| {})?;
-                    mutants[index] = serde_json::from_str::<Report>(&run.stdout)?.summary.mutants;
-                    let seconds = run.time.as_secs_f64();
-                    // Next to minutes of judging, the first build is small.
-                    paces[index]
-                        .extend((round > 0 || seconds > 10.0 * ENOUGH.0).then_some(seconds));
-                }
-            }
-        }
-        let [old, new] = [0, 1].map(|index| 1000.0 * median(&paces[index]) / mutants[index] as f64);
+        let old_each = old.milliseconds_per_mutant();
+        let new_each = new.milliseconds_per_mutant();
+        let ratio = new_each / old_each;
         println!(
-            "| {published} | {} | {old:.1} | {} | {new:.1} | {:.2} |",
-            mutants[0],
-            mutants[1],
-            new / old
+            "| {subject} | {} | {old_each:.1} | {} | {new_each:.1} | {ratio:.2} |",
+            old.mutants, new.mutants
         );
-        ratios.push(new / old);
+        ratios.push(ratio);
     }
     println!("\nGeometric mean: {:.2}.", geometric_mean(&ratios));
     Ok(())
 }
 
-/// The first release's command, which is built from this repository's history once.
-fn release() -> Result<PathBuf> {
-    let folder = repository().join("target").join(RELEASE);
-    let program =
-        folder.join("release/cargo-formt").with_extension(std::env::consts::EXE_EXTENSION);
-    if !program.exists() {
-        let source = Sandbox::new()?;
-        let mut clone = Command::new("git");
-        ensure!(
-            clone
-                .args(["clone", "--quiet"])
-                .args([repository(), source.root()])
-                .status()?
-                .success()
-        );
-        let mut checkout = Command::new("git");
-        checkout.args(["checkout", "--quiet", RELEASE]).current_dir(source.root());
-        source.watch(&mut checkout, &[0], |_| {})?;
-        let mut build = source.cargo("build --release --package cargo-formt")?;
-        source.watch(build.arg("--target-dir").arg(folder), &[0], |_| {})?;
+/// Times one version of the command on its own copy of a crate.
+struct VersionTimer {
+    sandbox: Sandbox,
+    command: Command,
+    seconds: Vec<f64>,
+    mutants: usize,
+}
+
+impl VersionTimer {
+    fn new(program: &Path, subject: &PublishedCrate) -> Result<Self> {
+        let sandbox = subject.sandbox_for_timing()?;
+        sandbox.run(&format!("{PLAIN_TEST} --no-run"))?;
+        let command = sandbox.command(program, &format!("{FORMT} --fresh --format json"));
+        Ok(Self { sandbox, command, seconds: Vec::new(), mutants: 0 })
     }
+
+    fn run_round(&mut self, round: usize) -> Result<()> {
+        if self.seconds.iter().sum::<f64>() >= ENOUGH_SECONDS {
+            return Ok(());
+        }
+        self.sandbox.edit_library()?;
+        let run = self.sandbox.run_command(&mut self.command, FORMT_EXIT_CODES)?;
+        self.mutants = serde_json::from_str::<Report>(&run.stdout)?.summary.mutants;
+        // Round 0 includes the first build, so it counts only if it is long enough to dwarf that.
+        if round > 0 || run.seconds() > 10.0 * ENOUGH_SECONDS {
+            self.seconds.push(run.seconds());
+        }
+        Ok(())
+    }
+
+    fn milliseconds_per_mutant(&self) -> f64 {
+        1000.0 * median(&self.seconds) / self.mutants as f64
+    }
+}
+
+/// Builds the first release's command from this repository's history, unless that has been done.
+fn build_first_release() -> Result<PathBuf> {
+    let target = repository().join("target").join(FIRST_RELEASE_COMMIT);
+    let program =
+        target.join("release/cargo-formt").with_extension(std::env::consts::EXE_EXTENSION);
+    if program.exists() {
+        return Ok(program);
+    }
+    let source = Sandbox::new()?;
+    let mut clone = Command::new("git");
+    clone.args(["clone", "--quiet"]).args([repository(), source.root()]);
+    let status = clone.status()?;
+    ensure!(status.success(), "git cannot clone this repository");
+    let mut checkout = source.command(Path::new("git"), "checkout --quiet");
+    source.run_command(checkout.arg(FIRST_RELEASE_COMMIT), &[0])?;
+    let mut build = source.cargo("build --release --package cargo-formt")?;
+    source.run_command(build.arg("--target-dir").arg(target), &[0])?;
     Ok(program)
 }

@@ -2,18 +2,19 @@
 
 mod circuits;
 mod edits;
-mod everyday;
 mod fresh;
+mod harness;
 mod logic;
 mod measure;
 mod peers;
 mod probes;
 mod scale;
+mod slow;
 
 use anyhow::Result;
 use clap::ValueEnum;
 
-use crate::published::Published;
+use crate::published::PublishedCrate;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum Benchmark {
@@ -37,17 +38,18 @@ pub(crate) enum Benchmark {
     Circuits,
 }
 
-/// With `crates`, those take the place of the published crates that a benchmark has.
-pub(crate) fn run(chosen: &[Benchmark], crates: &[Published]) -> Result<()> {
-    for benchmark in if chosen.is_empty() { Benchmark::value_variants() } else { chosen } {
+/// Runs the `chosen` benchmarks, or all of them. Any `crates` replace a benchmark's usual ones.
+pub(crate) fn run(chosen: &[Benchmark], crates: &[PublishedCrate]) -> Result<()> {
+    let benchmarks = if chosen.is_empty() { Benchmark::value_variants() } else { chosen };
+    for benchmark in benchmarks {
         println!("\n## {benchmark:?}\n");
         match benchmark {
             Benchmark::Peers => peers::run(crates),
             Benchmark::Fresh => fresh::run(crates),
             Benchmark::Edits => edits::run(crates),
-            Benchmark::Harness => everyday::harness(),
+            Benchmark::Harness => harness::run(),
             Benchmark::Probes => probes::run(),
-            Benchmark::Slow => everyday::slow(crates),
+            Benchmark::Slow => slow::run(crates),
             Benchmark::Scale => scale::run(),
             Benchmark::Logic => logic::run(),
             Benchmark::Circuits => circuits::run(),

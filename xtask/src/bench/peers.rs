@@ -2,81 +2,92 @@
 
 use anyhow::{Context, Result};
 
-use super::measure::{FORMT, PLAIN, after_edit, heading, medians};
-use crate::published::{Published, USUAL};
-use crate::sandbox::{Run, Sandbox};
+use super::measure::{FORMT, PLAIN_TEST, median_seconds, print_heading};
+use crate::published::{self, PublishedCrate};
+use crate::sandbox::{Sandbox, TimedOutput};
 
-/// The mutants of cargo-mutants that change a condition.
-const CONDITIONS: &str = r"replace (&&|\|\||==|!=|<|>|<=|>=) with|delete !|match guard";
-const GAMMA: &str = "gamma run --incremental no --memory off --no-relaunch";
-const GAMMA_CONDITIONS: &str = "cond,logical,relational,match_guard,unary";
+/// Selects the mutants of cargo-mutants that change a condition.
+const CARGO_MUTANTS_FILTER: &str = r"replace (&&|\|\||==|!=|<|>|<=|>=) with|delete !|match guard";
+/// The mutators of cargo-gamma that change a condition.
+const GAMMA_MUTATORS: &str = "cond,logical,relational,match_guard,unary";
 
-/// One tool's run on one crate.
-#[derive(Clone, Copy)]
-struct Pace {
-    mutants: usize,
-    seconds: f64,
-}
-
-pub(super) fn run(crates: &[Published]) -> Result<()> {
-    heading(&["crate and tool", "mutants", "seconds", "ms per mutant", "against formt"]);
-    for published in Published::or(crates, &USUAL[..1])? {
-        let sandbox = published.for_timing()?;
+pub(super) fn run(crates: &[PublishedCrate]) -> Result<()> {
+    print_heading(&["crate and tool", "mutants", "seconds", "ms per mutant", "against formt"]);
+    for subject in published::chosen_or(crates, &published::USUAL[..1])? {
+        let sandbox = subject.sandbox_for_timing()?;
         sandbox.run("fetch")?;
-        sandbox.run(PLAIN)?;
-        let own = formt(&sandbox)?;
-        let row = |tool: &str, pace: Pace| {
-            let (each, ratio) = (pace.milliseconds(), pace.milliseconds() / own.milliseconds());
-            let Pace { mutants, seconds } = pace;
-            println!("| {published}, {tool} | {mutants} | {seconds:.2} | {each:.1} | {ratio:.1} |");
-        };
-        row("formt", own);
-        for (tool, measure) in
-            [("gamma", gamma as fn(&Sandbox) -> Result<Pace>), ("mutants", mutants)]
-        {
-            match sandbox.run(&format!("{tool} --version")) {
-                Ok(_) => row(&format!("cargo-{tool}"), measure(&sandbox)?),
-                Err(_) => eprintln!("cargo-{tool} is not installed"),
-            }
+        sandbox.run(PLAIN_TEST)?;
+        let formt = time_formt(&sandbox)?;
+        formt.print_row(&subject, &formt);
+        if check_installed(&sandbox, "gamma") {
+            time_cargo_gamma(&sandbox)?.print_row(&subject, &formt);
+        }
+        if check_installed(&sandbox, "mutants") {
+            time_cargo_mutants(&sandbox)?.print_row(&subject, &formt);
         }
     }
     Ok(())
 }
 
-impl Pace {
-    fn milliseconds(self) -> f64 {
+/// One tool's run on one crate.
+struct ToolTiming {
+    tool: &'static str,
+    mutants: usize,
+    seconds: f64,
+}
+
+impl ToolTiming {
+    fn milliseconds_per_mutant(&self) -> f64 {
         1000.0 * self.seconds / self.mutants as f64
+    }
+
+    fn print_row(&self, subject: &PublishedCrate, formt: &Self) {
+        let Self { tool, mutants, seconds } = self;
+        let each = self.milliseconds_per_mutant();
+        let ratio = each / formt.milliseconds_per_mutant();
+        println!("| {subject}, {tool} | {mutants} | {seconds:.2} | {each:.1} | {ratio:.1} |");
     }
 }
 
-fn formt(sandbox: &Sandbox) -> Result<Pace> {
+/// Returns whether cargo has `subcommand`, and warns if it has not.
+fn check_installed(sandbox: &Sandbox, subcommand: &str) -> bool {
+    let is_installed = sandbox.run(&format!("{subcommand} --version")).is_ok();
+    if !is_installed {
+        eprintln!("cargo-{subcommand} is not installed");
+    }
+    is_installed
+}
+
+fn time_formt(sandbox: &Sandbox) -> Result<ToolTiming> {
     let mutants = sandbox.report("--lib --tests")?.summary.mutants;
-    let [seconds] = medians([&|| after_edit(sandbox, &format!("{FORMT} --fresh"))])?;
-    Ok(Pace { mutants, seconds })
+    let [seconds] = median_seconds([sandbox], &format!("{FORMT} --fresh"))?;
+    Ok(ToolTiming { tool: "formt", mutants, seconds })
 }
 
-fn gamma(sandbox: &Sandbox) -> Result<Pace> {
-    let run = |mutators: &str| {
-        sandbox.edit()?;
-        let jobs = std::thread::available_parallelism()?;
-        sandbox.run(&format!("{GAMMA} -j {jobs} --mutators {mutators}"))
-    };
-    // It has a target folder of its own, in which a short run builds the dependencies.
-    run("logical.or_to_and,logical.and_to_or")?;
-    let Run { time, stdout, stderr } = run(GAMMA_CONDITIONS)?;
-    let output = stdout + &stderr;
-    let count = output.split_once("Summary: ").and_then(|(_, rest)| rest.split(' ').next());
+fn time_cargo_gamma(sandbox: &Sandbox) -> Result<ToolTiming> {
+    // It has a target folder of its own, in which a short run first builds the dependencies.
+    run_cargo_gamma(sandbox, "logical.or_to_and,logical.and_to_or")?;
+    let run = run_cargo_gamma(sandbox, GAMMA_MUTATORS)?;
+    let printed = format!("{}{}", run.stdout, run.stderr);
+    let count = printed.split_once("Summary: ").and_then(|(_, rest)| rest.split(' ').next());
     let mutants = count.context("cargo-gamma printed no summary")?.parse()?;
-    Ok(Pace { mutants, seconds: time.as_secs_f64() })
+    Ok(ToolTiming { tool: "cargo-gamma", mutants, seconds: run.seconds() })
 }
 
-fn mutants(sandbox: &Sandbox) -> Result<Pace> {
-    sandbox.edit()?;
+fn run_cargo_gamma(sandbox: &Sandbox, mutators: &str) -> Result<TimedOutput> {
+    sandbox.edit_library()?;
+    let jobs = std::thread::available_parallelism()?;
+    let flags = "--incremental no --memory off --no-relaunch";
+    sandbox.run(&format!("gamma run {flags} -j {jobs} --mutators {mutators}"))
+}
+
+fn time_cargo_mutants(sandbox: &Sandbox) -> Result<ToolTiming> {
+    sandbox.edit_library()?;
     let mut command = sandbox.cargo("mutants --in-place")?;
-    command.args(["--re", CONDITIONS, "--", "--lib", "--tests"]);
+    command.args(["--re", CARGO_MUTANTS_FILTER, "--", "--lib", "--tests"]);
     // 2 means that a mutant survived, and 3 that one timed out.
-    let seconds = sandbox.watch(&mut command, &[0, 2, 3], |_| {})?.time.as_secs_f64();
+    let seconds = sandbox.run_command(&mut command, &[0, 2, 3])?.seconds();
     let listed: Vec<serde_json::Value> =
         serde_json::from_str(&sandbox.read("mutants.out/mutants.json")?)?;
-    Ok(Pace { mutants: listed.len(), seconds })
+    Ok(ToolTiming { tool: "cargo-mutants", mutants: listed.len(), seconds })
 }

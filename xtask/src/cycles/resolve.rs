@@ -10,23 +10,23 @@ pub(super) fn dependencies(
 ) -> Vec<ModuleId> {
     let is_use = matches!(mention.kind, MentionKind::Import | MentionKind::ReExport);
     let mut resolver = NameResolver { tree, open_lookups: Vec::new() };
-    let mut definitions = resolver.resolve_path(module, &mention.segments);
-    if mention.kind == MentionKind::MacroCall && definitions.is_empty() {
+    let mut targets = resolver.resolve_path(module, &mention.segments);
+    if mention.kind == MentionKind::MacroCall && targets.is_empty() {
         // A `macro_rules!` macro can be in scope with no import.
         if let [name] = mention.segments.as_slice() {
-            definitions = resolver.macros_named(name);
+            targets = resolver.macros_named(name);
         }
     }
 
     let mut dependencies = Vec::new();
-    for definition in definitions {
-        match definition {
-            Definition::ItemIn(owner) => dependencies.push(owner),
+    for target in targets {
+        match target {
+            NameTarget::ItemIn(owner) => dependencies.push(owner),
             // `use super::*` alone is no dependency. The names that are taken through it are.
-            Definition::Module(imported) if is_use && !tree.contains(imported, module) => {
+            NameTarget::Module(imported) if is_use && !tree.contains(imported, module) => {
                 dependencies.push(imported);
             }
-            Definition::Module(_) | Definition::External => {}
+            NameTarget::Module(_) | NameTarget::External => {}
         }
     }
     if mention.kind == MentionKind::ReExport {
@@ -38,7 +38,7 @@ pub(super) fn dependencies(
 
 /// What a name stands for. One name can have several, by `cfg` or in different namespaces.
 #[derive(Clone, Copy)]
-enum Definition {
+enum NameTarget {
     Module(ModuleId),
     ItemIn(ModuleId),
     /// Something in another crate.
@@ -53,84 +53,83 @@ struct NameResolver<'a> {
 
 impl<'a> NameResolver<'a> {
     /// The result is empty if the path starts with a name that `module` does not have.
-    fn resolve_path(&mut self, module: ModuleId, path: &'a [String]) -> Vec<Definition> {
+    fn resolve_path(&mut self, module: ModuleId, path: &'a [String]) -> Vec<NameTarget> {
         let Some((first, rest)) = path.split_first() else { return Vec::new() };
-        let mut definitions = self.look_up(module, first);
+        let mut targets = self.look_up(module, first);
         for name in rest {
-            let modules = modules_among(&definitions);
+            let modules = modules_among(&targets);
             if modules.is_empty() {
                 // The remaining segments name a variant or an associated item.
                 break;
             }
-            definitions =
-                modules.into_iter().flat_map(|module| self.member(module, name)).collect();
+            targets = modules.into_iter().flat_map(|module| self.member(module, name)).collect();
         }
-        definitions
+        targets
     }
 
     /// Resolves `module::name`.
-    fn member(&mut self, module: ModuleId, name: &'a str) -> Vec<Definition> {
-        let mut definitions = self.look_up(module, name);
-        if definitions.is_empty() && module == ROOT {
+    fn member(&mut self, module: ModuleId, name: &'a str) -> Vec<NameTarget> {
+        let mut targets = self.look_up(module, name);
+        if targets.is_empty() && module == ROOT {
             // `#[macro_export]` puts a macro at the root, wherever it is defined.
-            definitions = self.macros_named(name);
+            targets = self.macros_named(name);
         }
-        if definitions.is_empty() && self.tree.modules[module].has_unlisted_items {
-            definitions.push(Definition::ItemIn(module));
+        if targets.is_empty() && self.tree.modules[module].has_unlisted_items {
+            targets.push(NameTarget::ItemIn(module));
         }
-        definitions
+        targets
     }
 
-    fn look_up(&mut self, module: ModuleId, name: &'a str) -> Vec<Definition> {
+    fn look_up(&mut self, module: ModuleId, name: &'a str) -> Vec<NameTarget> {
         let node = &self.tree.modules[module];
         match name {
-            "crate" => return vec![Definition::Module(ROOT)],
-            "self" => return vec![Definition::Module(module)],
-            "super" => return node.parent.into_iter().map(Definition::Module).collect(),
+            "crate" => return vec![NameTarget::Module(ROOT)],
+            "self" => return vec![NameTarget::Module(module)],
+            "super" => return node.parent.into_iter().map(NameTarget::Module).collect(),
             _ => {}
         }
 
-        let mut definitions = Vec::new();
-        definitions.extend(node.children.get(name).copied().map(Definition::Module));
+        let mut targets = Vec::new();
+        targets.extend(node.children.get(name).copied().map(NameTarget::Module));
         if node.items.contains(name) || node.macros.contains(name) {
-            definitions.push(Definition::ItemIn(module));
+            targets.push(NameTarget::ItemIn(module));
         }
         if self.open_lookups.contains(&(module, name)) {
-            return definitions;
+            return targets;
         }
 
         self.open_lookups.push((module, name));
         for (_, path) in node.imports.iter().filter(|(imported, _)| imported == name) {
             let imported = self.resolve_path(module, path);
             if imported.is_empty() {
-                definitions.push(Definition::External);
+                targets.push(NameTarget::External);
             }
-            definitions.extend(imported);
+            targets.extend(imported);
         }
         // Any other definition hides those that a glob brings in.
-        if definitions.is_empty() {
+        if targets.is_empty() {
             for glob in &node.globs {
                 for source in modules_among(&self.resolve_path(module, glob)) {
-                    definitions.extend(self.look_up(source, name));
+                    targets.extend(self.look_up(source, name));
                 }
             }
         }
         self.open_lookups.pop();
-        definitions
+        targets
     }
 
-    fn macros_named(&self, name: &str) -> Vec<Definition> {
+    fn macros_named(&self, name: &str) -> Vec<NameTarget> {
         (self.tree.modules.iter().enumerate())
             .filter(|(_, node)| node.macros.contains(name))
-            .map(|(module, _)| Definition::ItemIn(module))
+            .map(|(module, _)| NameTarget::ItemIn(module))
             .collect()
     }
 }
 
-fn modules_among(definitions: &[Definition]) -> Vec<ModuleId> {
+fn modules_among(targets: &[NameTarget]) -> Vec<ModuleId> {
     let mut modules = Vec::new();
-    for definition in definitions {
-        if let Definition::Module(module) = definition {
+    for target in targets {
+        if let NameTarget::Module(module) = target {
             modules.push(*module);
         }
     }
