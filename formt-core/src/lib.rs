@@ -20,6 +20,7 @@
 mod change;
 mod condition;
 mod digest;
+mod evidence;
 mod form;
 mod formula;
 mod kind;
@@ -40,6 +41,7 @@ mod verdict;
 pub use change::{Change, Operator};
 pub use condition::{Condition, Fact, Listed};
 pub use digest::Digest;
+pub use evidence::{CaseRuns, Evidence, Rebuild};
 pub use form::{Form, Item};
 pub use formula::{Dialect, Formula};
 pub use kind::Kind;
