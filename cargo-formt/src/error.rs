@@ -84,8 +84,8 @@ impl From<formt_files::Error> for CommandError {
     }
 }
 
-impl From<formt_pipeline::Invalid> for CommandError {
-    fn from(invalid: formt_pipeline::Invalid) -> Self {
+impl From<formt_pipeline::InvalidSetting> for CommandError {
+    fn from(invalid: formt_pipeline::InvalidSetting) -> Self {
         Self::usage(invalid.to_string())
     }
 }

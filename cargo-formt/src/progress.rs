@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use formt_engine::Phase;
 use formt_files::debug_log;
-use formt_pipeline::{Progress, Status, describe};
+use formt_pipeline::{Progress, Status, describe_phase};
 use formt_report::formats::Palette;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -57,23 +57,23 @@ impl ProgressDisplay {
 }
 
 impl Progress for ProgressDisplay {
-    fn begin(&self, phase: Phase, steps: usize) {
+    fn begin_phase(&self, phase: Phase, steps: usize) {
         if steps > 0 {
             self.bar.set_length(steps as u64);
-            let template = format!("{} [{{bar:30}}] {{wide_msg}}", describe(phase));
-            let plain_line = format!("{} ({steps})", describe(phase));
+            let template = format!("{} [{{bar:30}}] {{wide_msg}}", describe_phase(phase));
+            let plain_line = format!("{} ({steps})", describe_phase(phase));
             self.restart_bar(&template, "", &plain_line);
         }
     }
 
     fn show(&self, status: &Status) {
-        let mut message = status.extent();
+        let mut message = status.steps_and_time();
         if let Some(cases) = &status.slowest {
             message += &format!("; slowest: {cases}");
         }
         self.bar.set_position(status.done as u64);
         self.bar.set_message(message);
-        if self.bar.is_hidden() && status.is_due {
+        if self.bar.is_hidden() && status.is_log_line_due {
             self.say("formt", &status.to_string());
         }
     }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use formt_core::Digest;
 use formt_core::site::{Key, Site};
-use formt_pipeline::{Plan, Selection, Settings, Source};
+use formt_pipeline::{Plan, Selection, Settings, SpecSource};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 
 use crate::cli::SelectArgs;
@@ -69,23 +69,27 @@ impl<'a> MutantFilter<'a> {
     }
 
     /// Adds the chosen mutants of `sources` to `plan`.
-    pub(crate) fn add_to_plan(&self, plan: &mut Plan, sources: impl IntoIterator<Item = Source>) {
+    pub(crate) fn add_to_plan(
+        &self,
+        plan: &mut Plan,
+        sources: impl IntoIterator<Item = SpecSource>,
+    ) {
         plan.add(sources.into_iter().filter(|source| self.has_file(source)), self.settings, self);
     }
 
-    fn has_file(&self, source: &Source) -> bool {
+    fn has_file(&self, source: &SpecSource) -> bool {
         let Some(excluded) = self.exclusions_for(source) else { return false };
         !excluded.files.is_match(&source.file)
             && self.only_files.as_ref().is_none_or(|files| files.is_match(&source.file))
     }
 
-    fn exclusions_for(&self, source: &Source) -> Option<&Exclusions> {
+    fn exclusions_for(&self, source: &SpecSource) -> Option<&Exclusions> {
         self.exclusions.get(source.package.as_ref()?)
     }
 }
 
 impl Selection for MutantFilter<'_> {
-    fn has_condition(&self, source: &Source, site: &Site, id: Digest) -> bool {
+    fn has_condition(&self, source: &SpecSource, site: &Site, id: Digest) -> bool {
         let Some(excluded) = self.exclusions_for(source) else { return false };
         let has_function = !excluded.functions.is_match(&site.function)
             && self.only_functions.as_ref().is_none_or(|globs| globs.is_match(&site.function));

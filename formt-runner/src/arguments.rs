@@ -1,6 +1,6 @@
 //! The command line of `main!`: libtest's, of which libtest-mimic knows a part.
 
-use formt_pipeline::{Format, TestChoice};
+use formt_pipeline::{Format, LibtestArgs};
 use formt_report::formats::Palette;
 use libtest_mimic::{Arguments, ColorSetting, Trial};
 
@@ -9,43 +9,51 @@ const WITHOUT_EFFECT: &[&str] =
     &["--ensure-time", "--force-run-in-process", "--report-time", "--shuffle", "--shuffle-seed"];
 
 /// This process's command line.
-pub(crate) fn command_line() -> TestChoice {
-    TestChoice::new(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
+pub(crate) fn command_line() -> LibtestArgs {
+    LibtestArgs::new(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
 }
 
 /// The report to print in the place of libtest's output, if `--format` names one.
-pub(crate) fn export(line: &TestChoice) -> Option<Format> {
+pub(crate) fn report_format(line: &LibtestArgs) -> Option<Format> {
     // With `-Z unstable-options`, `--format json` is libtest's stream of events.
     let is_unstable = line.flags.iter().any(|(flag, _)| flag.starts_with("-Z"));
-    Format::named(line.value("--format")?).filter(|&format| !is_unstable || format != Format::Json)
+    match Format::named(line.value("--format")?)? {
+        Format::Json if is_unstable => None,
+        format => Some(format),
+    }
 }
 
 /// libtest-mimic's arguments, without the filters. It exits on a flag that it does not know.
-pub(crate) fn for_mimic(line: &TestChoice) -> Arguments {
-    let is_known = |flag: &str| {
-        !WITHOUT_EFFECT.contains(&flag) && (flag != "--format" || export(line).is_none())
-    };
-    let flags = line.flags.iter().filter(|(flag, _)| is_known(flag)).flat_map(|(flag, value)| {
-        let flag = if flag == "--no-capture" { "--nocapture" } else { flag };
-        std::iter::once(flag).chain(value.as_deref())
-    });
-    let mut arguments = Arguments::from_iter(std::iter::once("formt").chain(flags));
-    let usual =
-        || std::env::var("RUST_TEST_THREADS").ok()?.parse().ok().filter(|&threads| threads > 0);
-    arguments.test_threads = line.test_threads().or_else(usual);
+pub(crate) fn for_mimic(line: &LibtestArgs) -> Arguments {
+    let mut words = vec!["formt"];
+    for (flag, value) in &line.flags {
+        match flag.as_str() {
+            "--format" if report_format(line).is_some() => continue,
+            flag if WITHOUT_EFFECT.contains(&flag) => continue,
+            "--no-capture" => words.push("--nocapture"),
+            flag => words.push(flag),
+        }
+        words.extend(value.as_deref());
+    }
+    let mut arguments = Arguments::from_iter(words);
+    let variable = std::env::var("RUST_TEST_THREADS").unwrap_or_default();
+    arguments.test_threads =
+        line.test_threads().or(variable.parse().ok().filter(|&threads| threads > 0));
     arguments.nocapture |= std::env::var("RUST_TEST_NOCAPTURE").is_ok_and(|value| value != "0");
     arguments
 }
 
-/// Makes `arguments` filter out those of `trials` that `line` does not admit.
-pub(crate) fn filter(line: &TestChoice, arguments: &mut Arguments, trials: &[Trial]) {
-    if let [] | [_] = line.filters[..] {
-        (arguments.filter, arguments.skip) = (line.filters.first().cloned(), line.skips.clone());
+/// Makes `arguments` filter out those of `trials` that `line` does not select.
+pub(crate) fn apply_filters(line: &LibtestArgs, arguments: &mut Arguments, trials: &[Trial]) {
+    if line.filters.len() <= 1 {
+        arguments.filter = line.filters.first().cloned();
+        arguments.skip = line.skips.clone();
         return;
     }
-    // libtest-mimic takes only one filter.
-    let out = trials.iter().map(Trial::name).filter(|name| !line.admits(name));
-    (arguments.skip, arguments.exact) = (out.map(str::to_owned).collect(), true);
+    // libtest-mimic takes only one filter, so it is told to skip each other trial by its exact name.
+    let unselected = trials.iter().map(Trial::name).filter(|name| !line.selects(name));
+    arguments.skip = unselected.map(str::to_owned).collect();
+    arguments.exact = true;
 }
 
 /// The colours that `--color` asks for on `stream`.
@@ -61,11 +69,14 @@ pub(crate) fn palette(arguments: &Arguments, stream: &impl std::io::IsTerminal) 
 mod tests {
     use super::*;
 
+    fn format_of(line: &str) -> Option<Format> {
+        report_format(&LibtestArgs::new(line.split(' ').map(str::to_owned)))
+    }
+
     #[test]
     fn json_is_libtests_only_with_unstable_options() {
-        let of = |line: &str| export(&TestChoice::new(line.split(' ').map(str::to_owned)));
-        assert_eq!(of("--format json"), Some(Format::Json));
-        assert_eq!(of("--format json -Z unstable-options"), None);
-        assert_eq!(of("--format terse"), None);
+        assert_eq!(format_of("--format json"), Some(Format::Json));
+        assert_eq!(format_of("--format json -Z unstable-options"), None);
+        assert_eq!(format_of("--format terse"), None);
     }
 }

@@ -6,13 +6,14 @@
 mod arguments;
 mod call_site;
 mod check;
-mod grounds;
-mod invoke;
+mod folders;
 mod neighbours;
 mod options;
 mod progress;
 mod registry;
+mod run_case;
 mod snapshots;
+mod spec_name;
 mod suite;
 mod trials;
 
@@ -42,7 +43,7 @@ pub use insta;
 /// The `main` function of a test target with `harness = false`.
 ///
 /// It makes one trial of each `#[formt::case]` and one of each `#[formt::spec]`. A spec's trial
-/// passes when its verdicts match its snapshot.
+/// passes when its snapshot accepts all of its findings.
 ///
 /// ```no_run
 /// formt_runner::main!();

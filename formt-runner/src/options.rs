@@ -1,7 +1,7 @@
 //! The options of `main!` and `check!`.
 
 use formt_core::{Kind, Operator};
-use formt_pipeline::{Invalid, Setting, Settings};
+use formt_pipeline::{InvalidSetting, Setting, Settings};
 
 /// The operators and the kinds, under the names that `operators = […]` and `kinds = […]` take.
 #[allow(non_upper_case_globals, missing_docs)]
@@ -29,13 +29,22 @@ pub mod names {
 #[must_use]
 pub struct Options {
     settings: Vec<Setting>,
-    pub(crate) all_tests: bool,
+    pub(crate) judging_tests: JudgingTests,
+}
+
+/// Which tests of the binary judge mutants.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum JudgingTests {
+    /// Those with `#[formt::case]`.
+    #[default]
+    OnlyCases,
+    All,
 }
 
 impl Options {
     /// For `check!`: every `#[test]` of the binary judges, not only the `#[formt::case]`s.
     pub fn all_tests(self) -> Self {
-        Self { all_tests: true, ..self }
+        Self { judging_tests: JudgingTests::All, ..self }
     }
 
     /// The operators that make mutants, from `delete`, `wrap`, `force` and `boundary`.
@@ -123,7 +132,10 @@ impl Options {
         self
     }
 
-    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), Invalid> {
-        self.settings.iter().try_for_each(|setting| settings.set(setting.clone()))
+    pub(crate) fn apply(&self, settings: &mut Settings) -> Result<(), InvalidSetting> {
+        for setting in &self.settings {
+            settings.set(setting.clone())?;
+        }
+        Ok(())
     }
 }

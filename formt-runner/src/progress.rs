@@ -5,45 +5,47 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use formt_pipeline::{Progress, Status};
 
-/// A line is redrawn only if it fits, and few terminals are narrower than this.
-const WIDTH: usize = 79;
+/// A line can be redrawn only if it fits, and few terminals are narrower than this.
+const MAX_WIDTH: usize = 79;
 
 /// A terminal gets one line that is redrawn. A log gets a new line now and then.
 #[derive(Default)]
-pub(crate) struct Ticker {
-    /// The first line has been due.
-    is_awake: AtomicBool,
+pub(crate) struct StderrProgress {
+    /// The run has taken long enough for progress to be shown.
+    has_started: AtomicBool,
 }
 
-impl Ticker {
-    /// Writes past libtest's capture. A closed pipe is no reason to stop.
-    fn write(&self, text: &str) {
-        let erase = if std::io::stderr().is_terminal() { "\x1b[K" } else { "" };
-        let _ = write!(std::io::stderr(), "{erase}{text}");
-    }
-}
-
-impl Progress for Ticker {
+impl Progress for StderrProgress {
     fn show(&self, status: &Status) {
-        let is_awake = self.is_awake.fetch_or(status.is_due, Relaxed);
-        if is_awake && std::io::stderr().is_terminal() {
-            self.write(&(String::from_iter(format!("formt: {status}").chars().take(WIDTH)) + "\r"));
-        } else if status.is_due && !std::io::stderr().is_terminal() {
-            self.write(&format!("formt: {status}\n"));
+        let line = format!("formt: {status}");
+        if std::io::stderr().is_terminal() {
+            if self.has_started.load(Relaxed) {
+                write(&(line.chars().take(MAX_WIDTH).collect::<String>() + "\r"));
+            }
+        } else if status.is_log_line_due {
+            write(&(line + "\n"));
         }
+        self.has_started.fetch_or(status.is_log_line_due, Relaxed);
     }
 
     fn say(&self, label: &str, text: &str) {
-        if self.is_awake.load(Relaxed) {
-            self.write(&format!("{label}: {text}\n"));
+        if self.has_started.load(Relaxed) {
+            write(&format!("{label}: {text}\n"));
         }
     }
 }
 
-impl Drop for Ticker {
+impl Drop for StderrProgress {
     fn drop(&mut self) {
-        if *self.is_awake.get_mut() {
-            self.write("");
+        if *self.has_started.get_mut() {
+            write("");
         }
     }
+}
+
+/// Erases the terminal's line and writes `text`, past libtest's capture.
+fn write(text: &str) {
+    let erase = if std::io::stderr().is_terminal() { "\x1b[K" } else { "" };
+    // A closed pipe is no reason to stop.
+    let _ = write!(std::io::stderr(), "{erase}{text}");
 }

@@ -1,6 +1,6 @@
-//! The specs and cases that the attributes registered in this binary.
+//! The specs and cases that the attributes have registered in this binary.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,9 +8,12 @@ use formt::__private::inventory;
 use formt::registry::{CaseEntry, FunctionEntry, SiteEntry, SpecEntry};
 use formt_core::site::{MeteredFunction, Site};
 use formt_files::{Error, paths};
-use formt_pipeline::Source;
+use formt_pipeline::SpecSource;
 
-/// A spec by name. Several items may share one, as two `impl` blocks of a type do.
+use crate::spec_name::rust_spec_name;
+
+/// The annotated items with one name in one file. There may be several, such as two `impl` blocks of
+/// a type, and there is at least one.
 pub(crate) struct RegisteredSpec {
     pub name: String,
     entries: Vec<&'static SpecEntry>,
@@ -21,12 +24,37 @@ impl RegisteredSpec {
     pub(crate) fn package(&self) -> Option<(&'static str, &'static str)> {
         self.entries[0].package
     }
+
+    /// Its file, as the report names it.
+    pub(crate) fn file(&self, workspace: &Path) -> String {
+        paths::with_slashes(&paths::name_in(workspace, &workspace.join(self.entries[0].file)))
+    }
+
+    /// Its conditions, in source order. `descriptions` has the JSON of each site, by the id of its item.
+    fn sites(&self, descriptions: &HashMap<u64, Vec<&str>>) -> Result<Vec<Site>, Error> {
+        let mut sites: Vec<Site> = Vec::new();
+        for json in self.entries.iter().filter_map(|entry| descriptions.get(&entry.id)).flatten() {
+            sites.push(serde_json::from_str(json).map_err(|error| {
+                Error::Usage(format!(
+                    "cannot read a condition of `{}` ({error}); use one version of formt throughout",
+                    self.name
+                ))
+            })?);
+        }
+        sites.sort_by(|a, b| (a.location, &a.text, a.key).cmp(&(b.location, &b.text, b.key)));
+        sites.dedup_by_key(|site| site.key);
+        Ok(sites)
+    }
 }
 
-/// The cases, by the names that libtest gives them. The registry's own order is unspecified.
+/// The cases, by the names that libtest gives them.
 pub(crate) fn cases() -> BTreeMap<&'static str, &'static CaseEntry> {
-    let name = |entry: &CaseEntry| entry.path.split_once("::").map_or(entry.path, |(_, name)| name);
-    inventory::iter::<CaseEntry>().map(|entry| (name(entry), entry)).collect()
+    let mut cases = BTreeMap::new();
+    for entry in inventory::iter::<CaseEntry>() {
+        let without_crate = entry.path.split_once("::").map_or(entry.path, |(_, rest)| rest);
+        cases.insert(without_crate, entry);
+    }
+    cases
 }
 
 /// The names of the cases that are not ignored.
@@ -34,42 +62,38 @@ pub(crate) fn judging_cases() -> Vec<String> {
     cases().into_iter().filter(|(_, case)| !case.ignored).map(|(name, _)| name.to_owned()).collect()
 }
 
-/// The specs of `packages`. With none given, those of the package `own`, or else all: a
-/// dependency's specs are for its own cases to judge, unless this package exists to test it.
-pub(crate) fn specs(own: &str, packages: &[String]) -> Vec<RegisteredSpec> {
-    let package = |entry: &SpecEntry| entry.package.map_or(own, |(name, _)| name);
-    let has_own = inventory::iter::<SpecEntry>().any(|entry| package(entry) == own);
-    let is_wanted = |entry: &&SpecEntry| match packages {
-        [] => !has_own || package(entry) == own,
-        _ => packages.iter().any(|name| name == package(entry)),
-    };
-    let mut named: Vec<_> = inventory::iter::<SpecEntry>()
-        .filter(is_wanted)
-        .map(|entry| (name(entry), entry))
-        .collect();
-    named.sort_by(|one, other| (&one.0, one.1.file).cmp(&(&other.0, other.1.file)));
+/// The specs that the test of `own_package` judges, sorted by name. `packages` is that setting.
+pub(crate) fn specs(own_package: &str, packages: &[String]) -> Vec<RegisteredSpec> {
+    let entries = wanted_entries(own_package, packages).into_iter();
+    let mut entries: Vec<_> = entries.map(|entry| (rust_spec_name(entry), entry)).collect();
+    entries.sort_by_cached_key(|(name, entry)| (name.clone(), entry.file));
 
-    // A macro may stamp one item out in several places. Its conditions are still written once.
-    let mut seen = std::collections::HashSet::new();
-    named.retain(|(_, entry)| seen.insert(entry.id));
+    let mut by_name_and_file = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
+    let mut ids = HashSet::new();
+    for (name, entry) in entries {
+        // A macro may make several items from one text. Its conditions are still written only once.
+        let is_first_copy = ids.insert(entry.id);
+        if is_first_copy {
+            by_name_and_file.entry(name).or_default().entry(entry.file).or_default().push(entry);
+        }
+    }
+
     let mut specs = Vec::new();
-    for same_name in named.chunk_by(|one, other| one.0 == other.0) {
-        let by_file: Vec<_> = same_name.chunk_by(|one, other| one.1.file == other.1.file).collect();
-        for group in &by_file {
-            let (name, first) = &group[0];
-            let name =
-                if by_file.len() > 1 { format!("{name}@{}", first.file) } else { name.clone() };
-            specs.push(RegisteredSpec {
-                name,
-                entries: group.iter().map(|(_, entry)| *entry).collect(),
-            });
+    for (name, by_file) in by_name_and_file {
+        let is_ambiguous = by_file.len() > 1;
+        for (file, entries) in by_file {
+            let name = if is_ambiguous { format!("{name}@{file}") } else { name.clone() };
+            specs.push(RegisteredSpec { name, entries });
         }
     }
     specs
 }
 
 /// The conditions and source text of `specs`, ordered by file and position.
-pub(crate) fn sources(specs: &[&RegisteredSpec], workspace: &Path) -> Result<Vec<Source>, Error> {
+pub(crate) fn sources(
+    specs: &[&RegisteredSpec],
+    workspace: &Path,
+) -> Result<Vec<SpecSource>, Error> {
     let mut descriptions = HashMap::<u64, Vec<&str>>::new();
     for entry in inventory::iter::<SiteEntry>() {
         descriptions.entry(entry.spec).or_default().push(entry.description);
@@ -77,29 +101,16 @@ pub(crate) fn sources(specs: &[&RegisteredSpec], workspace: &Path) -> Result<Vec
     let mut texts = HashMap::<PathBuf, Arc<str>>::new();
     let mut sources = Vec::new();
     for spec in specs {
-        let own = spec.entries.iter().filter_map(|entry| descriptions.get(&entry.id)).flatten();
-        let mut sites = own.map(|text| serde_json::from_str(text)).collect::<Result<Vec<Site>, _>>().map_err(|error| {
-            Error::Usage(format!("cannot read a condition of `{}` ({error}); use one version of formt throughout", spec.name))
-        })?;
-        sites.sort_by(|one, other| {
-            (one.location, &one.text, one.key).cmp(&(other.location, &other.text, other.key))
-        });
-        sites.dedup_by_key(|site| site.key);
-
-        let entry = spec.entries[0];
-        let path = workspace.join(entry.file);
-        let file = paths::with_slashes(&paths::name_in(workspace, &path));
         // Without its source, as in an archived test run, a finding just has no excerpt.
         let text = texts
-            .entry(path)
+            .entry(workspace.join(spec.entries[0].file))
             .or_insert_with_key(|path| std::fs::read_to_string(path).unwrap_or_default().into());
-        let package = entry.package.map(|(name, _)| name.to_owned());
-        sources.push(Source {
+        sources.push(SpecSource {
             name: spec.name.clone(),
-            package,
-            file,
+            package: spec.package().map(|(name, _)| name.to_owned()),
+            file: spec.file(workspace),
             text: Arc::clone(text),
-            sites,
+            sites: spec.sites(&descriptions)?,
             was_overlooked: false,
         });
     }
@@ -109,83 +120,31 @@ pub(crate) fn sources(specs: &[&RegisteredSpec], workspace: &Path) -> Result<Vec
     Ok(sources)
 }
 
-/// The functions with meters, by the paths of their files.
-pub(crate) fn routines(workspace: &Path) -> HashMap<PathBuf, Vec<MeteredFunction>> {
-    let mut routines = HashMap::<_, Vec<_>>::new();
-    for FunctionEntry { file, description } in inventory::iter::<FunctionEntry>() {
-        let own = routines.entry(paths::normalise(&workspace.join(file))).or_default();
-        own.extend(serde_json::from_str(description).ok());
+/// The functions that have meters, by the paths of their files.
+pub(crate) fn metered_functions(workspace: &Path) -> HashMap<PathBuf, Vec<MeteredFunction>> {
+    let mut by_file = HashMap::<_, Vec<_>>::new();
+    for entry in inventory::iter::<FunctionEntry>() {
+        let functions = by_file.entry(paths::normalise(&workspace.join(entry.file))).or_default();
+        functions.extend(serde_json::from_str(entry.description).ok());
     }
-    routines
+    by_file
 }
 
-fn name(entry: &SpecEntry) -> String {
-    match entry.inner_path {
-        Some(inner_path) => {
-            format!("{}::{}", entry.module, function_name(inner_path(), entry.module, entry.item))
-        }
-        None => format!("{}::{}", entry.module, entry.item),
+/// The annotated items of `packages`.
+///
+/// If no package is given, the specs of a dependency are left to that dependency's own tests. But a
+/// package with no spec of its own must exist to test others, so it gets all.
+fn wanted_entries(own_package: &str, packages: &[String]) -> Vec<&'static SpecEntry> {
+    let mut entries: Vec<_> = inventory::iter::<SpecEntry>().collect();
+    if !packages.is_empty() {
+        entries.retain(|entry| packages.iter().any(|name| is_in(entry, name, own_package)));
+    } else if entries.iter().any(|entry| is_in(entry, own_package, own_package)) {
+        entries.retain(|entry| is_in(entry, own_package, own_package));
     }
+    entries
 }
 
-/// `Type::function` or `<Type as Trait>::function`, from the compiler's name for something in it.
-/// Only the last word of each path is kept, as the rest may change between compilers.
-fn function_name(inner_path: &str, module: &str, function: &str) -> String {
-    let (outer, _) = inner_path.rsplit_once("::_::").unwrap_or((inner_path, ""));
-    let mut outer = outer.replace("::{{closure}}", "");
-    outer.truncate(outer.rfind("::").unwrap_or(0));
-    let owner = without_arguments(&outer);
-    let last = |path: &'_ str| path.rsplit("::").next().unwrap_or(path).to_owned();
-    let owner = match owner.find('<').map(|open| owner[open + 1..].trim_end_matches('>')) {
-        None if owner.replace("r#", "") == module.replace("r#", "") => return function.to_owned(),
-        None => last(&owner),
-        Some(inside) => match (
-            inside.split_once(" as "),
-            inside.trim_start_matches("impl ").split_once(" for "),
-        ) {
-            (Some((owner, name)), _) | (_, Some((name, owner))) => {
-                format!("<{} as {}>", last(owner), last(name))
-            }
-            (None, None) => last(inside.trim_start_matches("impl ")),
-        },
-    };
-    format!("{owner}::{function}")
-}
-
-/// Removes each `<…>` that directly follows a word.
-fn without_arguments(path: &str) -> String {
-    let (mut out, mut depth) = (String::new(), 0);
-    for c in path.replace("->", "").chars() {
-        match c {
-            '<' if depth > 0 || out.ends_with(|c: char| c.is_alphanumeric() || c == '_') => {
-                depth += 1
-            }
-            '>' if depth > 0 => depth -= 1,
-            _ if depth == 0 => out.push(c),
-            _ => {}
-        }
-    }
-    out
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_method_is_named_after_its_type_and_trait() {
-        for (inner_path, expected) in [
-            ("a::m::f::_::here", "f"),
-            ("a::m::f::{{closure}}::_::here", "f"),
-            ("a::m::Cart<_, fn() -> u8>::f::_::here", "Cart::f"),
-            (
-                "<a::m::Cart<T> as core::cmp::PartialOrd<b::X<u8>>>::f::_::here",
-                "<Cart as PartialOrd>::f",
-            ),
-            ("a::m::<impl a::Rule for alloc::vec::Vec<u8>>::f::_::here", "<Vec as Rule>::f"),
-            ("a::m::<impl a::Cart>::f::_::here", "Cart::f"),
-        ] {
-            assert_eq!(function_name(inner_path, "a::m", "f"), expected);
-        }
-    }
+/// An item that cargo did not build has no package, and counts as part of `own_package`.
+fn is_in(entry: &SpecEntry, package: &str, own_package: &str) -> bool {
+    entry.package.map_or(own_package, |(name, _)| name) == package
 }

@@ -1,4 +1,4 @@
-//! What `main!` and `check!` share: the specs of a binary, and their judging.
+//! What `main!` and `check!` share: the specs of this test binary, and their judging.
 
 use std::collections::{BTreeSet, HashSet};
 use std::io::Write;
@@ -7,21 +7,25 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use formt::{LIFTS, RunLock};
-use formt_engine::{InPlace, OnFailure, Program, Stop, StopToken};
-use formt_files::{Error, paths};
+use formt_engine::reuse::TestBinary;
+use formt_engine::{Case, InPlaceFiles, Program, StopReason, StopToken};
+use formt_files::{Error, debug_log, paths};
 use formt_logic::LogicSpec;
-use formt_pipeline::{Ending, Hearing, Plan, Settings};
+use formt_pipeline::{
+    Conclusion, LibtestBinary, PipelineContext, PipelineEnd, Plan, Settings, TestBuild,
+};
 use formt_report::formats::{Length, Palette, Terminal};
-use formt_report::snapshot::Snapshot;
-use formt_report::words::{count, printable};
-use formt_report::{AcceptedFindings, Language, Objection, Outcome, Report, Scope, Spec};
+use formt_report::words::count;
+use formt_report::{AcceptedFindings, Outcome, Scope};
 
 use crate::call_site::CallSite;
-use crate::options::Options;
-use crate::progress::Ticker;
+use crate::folders::Folders;
+use crate::neighbours;
+use crate::options::{JudgingTests, Options};
+use crate::progress::StderrProgress;
 use crate::registry::{self, RegisteredSpec};
-use crate::snapshots::SnapshotFile;
-use crate::{grounds, neighbours};
+use crate::snapshots::Snapshots;
+use crate::spec_name::{logic_spec_name, reported_spec_name};
 
 pub(crate) const NOT_LIFTED: &str = "nothing was mutated, because this is a release build or has no debug assertions, \
     and formt puts probes only into development builds; run `cargo test` without `--release`";
@@ -32,18 +36,22 @@ const NO_SPEC: &str = "no spec is registered. Put `#[formt::spec]` on a function
 const NO_CASE: &str = "no case is registered. Put `#[formt::case]` on the tests: a target with `harness = false` \
     drops plain `#[test]`s, and `check!` counts them only as `check!(all_tests)`";
 
-/// The specs of this binary, and where it lives.
+/// This test binary, with its specs and its settings.
 pub(crate) struct Suite {
-    site: CallSite,
     pub settings: Settings,
     pub program: Arc<Program>,
-    pub workspace: PathBuf,
-    package: PathBuf,
-    target: PathBuf,
-    /// Plain tests judge too.
-    all_tests: bool,
-    rust: Vec<RegisteredSpec>,
-    logic: Vec<LogicSpec>,
+    pub folders: Folders,
+    pub snapshots: Snapshots,
+    package_name: &'static str,
+    judging_tests: JudgingTests,
+    rust_specs: Vec<RegisteredSpec>,
+    logic_specs: Vec<LogicSpec>,
+}
+
+/// The specs that one run judges.
+struct SelectedSpecs<'a> {
+    rust: Vec<&'a RegisteredSpec>,
+    logic: Vec<&'a LogicSpec>,
 }
 
 impl Suite {
@@ -53,272 +61,245 @@ impl Suite {
         options: &Options,
         test_threads: Option<usize>,
     ) -> Result<Self, Error> {
-        // nextest sets this when it runs an archive in another folder than the build's.
-        let package = std::env::var_os("CARGO_MANIFEST_DIR")
-            .map_or_else(|| site.folder.into(), PathBuf::from);
-        let workspace = workspace_of(&package, site.file);
-        let mut settings = Settings::load(&workspace, Some(&package))?;
+        let binary = std::env::current_exe().map_err(Error::io("find", "the test binary"))?;
+        let folders = Folders::find(site, &binary);
+
+        let mut settings = Settings::load(&folders.workspace, Some(&folders.package))?;
         options.apply(&mut settings)?;
         settings.read_environment()?;
-        settings.test_threads = test_threads;
+        settings.test_concurrency.threads = test_threads;
 
-        let path = std::env::current_exe().map_err(Error::io("find", "the test binary"))?;
-        let target = path
-            .ancestors()
-            .find(|folder| folder.join("CACHEDIR.TAG").exists())
-            .or(path.ancestors().nth(3));
-        let target = target.unwrap_or(&package).to_owned();
-        let folder = std::env::current_dir().unwrap_or_else(|_| package.clone());
-        let files = settings.logic.iter().map(|file| formt_logic::load(&package.join(file), file));
+        let mut logic_specs = Vec::new();
+        for file in &settings.logic {
+            logic_specs.extend(formt_logic::load(&folders.package.join(file), file)?);
+        }
+        let folder = std::env::current_dir().unwrap_or_else(|_| folders.package.clone());
         Ok(Self {
-            logic: files.collect::<Result<Vec<_>, _>>()?.concat(),
-            rust: registry::specs(site.package, &settings.packages),
-            program: Arc::new(Program { path, folder, ..Program::default() }),
-            site,
+            program: Arc::new(Program { path: binary, folder, ..Program::default() }),
+            snapshots: Snapshots::new(site, &folders.workspace),
+            package_name: site.package,
+            judging_tests: options.judging_tests,
+            rust_specs: registry::specs(site.package, &settings.packages),
+            logic_specs,
             settings,
-            workspace,
-            package,
-            target,
-            all_tests: options.all_tests,
+            folders,
         })
     }
 
     /// The name of each spec, as its trial and its snapshot have it.
-    pub(crate) fn names(&self) -> Vec<String> {
-        let logic = self.logic.iter().map(|spec| logic_name(&spec.file, &spec.name));
-        self.rust.iter().map(|spec| spec.name.clone()).chain(logic).collect()
+    pub(crate) fn spec_names(&self) -> Vec<String> {
+        let rust = self.rust_specs.iter().map(|spec| spec.name.clone());
+        rust.chain(self.logic_specs.iter().map(logic_spec_name)).collect()
     }
 
-    /// Refuses a set-up in which nothing could be judged.
-    pub(crate) fn validate(&self, cases: &[String]) -> Result<(), Error> {
-        match (self.rust.is_empty(), cases.is_empty()) {
-            (true, _) if LIFTS && self.logic.is_empty() => Err(Error::Usage(NO_SPEC.to_owned())),
-            (false, true) => Err(Error::Usage(NO_CASE.to_owned())),
-            _ => Ok(()),
-        }
-    }
-
-    /// Judges the specs named in `selected` by the tests `cases`. It waits for cases that are
-    /// running as ordinary tests.
+    /// Judges the specs with the names in `selected` by these `tests`. It first waits for the cases that
+    /// are running as ordinary tests.
     pub(crate) fn judge(
         &self,
         selected: &HashSet<String>,
-        cases: &[String],
-    ) -> Result<Outcome, Error> {
-        let mut outcome = Outcome::default();
-        let rust: Vec<_> = self.rust.iter().filter(|spec| selected.contains(&spec.name)).collect();
-        let mut plan = Plan::default();
-        plan.add(registry::sources(&rust, &self.workspace)?, &self.settings, &());
+        tests: &[String],
+    ) -> Result<Conclusion, Error> {
+        self.check_setup(tests)?;
+        let specs = SelectedSpecs {
+            rust: self.rust_specs.iter().filter(|spec| selected.contains(&spec.name)).collect(),
+            logic: self
+                .logic_specs
+                .iter()
+                .filter(|spec| selected.contains(&logic_spec_name(spec)))
+                .collect(),
+        };
+        let plan = self.plan(&specs)?;
         let sources = plan.sources();
-        let brake = self.settings.brake(Instant::now());
-        if !rust.is_empty() {
-            outcome.append(self.judge_rust(plan, &rust, cases, &brake)?);
+        let stop_token = self.settings.stop_token(Instant::now());
+
+        let mut outcome = Outcome::default();
+        if !specs.rust.is_empty() {
+            outcome.append(self.judge_rust(plan, &specs, tests, &stop_token)?);
         }
-        for spec in
-            self.logic.iter().filter(|spec| selected.contains(&logic_name(&spec.file, &spec.name)))
-        {
+        for spec in &specs.logic {
             outcome.append(spec.judge(&self.settings.operators));
         }
-        let report = &mut outcome.report;
-        self.ledger(&rust, report)?.apply(report, &sources);
-        let (judged, all) = (report.specs.len(), self.rust.len() + self.logic.len());
-        report.title = self.site.package.to_owned();
-        if judged < all {
-            report.add_partial(format!("{judged} of {}", count(all, "spec")));
+        outcome.report.title = self.package_name.to_owned();
+        let judged_count = outcome.report.specs.len();
+        let spec_count = self.rust_specs.len() + self.logic_specs.len();
+        if judged_count < spec_count {
+            outcome.report.add_partial(format!("{judged_count} of {}", count(spec_count, "spec")));
         }
-        if brake.reason() == Some(Stop::Signal) {
-            // The process ends with the brake.
-            let text = self.present(&outcome, Palette::detect(&std::io::stderr()));
+
+        let accepted = self.accepted_findings(&specs)?;
+        let conclusion = Conclusion::new(outcome, &accepted, &sources, &self.settings);
+        if stop_token.reason() == Some(StopReason::Signal) {
+            // The signal ends the process when the token is dropped, so this is the last chance.
+            let text = self.present(&conclusion, Palette::detect(&std::io::stderr()));
             let _ = writeln!(std::io::stderr(), "\n{text}");
         }
-        Ok(outcome)
+        Ok(conclusion)
+    }
+
+    /// Saves the map, and returns all that the user is to read.
+    pub(crate) fn present(&self, conclusion: &Conclusion, palette: Palette) -> String {
+        let report = conclusion.report();
+        let mut text: String =
+            conclusion.failed_cases(palette).map(|failure| failure + "\n").collect();
+        text += &Terminal { report, palette, length: Length::Short }.to_string();
+        for spec in &report.specs {
+            if !report.stopped && self.snapshots.accepts_gone_finding(report, spec) {
+                let note = format!(
+                    "the snapshot of `{}` accepts a finding that is gone; accept again, so that it cannot come back",
+                    reported_spec_name(spec)
+                );
+                text += &(palette.line("note", note) + "\n");
+            }
+        }
+        text + &conclusion.save_map(&self.folders.output(), palette) + "\n"
+    }
+
+    /// Refuses a set-up in which nothing could be judged.
+    fn check_setup(&self, tests: &[String]) -> Result<(), Error> {
+        if LIFTS && self.rust_specs.is_empty() && self.logic_specs.is_empty() {
+            return Err(Error::Usage(NO_SPEC.to_owned()));
+        }
+        if !self.rust_specs.is_empty() && tests.is_empty() {
+            return Err(Error::Usage(NO_CASE.to_owned()));
+        }
+        Ok(())
+    }
+
+    fn plan(&self, specs: &SelectedSpecs<'_>) -> Result<Plan, Error> {
+        let _timer = debug_log::time("proving the mutants");
+        let mut plan = Plan::default();
+        plan.add(registry::sources(&specs.rust, &self.folders.workspace)?, &self.settings, &());
+        Ok(plan)
     }
 
     fn judge_rust(
         &self,
         plan: Plan,
-        rust: &[&RegisteredSpec],
-        names: &[String],
-        brake: &StopToken,
+        specs: &SelectedSpecs<'_>,
+        tests: &[String],
+        stop_token: &StopToken,
     ) -> Result<Outcome, Error> {
-        let names: Vec<_> =
-            names.iter().filter(|name| !self.settings.skips_test(name)).cloned().collect();
-        let arguments = if self.all_tests {
-            self.settings.skip_tests.iter().map(|part| format!("--skip={part}")).collect()
-        } else {
-            std::iter::once("--exact".to_owned()).chain(names.clone()).collect()
-        };
-        let mut cases = Vec::new();
-        formt_pipeline::add_tests(
-            &mut cases,
-            &self.program,
-            ("", names),
-            arguments,
-            &self.settings,
-        );
+        let Folders { workspace, target, .. } = &self.folders;
+        let harness_folder = self.folders.output().join("harness");
+        let folder = &harness_folder.join(self.program.path.file_stem().unwrap_or_default());
 
-        // nextest gives each trial a process of its own.
-        let is_nextest = std::env::var_os("NEXTEST_RUN_ID").is_some();
-        let folder = self.output().join("harness");
-        let must_wait = is_nextest && (self.all_tests || self.settings.has_test_groups);
-        let _alone = must_wait.then(|| neighbours::wait_for_processes(&folder)).transpose()?;
-        let _turn = RunLock::of_runner();
-        let folder = &folder.join(self.program.path.file_stem().unwrap_or_default());
-        let surroundings = Arc::new(InPlace::new(self.workspace.clone(), self.target.clone()));
-        let ending = plan.judge(&Hearing {
-            cases: &cases,
-            settings: &self.settings,
-            workspace: &self.workspace,
-            surroundings: surroundings.clone(),
-            folder,
-            grounds: Some(&grounds::of(&self.program.path, &self.workspace, &self.target, folder)),
-            brake,
-            // A snapshot that cannot be read is reported after the run.
-            accept: &|report, sources| {
-                self.ledger(rust, report).unwrap_or_default().apply(report, sources)
-            },
-            on_failure: OnFailure::GoOn,
-            heavy: None,
-            doubt: &|_| None,
-            rebuilder: None,
-            progress: &Ticker::default(),
-        })?;
-        let Ending::Judged(mut outcome) = ending else {
-            unreachable!("the engine was asked to go on in any case")
+        let waiting = debug_log::time("waiting for the tests that run beside the harness");
+        let _nextest_lock = if self.has_unlocked_neighbours() {
+            Some(neighbours::wait_for_processes(&harness_folder)?)
+        } else {
+            None
         };
-        // Within the project, a survey tells more than watching does, and on every platform.
-        let (leftovers, inside) = (&mut outcome.report.leftovers, surroundings.leftovers());
-        leftovers
-            .retain(|path| inside.iter().all(|own| self.workspace.join(own) != Path::new(path)));
-        leftovers.extend(inside.iter().map(|path| paths::with_slashes(path)));
+        let _run_lock = RunLock::of_runner();
+        drop(waiting);
+        open_debug_log(folder);
+
+        let functions = registry::metered_functions(workspace);
+        let hashes =
+            TestBinary { path: &self.program.path, workspace, target, functions }.hashes(folder);
+        let files = Arc::new(InPlaceFiles::new(workspace.clone(), target.clone()));
+        let context = PipelineContext {
+            cases: &self.cases(tests),
+            build: TestBuild::Fixed,
+            settings: &self.settings,
+            workspace,
+            files: files.clone(),
+            folder,
+            source_hashes: Some(&hashes),
+            // A snapshot that cannot be read is reported after the run.
+            accepted: &self.accepted_findings(specs).unwrap_or_default(),
+            stop_token,
+            progress: &StderrProgress::default(),
+        };
+        let PipelineEnd::Judged(mut outcome) = formt_pipeline::judge(plan, &context)? else {
+            unreachable!("a fixed build always gives a report")
+        };
+        add_leftovers(&mut outcome.report.leftovers, &files.leftovers(), workspace);
         Ok(*outcome)
     }
 
-    /// This binary's snapshots, and those that the command has for the same packages.
-    fn ledger(&self, rust: &[&RegisteredSpec], report: &Report) -> Result<AcceptedFindings, Error> {
-        let mut ledger = AcceptedFindings::default();
-        for name in self.names() {
-            let Some(stored) = self.snapshot(&name)?.stored else { continue };
-            // A snapshot is known by its file's name, so it stays with a spec that has moved.
-            let spec = report.specs.iter().find(|spec| name_of(spec) == name);
-            ledger.add(stored.about(spec.map_or("", |spec| &spec.file)), Scope::Run);
-        }
-        let others = rust
-            .iter()
-            .filter_map(|spec| spec.package())
-            .filter(|(name, _)| *name != self.site.package);
-        let packages: BTreeSet<_> =
-            others.map(|(_, folder)| Path::new(folder)).chain([&*self.package]).collect();
-        for package in packages {
-            AcceptedFindings::of_command(package)?
-                .into_iter()
-                .for_each(|(_, stored)| ledger.add(stored, Scope::Run));
-        }
-        Ok(ledger)
+    /// Whether tests that matter may be running in other processes without holding the [`RunLock`].
+    /// nextest gives each test a process of its own, and only a `#[formt::case]` takes that lock.
+    fn has_unlocked_neighbours(&self) -> bool {
+        let is_nextest = std::env::var_os("NEXTEST_RUN_ID").is_some();
+        is_nextest
+            && (self.judging_tests == JudgingTests::All
+                || self.settings.test_concurrency.has_test_groups)
     }
 
-    /// What the gate has against the spec with this `index`. insta shows how its snapshot differs,
-    /// and keeps the new text.
-    pub(crate) fn check_spec(&self, outcome: &Outcome, index: usize) -> Result<(), String> {
-        let (report, spec) = (&outcome.report, &outcome.report.specs[index]);
-        let mut objections = self.objections(report, Some(index));
-        let file = self.snapshot(&name_of(spec)).map_err(|error| error.to_string())?;
-        let is_new = |objection: &Objection| matches!(objection, Objection::Unaccepted { .. });
-        // A snapshot with mutants unjudged would be wrong as soon as they are judged.
-        let is_unjudged =
-            |one: &Objection| matches!(one, Objection::Unjudged(_) | Objection::Stopped(_));
-        if !objections.iter().any(is_unjudged) {
-            let snapshot = Snapshot { spec, kinds: &self.settings.kinds };
-            if file.offer(report, snapshot, objections.iter().any(is_new)) {
-                objections.retain(|objection| !is_new(objection));
+    fn cases(&self, tests: &[String]) -> Vec<Case> {
+        let mut tests = tests.to_vec();
+        tests.retain(|name| !self.settings.skips_test(name));
+        let arguments = match self.judging_tests {
+            JudgingTests::All => {
+                self.settings.skip_tests.iter().map(|part| format!("--skip={part}")).collect()
+            }
+            JudgingTests::OnlyCases => [&["--exact".to_owned()], &tests[..]].concat(),
+        };
+        let mut cases = Vec::new();
+        let binary =
+            LibtestBinary { program: Arc::clone(&self.program), name_prefix: "", tests, arguments };
+        binary.add_cases(&mut cases, &self.settings);
+        cases
+    }
+
+    /// What this binary's snapshots accept, and what the command's do for the same packages.
+    fn accepted_findings(&self, specs: &SelectedSpecs<'_>) -> Result<AcceptedFindings, Error> {
+        let mut accepted = AcceptedFindings::default();
+        for name in self.spec_names() {
+            if let Some(stored) = self.snapshots.read(&name)? {
+                // A snapshot is found by its spec's name, so it stays with a spec that has moved.
+                let file = specs.file_of(&name, &self.folders.workspace).unwrap_or_default();
+                accepted.add(stored.about(&file), Scope::Run);
             }
         }
-        let state = if file.stored.is_some() {
-            "the snapshot has changed"
-        } else {
-            "there is no snapshot yet"
-        };
-        match objections.first() {
-            None => Ok(()),
-            Some(objection) if is_new(objection) => Err(format!(
-                "{state}; add the missing cases, or accept it with `cargo insta review` or INSTA_UPDATE=always"
-            )),
-            Some(objection) => Err(objection.to_string()),
+        let mut package_folders = BTreeSet::from([&*self.folders.package]);
+        for (name, folder) in specs.rust.iter().filter_map(|spec| spec.package()) {
+            if name != self.package_name {
+                package_folders.insert(Path::new(folder));
+            }
+        }
+        for folder in package_folders {
+            for (_, stored) in AcceptedFindings::of_command(folder)? {
+                accepted.add(stored, Scope::Run);
+            }
+        }
+        Ok(accepted)
+    }
+}
+
+impl SelectedSpecs<'_> {
+    /// The file of the spec `name` as the report has it, if that spec is selected.
+    fn file_of(&self, name: &str, workspace: &Path) -> Option<String> {
+        match self.rust.iter().find(|spec| spec.name == name) {
+            Some(spec) => Some(spec.file(workspace)),
+            None => {
+                Some(self.logic.iter().find(|spec| logic_spec_name(spec) == name)?.file.clone())
+            }
         }
     }
+}
 
-    /// What the gate has against the run as a whole.
-    pub(crate) fn check_run(&self, outcome: &Outcome) -> Result<(), String> {
-        self.objections(&outcome.report, None)
-            .first()
-            .map_or(Ok(()), |first| Err(first.to_string()))
-    }
-
-    fn objections(&self, report: &Report, spec: Option<usize>) -> Vec<Objection> {
-        let mut objections = formt_report::gate(report, self.settings.policy);
-        objections.retain(|objection| objection.spec() == spec);
-        objections
-    }
-
-    /// Saves the map, and returns all that the user is to read.
-    pub(crate) fn present(&self, outcome: &Outcome, palette: Palette) -> String {
-        let report = &outcome.report;
-        let failures: String =
-            outcome.failures.iter().map(|failure| palette.failure(failure) + "\n").collect();
-        let is_stale = |spec: &&Spec| {
-            !report.stopped
-                && self.snapshot(&name_of(spec)).is_ok_and(|file| file.is_stale(report, spec))
-        };
-        let note = |spec: &Spec| {
-            let text = format!(
-                "the snapshot of `{}` accepts a finding that is gone; accept again, so that it cannot come back",
-                name_of(spec)
-            );
-            palette.line("note", text) + "\n"
-        };
-        let notes: String = report.specs.iter().filter(is_stale).map(note).collect();
-        let map = match formt_pipeline::save_map(report, &self.output()) {
-            Ok(path) => palette.line("map", path.display()),
-            Err(error) => palette.line("warning", error),
-        };
-        format!("{failures}{}{notes}{map}\n", Terminal { report, palette, length: Length::Short })
-    }
-
-    /// The source file with the macro.
-    pub(crate) fn own_file(&self) -> PathBuf {
-        self.workspace.join(self.site.file)
-    }
-
-    fn output(&self) -> PathBuf {
-        self.target.join("formt")
-    }
-
-    fn snapshot(&self, spec: &str) -> Result<SnapshotFile, Error> {
-        SnapshotFile::open(self.site, self.own_file(), spec)
+/// The trials of one nextest run each have a process, and share one log.
+fn open_debug_log(folder: &Path) {
+    let path = folder.join("debug.log");
+    debug_log!(
+        "start: formt {}, with the arguments {:?}",
+        env!("CARGO_PKG_VERSION"),
+        std::env::args_os().collect::<Vec<_>>()
+    );
+    let Ok(run_id) = std::env::var("NEXTEST_RUN_ID") else { return debug_log::write_to(&path) };
+    debug_log!("start: part of nextest's run {run_id}");
+    if std::fs::read_to_string(&path).is_ok_and(|log| log.contains(&run_id)) {
+        debug_log::append_to(&path);
+    } else {
+        debug_log::write_to(&path);
     }
 }
 
-/// The name under which [`Suite::names`] lists `spec`.
-pub(crate) fn name_of(spec: &Spec) -> String {
-    match spec.language {
-        Language::Rust => spec.name.clone(),
-        Language::Logic => logic_name(&spec.file, &spec.name),
-    }
-}
-
-fn logic_name(file: &str, name: &str) -> String {
-    format!(
-        "{}::{}",
-        file.trim_end_matches(".toml").trim_start_matches(['.', '/']),
-        printable(name)
-    )
-}
-
-/// cargo gives the compiler paths relative to the workspace, so that is where `file` is found.
-fn workspace_of(package: &Path, file: &str) -> PathBuf {
-    let holds_file =
-        |folder: &&Path| folder.join(file).is_file() && folder.join("Cargo.toml").exists();
-    let is_own = |folder: &&Path| folder.join(file).starts_with(package);
-    let roots = || package.ancestors().filter(holds_file);
-    roots().find(is_own).or_else(|| roots().next()).unwrap_or(package).to_owned()
+/// Adds the paths `in_project`, which are relative to `workspace`, to the `leftovers` that watching has
+/// found. Comparing the project's files finds more than watching does, and works on every platform.
+fn add_leftovers(leftovers: &mut Vec<String>, in_project: &[PathBuf], workspace: &Path) {
+    leftovers
+        .retain(|watched| in_project.iter().all(|path| workspace.join(path) != Path::new(watched)));
+    leftovers.extend(in_project.iter().map(|path| paths::with_slashes(path)));
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use formt_core::{Lines, Location};
-use formt_engine::process::{Limits, Supervisor};
+use formt_engine::process::{ProcessLimits, Supervisor};
 use formt_report::words;
 use formt_report::{Cause, Condition, Mutant, Report, Spec, Verdict};
 
@@ -92,12 +92,12 @@ impl<'a> Auditor<'a> {
     }
 
     fn build_and_test(&self) -> Result<PlainTestResult> {
-        if !self.cargo_succeeds("test --no-run", Limits::default())? {
+        if !self.cargo_succeeds("test --no-run", ProcessLimits::default())? {
             return Ok(PlainTestResult::DoesNotCompile);
         }
         // A mutant may loop or allocate without end.
         let time = 5 * self.unmutated_time + Duration::from_secs(5);
-        let limits = Limits { memory: Some(4 << 30), ..Limits::of_time(time) };
+        let limits = ProcessLimits { memory: Some(4 << 30), ..ProcessLimits::of_time(time) };
         if self.cargo_succeeds("test", limits)? {
             Ok(PlainTestResult::Passes)
         } else {
@@ -105,9 +105,9 @@ impl<'a> Auditor<'a> {
         }
     }
 
-    fn cargo_succeeds(&self, arguments: &str, limits: Limits) -> Result<bool> {
+    fn cargo_succeeds(&self, arguments: &str, limits: ProcessLimits) -> Result<bool> {
         let command = self.sandbox.cargo(&format!("{arguments} {}", self.flags))?;
-        Ok(Supervisor::default().test(command, limits, &|_| false, None)?.succeeded())
+        Ok(Supervisor::default().run_test(command, limits, &|_| false, None)?.succeeded())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use formt_files::debug_log;
-use formt_pipeline::TestChoice;
+use formt_pipeline::LibtestArgs;
 
 use super::cargo::CargoDriver;
 use super::output::BuildOutput;
@@ -57,8 +57,8 @@ impl BuildAttempt<'_> {
         test_filter: Option<&str>,
         test_arguments: Vec<String>,
     ) -> Result<BuildOutput> {
-        let choice = TestChoice::new(test_arguments);
-        let mut output = self.cargo.build_tests(self.layout, test_filter, &choice)?;
+        let libtest_args = LibtestArgs::new(test_arguments);
+        let mut output = self.cargo.build_tests(self.layout, test_filter, &libtest_args)?;
         if !output.succeeded() {
             return Ok(output);
         }

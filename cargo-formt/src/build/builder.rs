@@ -7,15 +7,15 @@ use std::sync::Arc;
 use cargo_metadata::Target;
 use formt_core::Digest;
 use formt_engine::Case;
+use formt_engine::reuse::{FileStamps, SourceHashes};
 use formt_files::{Error, debug_log};
-use formt_pipeline::grounds::Grounds;
 use formt_pipeline::{Plan, Settings};
 
 use super::attempt::{BuildAttempt, TestPrograms};
 use super::cargo::CargoDriver;
 use super::case_list::CaseList;
 use super::compiled_files::CompiledFiles;
-use super::input_hashes::{BuildInputs, ProjectStamps};
+use super::inputs::{BuildInputs, project_stamps};
 use super::memo::BuildMemo;
 use super::output::BuildOutput;
 use super::reason::BuildReason;
@@ -44,7 +44,7 @@ pub(crate) struct ProjectBuilder<'a> {
     settings: &'a Settings,
     progress: &'a ProgressDisplay,
     cargo: CargoDriver<'a>,
-    stamps: ProjectStamps,
+    stamps: FileStamps,
     _lock: File,
 }
 
@@ -56,7 +56,7 @@ pub(crate) struct ProbedBuild {
     /// Changes with the text of the source files, and is the same on every machine.
     pub source_digest: Digest,
     /// What decides whether a verdict of an earlier run can be reused.
-    pub input_hashes: Grounds,
+    pub source_hashes: SourceHashes,
     /// The argument for [`ProjectBuilder::start_optimising`].
     pub dependencies_to_optimise: Vec<String>,
     pub files: Vec<ProjectFile>,
@@ -113,7 +113,7 @@ impl<'a> ProjectBuilder<'a> {
             has_mutant: false,
             runner: cargo.test_runner(),
         };
-        let stamps = ProjectStamps::take(project);
+        let stamps = project_stamps(project);
         let stage = Arc::new(Stage::create(project, &layout)?);
         cargo.prepare(&layout)?;
         Ok(Self { layout, stage, project, args, settings, progress, cargo, stamps, _lock: lock })
@@ -284,7 +284,7 @@ impl<'a> ProjectBuilder<'a> {
         debug_log!("build: source files: {}; cases, with groups: {}", files.len(), cases.len());
         let inputs =
             BuildInputs { project: self.project, layout: &self.layout, files: &files, output };
-        let input_hashes = inputs.hashes(&self.stamps);
+        let source_hashes = inputs.describe(&self.stamps).hashes();
         let dependencies_to_optimise = match self.optimisation_threshold() {
             Some(_) => optimisation::dependencies_in_tests(output, &cases),
             None => Vec::new(),
@@ -294,7 +294,7 @@ impl<'a> ProjectBuilder<'a> {
             plan,
             cases,
             source_digest,
-            input_hashes,
+            source_hashes,
             dependencies_to_optimise,
             files,
         })

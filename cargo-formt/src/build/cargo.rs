@@ -8,7 +8,7 @@ use std::process::Command;
 use formt::protocol;
 use formt_engine::process::Supervisor;
 use formt_files::{Error, debug_log, tree};
-use formt_pipeline::{Settings, TestChoice};
+use formt_pipeline::{LibtestArgs, Settings};
 use tempfile::TempDir;
 
 use super::cargo_config::{CargoConfig, ConfiguredRunner};
@@ -121,10 +121,10 @@ impl<'a> CargoDriver<'a> {
         &self,
         layout: &OutputLayout,
         filter: Option<&str>,
-        choice: &TestChoice,
+        libtest_args: &LibtestArgs,
     ) -> Result<BuildOutput, Error> {
         capture::prepare(&layout.captures_folder(), &self.build_variables(layout))?;
-        let rustdoc_choice = self.choice_for_rustdoc(choice);
+        let rustdoc_args = self.arguments_for_rustdoc(libtest_args);
         let runner = self.runner_override(layout)?;
         let mut output = BuildOutput::default();
         for target_flags in self.target_flags_per_call() {
@@ -134,7 +134,7 @@ impl<'a> CargoDriver<'a> {
             if target_flags != ["--doc"] {
                 command.args(filter);
             }
-            command.arg("--").args(rustdoc_choice.words());
+            command.arg("--").args(rustdoc_args.selecting_words());
             run_cargo(command, layout, &mut output)?;
             if !output.succeeded() {
                 break;
@@ -158,14 +158,14 @@ impl<'a> CargoDriver<'a> {
 
     /// The filters that save rustdoc from compiling doctests that will not run. rustdoc splits its
     /// arguments at spaces, so it cannot be given a filter that has one.
-    fn choice_for_rustdoc(&self, choice: &TestChoice) -> TestChoice {
-        let mut choice = choice.clone();
-        choice.skips.extend(self.settings.skip_tests.clone());
-        choice.skips.retain(|skip| !skip.contains(char::is_whitespace));
-        if choice.filters.iter().any(|filter| filter.contains(char::is_whitespace)) {
-            choice.filters.clear();
+    fn arguments_for_rustdoc(&self, libtest_args: &LibtestArgs) -> LibtestArgs {
+        let mut libtest_args = libtest_args.clone();
+        libtest_args.skips.extend(self.settings.skip_tests.clone());
+        libtest_args.skips.retain(|skip| !skip.contains(char::is_whitespace));
+        if libtest_args.filters.iter().any(|filter| filter.contains(char::is_whitespace)) {
+            libtest_args.filters.clear();
         }
-        choice
+        libtest_args
     }
 
     /// There may be two calls, because cargo does not take `--doc` together with other targets.
@@ -335,7 +335,7 @@ fn run_cargo(
     output: &mut BuildOutput,
 ) -> Result<(), Error> {
     logging::log_cargo_command(&command);
-    let (finished, stdout) = Supervisor::default().tool(command)?;
+    let (finished, stdout) = Supervisor::default().run_tool(command)?;
     output.add_stdout(&stdout);
     output.stderr = layout.unstage_text(&finished.output);
     // A captured doctest pretends to fail, which makes cargo fail too. If cargo fails and no doctest

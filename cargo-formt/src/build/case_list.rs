@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cargo_metadata::Artifact;
 use formt_engine::{Case, Invocation, Program, in_parallel};
-use formt_pipeline::{Settings, TestChoice};
+use formt_pipeline::{LibtestArgs, LibtestBinary, Settings};
 
 use super::capture::{self, Capture, CaptureKind};
 use super::doctests::{DoctestIdentity, RustdocOutput};
@@ -51,18 +51,21 @@ impl CaseList<'_> {
     /// Every test that `cargo test` would run and that is not skipped, in a stable order.
     pub(super) fn cases(&self) -> Result<Vec<Case>> {
         let captures = capture::read_all(&self.layout.captures_folder())?;
-        let choice = TestChoice::new(self.test_arguments.to_vec());
+        let libtest_args = LibtestArgs::new(self.test_arguments.to_vec());
         let mut rustdoc = RustdocOutput::parse(&self.output.rustdoc_stdout);
-        self.check_no_doctest_failed(&rustdoc, &choice)?;
+        self.check_no_doctest_failed(&rustdoc, &libtest_args)?;
 
         let (binaries, doctests): (Vec<_>, Vec<_>) =
             captures.iter().partition(|capture| matches!(capture.kind, CaptureKind::TestBinary(_)));
         let listed = in_parallel(&binaries, self.settings.job_count(), |capture| {
-            Ok(CapturedCases { cases: self.binary_cases(capture, &choice)?, kind: capture.kind })
+            Ok(CapturedCases {
+                cases: self.binary_cases(capture, &libtest_args)?,
+                kind: capture.kind,
+            })
         });
         let mut lists = listed.into_iter().collect::<Result<Vec<_>>>()?;
         for capture in doctests {
-            if let Some(case) = self.doctest_case(capture, &mut rustdoc, &choice)? {
+            if let Some(case) = self.doctest_case(capture, &mut rustdoc, &libtest_args)? {
                 lists.push(CapturedCases { cases: vec![case], kind: capture.kind });
             }
         }
@@ -77,7 +80,7 @@ impl CaseList<'_> {
     fn check_no_doctest_failed(
         &self,
         rustdoc: &RustdocOutput<'_>,
-        choice: &TestChoice,
+        libtest_args: &LibtestArgs,
     ) -> Result<()> {
         let mut skips = self.settings.skip_tests.clone();
         for package in self.project.selected() {
@@ -86,7 +89,7 @@ impl CaseList<'_> {
         }
         let mut failures = String::new();
         for (name, text) in &rustdoc.failures {
-            if choice.admits(name) && !skips.iter().any(|skip| name.contains(skip)) {
+            if libtest_args.selects(name) && !skips.iter().any(|skip| name.contains(skip)) {
                 failures += &format!("---- {name} ----{text}");
             }
         }
@@ -102,12 +105,12 @@ impl CaseList<'_> {
         &self,
         capture: &Capture,
         rustdoc: &mut RustdocOutput<'_>,
-        choice: &TestChoice,
+        libtest_args: &LibtestArgs,
     ) -> Result<Option<Case>> {
         let CapturedBinary { program, package_prefix, skips, .. } =
             self.captured_binary(capture)?;
         let DoctestIdentity { name, should_panic } = rustdoc.identify(capture)?;
-        if !choice.admits(name) || is_skipped(&skips, &package_prefix, name) {
+        if !libtest_args.selects(name) || is_skipped(&skips, &package_prefix, name) {
             return Ok(None);
         }
         let invocation = Invocation::Doctest { should_panic };
@@ -115,7 +118,7 @@ impl CaseList<'_> {
     }
 
     /// The cases of one binary of unit or integration tests.
-    fn binary_cases(&self, capture: &Capture, choice: &TestChoice) -> Result<Vec<Case>> {
+    fn binary_cases(&self, capture: &Capture, libtest_args: &LibtestArgs) -> Result<Vec<Case>> {
         let binary = self.captured_binary(capture)?;
         let artifact = self.output.local_artifacts.iter().find(|artifact| {
             let executable = artifact.executable.as_ref();
@@ -131,7 +134,7 @@ impl CaseList<'_> {
         } else if self.has_foreign_harness(artifact) {
             Ok(self.whole_binary_case(binary, target))
         } else {
-            self.libtest_cases(&binary, target, choice)
+            self.libtest_cases(&binary, target, libtest_args)
         }
     }
 
@@ -162,31 +165,29 @@ impl CaseList<'_> {
         &self,
         binary: &CapturedBinary,
         target: &str,
-        choice: &TestChoice,
+        libtest_args: &LibtestArgs,
     ) -> Result<Vec<Case>> {
         let CapturedBinary { program, package_prefix, skips, .. } = binary;
         let prefix = format!("{package_prefix}{target}::");
-        let (skipped, tests): (Vec<_>, Vec<_>) =
-            choice.tests(program)?.into_iter().partition(|name| is_skipped(skips, &prefix, name));
+        let (skipped, tests): (Vec<_>, Vec<_>) = libtest_args
+            .selected_tests(program)?
+            .into_iter()
+            .partition(|name| is_skipped(skips, &prefix, name));
 
         // The group has to skip the same tests. libtest does not know formt's prefixes, and with
         // `--exact` it takes only whole names, so such a test is skipped by its own name.
-        let mut group_choice = choice.clone();
-        group_choice.skips.extend_from_slice(skips);
+        let mut group_args = libtest_args.clone();
+        group_args.skips.extend_from_slice(skips);
         for name in skipped {
-            if choice.has("--exact") || !skips.iter().any(|skip| name.contains(skip)) {
-                group_choice.skips.push(name);
+            if libtest_args.has("--exact") || !skips.iter().any(|skip| name.contains(skip)) {
+                group_args.skips.push(name);
             }
         }
         let mut cases = Vec::new();
-        let group_arguments = group_choice.words();
-        formt_pipeline::add_tests(
-            &mut cases,
-            program,
-            (&prefix, tests),
-            group_arguments,
-            self.settings,
-        );
+        let arguments = group_args.selecting_words();
+        let binary =
+            LibtestBinary { program: Arc::clone(program), name_prefix: &prefix, tests, arguments };
+        binary.add_cases(&mut cases, self.settings);
         Ok(cases)
     }
 
@@ -283,7 +284,7 @@ fn concatenate(lists: Vec<CapturedCases>) -> Vec<Case> {
         cases.push(Case {
             name: "(all test binaries in turn)".to_owned(),
             program: Arc::clone(&cases[in_order[0]].program),
-            invocation: Invocation::InTurn(in_order),
+            invocation: Invocation::InSequence(in_order),
         });
     }
     cases

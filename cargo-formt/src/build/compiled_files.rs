@@ -12,7 +12,7 @@ use formt_files::paths::{normalise, with_slashes};
 use formt_lift::file;
 use formt_lift::modules::Embed;
 use formt_lift::sql::{self, Treatment};
-use formt_pipeline::{Settings, Source};
+use formt_pipeline::{Settings, SpecSource};
 
 use super::memo::BuildMemo;
 use super::output::{BuildOutput, TestHarness};
@@ -104,7 +104,7 @@ impl<'a> CompiledFiles<'a> {
 
     /// The files with conditions that the compiler did not read from the mirror, and so without
     /// probes. Each has one skipped site, which gives the reason.
-    pub(super) fn unexamined_rust_files(&self) -> Vec<Source> {
+    pub(super) fn unexamined_rust_files(&self) -> Vec<SpecSource> {
         let mirror = self.layout.mirror();
         let embedded = self.embedded_files(|_, _| true);
         let mut sources = Vec::new();
@@ -139,7 +139,7 @@ impl<'a> CompiledFiles<'a> {
     }
 
     /// The SQL files that the compiler read for the product, though no expression includes them.
-    pub(super) fn unexamined_sql_files(&self, settings: &Settings) -> Vec<Source> {
+    pub(super) fn unexamined_sql_files(&self, settings: &Settings) -> Vec<SpecSource> {
         let is_on = settings.kinds.contains(&Kind::Sql);
         let treatment = Treatment { is_on, omission: Some(Omission::SqlFile) };
         let embedded_by_tests =
@@ -244,8 +244,13 @@ fn product_files<'a>(target: &Target, output: &'a BuildOutput) -> Vec<&'a PathBu
     builds.into_iter().flat_map(|build| &build.files).collect()
 }
 
-fn unexamined_source(name: String, package: &Package, text: String, sites: Vec<Site>) -> Source {
-    Source {
+fn unexamined_source(
+    name: String,
+    package: &Package,
+    text: String,
+    sites: Vec<Site>,
+) -> SpecSource {
+    SpecSource {
         file: name.clone(),
         name,
         package: Some(package.name.to_string()),

@@ -13,7 +13,7 @@ mod cargo_config;
 mod case_list;
 mod compiled_files;
 mod doctests;
-mod input_hashes;
+mod inputs;
 mod memo;
 mod mirror;
 mod optimisation;

@@ -9,13 +9,13 @@ use std::process::{Command, Output};
 
 use formt::PROBE_SOURCES;
 use formt_core::Digest;
-use formt_engine::Processes;
+use formt_engine::ProcessLauncher;
 use formt_files::Error;
+use formt_files::tree::Stamp;
 use formt_lift::file::PROBE_CRATE;
 
 use crate::error::{CommandError, Result};
 use crate::layout::OutputLayout;
-use crate::project::stamp;
 use crate::stage::link;
 
 /// The error for a compiler that refuses the library.
@@ -127,7 +127,10 @@ impl ProbeLibrary<'_> {
             command.arg(format!("--target={triple}"));
         }
         command.args(&self.flags).arg("--cfg=formt_command");
-        command.env("FORMT_USUAL_LOG", Processes::usual_log(&self.layout.engine_folder()));
+        command.env(
+            "FORMT_USUAL_LOG",
+            ProcessLauncher::default_shared_file(&self.layout.engine_folder()),
+        );
         command.arg(format!("-Cmetadata={id}")).arg(folder.join("lib.rs")).arg("-o").arg(draft);
         command
     }
@@ -141,7 +144,7 @@ impl ProbeLibrary<'_> {
         if rustc.components().any(|part| part.as_os_str() == "toolchains") {
             // This is the compiler itself and no proxy of rustup's, so its file can stand for its
             // version. That saves starting a process.
-            return Ok(stamp::add_file_stamp(digest, rustc));
+            return Ok(digest.and_value((rustc, Stamp::of_path(rustc))));
         }
         Ok(digest.and(self.run(Command::new(rustc).arg("-vV"))?.stdout))
     }

@@ -10,7 +10,7 @@ use formt_core::site::{Body, Key, Site};
 use formt_core::{Kind, Lines};
 use formt_files::debug_log;
 use formt_lift::constants::Constants;
-use formt_pipeline::{Rebuilder, Rebuilt, Source};
+use formt_pipeline::{RebuildEnd, Rebuilder, SpecSource};
 
 use super::attempt::TestPrograms;
 use super::builder::ProjectBuilder;
@@ -47,10 +47,10 @@ impl Rebuilder for CargoRebuilder<'_> {
         self.constant_sites.contains(&site.key)
     }
 
-    fn rebuild(&self, source: &Source, site: &Site, replacement: &str) -> Rebuilt {
+    fn rebuild(&self, source: &SpecSource, site: &Site, replacement: &str) -> RebuildEnd {
         let files = &mut *self.files.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(index) = files.iter().position(|file| file.name == source.file) else {
-            return Rebuilt::Unclear;
+            return RebuildEnd::Unclear;
         };
         // The probes that did not compile before would not compile now.
         let sites = files[index].sites().iter();
@@ -71,17 +71,17 @@ impl Rebuilder for CargoRebuilder<'_> {
         let cases = match result {
             Ok(output) if has_failed_constant(&output, files) => {
                 debug_log!("build: a constant cannot be evaluated under this mutant");
-                return Rebuilt::ConstantFailed;
+                return RebuildEnd::ConstantFailed;
             }
             Ok(output) if output.succeeded() => self.builder.list_cases(&output),
-            Ok(_) => return Rebuilt::Unclear,
+            Ok(_) => return RebuildEnd::Unclear,
             Err(error) => Err(error),
         };
         match cases {
-            Ok(cases) => Rebuilt::Cases(cases),
+            Ok(cases) => RebuildEnd::Cases(cases),
             Err(error) => {
                 debug_log!("build: the rebuild is of no use: {}", error.message());
-                Rebuilt::Unclear
+                RebuildEnd::Unclear
             }
         }
     }

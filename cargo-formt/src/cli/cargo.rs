@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{ArgAction, Args};
-use formt_pipeline::{Invalid, Setting, Settings, TestChoice};
+use formt_pipeline::{InvalidSetting, LibtestArgs, Setting, Settings};
 
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = "As in cargo test")]
@@ -144,14 +144,15 @@ impl FromStr for Jobs {
 
 impl CargoArgs {
     /// Lets the flags override `settings`.
-    pub(super) fn override_settings(&self, settings: &mut Settings) -> Result<(), Invalid> {
+    pub(super) fn override_settings(&self, settings: &mut Settings) -> Result<(), InvalidSetting> {
         settings.features.extend_from_slice(&self.features);
         settings.all_features |= self.all_features;
         settings.no_default_features |= self.no_default_features;
         if !self.test_args.is_empty() {
             settings.test_args.clone_from(&self.test_args);
         }
-        settings.test_threads = TestChoice::new(settings.test_args.clone()).test_threads();
+        settings.test_concurrency.threads =
+            LibtestArgs::new(settings.test_args.clone()).test_threads();
         if let Some(jobs) = self.jobs {
             settings.set(Setting::Jobs(jobs.count() as u64))?;
         }

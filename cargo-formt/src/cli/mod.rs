@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand};
 use formt_core::{Kind, Operator, Simplify};
-use formt_pipeline::{Format, Invalid, Setting, Settings};
+use formt_pipeline::{Format, InvalidSetting, Setting, Settings};
 use formt_report::formats::Palette;
 
 pub(crate) use cargo::CargoArgs;
@@ -241,7 +241,7 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 
 impl RunArgs {
     /// Lets the flags override `settings`.
-    pub(crate) fn override_settings(&self, settings: &mut Settings) -> Result<(), Invalid> {
+    pub(crate) fn override_settings(&self, settings: &mut Settings) -> Result<(), InvalidSetting> {
         let judge = &self.judge;
         let limits = [
             judge.timeout.map(Setting::Timeout),
@@ -308,8 +308,8 @@ impl OperatorArgs {
 }
 
 impl ReportArgs {
-    pub(crate) fn override_settings(&self, settings: &mut Settings) -> Result<(), Invalid> {
-        settings.policy.deny_survivors |= self.deny_survivors;
+    pub(crate) fn override_settings(&self, settings: &mut Settings) -> Result<(), InvalidSetting> {
+        settings.deny_survivors |= self.deny_survivors;
         if let Some(percent) = self.min_score {
             settings.set(Setting::MinScore(percent))?;
         }

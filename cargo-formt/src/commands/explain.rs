@@ -9,7 +9,7 @@ use formt_core::site::{Body, Site};
 use formt_core::{Dialect, Form, Formula, Kind, Simplify};
 use formt_lift::sql::{self, Treatment};
 use formt_logic::LogicSpec;
-use formt_pipeline::{Format, Plan, Settings, Source, to_stdout};
+use formt_pipeline::{Format, Plan, Settings, SpecSource, to_stdout};
 use formt_report::words::{self, count, printable};
 use formt_report::{Assignment, Condition, Exit, Report, Verdict};
 
@@ -41,7 +41,7 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
         Err(error) => {
             let site = lift_as_sql(args).or_else(|| lift_as_rust(args, &error));
             let site = site.ok_or_else(|| syntax_error(&args.condition, &error))?;
-            (None, report_without_cases(args, site, &settings))
+            (None, report_report_without_cases(args, site, &settings))
         }
     };
     report.title.clone_from(&args.condition);
@@ -93,16 +93,16 @@ fn needs_notation(args: &ExplainArgs) -> bool {
     args.form || args.toml
 }
 
-fn report_without_cases(args: &ExplainArgs, site: Site, settings: &Settings) -> Report {
-    let source = Source {
+fn report_report_without_cases(args: &ExplainArgs, site: Site, settings: &Settings) -> Report {
+    let source = SpecSource {
         name: NAME.to_owned(),
         text: args.condition.as_str().into(),
         sites: vec![site],
-        ..Source::default()
+        ..SpecSource::default()
     };
     let mut plan = Plan::default();
     plan.add([source], settings, &());
-    plan.without_cases()
+    plan.report_without_cases()
 }
 
 fn syntax_error(text: &str, error: &SyntaxError) -> CommandError {

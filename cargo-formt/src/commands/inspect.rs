@@ -84,7 +84,7 @@ fn report_without_build(args: &RunArgs) -> Result<(Project, Report)> {
     memo.forget_workarounds();
     let files = memo.read_sources(&project, &Path::to_owned, &settings);
     let filter = MutantFilter::new(&args.select, &settings, &project, &files)?;
-    let mut report = filter.plan(&files).without_cases();
+    let mut report = filter.plan(&files).report_without_cases();
     report.specs.retain(|spec| !spec.conditions.is_empty());
     report.title = project.title();
     report.partial = Some("listed, not run".to_owned());

@@ -7,12 +7,12 @@ use formt_engine::in_parallel;
 use formt_files::Error;
 use formt_files::paths::with_slashes;
 use formt_logic::LogicSpec;
-use formt_pipeline::{Settings, Sources};
+use formt_pipeline::{Conclusion, Settings, SpecSources};
 use formt_report::snapshot::file_stem;
 use formt_report::words::count;
 use formt_report::{AcceptedFindings, Exit, Outcome, Report, Scope};
 
-use super::conclude::conclude;
+use super::conclude::print_conclusion;
 use crate::cli::LogicArgs;
 use crate::error::{CommandError, Result};
 use crate::project::Project;
@@ -54,13 +54,14 @@ pub(super) fn check(args: &LogicArgs) -> Result<Exit> {
         ));
     }
     let project = Project::around_current_folder();
-    if let Some(project) = &project {
-        apply_harness_snapshots(project, &mut outcome.report)?;
-    }
-    let format = args.report.format;
-    let code = conclude(&outcome, settings.policy, format, Path::new(""), project.as_ref())?;
+    let accepted = match &project {
+        Some(project) => accepted_by_harness(project, &outcome.report)?,
+        None => AcceptedFindings::default(),
+    };
+    let conclusion = Conclusion::new(outcome, &accepted, &SpecSources::default(), &settings);
+    let code = print_conclusion(&conclusion, args.report.format, Path::new(""), project.as_ref())?;
     if let [LogicInput::Circuit(circuit, _)] = &inputs[..] {
-        write_missing_vectors(circuit, &missing, &outcome, destination)?;
+        write_missing_vectors(circuit, &missing, conclusion.outcome(), destination)?;
     }
     Ok(code)
 }
@@ -158,8 +159,8 @@ fn write_missing_vectors(
     Ok(())
 }
 
-/// Notes in `report` what the harness has accepted of the same specs.
-fn apply_harness_snapshots(project: &Project, report: &mut Report) -> Result<()> {
+/// What the harness has accepted of the specs in `report`.
+fn accepted_by_harness(project: &Project, report: &Report) -> Result<AcceptedFindings> {
     let mut accepted = AcceptedFindings::default();
     for (path, stored) in snapshots::harness_snapshots(project)? {
         // The harness names a snapshot after the logic file and the spec.
@@ -171,6 +172,5 @@ fn apply_harness_snapshots(project: &Project, report: &mut Report) -> Result<()>
             accepted.add(stored.about(&spec.file), Scope::Functions);
         }
     }
-    accepted.apply(report, &Sources::default());
-    Ok(())
+    Ok(accepted)
 }

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use formt_pipeline::Settings;
+use formt_pipeline::{Conclusion, Settings, SpecSources};
 use formt_report::{
-    Case, CaseStatus, Exit, Failure, Outcome, Report, Shard, Spec, Standing, Trouble, VERSION,
+    AcceptedFindings, Case, CaseStatus, Exit, Failure, Outcome, Report, Shard, Spec, Standing,
+    Trouble, VERSION,
 };
 
-use super::conclude::conclude;
+use super::conclude::print_conclusion;
 use crate::cli::{ReportArgs, ShardArg};
 use crate::error::{CommandError, Result};
 use crate::project::Project;
@@ -40,7 +41,10 @@ pub(super) fn merge(paths: &[PathBuf], args: &ReportArgs) -> Result<Exit> {
     }
     let outcome = Outcome { failures, report };
     let root = project.as_ref().map(|project| project.root.clone()).unwrap_or_default();
-    conclude(&outcome, settings.policy, args.format, &root, project.as_ref())
+    // Each shard has noted in its report what was accepted.
+    let conclusion =
+        Conclusion::new(outcome, &AcceptedFindings::default(), &SpecSources::default(), &settings);
+    print_conclusion(&conclusion, args.format, &root, project.as_ref())
 }
 
 fn read_shard(path: &Path) -> Result<ShardReport> {

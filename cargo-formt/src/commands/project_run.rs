@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use formt_core::Digest;
 use formt_core::site::Omission;
-use formt_core::{Digest, SkipReason};
-use formt_engine::{Case, OnFailure, StopToken};
+use formt_engine::{Case, StopToken};
 use formt_files::debug_log;
-use formt_pipeline::{Ending, Hearing, Settings, Sources};
+use formt_pipeline::{
+    PipelineContext, PipelineEnd, RepeatableBuild, Settings, SpecSources, TestBuild,
+};
 use formt_report::formats::Palette;
 use formt_report::words::sql_hint;
 use formt_report::{AcceptedFindings, Failure, Outcome, Report, Shard};
@@ -34,7 +36,7 @@ pub(super) struct ProjectRun<'a> {
 /// A run whose report has not been printed yet.
 pub(super) struct FinishedRun {
     pub outcome: Outcome,
-    pub sources: Sources,
+    pub sources: SpecSources,
     /// While this lives, Ctrl-C does not end the process, so that the report can be printed.
     _stop_token: StopToken,
 }
@@ -51,22 +53,22 @@ impl ProjectRun<'_> {
             let mut build = builder.build(reason, programs)?;
             let dependencies = std::mem::take(&mut build.dependencies_to_optimise);
             let sources = build.plan.sources();
-            let stop_token = self.settings.brake(self.start);
+            let stop_token = self.settings.stop_token(self.start);
             if build.plan.is_empty() && !self.may_have_no_mutant() {
-                let report = build.plan.without_cases();
+                let report = build.plan.report_without_cases();
                 return Err(CommandError::usage(why_no_mutant(self.args, &report)));
             }
             self.check_for_cases(&build.cases, &progress)?;
             match self.judge(&builder, build, programs, &progress, &stop_token)? {
-                Ending::Judged(mut outcome) => {
+                PipelineEnd::Judged(mut outcome) => {
                     self.finish_report(&mut outcome.report, &progress);
                     return Ok(FinishedRun { outcome: *outcome, sources, _stop_token: stop_token });
                 }
-                Ending::Heavy => {
+                PipelineEnd::TooMuchWork => {
                     builder.start_optimising(dependencies)?;
                     reason = BuildReason::Optimising;
                 }
-                Ending::Broken(failures) => {
+                PipelineEnd::CasesFail(failures) => {
                     for failure in &failures {
                         debug_log!("tests: {} fails with no mutant active", failure.name);
                     }
@@ -108,7 +110,7 @@ impl ProjectRun<'_> {
         programs: TestPrograms,
         progress: &ProgressDisplay,
         stop_token: &StopToken,
-    ) -> Result<Ending> {
+    ) -> Result<PipelineEnd> {
         let _timer = debug_log::time("judging");
         let Self { project, settings, args, accepted, .. } = self;
         let shard = args.select.shard.map(|shard| Shard {
@@ -117,46 +119,39 @@ impl ProjectRun<'_> {
             run: self.run_id(&build),
         });
         let mut unprobed_programs: Vec<PathBuf> = Vec::new();
-        let mut input_hashes = Some(&build.input_hashes);
+        let mut source_hashes = Some(&build.source_hashes);
         if programs == TestPrograms::AllAndUnprobed {
             unprobed_programs = builder.stage.missing_programs();
             // The hashes do not cover the user's programs, so no verdict may be reused.
-            input_hashes = None;
+            source_hashes = None;
         }
         let _links = builder.stage.link_users_programs(&unprobed_programs)?;
-        let build_time_members = project.build_time_members();
         // With no mutant, only a shard runs its cases, for the merged report.
         let cases: &[Case] =
             if build.plan.is_empty() && shard.is_none() { &[] } else { &build.cases };
         let rebuilder = CargoRebuilder::new(builder, build.files, programs);
-        let mut ending = build.plan.judge(&Hearing {
+        let context = PipelineContext {
             cases,
+            build: TestBuild::Repeatable(RepeatableBuild {
+                rebuilder: &rebuilder,
+                max_work: builder.optimisation_threshold(),
+                unprobed_program: unprobed_programs.first().map(PathBuf::as_path),
+                build_time_packages: project.build_time_members().into_iter().collect(),
+            }),
             settings,
             workspace: &builder.layout.staged(&project.root),
-            surroundings: builder.stage.clone(),
+            files: builder.stage.clone(),
             folder: &builder.layout.engine_folder(),
-            grounds: input_hashes,
-            brake: stop_token,
-            accept: &|report, sources| accepted.apply(report, sources),
-            on_failure: OnFailure::Stop,
-            heavy: builder.optimisation_threshold(),
-            doubt: &|source| {
-                if let Some(program) = unprobed_programs.first() {
-                    Some(SkipReason::UnprobedProgram(program.display().to_string()))
-                } else if build_time_members.contains(source.package.as_deref()?) {
-                    // A mutant of code that also runs during the build might change what is built.
-                    Some(SkipReason::BuildTime)
-                } else {
-                    None
-                }
-            },
-            rebuilder: Some(&rebuilder),
+            source_hashes,
+            accepted,
+            stop_token,
             progress,
-        })?;
-        if let Ending::Judged(outcome) = &mut ending {
+        };
+        let mut end = formt_pipeline::judge(build.plan, &context)?;
+        if let PipelineEnd::Judged(outcome) = &mut end {
             outcome.report.shard = shard;
         }
-        Ok(ending)
+        Ok(end)
     }
 
     /// Sorts the report, gives it its title, and notes the flags that made the run a partial one.

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
+use formt_pipeline::Conclusion;
 use formt_report::words::count;
 use formt_report::{AcceptedFindings, Exit};
 
-use super::conclude::conclude;
+use super::conclude::print_conclusion;
 use super::project_run::{FinishedRun, ProjectRun};
 use crate::cli::RunArgs;
 use crate::error::{CommandError, Result};
@@ -63,10 +64,10 @@ pub(super) fn accept(args: &RunArgs) -> Result<Exit> {
 
 fn report(
     run: &ProjectRun<'_>,
-    mut finished: FinishedRun,
+    finished: FinishedRun,
     accepted: &AcceptedFindings,
 ) -> Result<Exit> {
     let ProjectRun { project, settings, args, .. } = run;
-    accepted.apply(&mut finished.outcome.report, &finished.sources);
-    conclude(&finished.outcome, settings.policy, args.report.format, &project.root, Some(project))
+    let conclusion = Conclusion::new(finished.outcome, accepted, &finished.sources, settings);
+    print_conclusion(&conclusion, args.report.format, &project.root, Some(project))
 }

@@ -3,11 +3,11 @@
 use std::io;
 use std::sync::Arc;
 
-use formt_engine::{OnFailure, StopToken};
-use formt_pipeline::{Hearing, to_stdout};
-use formt_report::Exit;
+use formt_engine::StopToken;
+use formt_pipeline::{PipelineContext, TestBuild, to_stdout};
 use formt_report::formats::Palette;
 use formt_report::words::{code, count};
+use formt_report::{AcceptedFindings, Exit};
 
 use super::inspect::{args_for_one_mutant, unknown_id_error};
 use crate::build::{BuildReason, ProjectBuilder, TestPrograms};
@@ -51,21 +51,21 @@ pub(super) fn try_mutant(
             .variables
             .push(("RUST_TEST_NOCAPTURE".to_owned(), "1".into()));
     }
-    let runs = build.plan.demonstrate(&Hearing {
-        cases: &cases,
-        settings: &settings,
-        workspace: &builder.layout.staged(&project.root),
-        surroundings: builder.stage.clone(),
-        folder: &builder.layout.engine_folder(),
-        grounds: None,
-        brake: &StopToken::new(None),
-        accept: &|_, _| {},
-        on_failure: OnFailure::GoOn,
-        heavy: None,
-        doubt: &|_| None,
-        rebuilder: None,
-        progress: &progress,
-    })?;
+    let runs = formt_pipeline::try_mutant(
+        &build.plan,
+        &PipelineContext {
+            cases: &cases,
+            build: TestBuild::Fixed,
+            settings: &settings,
+            workspace: &builder.layout.staged(&project.root),
+            files: builder.stage.clone(),
+            folder: &builder.layout.engine_folder(),
+            source_hashes: None,
+            accepted: &AcceptedFindings::default(),
+            stop_token: &StopToken::new(None),
+            progress: &progress,
+        },
+    )?;
     // Neither the lock nor the bar may stay while the output is printed.
     drop(builder);
     drop(progress);

@@ -9,7 +9,7 @@ use formt_core::{Digest, Kind, Location, Position};
 use formt_lift::file::{self, Macros, Probed};
 use formt_lift::modules::References;
 use formt_lift::sql::{self, Catalog, Treatment};
-use formt_pipeline::Source;
+use formt_pipeline::SpecSource;
 
 /// A file with Rust or SQL that the compiler reads.
 pub(crate) struct ProjectFile {
@@ -29,7 +29,7 @@ pub(crate) struct ProjectFile {
     pub metered: Option<Probed>,
     /// Whether it holds SQL and no Rust.
     pub is_sql: bool,
-    /// See [`Source::was_overlooked`].
+    /// See [`SpecSource::was_overlooked`].
     pub was_overlooked: bool,
     pub(super) lift_options: FileLiftOptions,
 }
@@ -100,8 +100,8 @@ impl ProjectFile {
     }
 
     /// The file as the pipeline takes it.
-    pub(crate) fn to_source(&self) -> Source {
-        Source {
+    pub(crate) fn to_source(&self) -> SpecSource {
+        SpecSource {
             name: self.name.clone(),
             package: Some(self.package.clone()),
             file: self.name.clone(),

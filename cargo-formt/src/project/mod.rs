@@ -5,7 +5,6 @@ pub(crate) mod git;
 mod module_tree;
 mod source_reader;
 pub(crate) mod sql;
-pub(crate) mod stamp;
 mod workspace;
 
 pub(crate) use file::ProjectFile;

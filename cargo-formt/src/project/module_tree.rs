@@ -18,7 +18,7 @@ pub(super) struct ModuleFile<'a> {
     pub gets_mutants: bool,
     /// Whether only a build has shown it, so that a macro may be reading it as text.
     pub may_be_data: bool,
-    /// See [`formt_pipeline::Source::was_overlooked`].
+    /// See [`formt_pipeline::SpecSource::was_overlooked`].
     pub was_overlooked: bool,
 }
 

@@ -12,8 +12,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use formt_engine::process::Write;
-use formt_engine::{Permit, Surroundings};
+use formt_engine::process::FileWrite;
+use formt_engine::{ProjectFiles, RunKind, WriteDecision};
 use formt_files::paths::normalise;
 use formt_files::{Error, debug_log, tree};
 
@@ -97,7 +97,7 @@ impl Stage {
                 tree::entries(profile).chain(tree::entries(&profile.join("examples")))
             {
                 let is_program = match path.extension().and_then(|extension| extension.to_str()) {
-                    None | Some("exe") => self.is_own(&path),
+                    None | Some("exe") => self.is_project_program(&path),
                     Some("so" | "dylib" | "dll") => true,
                     Some(_) => false,
                 };
@@ -156,10 +156,10 @@ impl Stage {
         &self,
         plan: &mut PlannedTree,
         path: &Path,
-        is_followed: bool,
+        follows_link: bool,
     ) -> Result<bool, Error> {
         let mut outermost = None;
-        for step in steps_to(path, is_followed) {
+        for step in steps_to(path, follows_link) {
             let leads_to_original = match plan.get(step) {
                 Some(PlannedEntry::Link(target)) => target == step,
                 Some(PlannedEntry::Shared(_)) => true,
@@ -197,7 +197,7 @@ impl Drop for ProgramLinks {
     }
 }
 
-impl Surroundings for Stage {
+impl ProjectFiles for Stage {
     fn undoes_writes(&self) -> bool {
         true
     }
@@ -213,58 +213,58 @@ impl Surroundings for Stage {
         plan.write(&|path| self.is_cargo_output(path)).map(drop)
     }
 
-    fn permit(&self, write: &Write, is_mutated: bool) -> Permit {
+    fn decide_write(&self, write: &FileWrite, run: RunKind) -> WriteDecision {
         let StageState { plan, writes_directly, written_in_build_folder, .. } = &mut *self.state();
         // A link of the project's own may lead on to one of the stage's.
         let mut path = normalise(&write.path);
         for _ in 0..MOST_LINKS_FOLLOWED {
             let Some(original) = self.layout.unstaged(&path) else { break };
-            if self.replace_links_by_copies(plan, &original, write.is_followed).is_err() {
-                return Permit::Refused;
+            if self.replace_links_by_copies(plan, &original, write.follows_link).is_err() {
+                return WriteDecision::Refuse;
             }
-            let Some(next) = resolve_first_link(&path, write.is_followed) else {
-                if is_mutated && path.starts_with(self.layout.build_folder()) {
+            let Some(next) = resolve_first_link(&path, write.follows_link) else {
+                if run == RunKind::Mutated && path.starts_with(self.layout.build_folder()) {
                     written_in_build_folder.entry(path).or_insert_with_key(|path| !path.exists());
                 }
-                return Permit::Granted;
+                return WriteDecision::Allow;
             };
             path = next;
         }
-        let Ok(inside) = path.strip_prefix(&self.real_root) else { return Permit::Granted };
+        let Ok(inside) = path.strip_prefix(&self.real_root) else { return WriteDecision::Allow };
         if path.starts_with(&self.layout.target) {
-            return Permit::Granted;
+            return WriteDecision::Allow;
         }
         // The case has followed a link before, and now holds the real folder or its name.
-        match self.replace_links_by_copies(plan, &self.layout.root.join(inside), write.is_followed)
+        match self.replace_links_by_copies(plan, &self.layout.root.join(inside), write.follows_link)
         {
-            Ok(true) => Permit::Again,
-            Ok(false) if !is_mutated || *writes_directly => {
+            Ok(true) => WriteDecision::Restart,
+            Ok(false) if run == RunKind::Unmutated || *writes_directly => {
                 *writes_directly = true;
-                Permit::Granted
+                WriteDecision::Allow
             }
-            _ => Permit::Refused,
+            _ => WriteDecision::Refuse,
         }
     }
 
-    fn is_own(&self, program: &Path) -> bool {
+    fn is_project_program(&self, program: &Path) -> bool {
         let name = program.file_stem().and_then(|name| name.to_str()).unwrap_or_default();
         self.programs.contains(name) && !program.starts_with(self.layout.build_folder())
     }
 }
 
 /// `path` with its first link resolved, if it has one.
-fn resolve_first_link(path: &Path, is_followed: bool) -> Option<PathBuf> {
-    let mut steps = steps_to(path, is_followed).into_iter();
+fn resolve_first_link(path: &Path, follows_link: bool) -> Option<PathBuf> {
+    let mut steps = steps_to(path, follows_link).into_iter();
     let (link, target) = steps.find_map(|step| Some((step, step.read_link().ok()?)))?;
     Some(normalise(&link.parent()?.join(target).join(path.strip_prefix(link).ok()?)))
 }
 
 /// The folders on the way to `path`, from the root down, and `path` itself if a link there
-/// `is_followed`.
-fn steps_to(path: &Path, is_followed: bool) -> Vec<&Path> {
+/// `follows_link`.
+fn steps_to(path: &Path, follows_link: bool) -> Vec<&Path> {
     let mut steps: Vec<_> = path.ancestors().collect();
     steps.reverse();
-    if !is_followed {
+    if !follows_link {
         steps.pop();
     }
     steps

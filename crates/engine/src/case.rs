@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 
-/// The most tests on one command line.
-pub(crate) const MOST_IN_BATCH: usize = 48;
+/// The most tests that run in one process by name.
+pub(crate) const MAX_BATCH_SIZE: usize = 48;
 
 /// A test binary, and what cargo would run it with.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Program {
     /// The binary.
     pub path: PathBuf,
@@ -17,11 +17,11 @@ pub struct Program {
     pub folder: PathBuf,
     /// Variables to add to the environment.
     pub variables: Vec<(String, OsString)>,
-    /// The program that starts it, and that program's first arguments. Mostly there is none.
+    /// cargo's `runner`: a program that starts the binary, and its first arguments. Usually empty.
     pub runner: Vec<OsString>,
 }
 
-/// A test that judges mutants, or several tests as the user runs them.
+/// A test that judges mutants, or a *group*: several cases, run together as `cargo test` runs them.
 #[derive(Clone, Debug)]
 pub struct Case {
     /// Its name in reports. No other case has it.
@@ -44,18 +44,18 @@ pub enum Invocation {
         /// It passes by failing.
         should_panic: bool,
     },
-    /// Other cases of this binary in one process, as `cargo test` runs them.
+    /// A group of all the tests of one binary, in one process.
     Together {
-        /// Those cases. They come before this one.
+        /// The tests. They come before this case in the list of cases.
         members: Vec<usize>,
         /// libtest's arguments, which choose them.
         arguments: Vec<String>,
         /// They run one at a time, and so in a fixed order.
         is_ordered: bool,
     },
-    /// These cases in turn, each finding the files that the last one left. They come before this
-    /// one, which judges only if one of them needs another.
-    InTurn(Vec<usize>),
+    /// A group of these cases, one after another, so that each finds the files that the earlier ones
+    /// left. They come before this case, which is used only if one of them fails by itself.
+    InSequence(Vec<usize>),
 }
 
 impl Program {
@@ -70,8 +70,10 @@ impl Program {
 
     /// The value that `name` has for the binary.
     pub fn variable(&self, name: &str) -> Option<OsString> {
-        let own = self.variables.iter().find(|(own, _)| own == name);
-        own.map(|(_, value)| value.clone()).or_else(|| std::env::var_os(name))
+        match self.variables.iter().find(|(added, _)| added == name) {
+            Some((_, value)) => Some(value.clone()),
+            None => std::env::var_os(name),
+        }
     }
 
     /// How many tests may run at once, if `RUST_TEST_THREADS` says.
@@ -81,15 +83,15 @@ impl Program {
 }
 
 impl Case {
-    /// The cases that this one runs. None if it is a test of its own.
+    /// The cases in this group. A single test has none.
     pub fn members(&self) -> &[usize] {
         match &self.invocation {
-            Invocation::Together { members, .. } | Invocation::InTurn(members) => members,
+            Invocation::Together { members, .. } | Invocation::InSequence(members) => members,
             Invocation::Test(_) | Invocation::Binary(_) | Invocation::Doctest { .. } => &[],
         }
     }
 
-    /// Whether it runs other cases.
+    /// Whether it is a group of other cases.
     pub fn is_group(&self) -> bool {
         !self.members().is_empty()
     }
@@ -100,8 +102,15 @@ impl Case {
     }
 
     /// Whether one process can run both cases by name.
-    pub(crate) fn shares_process_with(&self, other: &Self) -> bool {
-        matches!((&self.invocation, &other.invocation), (Invocation::Test(_), Invocation::Test(_)))
+    pub(crate) fn can_share_process_with(&self, other: &Self) -> bool {
+        matches!(self.invocation, Invocation::Test(_))
+            && matches!(other.invocation, Invocation::Test(_))
             && Arc::ptr_eq(&self.program, &other.program)
     }
+}
+
+/// The members of the group `case`, and their members. Groups nest no deeper than that.
+pub(crate) fn descendants(cases: &[Case], case: usize) -> Vec<usize> {
+    let members = cases[case].members();
+    members.iter().flat_map(|&member| cases[member].members()).chain(members).copied().collect()
 }

@@ -1,5 +1,6 @@
-//! How the engine starts cases. Its tests script this, with no process.
+//! The interface through which the engine starts cases.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use formt_core::Cause;
 use formt_core::site::Key;
 use formt_files::Error;
 
-use crate::process::Limits;
+use crate::process::{ProcessLimits, SideEffect};
 use crate::trace::Trace;
 
 /// Starts cases. It is called from several threads.
@@ -16,24 +17,34 @@ pub trait Launcher: Sync {
     /// Runs what `request` asks for, and waits for its end.
     fn launch(&self, request: Request<'_>) -> Result<Launch, Error>;
 
-    /// Whether what a run writes in the project is undone before the next one.
+    /// Whether what a run writes in the project is undone before the next run.
     fn undoes_writes(&self) -> bool;
 
-    /// Whether the tests in the binary of `case` can leave each other anything in their process.
-    fn shares_memory(&self, case: usize) -> bool;
+    /// Whether the tests in the binary of `case` can affect each other when they share a process,
+    /// as through a mutable static.
+    fn has_process_state(&self, case: usize) -> bool;
 }
 
-/// One run.
+/// A request for one run.
 #[derive(Clone, Copy, Debug)]
 pub struct Request<'a> {
     /// One case, or several tests of one binary.
     pub cases: &'a [usize],
     /// What the probes are to do.
     pub task: Task<'a>,
-    /// What it may use.
-    pub limits: Limits,
-    /// What it may do, and what may run beside it.
+    /// What the run may use.
+    pub limits: ProcessLimits,
+    /// What the run may do, and what may run beside it.
     pub isolation: Isolation,
+}
+
+/// Whether a run is of the user's own code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RunKind {
+    /// No mutant is active.
+    Unmutated,
+    /// A mutant is active.
+    Mutated,
 }
 
 /// How a run is kept from disturbing others.
@@ -42,8 +53,8 @@ pub enum Isolation {
     /// It runs beside others, and is stopped before it writes a file, opens a socket, starts a
     /// program or does anything else that they could notice.
     Sealed,
-    /// It runs beside others and may do anything, since the user has declared that harmless.
-    Beside,
+    /// It runs beside others and may do anything, because the user has set `overlap`.
+    Overlapping,
     /// Nothing else runs.
     Alone,
 }
@@ -52,31 +63,40 @@ pub enum Isolation {
 #[derive(Clone, Debug)]
 #[allow(clippy::large_enum_variant, reason = "nearly every launch has run")]
 pub enum Launch {
-    /// It ran.
+    /// It ran to its end.
     Ran(Run),
     /// It cannot run sealed. It has had no effect.
-    Unsealable,
-    /// The brake has stopped it.
-    Braked,
+    Unsealable(SealFailure),
+    /// It was cut short because the whole run is to stop.
+    Stopped,
+}
+
+/// Why cases cannot run sealed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SealFailure {
+    /// This system does not let formt watch what a process does.
+    Unsupported,
+    /// They were about to do this.
+    SideEffect(SideEffect),
 }
 
 /// A run that has ended.
 #[derive(Clone, Debug, Default)]
 pub struct Run {
-    /// How.
+    /// How it ended.
     pub end: RunEnd,
-    /// The start and the end of what it wrote.
+    /// The start and the end of its output.
     pub output: String,
     /// How long it took.
     pub time: Duration,
     /// The most memory that it was seen to use.
     pub memory: u64,
-    /// What its probes counted.
+    /// What its probes noted.
     pub trace: Trace,
-    /// The routines that it entered. None if that is not known.
-    pub entered: Vec<Key>,
+    /// The functions that it entered. The list is empty if that is not known.
+    pub entered_functions: Vec<Key>,
     /// A program of the project's that it started, and that has no probes.
-    pub unprobed: Option<PathBuf>,
+    pub unprobed_program: Option<PathBuf>,
 }
 
 /// How a run ended.
@@ -85,26 +105,34 @@ pub enum RunEnd {
     /// Its cases passed.
     #[default]
     Passed,
-    /// They did not.
+    /// A case failed, crashed or went past a limit.
     Failed(Cause),
     /// It was stopped before it wrote to this path of the user's.
-    Refused(PathBuf),
+    WriteRefused(PathBuf),
 }
 
-/// What one case may use under a mutant. Where nothing is set, that follows from its recording.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Budget {
-    /// The time.
-    pub time: Option<Duration>,
-    /// The memory, in bytes.
-    pub memory: Option<u64>,
-    /// The operands that it evaluates.
-    pub evaluations: Option<u64>,
+impl Request<'_> {
+    /// Whether a mutant may be active in the run.
+    pub fn kind(&self) -> RunKind {
+        match self.task {
+            Task::Mutate { .. } => RunKind::Mutated,
+            Task::Idle | Task::Record { .. } => RunKind::Unmutated,
+        }
+    }
 }
 
 impl Run {
     /// Whether its cases passed.
     pub fn passed(&self) -> bool {
         self.end == RunEnd::Passed
+    }
+}
+
+impl fmt::Display for SealFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unsupported => f.write_str("this system does not let formt watch a process"),
+            Self::SideEffect(effect) => write!(f, "it was about to {effect}"),
+        }
     }
 }

@@ -1,45 +1,44 @@
-//! From mutants and cases to verdicts. It knows no source text, no cargo and no wording.
+//! Runs cases against mutants, and collects the evidence from which their verdicts follow.
 //!
-//! [`judge`] records the cases, runs each mutant against those that could kill it, and makes sure
-//! that each failure was the mutant's doing. It starts cases through a [`Launcher`], of which
-//! [`Processes`] is the real one.
+//! [`judge`] is the entry point. Each step has a folder:
+//!
+//! | folder | job |
+//! |---|---|
+//! | `baseline` | runs each case unmutated, and decides which cases judge |
+//! | `mutants` | runs each mutant against the cases that could kill it |
+//! | `isolation` | keeps runs apart, and decides whether a failure was the mutant's doing |
+//! | [`reuse`] | decides which results of earlier runs still hold |
+//! | `launcher` | turns a request to run cases into processes |
+//! | [`process`] | runs one process within limits, on each platform |
+//!
+//! The first three start cases only through the trait [`Launcher`], so `tests/scripted` can
+//! test them with no process.
 
-mod basis;
-mod bench;
-mod brake;
+mod baseline;
 mod case;
-mod change;
-mod docket;
-mod evidence;
-mod globals;
-mod hints;
-mod indexes;
-mod journal;
+mod context;
+mod isolation;
+mod judge;
 mod launch;
 mod launcher;
+mod mutants;
 mod observer;
-mod pool;
+mod parallel;
 pub mod process;
-mod ranking;
-mod record;
-mod recorder;
-mod rulings;
-mod run;
+mod records;
+pub mod reuse;
+mod runnable;
+mod stop;
 mod trace;
-mod trial;
-mod wiring;
 
-pub use basis::{Basis, RoutineState};
-pub use brake::{Stop, StopToken};
+pub use baseline::CaseResult;
 pub use case::{Case, Invocation, Program};
-pub use journal::forget;
-pub use launch::{Budget, Isolation, Launch, Launcher, Request, Run, RunEnd};
-pub use launcher::{InPlace, Permit, Processes, Surroundings};
+pub use context::{Budget, EngineContext, OnFailingCase};
+pub use judge::{CaseRun, EngineEnd, EngineResults, judge, run_unmutated, try_mutant};
+pub use launch::{Isolation, Launch, Launcher, Request, Run, RunEnd, RunKind, SealFailure};
+pub use launcher::{InPlaceFiles, ProcessLauncher, ProjectFiles, WriteDecision};
 pub use observer::{Observer, Phase};
-pub use pool::in_parallel;
-pub use record::CaseResult;
-pub use run::{
-    Demonstration, Judgement, OnFailure, Setup, Verdicts, demonstrate, judge, recall, results,
-};
+pub use parallel::in_parallel;
+pub use runnable::{ReachedWhen, RunnableMutant, TwinOperand};
+pub use stop::{StopReason, StopToken};
 pub use trace::Trace;
-pub use wiring::{Arrival, TwinOperand, Wiring};

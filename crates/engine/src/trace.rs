@@ -1,128 +1,137 @@
 //! What the probes of one run noted.
 
-use formt::protocol::{COUNTLESS, Event, EventKind, OutcomeHistory, SharedMemory, Totals, Work};
+use formt::protocol::{COUNTLESS, Event, EventKind, OutcomeHistory, SharedMemory};
 use formt_core::site::Key;
 use formt_core::{Edge, OperandObservation, Table, Target};
 use serde::{Deserialize, Serialize};
 
-/// The edges that a run took.
+/// The edges that a run took, and how much work it did.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trace {
-    /// Each [`Event`] in order.
-    marks: Vec<u64>,
-    /// The nearest sides of each comparison that has shown them, in the order of their marks.
+    /// The number of each [`Event`], sorted. The events of one site are next to each other.
+    events: Vec<u64>,
+    /// For each comparison whose sides were noted, the two that were nearest. Sorted by event.
     sides: Vec<(u64, [i32; 2])>,
-    /// The outcomes of the mutated site, if it was followed.
+    /// The outcomes of the mutated site, if the run was asked to follow them.
     #[serde(skip)]
-    pub course: OutcomeHistory,
-    /// At least half of the operands that its busiest process evaluated.
-    pub evaluated: u64,
-    /// Likewise, its calls and the turns of its loops.
+    pub outcomes: OutcomeHistory,
+    /// The operands that its busiest process evaluated. The true number is up to twice this.
+    pub evaluations: u64,
+    /// The calls and loop rounds of that process, with the same precision.
     pub turns: u64,
-    /// A process passed its limit of either.
+    /// A process went past its limit of evaluations or turns, and ended itself.
     pub is_runaway: bool,
 }
 
 /// The part of a trace that is about one site.
 #[derive(Clone, Copy)]
-pub(crate) struct Visits<'a> {
+pub(crate) struct SiteTrace<'a> {
     site: Key,
-    marks: &'a [u64],
+    events: &'a [u64],
 }
 
 impl FromIterator<Event> for Trace {
-    fn from_iter<I: IntoIterator<Item = Event>>(marks: I) -> Self {
-        let mut marks: Vec<_> = marks.into_iter().map(|mark| mark.0).collect();
-        marks.sort_unstable();
-        marks.dedup();
-        Self { marks, ..Self::default() }
+    fn from_iter<I: IntoIterator<Item = Event>>(events: I) -> Self {
+        let mut events: Vec<_> = events.into_iter().map(|event| event.0).collect();
+        events.sort_unstable();
+        events.dedup();
+        Self { events, ..Self::default() }
     }
 }
 
 impl Trace {
-    /// Empties `log`. `None` if it has overflowed.
-    pub(crate) fn take(log: &SharedMemory) -> Option<Self> {
-        let (mut marks, mut sides) = (Vec::new(), Vec::new());
-        let totals = log.drain(|mark, seen| match seen {
-            Some(seen) => sides.push((mark.0, seen)),
-            None => marks.push(mark.0),
+    /// Reads and empties `memory`. `None` if the run had more events than fit in there.
+    pub(crate) fn take(memory: &SharedMemory) -> Option<Self> {
+        let mut events = Vec::new();
+        let mut sides = Vec::new();
+        let totals = memory.drain(|event, values| match values {
+            Some(values) => sides.push((event.0, values)),
+            None => events.push(event.0),
         });
-        marks.sort_unstable();
+        if totals.is_full {
+            return None;
+        }
+        events.sort_unstable();
         sides.sort_unstable();
-        marks.shrink_to_fit();
+        events.shrink_to_fit();
         sides.shrink_to_fit();
-        let Totals { work: Work { evaluations: evaluated, turns }, is_runaway, is_full, course } =
-            totals;
-        (!is_full).then_some(Self { marks, sides, course, evaluated, turns, is_runaway })
-    }
-
-    /// Its turns, and its evaluations if they were counted.
-    pub(crate) fn work(&self) -> u64 {
-        self.turns + if self.evaluated < COUNTLESS { self.evaluated } else { 0 }
+        Some(Self {
+            events,
+            sides,
+            outcomes: totals.course,
+            evaluations: totals.work.evaluations,
+            turns: totals.work.turns,
+            is_runaway: totals.is_runaway,
+        })
     }
 
     /// The edges and the work of all `parts` together.
     pub(crate) fn sum<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
         Self {
-            evaluated: parts.clone().map(|part| part.evaluated).sum(),
+            evaluations: parts.clone().map(|part| part.evaluations).sum(),
             turns: parts.clone().map(|part| part.turns).sum(),
-            ..parts.flat_map(Self::marks).collect()
+            ..parts.flat_map(Self::events).collect()
         }
     }
 
-    pub(crate) fn has(&self, mark: Event) -> bool {
-        self.marks.binary_search(&mark.0).is_ok()
+    /// Its turns, plus its evaluations if the probes counted those.
+    pub(crate) fn work(&self) -> u64 {
+        if self.evaluations < COUNTLESS { self.turns + self.evaluations } else { self.turns }
     }
 
-    pub(crate) fn marks(&self) -> impl Iterator<Item = Event> {
-        self.marks.iter().copied().map(Event)
+    pub(crate) fn has(&self, event: Event) -> bool {
+        self.events.binary_search(&event.0).is_ok()
     }
 
-    /// [`Event::first_of`] each site that was reached.
+    pub(crate) fn events(&self) -> impl Iterator<Item = Event> {
+        self.events.iter().copied().map(Event)
+    }
+
+    /// Each site that the run was at, as [`Event::first_of`] names it.
     pub(crate) fn sites(&self) -> impl Iterator<Item = Event> {
-        let site = |&mark: &u64| Event(mark).site();
-        self.marks
-            .chunk_by(move |one, other| site(one) == site(other))
-            .map(move |all| site(&all[0]))
+        let by_site = self.events.chunk_by(|&a, &b| Event(a).site() == Event(b).site());
+        by_site.map(|events| Event(events[0]).site())
     }
 
     /// What the run saw of one operand.
-    pub(crate) fn seen(&self, site: Key, operand: usize) -> OperandObservation {
-        let (visits, wanted) =
-            (self.at(site), Event::new(site, operand as u16, EventKind::Sides).0);
-        let found = self.sides.binary_search_by_key(&wanted, |&(mark, _)| mark);
+    pub(crate) fn observation(&self, site: Key, operand: usize) -> OperandObservation {
+        let at_site = self.at(site);
+        let sides_event = Event::new(site, operand as u16, EventKind::Sides);
+        let sides_index = self.sides.binary_search_by_key(&sides_event.0, |&(event, _)| event);
         OperandObservation {
-            values: [false, true].map(|value| visits.took(Edge { operand, value })),
-            sides: found.ok().map(|index| self.sides[index].1),
+            values: [false, true].map(|value| at_site.took(Edge { operand, value })),
+            sides: sides_index.ok().map(|index| self.sides[index].1),
         }
     }
 
-    pub(crate) fn at(&self, site: Key) -> Visits<'_> {
+    pub(crate) fn at(&self, site: Key) -> SiteTrace<'_> {
         let first = Event::first_of(site);
-        let rest = &self.marks[self.marks.partition_point(|&mark| Event(mark) < first)..];
-        Visits { site, marks: &rest[..rest.partition_point(|&mark| Event(mark).site() == first)] }
+        let start = self.events.partition_point(|&event| Event(event) < first);
+        let length = self.events[start..].partition_point(|&event| Event(event).site() == first);
+        SiteTrace { site, events: &self.events[start..start + length] }
     }
 }
 
-impl Visits<'_> {
-    fn has(self, operand: usize, sight: EventKind) -> bool {
-        self.marks.binary_search(&Event::new(self.site, operand as u16, sight).0).is_ok()
-    }
-
+impl SiteTrace<'_> {
     pub(crate) fn took(self, edge: Edge) -> bool {
         self.has(edge.operand, EventKind::Value(edge.value))
     }
 
     pub(crate) fn evaluated(self, operand: usize) -> bool {
-        [false, true].into_iter().any(|value| self.took(Edge { operand, value }))
+        self.took(Edge { operand, value: false }) || self.took(Edge { operand, value: true })
     }
 
-    pub(crate) fn tied(self, operand: usize) -> bool {
+    /// Whether the two sides of this operand's comparison were ever equal.
+    pub(crate) fn had_tie(self, operand: usize) -> bool {
         self.has(operand, EventKind::Tie)
     }
 
-    /// Whether the condition has had `outcome`, under `table`.
-    pub(crate) fn had(self, table: &Table, outcome: bool) -> bool {
-        table.edges().any(|edge| table.target(edge) == Target::Exit(outcome) && self.took(edge))
+    /// Whether the condition with this jump `table` was ever true.
+    pub(crate) fn was_true(self, table: &Table) -> bool {
+        table.edges().any(|edge| table.target(edge) == Target::Exit(true) && self.took(edge))
+    }
+
+    fn has(self, operand: usize, kind: EventKind) -> bool {
+        self.events.binary_search(&Event::new(self.site, operand as u16, kind).0).is_ok()
     }
 }

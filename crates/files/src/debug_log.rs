@@ -4,7 +4,7 @@
 //! global logger belongs to the user's tests.
 
 use std::fmt;
-use std::fs::{self, File};
+use std::fs::{self, File, OpenOptions};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
@@ -36,14 +36,12 @@ static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 ///
 /// A log that cannot be written is no reason to fail a run, so errors are ignored.
 pub fn write_to(path: &Path) {
-    let mut destination = destination();
-    let Destination::Waiting(lines) = &*destination else { return };
-    if let Some(folder) = path.parent() {
-        let _ = fs::create_dir_all(folder);
-    }
-    let Ok(mut file) = File::create(path) else { return };
-    let _ = file.write_all(lines.as_bytes());
-    *destination = Destination::File { file, path: path.to_owned() };
+    open(path, File::options().write(true).truncate(true));
+}
+
+/// As [`write_to`], but keeps what the file holds. That is for a run that has several processes.
+pub fn append_to(path: &Path) {
+    open(path, File::options().append(true));
 }
 
 /// The log's file, once [`write_to`] has made it.
@@ -84,6 +82,17 @@ pub fn add_line(message: fmt::Arguments<'_>) {
             let _ = file.write_all(line.as_bytes());
         }
     }
+}
+
+fn open(path: &Path, options: &mut OpenOptions) {
+    let mut destination = destination();
+    let Destination::Waiting(lines) = &*destination else { return };
+    if let Some(folder) = path.parent() {
+        let _ = fs::create_dir_all(folder);
+    }
+    let Ok(mut file) = options.create(true).open(path) else { return };
+    let _ = file.write_all(lines.as_bytes());
+    *destination = Destination::File { file, path: path.to_owned() };
 }
 
 fn destination() -> MutexGuard<'static, Destination> {

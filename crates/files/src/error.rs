@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 use formt_core::Position;
 
+use crate::debug_log;
+
 /// A fault in the input or the surroundings. A failing case is not one.
 #[derive(Debug)]
 pub enum Error {
@@ -37,6 +39,16 @@ impl Error {
         path: &(impl AsRef<Path> + ?Sized),
     ) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action, path: path.as_ref().to_owned(), source }
+    }
+
+    /// Its message. If the user's input is not to blame, a second line points to the debug log.
+    pub fn with_log_path(&self) -> String {
+        match (self, debug_log::path()) {
+            (Self::Io { .. }, Some(log)) => {
+                format!("{self}\nnote: the debug log is in {}", log.display())
+            }
+            _ => self.to_string(),
+        }
     }
 }
 

@@ -10,6 +10,11 @@ use std::path::{Path, PathBuf};
 pub struct Stamp(pub [i64; 3]);
 
 impl Stamp {
+    /// The stamp of the file at `path`, or a blank one if there is no such file.
+    pub fn of_path(path: &Path) -> Self {
+        fs::metadata(path).map(|metadata| Self::of(&metadata)).unwrap_or_default()
+    }
+
     /// The stamp of a file with this metadata.
     pub fn of(file: &Metadata) -> Self {
         #[cfg(unix)]

@@ -1,30 +1,31 @@
-//! The one way from lifted conditions to a report, which the harness and the command both take.
+//! The one way from lifted conditions to a report and an exit code. The harness and the command both
+//! take it.
 //!
-//! [`Settings`] choose the mutants of a [`Plan`]. [`Plan::judge`] hands those to the engine, and
-//! builds the report from its verdicts. [`Format`] prints it.
+//! 1. [`Settings`] choose the mutants of a [`Plan`], which proves some of them equivalent.
+//! 2. [`judge`] has the engine run the others, adds the results of any rebuilds, and builds the report.
+//! 3. A [`Conclusion`] applies what the project has accepted, and asks the gate whether the run passes.
+//! 4. A [`Format`] prints the report.
 
-mod allowances;
-pub mod grounds;
-mod hearing;
+mod conclusion;
+mod context;
+mod engine;
+mod judge;
 mod libtest;
 mod output;
 mod plan;
 mod progress;
-mod relay;
-mod retrial;
-mod setting;
+mod progress_adapter;
+mod rebuilds;
 mod settings;
-mod source;
-mod verdicts;
-mod whereabouts;
+mod test_build;
+mod test_locations;
 
-pub use hearing::Hearing;
-pub use libtest::{TestChoice, add_tests};
-pub use output::{Format, save_map, to_stdout};
-pub use plan::{Plan, Selection, Sources};
-pub use progress::{Progress, Status, describe};
-pub use retrial::{Rebuilder, Rebuilt};
-pub use setting::{Invalid, Setting};
-pub use settings::Settings;
-pub use source::Source;
-pub use verdicts::{Ending, Shown};
+pub use conclusion::Conclusion;
+pub use context::PipelineContext;
+pub use judge::{PipelineEnd, ShownRun, judge, try_mutant};
+pub use libtest::{LibtestArgs, LibtestBinary};
+pub use output::{Format, to_stdout};
+pub use plan::{Plan, Selection, SpecSource, SpecSources};
+pub use progress::{Progress, Status, describe_phase};
+pub use settings::{InvalidSetting, Setting, Settings};
+pub use test_build::{RebuildEnd, Rebuilder, RepeatableBuild, TestBuild};

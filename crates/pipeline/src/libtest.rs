@@ -8,15 +8,15 @@ use formt_files::Error;
 use crate::settings::Settings;
 
 /// libtest's flags that take a value.
-const WITH_VALUE: &[&str] =
+const FLAGS_WITH_VALUE: &[&str] =
     &["--color", "--format", "--logfile", "--skip", "--test-threads", "--shuffle-seed", "-Z"];
 
 /// The name of the test that `check!` makes. It never judges.
-const OWN_TEST: &str = "formt_check";
+const CHECK_TEST: &str = "formt_check";
 
 /// The words of a libtest command line, sorted by what they mean.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct TestChoice {
+pub struct LibtestArgs {
     /// A test runs if its name has one of these, or if there are none.
     pub filters: Vec<String>,
     /// A test does not run if its name has one of these.
@@ -25,27 +25,42 @@ pub struct TestChoice {
     pub flags: Vec<(String, Option<String>)>,
 }
 
-impl TestChoice {
+/// The tests of one binary that understands libtest's command line.
+#[derive(Debug)]
+pub struct LibtestBinary<'a> {
+    /// The binary.
+    pub program: Arc<Program>,
+    /// What the name of each of its cases starts with.
+    pub name_prefix: &'a str,
+    /// The names of the tests that are to judge.
+    pub tests: Vec<String>,
+    /// The arguments that run just those tests.
+    pub arguments: Vec<String>,
+}
+
+impl LibtestArgs {
     /// Sorts `words`, which do not include the program's name.
     pub fn new(words: impl IntoIterator<Item = String>) -> Self {
-        let (mut choice, mut words) = (Self::default(), words.into_iter());
+        let mut arguments = Self::default();
+        let mut words = words.into_iter();
         while let Some(word) = words.next() {
             if word == "--" {
-                choice.filters.extend(words.by_ref());
+                arguments.filters.extend(words.by_ref());
             } else if !word.starts_with('-') {
-                choice.filters.push(word);
+                arguments.filters.push(word);
             } else {
                 let (flag, value) = match word.split_once('=') {
                     Some((flag, value)) => (flag, Some(value.to_owned())),
-                    None => (&*word, WITH_VALUE.contains(&&*word).then(|| words.next()).flatten()),
+                    None if FLAGS_WITH_VALUE.contains(&&*word) => (&*word, words.next()),
+                    None => (&*word, None),
                 };
                 match (flag, value) {
-                    ("--skip", Some(skip)) => choice.skips.push(skip),
-                    (flag, value) => choice.flags.push((flag.to_owned(), value)),
+                    ("--skip", Some(skip)) => arguments.skips.push(skip),
+                    (flag, value) => arguments.flags.push((flag.to_owned(), value)),
                 }
             }
         }
-        choice
+        arguments
     }
 
     /// Whether `flag` was given.
@@ -64,60 +79,79 @@ impl TestChoice {
     }
 
     /// Whether the filters and the skips let the test `name` run.
-    pub fn admits(&self, name: &str) -> bool {
-        let is_exact = self.has("--exact");
-        let matches = |part: &String| if is_exact { name == part } else { name.contains(part) };
-        (self.filters.is_empty() || self.filters.iter().any(matches))
-            && !self.skips.iter().any(matches)
+    pub fn selects(&self, name: &str) -> bool {
+        let passes_filters = self.filters.is_empty() || self.matches_any(name, &self.filters);
+        passes_filters && !self.matches_any(name, &self.skips)
     }
 
-    /// The words that choose tests, without those that only change the output.
-    pub fn words(&self) -> Vec<String> {
-        let choosing = ["--exact", "--ignored", "--include-ignored"].into_iter();
-        let skips = self.skips.iter().flat_map(|skip| ["--skip", skip]);
-        let filters = self.filters.iter().map(String::as_str);
-        choosing
-            .filter(|flag| self.has(flag))
-            .chain(skips)
-            .chain(filters)
-            .map(str::to_owned)
-            .collect()
+    /// The words that select tests, without those that only change the output.
+    pub fn selecting_words(&self) -> Vec<String> {
+        let mut words = Vec::new();
+        for flag in ["--exact", "--ignored", "--include-ignored"] {
+            if self.has(flag) {
+                words.push(flag.to_owned());
+            }
+        }
+        for skip in &self.skips {
+            words.extend(["--skip".to_owned(), skip.clone()]);
+        }
+        words.extend_from_slice(&self.filters);
+        words
     }
 
-    /// The names of the tests that this runs in the libtest binary `program`.
-    pub fn tests(&self, program: &Program) -> Result<Vec<String>, Error> {
+    /// The names of the tests that these arguments run in the libtest binary `program`.
+    pub fn selected_tests(&self, program: &Program) -> Result<Vec<String>, Error> {
         let mut names = program.list(if self.has("--ignored") { &["--ignored"] } else { &[] })?;
+        // A plain list has the ignored tests too.
         if !names.is_empty() && !self.has("--ignored") && !self.has("--include-ignored") {
             names = &names - &program.list(&["--ignored"])?;
         }
-        let judges =
-            |name: &String| self.admits(name) && name.rsplit("::").next() != Some(OWN_TEST);
-        Ok(names.into_iter().filter(judges).collect())
+        names.retain(|name| self.selects(name) && name.rsplit("::").next() != Some(CHECK_TEST));
+        Ok(names.into_iter().collect())
+    }
+
+    fn matches_any(&self, name: &str, patterns: &[String]) -> bool {
+        let is_exact = self.has("--exact");
+        patterns
+            .iter()
+            .any(|pattern| if is_exact { name == pattern } else { name.contains(pattern) })
     }
 }
 
-/// Adds a case for each of the `tests` of one libtest binary, named `prefix` and its name. Then
-/// comes one for all together, which `arguments` choose.
-pub fn add_tests(
-    cases: &mut Vec<Case>,
-    program: &Arc<Program>,
-    (prefix, tests): (&str, Vec<String>),
-    mut arguments: Vec<String>,
-    settings: &Settings,
-) {
-    let members: Vec<_> = (cases.len()..).take(tests.len()).collect();
-    let case = |name, invocation| Case { name, program: Arc::clone(program), invocation };
-    cases.extend(
-        tests.into_iter().map(|test| case(format!("{prefix}{test}"), Invocation::Test(test))),
-    );
-    if members.len() > 1 {
-        let given = settings.test_threads.or(program.test_threads());
-        // libtest knows no groups, so only one thread keeps them apart.
-        let threads = if settings.has_test_groups { Some(1) } else { given };
-        // First, since the names of tests may come after a `--`.
-        arguments.splice(..0, threads.map(|threads| format!("--test-threads={threads}")));
-        let invocation = Invocation::Together { members, arguments, is_ordered: given == Some(1) };
-        cases.push(case(format!("{prefix}(all tests together)"), invocation));
+impl LibtestBinary<'_> {
+    /// Adds a case for each test to `cases`. If there are several, a group of all follows them.
+    pub fn add_cases(self, cases: &mut Vec<Case>, settings: &Settings) {
+        let members: Vec<_> = (cases.len()..).take(self.tests.len()).collect();
+        for test in self.tests {
+            let name = format!("{}{test}", self.name_prefix);
+            cases.push(Case {
+                name,
+                program: Arc::clone(&self.program),
+                invocation: Invocation::Test(test),
+            });
+        }
+        if members.len() < 2 {
+            return;
+        }
+
+        let users_threads = settings.test_concurrency.threads.or(self.program.test_threads());
+        // libtest does not know nextest's groups, so only a single thread keeps their tests apart.
+        let threads =
+            if settings.test_concurrency.has_test_groups { Some(1) } else { users_threads };
+        let mut arguments = self.arguments;
+        if let Some(threads) = threads {
+            // It goes first, since the names of tests may come after a `--`.
+            arguments.insert(0, format!("--test-threads={threads}"));
+        }
+        cases.push(Case {
+            name: format!("{}(all tests together)", self.name_prefix),
+            program: self.program,
+            invocation: Invocation::Together {
+                members,
+                arguments,
+                is_ordered: users_threads == Some(1),
+            },
+        });
     }
 }
 
@@ -125,21 +159,25 @@ pub fn add_tests(
 mod tests {
     use super::*;
 
-    fn choice(line: &str) -> TestChoice {
-        TestChoice::new(line.split(' ').map(str::to_owned))
+    fn parse(line: &str) -> LibtestArgs {
+        LibtestArgs::new(line.split(' ').map(str::to_owned))
+    }
+
+    fn selected(line: &str) -> [bool; 3] {
+        ["a", "ab", "b"].map(|name| parse(line).selects(name))
     }
 
     #[test]
     fn a_flags_value_is_not_a_filter() {
-        let choice = choice("a --skip x --no-capture --shuffle-seed 1 b --test-threads=2 --exact");
-        assert_eq!(choice.words().join(" "), "--exact --skip x a b");
-        assert_eq!(choice.test_threads(), Some(2));
+        let arguments =
+            parse("a --skip x --no-capture --shuffle-seed 1 b --test-threads=2 --exact");
+        assert_eq!(arguments.selecting_words().join(" "), "--exact --skip x a b");
+        assert_eq!(arguments.test_threads(), Some(2));
     }
 
     #[test]
     fn exact_holds_for_filters_and_skips_alike() {
-        let admitted = |line| ["a", "ab", "b"].map(|name| choice(line).admits(name));
-        assert_eq!(admitted("a --skip=b"), [true, false, false]);
-        assert_eq!(admitted("--exact a ab --skip b"), [true, true, false]);
+        assert_eq!(selected("a --skip=b"), [true, false, false]);
+        assert_eq!(selected("--exact a ab --skip b"), [true, true, false]);
     }
 }

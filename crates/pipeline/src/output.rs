@@ -1,7 +1,7 @@
 //! The formats in which a report is printed.
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use formt_files::Error;
 use formt_report::Report;
@@ -47,7 +47,7 @@ impl Format {
 
     /// The format called `name`.
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().find(|(_, own, _)| *own == name).map(|(format, ..)| *format)
+        Self::ALL.iter().find(|(_, known, _)| *known == name).map(|(format, ..)| *format)
     }
 
     /// Prints `report`, whose files are in the folder `root`, to stdout.
@@ -58,7 +58,7 @@ impl Format {
                 let palette = Palette::detect(&io::stdout());
                 to_stdout(|out| write!(out, "{}", Terminal { report, palette, length }))
             }
-            // It is streamed, since a large form's mutants would not fit in memory.
+            // This is streamed, since the text of a large form's mutants would not fit in memory.
             Self::Json => to_stdout(|out| {
                 serde_json::to_writer(&mut *out, report)?;
                 writeln!(out)
@@ -87,10 +87,4 @@ pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
         }
         _ => Ok(()),
     }
-}
-
-/// Writes the map into formt's `folder` under the target folder, and returns its path.
-pub fn save_map(report: &Report, folder: &Path) -> Result<PathBuf, Error> {
-    let path = folder.join("map.html");
-    formt_files::write(&path, formt_map::html(report)).map(|()| path)
 }

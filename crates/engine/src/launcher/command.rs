@@ -7,10 +7,10 @@ use std::process::Command;
 use formt::protocol;
 use formt_files::Error;
 
-use crate::case::{Case, Invocation, MOST_IN_BATCH, Program};
-use crate::process::Supervisor;
+use crate::case::{Case, Invocation, MAX_BATCH_SIZE, Program};
+use crate::process::{Supervisor, TEMPORARY_FOLDER_VARIABLES};
 
-/// Switches that let a failing test overwrite what it expects, or pass anyway.
+/// Variables that let a failing test overwrite what it expects, or pass anyway. They are removed.
 const OVERWRITE_SWITCHES: &[&str] = &[
     "BLESS",
     "INSTA_DIFF_TOOL",
@@ -25,7 +25,8 @@ const OVERWRITE_SWITCHES: &[&str] = &[
     "UPDATE_GOLDENFILES",
 ];
 
-const STRICT: &[(&str, &str)] = &[
+/// Variables that are always set, so that a failing test fails at once and writes nothing.
+const FIXED_VARIABLES: &[(&str, &str)] = &[
     ("INSTA_UPDATE", "no"),
     ("INSTA_FORCE_PASS", "0"),
     ("INSTA_FORCE_UPDATE", "0"),
@@ -36,51 +37,59 @@ const STRICT: &[(&str, &str)] = &[
     ("RUST_BACKTRACE", "0"),
 ];
 
-/// What comes before the names of tests. libtest keeps their output, which is quicker than any pipe.
-const BY_NAME: &[&str] = &["--exact", "--include-ignored", "--test-threads=1", "--quiet"];
-
-/// The variables that name the temporary folder.
-const TEMPORARY: &[&str] = if cfg!(windows) { &["TMP", "TEMP"] } else { &["TMPDIR"] };
+/// libtest's arguments before the names of tests. libtest captures their output, which is quicker
+/// than writing it to a pipe.
+const BEFORE_NAMES: &[&str] = &["--exact", "--include-ignored", "--test-threads=1", "--quiet"];
 
 /// The arguments that run `cases`, which share a process.
 pub(super) fn arguments<'c>(cases: &[&'c Case]) -> Vec<&'c str> {
-    let name = |case: &&'c Case| match &case.invocation {
-        Invocation::Test(name) => Some(name.as_str()),
-        _ => None,
-    };
     match &cases[0].invocation {
         Invocation::Test(_) => {
-            BY_NAME.iter().copied().chain(cases.iter().filter_map(name)).collect()
+            let mut arguments = BEFORE_NAMES.to_vec();
+            for case in cases {
+                if let Invocation::Test(name) = &case.invocation {
+                    arguments.push(name);
+                }
+            }
+            arguments
         }
         Invocation::Binary(arguments) | Invocation::Together { arguments, .. } => {
             arguments.iter().map(String::as_str).collect()
         }
-        Invocation::Doctest { .. } | Invocation::InTurn(_) => Vec::new(),
+        Invocation::Doctest { .. } | Invocation::InSequence(_) => Vec::new(),
     }
 }
 
-/// A server's own arguments. They make room for any batch, and run nothing if it does not serve.
-pub(super) fn placeholders() -> impl Iterator<Item = &'static str> {
-    ["--list", "--exact"]
-        .into_iter()
-        .chain(std::iter::repeat_n("formt", BY_NAME.len() + MOST_IN_BATCH))
+/// The arguments of a fork server. There are enough of them for a child to overwrite with any batch,
+/// and they run no test if the binary turns out not to serve.
+pub(super) fn server_arguments() -> impl Iterator<Item = &'static str> {
+    let placeholders = std::iter::repeat_n("formt", BEFORE_NAMES.len() + MAX_BATCH_SIZE);
+    ["--list", "--exact"].into_iter().chain(placeholders)
 }
 
-/// The command that runs `program` so that its cases can fail and can write no snapshot. Recording
-/// uses it too, so that the two runs differ in the mutant alone.
-pub(super) fn strict(program: &Program, workspace: &Path, temporary: &Path) -> Command {
+/// The command that runs `program` so that its cases can fail, and can write no snapshot. Unmutated
+/// runs use it too, so that the mutant is the only difference.
+pub(super) fn for_judging(program: &Program, workspace: &Path, temporary: &Path) -> Command {
     let mut command = program.command();
     for name in OVERWRITE_SWITCHES {
         command.env_remove(name);
     }
+    command.envs(FIXED_VARIABLES.iter().copied());
     // Even a passing assertion of insta's deletes the pending snapshot beside it.
-    command.envs(STRICT.iter().copied()).env("INSTA_PENDING_DIR", temporary.join("pending"));
-    // With the root given, insta does not run `cargo metadata` in every process.
-    let defaults =
-        [("INSTA_WORKSPACE_ROOT", workspace.as_os_str()), ("PROPTEST_RNG_SEED", "1".as_ref())];
-    command.envs(defaults.into_iter().filter(|(name, _)| program.variable(name).is_none()));
-    let is_open = |name: &&&str| program.variables.iter().all(|(set, _)| set != **name);
-    command.envs(TEMPORARY.iter().filter(is_open).map(|name| (name, temporary)));
+    command.env("INSTA_PENDING_DIR", temporary.join("pending"));
+    if program.variable("INSTA_WORKSPACE_ROOT").is_none() {
+        // Without this, insta runs `cargo metadata` in every process.
+        command.env("INSTA_WORKSPACE_ROOT", workspace);
+    }
+    if program.variable("PROPTEST_RNG_SEED").is_none() {
+        command.env("PROPTEST_RNG_SEED", "1");
+    }
+    for name in TEMPORARY_FOLDER_VARIABLES {
+        let is_set_by_project = program.variables.iter().any(|(set, _)| set == name);
+        if !is_set_by_project {
+            command.env(name, temporary);
+        }
+    }
     command
 }
 
@@ -96,13 +105,13 @@ impl Program {
     pub fn list(&self, arguments: &[&str]) -> Result<BTreeSet<String>, Error> {
         let mut command = self.idle_command();
         command.args(["--list", "--format", "terse"]).args(arguments);
-        let (finished, listing) = Supervisor::default().tool(command)?;
+        let (finished, listing) = Supervisor::default().run_tool(command)?;
         if !finished.succeeded() {
-            let action = Error::io("list the tests of", &self.path);
-            return Err(action(std::io::Error::other(finished.output)));
+            let source = std::io::Error::other(finished.output);
+            return Err(Error::Io { action: "list the tests of", path: self.path.clone(), source });
         }
-        let lines = listing.lines();
-        let names = lines
+        let names = listing
+            .lines()
             .filter_map(|line| line.strip_suffix(": test").or(line.strip_suffix(": benchmark")));
         Ok(names.map(str::to_owned).collect())
     }

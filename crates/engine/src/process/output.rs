@@ -3,22 +3,22 @@
 use std::collections::VecDeque;
 
 /// How many bytes are kept from each end.
-const KEPT: usize = 256 << 10;
+const KEPT_BYTES: usize = 256 << 10;
 
 /// The start and the end of a stream.
 #[derive(Default)]
-pub(super) struct Output {
+pub(super) struct BoundedOutput {
     head: Vec<u8>,
     tail: VecDeque<u8>,
     dropped: usize,
 }
 
-impl Output {
+impl BoundedOutput {
     pub(super) fn push(&mut self, bytes: &[u8]) {
-        let (head, tail) = bytes.split_at(bytes.len().min(KEPT - self.head.len()));
+        let (head, tail) = bytes.split_at(bytes.len().min(KEPT_BYTES - self.head.len()));
         self.head.extend(head);
         self.tail.extend(tail);
-        let excess = self.tail.len().saturating_sub(KEPT);
+        let excess = self.tail.len().saturating_sub(KEPT_BYTES);
         self.tail.drain(..excess);
         self.dropped += excess;
     }
@@ -38,8 +38,8 @@ mod tests {
 
     #[test]
     fn the_middle_of_a_long_stream_is_left_out() {
-        let mut output = Output::default();
-        for part in [b"first".as_slice(), &vec![b'.'; 2 * KEPT], b"last"] {
+        let mut output = BoundedOutput::default();
+        for part in [b"first".as_slice(), &vec![b'.'; 2 * KEPT_BYTES], b"last"] {
             output.push(part);
         }
         let text = output.into_text();

@@ -10,11 +10,10 @@ const ARCHITECTURE: u32 = 0xc000_003e;
 const ARCHITECTURE: u32 = 0xc000_00b7;
 
 /// The flags of `open` that can change a file.
-pub(super) const WRITING: u32 =
-    (libc::O_WRONLY | libc::O_RDWR | libc::O_CREAT | libc::O_TRUNC) as u32;
+const WRITING: u32 = (libc::O_WRONLY | libc::O_RDWR | libc::O_CREAT | libc::O_TRUNC) as u32;
 
-/// Calls that only read, or that act on the process itself or on what it already has open. To
-/// leave one out costs time, and never a verdict.
+/// Calls that only read, or that act on the process itself or on what it already has open. If a call
+/// is missing here, its run only goes alone, and no verdict changes.
 #[rustfmt::skip]
 const HARMLESS: &[c_long] = {
     use libc::*;
@@ -38,7 +37,7 @@ const HARMLESS: &[c_long] = {
     ]
 };
 
-/// The same, among the calls that only older architectures have.
+/// More such calls, which only older architectures have.
 #[cfg(target_arch = "x86_64")]
 #[rustfmt::skip]
 const OLD_AND_HARMLESS: &[c_long] = {
@@ -52,54 +51,84 @@ const OLD_AND_HARMLESS: &[c_long] = {
 const OLD_AND_HARMLESS: &[c_long] = &[];
 
 /// Each call that opens a file, and the index of its flags.
-pub(super) const OPENS: &[(c_long, u32)] = &[
+const OPENS: &[(c_long, u32)] = &[
     (libc::SYS_openat, 2),
     #[cfg(target_arch = "x86_64")]
     (libc::SYS_open, 1),
 ];
 
-/// What a rule asks of the loaded word.
+// The answers of the filter.
+const ALLOW: u32 = libc::SECCOMP_RET_ALLOW;
+const REPORT: u32 = libc::SECCOMP_RET_USER_NOTIF;
+const PRETEND_MISSING: u32 = libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32;
+
+// Offsets in `seccomp_data`.
+const NUMBER_OFFSET: u32 = 0;
+const ARCHITECTURE_OFFSET: u32 = 4;
+const ARGUMENTS_OFFSET: u32 = 16;
+
+/// What a rule asks of the word that was loaded last.
 #[derive(Clone, Copy)]
-enum Test {
+enum Check {
     Is(u32),
     HasAnyOf(u32),
     IsAtMost(u32),
 }
 
-/// The filter's program.
+/// The filter, in classic BPF.
 pub(super) fn program() -> Vec<sock_filter> {
-    use Test::{HasAnyOf, Is, IsAtMost};
-    const ALLOW: u32 = libc::SECCOMP_RET_ALLOW;
-    const REPORT: u32 = libc::SECCOMP_RET_USER_NOTIF;
-    const MISSING: u32 = libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32;
+    use Check::{HasAnyOf, Is, IsAtMost};
 
-    let mut program = vec![load(4), jump(Is(ARCHITECTURE), 1, 0), end(REPORT), load(0)];
+    let mut program = vec![load(ARCHITECTURE_OFFSET), jump(Is(ARCHITECTURE), 1, 0), answer(REPORT)];
+    program.push(load(NUMBER_OFFSET));
     for &call in HARMLESS.iter().chain(OLD_AND_HARMLESS) {
-        program.extend([jump(Is(call as u32), 0, 1), end(ALLOW)]);
+        program.extend(rule(Is(call as u32), ALLOW));
     }
-    // A filter cannot read the flags of `clone3`. Without it, the C library uses `clone`.
-    program.extend([jump(Is(libc::SYS_clone3 as u32), 0, 1), end(MISSING)]);
+    // A filter cannot read the flags of `clone3`. If that is missing, the C library uses `clone`.
+    program.extend(rule(Is(libc::SYS_clone3 as u32), PRETEND_MISSING));
 
-    let mut by_argument = |call: c_long, index: u32, rules: &[(Test, u32)], otherwise: u32| {
-        program.extend([jump(Is(call as u32), 0, 2 * rules.len() as u8 + 2), load(16 + 8 * index)]);
-        program.extend(rules.iter().flat_map(|&(test, action)| [jump(test, 0, 1), end(action)]));
-        program.push(end(otherwise));
-    };
-    for &(call, flags) in OPENS {
-        // musl adds `O_LARGEFILE`.
-        let own_log = [0, 0o100_000, 0o400_000].map(|more| (Is(OPEN_FLAGS | more), ALLOW));
-        by_argument(call, flags, &[&own_log[..], &[(HasAnyOf(WRITING), REPORT)]].concat(), ALLOW);
+    for &(call, flags_index) in OPENS {
+        // A probe opens its shared memory with flags that nothing else uses. musl adds `O_LARGEFILE`.
+        let mut rules =
+            [0, 0o100_000, 0o400_000].map(|more| (Is(OPEN_FLAGS | more), ALLOW)).to_vec();
+        rules.push((HasAnyOf(WRITING), REPORT));
+        program.extend(by_argument(call, flags_index, &rules, ALLOW));
     }
-    // After a `vfork` comes an `execve`, which is reported.
+    // A new thread is harmless. So is a `vfork`, since the `execve` after it is reported.
     let shares_memory = (libc::CLONE_THREAD | libc::CLONE_VFORK) as u32;
-    by_argument(libc::SYS_clone, 0, &[(HasAnyOf(shares_memory), ALLOW)], REPORT);
-    // The other commands include locks.
+    program.extend(by_argument(libc::SYS_clone, 0, &[(HasAnyOf(shares_memory), ALLOW)], REPORT));
+    // These commands change only a descriptor. Among the others are file locks.
     let on_descriptor = [IsAtMost(libc::F_SETFL as u32), Is(libc::F_DUPFD_CLOEXEC as u32)];
-    by_argument(libc::SYS_fcntl, 1, &on_descriptor.map(|test| (test, ALLOW)), REPORT);
+    program.extend(by_argument(
+        libc::SYS_fcntl,
+        1,
+        &on_descriptor.map(|check| (check, ALLOW)),
+        REPORT,
+    ));
     let queries = [libc::TCGETS, libc::TCGETS2, libc::TIOCGWINSZ, libc::FIONBIO, libc::FIONREAD];
-    by_argument(libc::SYS_ioctl, 1, &queries.map(|request| (Is(request as u32), ALLOW)), REPORT);
-    program.push(end(REPORT));
+    let queries = queries.map(|request| (Is(request as u32), ALLOW));
+    program.extend(by_argument(libc::SYS_ioctl, 1, &queries, REPORT));
+    program.push(answer(REPORT));
     program
+}
+
+/// Answers with `action` if `check` holds, and otherwise goes on.
+fn rule(check: Check, action: u32) -> [sock_filter; 2] {
+    [jump(check, 0, 1), answer(action)]
+}
+
+/// Answers `call` by the first of `rules` that holds for its argument at `index`, or by `otherwise`.
+fn by_argument(
+    call: c_long,
+    index: u32,
+    rules: &[(Check, u32)],
+    otherwise: u32,
+) -> Vec<sock_filter> {
+    let mut body = vec![load(ARGUMENTS_OFFSET + 8 * index)];
+    body.extend(rules.iter().flat_map(|&(check, action)| rule(check, action)));
+    body.push(answer(otherwise));
+    body.insert(0, jump(Check::Is(call as u32), 0, body.len() as u8));
+    body
 }
 
 /// Loads a word of `seccomp_data`. Of an argument, that is the lower half.
@@ -113,15 +142,15 @@ fn load(offset: u32) -> sock_filter {
 }
 
 /// Skips `if_true` or `if_false` instructions.
-fn jump(test: Test, if_true: u8, if_false: u8) -> sock_filter {
-    let (code, k, jt, jf) = match test {
-        Test::Is(word) => (libc::BPF_JEQ, word, if_true, if_false),
-        Test::HasAnyOf(bits) => (libc::BPF_JSET, bits, if_true, if_false),
-        Test::IsAtMost(word) => (libc::BPF_JGT, word, if_false, if_true),
+fn jump(check: Check, if_true: u8, if_false: u8) -> sock_filter {
+    let (code, k, jt, jf) = match check {
+        Check::Is(word) => (libc::BPF_JEQ, word, if_true, if_false),
+        Check::HasAnyOf(bits) => (libc::BPF_JSET, bits, if_true, if_false),
+        Check::IsAtMost(word) => (libc::BPF_JGT, word, if_false, if_true),
     };
     sock_filter { code: (libc::BPF_JMP | code | libc::BPF_K) as u16, jt, jf, k }
 }
 
-fn end(action: u32) -> sock_filter {
+fn answer(action: u32) -> sock_filter {
     sock_filter { code: (libc::BPF_RET | libc::BPF_K) as u16, jt: 0, jf: 0, k: action }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::process::usage::Usage;
+use crate::process::child::Usage;
 
 /// `root` and its descendants.
 pub(super) fn family(root: u32) -> Vec<u32> {
@@ -18,46 +18,42 @@ pub(super) fn family(root: u32) -> Vec<u32> {
 }
 
 pub(super) fn children(id: u32) -> Vec<u32> {
-    let lists = threads(id).filter_map(|thread| fs::read_to_string(thread.join("children")).ok());
-    lists
-        .flat_map(|list| Vec::from_iter(list.split_whitespace().flat_map(str::parse::<u32>)))
-        .collect()
+    let mut children = Vec::new();
+    for thread in threads(id) {
+        let list = fs::read_to_string(thread.join("children")).unwrap_or_default();
+        children.extend(list.split_whitespace().flat_map(str::parse::<u32>));
+    }
+    children
 }
 
+/// What `root` and its descendants are using.
 pub(super) fn usage(root: u32) -> Usage {
     // Fields of `stat`, counted from the state.
     const TIMES: std::ops::Range<usize> = 11..15;
     const RESIDENT_PAGES: usize = 21;
-    // SAFETY: `sysconf` takes a plain number.
-    let [ticks, page] = [libc::_SC_CLK_TCK, libc::_SC_PAGESIZE]
-        .map(|name| unsafe { libc::sysconf(name) }.max(1) as u64);
+    let ticks_per_second = system_constant(libc::_SC_CLK_TCK);
+    let page_size = system_constant(libc::_SC_PAGESIZE);
 
     let mut usage = Usage::default();
     for id in family(root) {
         let fields = stat(Path::new(&format!("/proc/{id}")));
-        let number = |index: usize| {
-            fields.get(index).and_then(|field| field.parse::<u64>().ok()).unwrap_or(0)
-        };
-        usage.processor += Duration::from_millis(TIMES.map(number).sum::<u64>() * 1000 / ticks);
-        usage.memory += number(RESIDENT_PAGES) * page;
-        // `D` is a wait for the disk, which a busy machine also makes longer.
-        let is_runnable = |thread: PathBuf| {
-            stat(&thread).first().is_some_and(|state| state == "R" || state == "D")
-        };
-        usage.is_runnable = usage.is_runnable || threads(id).any(is_runnable);
+        let ticks: u64 = TIMES.map(|index| number_at(&fields, index)).sum();
+        usage.processor += Duration::from_millis(ticks * 1000 / ticks_per_second);
+        usage.memory += number_at(&fields, RESIDENT_PAGES) * page_size;
+        usage.is_runnable = usage.is_runnable || threads(id).any(|thread| is_runnable(&thread));
     }
     usage
 }
 
-/// Kills the processes with an entry in their environment that starts with `mark`.
+/// Kills the processes with an entry in their environment that starts with `tag`.
 #[cfg_attr(any(), formt::skip)]
-pub(in crate::process) fn kill_marked(mark: &str) {
+pub(in crate::process) fn kill_tagged(tag: &str) {
     for folder in entries("/proc") {
         let Some(id) = folder.file_name().and_then(|name| name.to_str()?.parse().ok()) else {
             continue;
         };
         let environment = fs::read(folder.join("environ")).unwrap_or_default();
-        if environment.split(|&byte| byte == 0).any(|entry| entry.starts_with(mark.as_bytes())) {
+        if environment.split(|&byte| byte == 0).any(|entry| entry.starts_with(tag.as_bytes())) {
             super::kill::kill(id);
         }
     }
@@ -74,12 +70,28 @@ pub fn sibling_threads() -> Vec<Vec<String>> {
     siblings.filter(|&id| id != std::process::id()).map(threads_of).collect()
 }
 
+/// What [`thread_names`] would give in the process `id`.
 pub(super) fn threads_of(id: u32) -> Vec<String> {
-    let name =
-        |thread: PathBuf| Some(fs::read_to_string(thread.join("comm")).ok()?.trim_end().to_owned());
-    threads(id).filter(|thread| !thread.ends_with(id.to_string())).filter_map(name).collect()
+    let others = threads(id).filter(|thread| !thread.ends_with(id.to_string()));
+    let names = others.filter_map(|thread| fs::read_to_string(thread.join("comm")).ok());
+    names.map(|name| name.trim_end().to_owned()).collect()
 }
 
+/// The state `D` is a wait for the disk. It counts too, since a busy machine makes it longer.
+fn is_runnable(thread: &Path) -> bool {
+    stat(thread).first().is_some_and(|state| state == "R" || state == "D")
+}
+
+fn system_constant(name: libc::c_int) -> u64 {
+    // SAFETY: `sysconf` takes a plain number.
+    unsafe { libc::sysconf(name) }.max(1) as u64
+}
+
+fn number_at(fields: &[String], index: usize) -> u64 {
+    fields.get(index).and_then(|field| field.parse().ok()).unwrap_or(0)
+}
+
+/// The folder of each thread of the process `id`.
 fn threads(id: u32) -> impl Iterator<Item = PathBuf> {
     entries(&format!("/proc/{id}/task"))
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::process::usage::Usage;
+use crate::process::child::Usage;
 
 #[repr(C)]
 struct Timebase {
@@ -41,7 +41,8 @@ fn task_info(id: libc::pid_t) -> Option<libc::proc_taskinfo> {
     // SAFETY: zeroes are a valid `proc_taskinfo`, and the call writes at most `size` bytes to it.
     unsafe {
         let mut info: libc::proc_taskinfo = std::mem::zeroed();
-        (libc::proc_pidinfo(id, libc::PROC_PIDTASKINFO, 0, (&raw mut info).cast(), size) == size)
-            .then_some(info)
+        let written =
+            libc::proc_pidinfo(id, libc::PROC_PIDTASKINFO, 0, (&raw mut info).cast(), size);
+        if written == size { Some(info) } else { None }
     }
 }

@@ -1,4 +1,4 @@
-//! A test binary that stands by before `main`, and forks for each run.
+//! A fork server: a test binary whose probe waits before `main`, and forks a child for each run.
 
 use std::io::{self, Read, Write};
 use std::os::fd::{AsRawFd, OwnedFd};
@@ -8,44 +8,46 @@ use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use super::linux;
-use super::unix::Group;
-use super::watcher::Watcher;
-use crate::process::act::Warden;
-use crate::process::child::Child;
-use crate::process::usage::Usage;
+use super::unix::ProcessGroup;
+use super::watch::Watch;
+use super::watcher::SyscallWatcher;
+use crate::process::child::{RunningChild, Usage, time_until};
 
-/// How long a program may take to say that it serves.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// How long a binary may take to say that it is ready.
+const START_TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// A program whose probe serves. It and its child are killed when this is dropped.
-pub struct Server {
-    group: Group,
+/// A running fork server. It and its child are killed when this is dropped.
+pub struct ForkServer {
+    group: ProcessGroup,
     control: UnixStream,
     /// How the last child ended. `None` while it runs, and once the server is gone.
     status: Option<ExitStatus>,
 }
 
-impl Server {
-    /// Starts `command`, whose log has an invitation. `None` if the program does not serve.
+impl ForkServer {
+    /// Starts `command`, whose shared memory asks it to be a server. `None` if it cannot be one.
     pub(in crate::process) fn start(
         mut command: Command,
-        watcher: &Watcher,
-        mark: &str,
+        watcher: &SyscallWatcher,
     ) -> io::Result<Option<Self>> {
-        let ((control, theirs), (reader, writer)) = (UnixStream::pair()?, io::pipe()?);
-        command.stdin(OwnedFd::from(theirs)).stdout(writer.try_clone()?).stderr(writer);
-        let group = Group::spawn(command, reader, Some((watcher, Box::new(|_| false))), mark)?;
+        let (control, servers_end) = UnixStream::pair()?;
+        let (reader, writer) = io::pipe()?;
+        command.stdin(OwnedFd::from(servers_end)).stdout(writer.try_clone()?).stderr(writer);
+        let forbid_side_effects = Watch { watcher, policy: Box::new(|_| false) };
+        let group = ProcessGroup::spawn(command, reader, Some(forbid_side_effects))?;
         let mut server = Self { group, control, status: None };
-        server.wait(PATIENCE, &mut |_| {})?;
+        server.wait(START_TIME_LIMIT, &mut |_| {})?;
         watcher.finish();
-        // A thread that a library has started would be missing in the children.
-        let is_fit = server.status.is_some() && linux::threads_of(server.group.id()).is_empty();
-        Ok(is_fit.then_some(server))
+        // A thread that a library has started before `main` would be missing in the children.
+        if server.status.is_none() || !linux::threads_of(server.group.id()).is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(server))
     }
 
-    /// Has the server fork, under the `guard` of its `watcher`.
-    pub(in crate::process) fn ask(&mut self, watcher: &Watcher, guard: Warden) -> io::Result<()> {
-        watcher.resume(self.group.id(), guard);
+    /// Has the server fork a child. The watcher must be the one that started the server.
+    pub(in crate::process) fn fork(&mut self, watch: Watch<'_>) -> io::Result<()> {
+        watch.watcher.watch_next_child(self.group.id(), watch.policy);
         self.status = None;
         self.control.write_all(b"?")
     }
@@ -56,12 +58,15 @@ impl Server {
     }
 }
 
-impl Child for Server {
+impl RunningChild for ForkServer {
     fn wait(&mut self, time: Duration, sink: &mut dyn FnMut(&[u8])) -> io::Result<bool> {
         let deadline = Instant::now() + time;
-        let left = || deadline.saturating_duration_since(Instant::now());
-        while !self.group.read_or_wake(left(), self.control.as_raw_fd(), sink)? {
-            if left().is_zero() {
+        let control = Some(self.control.as_raw_fd());
+        loop {
+            let has_answered = self.group.read_or_wake(time_until(deadline), control, sink)?;
+            if has_answered {
+                break;
+            } else if time_until(deadline).is_zero() {
                 return Ok(false);
             }
         }
@@ -73,8 +78,9 @@ impl Child for Server {
     }
 
     fn usage(&self) -> Usage {
-        linux::children(self.group.id())
-            .first()
-            .map_or_else(Usage::default, |&child| linux::usage(child))
+        match linux::children(self.group.id()).first() {
+            Some(&child) => linux::usage(child),
+            None => Usage::default(),
+        }
     }
 }

@@ -4,21 +4,20 @@ use std::io;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
-use crate::process::act::Warden;
-use crate::process::child::Child;
-use crate::process::usage::Usage;
+use crate::process::child::{RunningChild, Usage};
+use crate::process::side_effect::SyscallPolicy;
 
 /// There is none on this platform.
 #[derive(Debug)]
-pub enum Watcher {}
+pub enum SyscallWatcher {}
 
-impl Watcher {
+impl SyscallWatcher {
     /// Always `None`.
     pub fn start() -> Option<Self> {
         None
     }
 
-    pub(super) fn spawn(&self, _: Command, _: Warden) -> io::Result<std::process::Child> {
+    pub(super) fn spawn(&self, _: Command, _: SyscallPolicy) -> io::Result<std::process::Child> {
         match *self {}
     }
 
@@ -27,20 +26,19 @@ impl Watcher {
     }
 }
 
-/// Only a run that is watched can be served, so there is none either.
+/// A fork server needs a watcher, so there is none of those either.
 #[derive(Debug)]
-pub enum Server {}
+pub enum ForkServer {}
 
-impl Server {
+impl ForkServer {
     pub(in crate::process) fn start(
         _: Command,
-        watcher: &Watcher,
-        _: &str,
+        watcher: &SyscallWatcher,
     ) -> io::Result<Option<Self>> {
         match *watcher {}
     }
 
-    pub(in crate::process) fn ask(&mut self, _: &Watcher, _: Warden) -> io::Result<()> {
+    pub(in crate::process) fn fork<W>(&mut self, _watch: W) -> io::Result<()> {
         match *self {}
     }
 
@@ -50,7 +48,7 @@ impl Server {
     }
 }
 
-impl Child for Server {
+impl RunningChild for ForkServer {
     fn wait(&mut self, _: Duration, _: &mut dyn FnMut(&[u8])) -> io::Result<bool> {
         match *self {}
     }

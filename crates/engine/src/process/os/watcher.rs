@@ -11,115 +11,136 @@ use std::sync::{Arc, Mutex};
 
 use super::calls::Syscall;
 use super::filter;
-use crate::pool::lock;
-use crate::process::act::Warden;
+use crate::parallel::lock;
+use crate::process::side_effect::SyscallPolicy;
 
 /// Starts one process at a time, and watches it and its descendants.
-#[derive(Debug)]
-pub struct Watcher {
+pub struct SyscallWatcher {
     commands: Sender<Command>,
     children: Receiver<io::Result<Child>>,
-    watch: Arc<Mutex<Watch>>,
+    /// `None` between runs. A process that reports then is left over from an earlier run.
+    run: Arc<Mutex<Option<WatchedRun>>>,
     /// The answering thread ends when this is closed.
     _alive: PipeWriter,
 }
 
 /// The run that is being watched.
-#[derive(Default)]
-struct Watch {
-    /// `None` between runs, when whatever still reports is left over from one.
-    guard: Option<Warden>,
-    /// The first process, once it has started its program. Until then it runs formt's own code.
-    leader: Option<libc::pid_t>,
-    /// The leader is a server, so only its child is the run.
-    is_served: bool,
+struct WatchedRun {
+    policy: SyscallPolicy,
+    leader: Leader,
     has_descendants: bool,
 }
 
-impl std::fmt::Debug for Watch {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Watch").field("leader", &self.leader).finish_non_exhaustive()
-    }
+/// The first process of a run's process group.
+#[derive(Clone, Copy)]
+enum Leader {
+    /// It has not started its program yet, and still runs formt's own code.
+    Starting,
+    Test(libc::pid_t),
+    /// It is a fork server, so only its child belongs to the run.
+    Server(libc::pid_t),
 }
 
-impl Watcher {
-    /// `None` if the kernel is older than 5.5, or if it or `FORMT_PORTABLE` forbids this.
+/// The thread that has the filter.
+struct FilteredThread {
+    id: libc::pid_t,
+    /// The descriptor on which the filter reports.
+    listener: OwnedFd,
+}
+
+impl SyscallWatcher {
+    /// `None` if the kernel is older than 5.5, or if it or `FORMT_PORTABLE` forbids watching.
     pub fn start() -> Option<Self> {
         if std::env::var_os("FORMT_PORTABLE").is_some() {
             return None;
         }
-        let (commands, requests) = channel::<Command>();
-        let (started, children) = channel();
-        let (ready, listeners) = channel();
-        let starter = move || {
-            // SAFETY: `gettid` takes nothing.
-            let _ = ready.send(install().map(|listener| (listener, unsafe { libc::gettid() })));
-            requests.iter().try_for_each(|mut command| {
-                let child = command.spawn();
-                // The command holds the child's end of its pipes.
-                drop(command);
-                started.send(child).map_err(drop)
-            })
-        };
-        std::thread::Builder::new().spawn(starter).ok()?;
-        let (listener, starter) = listeners.recv().ok()??;
-        let (ended, _alive) = io::pipe().ok()?;
-        let watch = Arc::<Mutex<Watch>>::default();
-        let shared = Arc::clone(&watch);
-        std::thread::Builder::new()
-            .spawn(move || answer(&listener, &ended, starter, &shared))
-            .ok()?;
-        Some(Self { commands, children, watch, _alive })
+        let (commands, command_receiver) = channel();
+        let (child_sender, children) = channel();
+        let (ready_sender, ready) = channel();
+        let starter = std::thread::Builder::new().spawn(move || {
+            let _ = ready_sender.send(install_filter());
+            start_processes(&command_receiver, &child_sender);
+        });
+        starter.ok()?;
+        let starter = ready.recv().ok()??;
+
+        let (watcher_dropped, _alive) = io::pipe().ok()?;
+        let run = Arc::default();
+        let shared_run = Arc::clone(&run);
+        let answerer = std::thread::Builder::new()
+            .spawn(move || answer_calls(&starter, &watcher_dropped, &shared_run));
+        answerer.ok()?;
+        Some(Self { commands, children, run, _alive })
     }
 
-    /// Starts `command`, which makes a process group of its own.
-    pub(super) fn spawn(&self, command: Command, guard: Warden) -> io::Result<Child> {
-        *lock(&self.watch) = Watch { guard: Some(guard), ..Watch::default() };
+    /// Starts `command`, which must make a process group of its own.
+    pub(super) fn spawn(&self, command: Command, policy: SyscallPolicy) -> io::Result<Child> {
+        *lock(&self.run) =
+            Some(WatchedRun { policy, leader: Leader::Starting, has_descendants: false });
         self.commands.send(command).map_err(|_| io::ErrorKind::BrokenPipe)?;
         self.children.recv().map_err(io::Error::other)?
     }
 
-    /// Watches the next child of the `server` that it has started earlier.
-    pub(super) fn resume(&self, server: u32, guard: Warden) {
-        let leader = Some(server as libc::pid_t);
-        *lock(&self.watch) =
-            Watch { guard: Some(guard), leader, is_served: true, ..Watch::default() };
+    /// Watches the next child of a fork `server` that this watcher has started.
+    pub(super) fn watch_next_child(&self, server: u32, policy: SyscallPolicy) {
+        let leader = Leader::Server(server as libc::pid_t);
+        *lock(&self.run) = Some(WatchedRun { policy, leader, has_descendants: false });
     }
 
     /// Stops watching. Returns whether the process has started others.
     pub(in crate::process) fn finish(&self) -> bool {
-        std::mem::take(&mut *lock(&self.watch)).has_descendants
+        lock(&self.run).take().is_some_and(|run| run.has_descendants)
     }
 }
 
-/// Gives this thread the filter, and returns the descriptor on which it reports.
-fn install() -> Option<OwnedFd> {
+/// Starts each command, until the watcher is gone.
+fn start_processes(commands: &Receiver<Command>, children: &Sender<io::Result<Child>>) {
+    for mut command in commands {
+        let child = command.spawn();
+        // The command holds the child's end of its pipes, which would otherwise never close.
+        drop(command);
+        if children.send(child).is_err() {
+            return;
+        }
+    }
+}
+
+/// Gives this thread the filter.
+fn install_filter() -> Option<FilteredThread> {
     let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").ok()?;
     let mut numbers = release.split('.').map_while(|part| part.parse::<u32>().ok());
     let version = (numbers.next()?, numbers.next()?);
     if version < (5, 5) {
         return None;
     }
-    // A signal must not interrupt a call that it otherwise could not.
-    let patience =
+    // While a call waits for formt's answer, a signal should not make it fail.
+    let uninterruptible =
         if version >= (5, 19) { libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV } else { 0 };
     let flags = libc::SECCOMP_FILTER_FLAG_NEW_LISTENER | libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW;
     let mut program = filter::program();
     let program = libc::sock_fprog { len: program.len() as u16, filter: program.as_mut_ptr() };
-    // SAFETY: both calls change this thread only, the second reads a valid program, and a
+    // SAFETY: the calls affect this thread only, `seccomp` reads a valid program, and a
     // descriptor that it returns is new.
     unsafe {
         libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1_u64, 0_u64, 0_u64, 0_u64);
         let mode = libc::SECCOMP_SET_MODE_FILTER;
-        let listener = libc::syscall(libc::SYS_seccomp, mode, flags | patience, &raw const program);
-        (listener >= 0).then(|| OwnedFd::from_raw_fd(listener as i32))
+        let listener =
+            libc::syscall(libc::SYS_seccomp, mode, flags | uninterruptible, &raw const program);
+        if listener < 0 {
+            return None;
+        }
+        Some(FilteredThread { id: libc::gettid(), listener: OwnedFd::from_raw_fd(listener as i32) })
     }
 }
 
 /// Answers each reported call, until the watcher is gone.
-fn answer(listener: &OwnedFd, ended: &PipeReader, starter: libc::pid_t, watch: &Mutex<Watch>) {
-    let listener = listener.as_raw_fd();
-    let mut waits = [listener, ended.as_raw_fd()].map(|fd| libc::pollfd {
+fn answer_calls(
+    starter: &FilteredThread,
+    watcher_dropped: &PipeReader,
+    run: &Mutex<Option<WatchedRun>>,
+) {
+    let listener = starter.listener.as_raw_fd();
+    let mut waits = [listener, watcher_dropped.as_raw_fd()].map(|fd| libc::pollfd {
         fd,
         events: libc::POLLIN,
         revents: 0,
@@ -131,40 +152,44 @@ fn answer(listener: &OwnedFd, ended: &PipeReader, starter: libc::pid_t, watch: &
             let is_there = libc::poll(waits.as_mut_ptr(), 2, -1) > 0
                 && waits[0].revents & libc::POLLIN != 0
                 && libc::ioctl(listener, libc::SECCOMP_IOCTL_NOTIF_RECV, &raw mut notice) == 0;
-            is_there.then_some(notice)
+            if is_there { Some(notice) } else { None }
         };
-        // A caller that is killed takes its call back.
+        // There is no notice if the caller was killed in the meantime.
         let Some(notice) = notice else { continue };
-        let goes_on = notice.pid as libc::pid_t == starter || lock(watch).admits(&notice);
+        let is_allowed = notice.pid as libc::pid_t == starter.id
+            || lock(run).as_mut().is_some_and(|run| run.allows(&notice));
         let mut reply = libc::seccomp_notif_resp {
             id: notice.id,
             val: 0,
-            error: if goes_on { 0 } else { -libc::EPERM },
-            flags: if goes_on { libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32 } else { 0 },
+            error: if is_allowed { 0 } else { -libc::EPERM },
+            flags: if is_allowed { libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32 } else { 0 },
         };
         // SAFETY: `reply` is what this request expects.
         unsafe { libc::ioctl(listener, libc::SECCOMP_IOCTL_NOTIF_SEND, &raw mut reply) };
     }
 }
 
-impl Watch {
+impl WatchedRun {
     /// Whether the call may go on. If not, its run is killed.
-    fn admits(&mut self, notice: &libc::seccomp_notif) -> bool {
-        let (call, caller) = (Syscall(notice), notice.pid as libc::pid_t);
-        let Some(guard) = &mut self.guard else { return false };
-        let Some(leader) = self.leader else {
-            self.leader = call.starts_program().then_some(caller);
-            return true;
+    fn allows(&mut self, notice: &libc::seccomp_notif) -> bool {
+        let call = Syscall(notice);
+        let caller = notice.pid as libc::pid_t;
+        let leader = match self.leader {
+            Leader::Starting => {
+                if call.starts_program() {
+                    self.leader = Leader::Test(caller);
+                }
+                return true;
+            }
+            Leader::Server(server) if server == caller => return true,
+            Leader::Server(leader) | Leader::Test(leader) => leader,
         };
-        if self.is_served && caller == leader {
-            return true;
-        }
         self.has_descendants |= call.makes_process();
-        let admits = call.acts().into_iter().all(guard);
-        if !admits {
+        let is_allowed = call.side_effects().into_iter().all(&mut self.policy);
+        if !is_allowed {
             // The leader is not reaped before `finish`, so the group is still this run's.
             super::kill::kill(-leader);
         }
-        admits
+        is_allowed
     }
 }

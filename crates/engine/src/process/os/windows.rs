@@ -15,30 +15,27 @@ use windows_sys::Win32::System::JobObjects::{
 };
 use windows_sys::Win32::System::Threading::WaitForSingleObject;
 
-use super::watcher::Watcher;
-use crate::process::act::Warden;
-use crate::process::child::Child;
-use crate::process::usage::Usage;
+use super::watch::Watch;
+use crate::process::child::{RunningChild, Usage, time_until};
 
 /// A child in a job of its own, with all that it starts.
-pub(in crate::process) struct Group {
+pub(in crate::process) struct ProcessGroup {
     leader: process::Child,
     job: OwnedHandle,
     output: Receiver<Vec<u8>>,
     processor: std::cell::Cell<Duration>,
 }
 
-impl Group {
+impl ProcessGroup {
     pub(in crate::process) fn spawn(
         command: Command,
         mut pipe: PipeReader,
-        watch: Option<(&Watcher, Warden)>,
-        _mark: &str,
+        watch: Option<Watch<'_>>,
     ) -> io::Result<Self> {
         let job = new_job()?;
         let mut leader = match watch {
-            Some((watcher, guard)) => watcher.spawn(command, guard)?,
-            // The command holds the child's end of the pipe, and goes here.
+            Some(watch) => watch.watcher.spawn(command, watch.policy)?,
+            // The braces drop the command, which holds the child's end of the pipe.
             None => { command }.spawn()?,
         };
         // SAFETY: both handles are open.
@@ -62,7 +59,8 @@ impl Group {
     }
 
     fn query<T: Default>(&self, class: JOBOBJECTINFOCLASS) -> T {
-        let (mut info, size) = (T::default(), size_of::<T>() as u32);
+        let mut info = T::default();
+        let size = size_of::<T>() as u32;
         // SAFETY: the call writes at most `size` bytes, and both kinds of `T` are plain numbers.
         unsafe {
             QueryInformationJobObject(
@@ -88,19 +86,25 @@ impl Group {
     }
 }
 
-impl Child for Group {
+impl RunningChild for ProcessGroup {
     fn wait(&mut self, time: Duration, sink: &mut dyn FnMut(&[u8])) -> io::Result<bool> {
         let deadline = Instant::now() + time;
-        let left = || deadline.saturating_duration_since(Instant::now());
-        while !left().is_zero() {
-            match self.output.recv_timeout(left()) {
+        while !time_until(deadline).is_zero() {
+            match self.output.recv_timeout(time_until(deadline)) {
                 Ok(bytes) => sink(&bytes),
                 Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => break,
             }
         }
         // SAFETY: the handle is open.
-        unsafe { WaitForSingleObject(self.leader.as_raw_handle(), left().as_millis() as u32) };
-        self.output.try_iter().take(8).for_each(|bytes| sink(&bytes));
+        unsafe {
+            WaitForSingleObject(
+                self.leader.as_raw_handle(),
+                time_until(deadline).as_millis() as u32,
+            )
+        };
+        for bytes in self.output.try_iter().take(8) {
+            sink(&bytes);
+        }
         Ok(self.leader.try_wait()?.is_some())
     }
 
@@ -120,7 +124,8 @@ impl Child for Group {
 fn new_job() -> io::Result<OwnedHandle> {
     let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
     limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
-    let (class, size) = (JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
+    let class = JobObjectExtendedLimitInformation;
+    let size = size_of_val(&limits) as u32;
     // SAFETY: a handle that is not null is new and ours, and `limits` is what `class` expects.
     unsafe {
         let handle = CreateJobObjectW(ptr::null(), ptr::null());
@@ -137,16 +142,16 @@ fn new_job() -> io::Result<OwnedHandle> {
 
 /// Nothing has to be put off: Ctrl-C ends this process, and with it every job.
 #[derive(Debug)]
-pub(in crate::process) struct Signals(());
+pub(in crate::process) struct SignalCatcher(());
 
-impl Signals {
-    pub(in crate::process) fn catch() -> Self {
+impl SignalCatcher {
+    pub(in crate::process) fn install() -> Self {
         Self(())
     }
 
-    pub(in crate::process) fn arrived() -> bool {
+    pub(in crate::process) fn has_arrived() -> bool {
         false
     }
 
-    pub(in crate::process) fn obey(_clean_up: impl FnOnce()) {}
+    pub(in crate::process) fn exit_if_arrived(_clean_up: impl FnOnce()) {}
 }
