@@ -143,7 +143,7 @@ impl<'a> Remedy<'a> {
         let doubt = match first.obstacle {
             Some(Obstacle::Constant) => return Vec::new(),
             Some(Obstacle::Unlikely) => {
-                Some("that takes an unusual type, or a value that changes in between".to_owned())
+                Some("such an input needs an unusual type, or a value that changes while the condition is evaluated".to_owned())
             }
             None if self.condition.kind == Kind::Sql && first.verdict == Verdict::Survived => Some(
                 "if a case has that already, assert on what the statement does with it".to_owned(),

@@ -43,7 +43,7 @@ impl Excuse {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Accepted => "accepted",
-            Self::Newer => "a note, until you accept again",
+            Self::Newer => "only a note: formt did not look for this when you last accepted",
         }
     }
 }

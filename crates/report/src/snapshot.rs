@@ -49,9 +49,7 @@ impl Display for Snapshot<'_> {
         let kinds: Vec<_> = self.kinds.iter().map(|kind| kind.name()).collect();
         writeln!(f, "{}\nformat: formt {FORMAT}", printable(name))?;
         writeln!(f, "file: {}\nkinds: {}", printable(file), kinds.join(", "))?;
-        // Whether a kill rests on a limit depends on which case came first.
-        let counts = Counts { killed_by_limit: 0, ..Counts::of(conditions) };
-        writeln!(f, "{}", words::summary(&counts))?;
+        writeln!(f, "{}", summary_line(&Counts::of(conditions)))?;
         conditions.iter().try_for_each(|condition| write_condition(f, condition))
     }
 }
@@ -105,6 +103,27 @@ impl Stored {
             functions: functions.map(str::to_owned).collect(),
         }))
     }
+}
+
+/// The summary in a snapshot. Users have stored these words, so they do not follow the report's.
+///
+/// It leaves out how many mutants were killed by a limit, which depends on which case ran first.
+fn summary_line(counts: &Counts) -> String {
+    let mut exempt = Vec::new();
+    if counts.allowed > 0 {
+        exempt.push(format!("{} allowed", counts.allowed));
+    }
+    if counts.noise > 0 {
+        exempt.push(format!("{} only noise", counts.noise));
+    }
+    let mut remarks = String::new();
+    if !exempt.is_empty() {
+        remarks += &format!("; {}", words::list(exempt));
+        if let Some(score) = counts.gated_score() {
+            remarks += &format!(", {score}% without them");
+        }
+    }
+    words::summary_with_remarks(counts, &remarks)
 }
 
 fn write_condition(f: &mut Formatter<'_>, condition: &Condition) -> fmt::Result {

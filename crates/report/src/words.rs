@@ -58,35 +58,59 @@ pub fn warning(warning: &Warning) -> String {
     format!("{}: {}", place(&warning.place), printable(&warning.message))
 }
 
-/// What the summary counts apart, with a `; ` before each part.
+/// What a summary says after the score, with a `; ` before each part.
 pub fn apart(counts: &Counts) -> String {
-    let mut words = match counts.killed_by_limit {
-        0 => String::new(),
-        1 => "; 1 kill rests on a limit".to_owned(),
-        kills => format!("; {kills} kills rest on a limit"),
-    };
-    let aside = [(counts.allowed, "allowed"), (counts.noise, "only noise")].into_iter();
-    let aside = aside.filter(|(gaps, _)| *gaps > 0).map(|(gaps, what)| format!("{gaps} {what}"));
-    if counts.allowed + counts.noise > 0 {
-        words += &format!("; {}", list(aside.collect()));
-        words.extend(counts.gated_score().map(|score| format!(", {score}% without them")));
+    let mut remarks = String::new();
+    if counts.killed_by_limit > 0 {
+        let stopped = counts.killed_by_limit;
+        remarks +=
+            &format!("; {stopped} of the killed mutants ran too long or used too much memory");
     }
-    words
+
+    let mut exempt = Vec::new();
+    match counts.allowed {
+        0 => {}
+        1 => exempt.push("1 unkilled mutant is allowed by a comment".to_owned()),
+        many => exempt.push(format!("{many} unkilled mutants are allowed by comments")),
+    }
+    match counts.noise {
+        0 => {}
+        1 => exempt.push("1 unkilled mutant only affects logging or a capacity hint".to_owned()),
+        many => {
+            exempt.push(format!("{many} unkilled mutants only affect logging or capacity hints"))
+        }
+    }
+    if !exempt.is_empty() {
+        remarks += &format!("; {}", list(exempt));
+        if let Some(score) = counts.gated_score() {
+            let them = if counts.allowed + counts.noise == 1 { "it" } else { "them" };
+            remarks += &format!(" (without {them}, the score is {score}%)");
+        }
+    }
+    remarks
 }
 
-/// The counts, the score, and what is counted apart.
+/// The last line of a report: the counts, the score, and remarks on the score.
 pub fn summary(counts: &Counts) -> String {
-    let score = counts.score.map_or("no score".to_owned(), |score| format!("score {score}%"));
-    let skipped = match counts.skipped_conditions {
-        0 => String::new(),
-        skipped => format!(" (and {skipped} skipped)"),
+    summary_with_remarks(counts, &apart(counts))
+}
+
+/// The counts and the score, followed by `remarks` and by what was not examined.
+pub(crate) fn summary_with_remarks(counts: &Counts, remarks: &str) -> String {
+    let conditions = count(counts.conditions, "condition");
+    let mut summary = match counts.skipped_conditions {
+        0 => format!("{conditions}, {counts}"),
+        skipped => format!("{conditions} (and {skipped} skipped), {counts}"),
     };
-    let unexamined = match counts.unexamined {
-        0 => String::new(),
-        unexamined => format!("; {} not examined", count(unexamined, "decision")),
-    };
-    let (conditions, apart) = (count(counts.conditions, "condition"), apart(counts));
-    format!("{conditions}{skipped}, {counts}; {score}{apart}{unexamined}{}", sql_hint(counts))
+    match counts.score {
+        Some(score) => summary += &format!("; score {score}%"),
+        None => summary += "; no score",
+    }
+    summary += remarks;
+    if counts.unexamined > 0 {
+        summary += &format!("; {} not examined", count(counts.unexamined, "decision"));
+    }
+    summary + sql_hint(counts)
 }
 
 /// What follows a summary if the run has left SQL alone.

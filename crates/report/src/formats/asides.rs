@@ -42,7 +42,7 @@ pub(super) fn sections(report: &Report) -> Vec<Section> {
     }
     for (spec, condition, noise) in finding::noise(report) {
         let at = position(spec, condition.location);
-        let title = format!("{}, so its gaps fail no gate", noise.describe());
+        let title = format!("{}, so its unkilled mutants do not fail the run", noise.describe());
         add("noise", &title, format!("{at} {}", code(&condition.text)));
     }
     for one in Allowed::all(report) {
@@ -61,7 +61,7 @@ pub(super) fn unexamined(report: &Report) -> impl Iterator<Item = String> {
     }
     by_reason.into_iter().map(|(reason, (number, first))| {
         let place = format!("{}:{}", printable(&first.file), first.location.start.line);
-        format!("{} {}, as at {place}", count(number, "decision"), reason.describe())
+        format!("{} {}, for example at {place}", count(number, "decision"), reason.describe())
     })
 }
 
@@ -69,7 +69,7 @@ pub(super) fn unexamined(report: &Report) -> impl Iterator<Item = String> {
 fn remark(mutant: &Mutant) -> Option<String> {
     match (mutant.verdict, mutant.operator) {
         (Verdict::Equivalent, Operator::Boundary) => Some(
-            "no case can kill these, as the tie cannot occur or makes no difference".to_owned(),
+            "no case can kill these, as the two sides are never equal, or it makes no difference when they are".to_owned(),
         ),
         (Verdict::Equivalent, _) => {
             Some("no case can kill these, so a part of the condition may be redundant".to_owned())

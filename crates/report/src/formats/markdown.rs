@@ -55,7 +55,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         ("note", TO_DO, with(Some(Excuse::Newer))),
         ("accepted condition", TO_DO, with(Some(Excuse::Accepted))),
         ("allowed mutant", APART, allowed.collect()),
-        ("noisy condition", APART, noise.collect()),
+        ("logging or capacity condition", APART, noise.collect()),
     ] {
         if !rows.is_empty() {
             writeln!(out, "\n<details><summary>{}</summary>\n", count(rows.len(), noun))?;

@@ -54,13 +54,13 @@ impl Palette {
         let name = code(&failure.name);
         let title = match failure.trouble {
             Trouble::Fails => {
-                format!("{name} fails with no mutant active, so no verdict rests on it")
+                format!("{name} fails with no mutant active, so it was not used to judge mutants")
             }
             Trouble::Flaky => format!(
-                "{name} is flaky: it both passed and failed with no mutant active, so no verdict rests on it"
+                "{name} is flaky: it both passed and failed with no mutant active, so it was not used to judge mutants"
             ),
             Trouble::Spoilt => format!(
-                "{name} has failed with no mutant active ever since some mutant ran, so it judged no more\n  \
+                "{name} passed at first, but since some mutant ran it fails with no mutant active, so it was not used after that\n  \
                  = remove what that mutant left behind; to prevent it, let the case work under `std::env::temp_dir()`"
             ),
         };

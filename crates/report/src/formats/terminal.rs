@@ -63,7 +63,8 @@ impl Display for Terminal<'_> {
             writeln!(f, "{}\n{}", palette.line(label, title), listed(lines, most, "  "))?;
         }
         if !report.leftovers.is_empty() {
-            let title = "mutants have made, changed or removed these; put them right";
+            let title =
+                "mutants have created, changed or removed these paths; restore them by hand";
             let paths = report.leftovers.iter().map(|path| printable(path)).collect();
             writeln!(f, "{}\n{}", palette.line("warning", title), listed(paths, 200, "  "))?;
         }
@@ -166,7 +167,7 @@ impl Terminal<'_> {
             format!("{survived:>8}  {unreached:>9}  {accepted:>8}  {}", printable(file))
         };
         let title = format!(
-            "those are the {LEADING} most worth a test, of {} conditions with findings",
+            "those are the {LEADING} most important of {} conditions with findings",
             diagnostics.len()
         );
         writeln!(f, "{}\n  survived  unreached  accepted  file", self.palette.line("more", title))?;
