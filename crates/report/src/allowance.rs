@@ -1,4 +1,5 @@
-//! Comments that allow a mutant to survive: `// formt: allow(boundary) either branch gives the same`.
+//! Comments that allow a mutant to survive: `// formt: allow(boundary) either branch gives the
+//! same`.
 
 use std::fmt;
 
@@ -8,17 +9,19 @@ use formt_core::{Lines, Operator};
 use crate::model::{Condition, Mutant};
 use crate::words::code;
 
-/// The length of an id.
+/// The number of hexadecimal digits in an id.
 const ID_DIGITS: usize = 12;
 
-/// One such comment.
+/// A `formt: allow` comment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Allowance {
     /// The comment's line.
     pub line: usize,
-    /// The line that it speaks for: its own, or if it stands alone, the next one with code.
+    /// The first line that it covers: the comment's own line if that has code, or else the next
+    /// line with code.
     pub subject: usize,
-    /// The last line that it speaks for. That is a later one where a string with SQL goes on.
+    /// The last line that it covers. This differs from the first only for a string of SQL that has
+    /// several lines.
     pub last: usize,
     /// The mutants that it names.
     pub targets: Vec<Target>,
@@ -26,16 +29,16 @@ pub struct Allowance {
     pub reason: String,
 }
 
-/// What an allowance names.
+/// One item in the parentheses of an allowance.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     /// The mutants that an operator makes.
     Operator(Operator),
-    /// One mutant, or all of one condition.
+    /// The mutant with this id, or all mutants of the condition with this id.
     Id(String),
 }
 
-/// A comment that sets out to be an allowance, and is none.
+/// A comment that starts with `formt: allow` but cannot be parsed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Malformed {
     /// Its line.
@@ -45,72 +48,92 @@ pub struct Malformed {
 }
 
 impl Allowance {
-    /// Each allowance in the Rust file `source`.
+    /// Each allowance in a `//` comment of the Rust file `source`.
     pub fn all(source: &str) -> Vec<Result<Self, Malformed>> {
         if !source.contains("formt") {
             return Vec::new();
         }
         let lines = Lines::new(source);
-        let slashes = lexical::code(source, 0).filter(|&(_, byte)| byte == b'/');
-        slashes.filter_map(|(at, _)| Self::read(source, &lines, at, "//")).collect()
+        lexical::code(source, 0)
+            .filter(|&(_, byte)| byte == b'/')
+            .filter_map(|(offset, _)| Self::read_at(source, &lines, offset, "//"))
+            .collect()
     }
 
-    /// Each allowance in a comment of SQL, on those lines of `source` that have SQL.
-    pub fn in_sql(source: &str, is_sql: impl Fn(usize) -> bool) -> Vec<Result<Self, Malformed>> {
+    /// Each allowance in a `--` comment, on those lines of `source` for which `line_has_sql` holds.
+    pub fn in_sql(
+        source: &str,
+        line_has_sql: impl Fn(usize) -> bool,
+    ) -> Vec<Result<Self, Malformed>> {
         if !source.contains("formt") {
             return Vec::new();
         }
         let lines = Lines::new(source);
-        let dashes = source.match_indices("--").filter(|&(at, _)| is_sql(lines.position(at).line));
-        dashes.filter_map(|(at, sign)| Self::read(source, &lines, at, sign)).collect()
+        source
+            .match_indices("--")
+            .filter(|&(offset, _)| line_has_sql(lines.position(offset).line))
+            .filter_map(|(offset, _)| Self::read_at(source, &lines, offset, "--"))
+            .collect()
     }
 
-    /// The one at the byte `at`, if a comment starts there with `sign`.
-    fn read(
-        source: &str,
-        lines: &Lines<'_>,
-        at: usize,
-        sign: &str,
-    ) -> Option<Result<Self, Malformed>> {
-        let comment = source.get(at..)?.strip_prefix(sign)?.lines().next()?;
-        let directive = comment.trim_start().strip_prefix("formt")?.trim_start();
-        let rest = directive.strip_prefix(':')?.trim_start().strip_prefix("allow")?;
-        let line = lines.position(at).line;
-        let has_code = |line: &str| !line.is_empty() && !line.starts_with(sign);
-        let subject = if has_code(lines.line(line).trim()) {
-            line
-        } else {
-            line + source[at..].lines().map(str::trim).position(has_code).unwrap_or(0)
-        };
-        let parsed = parse(rest).map_err(|message| Malformed { line, message });
-        Some(parsed.map(|(targets, reason)| Self { line, subject, last: subject, targets, reason }))
-    }
-
-    /// Whether it stands for this mutant of `condition`.
+    /// Whether it allows this mutant of `condition`.
     pub fn allows(&self, condition: &Condition, mutant: &Mutant) -> bool {
         self.targets.iter().any(|target| self.names(target, condition, mutant))
     }
 
-    /// Whether `target`, which is one of its own, stands for this mutant of `condition`.
+    /// Whether `target`, which is one of its targets, names this mutant of `condition`.
     pub fn names(&self, target: &Target, condition: &Condition, mutant: &Mutant) -> bool {
-        let lines = [condition.location, mutant.location].map(|at| at.start.line);
-        lines.iter().any(|line| (self.subject..=self.last).contains(line))
-            && match target {
-                // One mutant may be both a deletion and a wrapping.
-                Target::Operator(Operator::Delete) => !mutant.deletes.is_empty(),
-                Target::Operator(Operator::Wrap) => !mutant.wraps.is_empty(),
-                Target::Operator(operator) => mutant.operator == *operator,
-                Target::Id(id) => [&mutant.id, &condition.id].contains(&id),
-            }
+        let covered = self.subject..=self.last;
+        if !covered.contains(&condition.location.start.line)
+            && !covered.contains(&mutant.location.start.line)
+        {
+            return false;
+        }
+        match target {
+            // One mutant may be both a deletion and a wrapping, but has only one `operator`.
+            Target::Operator(Operator::Delete) => !mutant.deletes.is_empty(),
+            Target::Operator(Operator::Wrap) => !mutant.wraps.is_empty(),
+            Target::Operator(operator) => mutant.operator == *operator,
+            Target::Id(id) => *id == mutant.id || *id == condition.id,
+        }
+    }
+
+    /// Reads the allowance that starts with `comment_prefix` at the byte `offset`, if there is one.
+    fn read_at(
+        source: &str,
+        lines: &Lines<'_>,
+        offset: usize,
+        comment_prefix: &str,
+    ) -> Option<Result<Self, Malformed>> {
+        let comment = source.get(offset..)?.strip_prefix(comment_prefix)?.lines().next()?;
+        let directive = comment.trim_start().strip_prefix("formt")?.trim_start();
+        let after_allow = directive.strip_prefix(':')?.trim_start().strip_prefix("allow")?;
+
+        let line = lines.position(offset).line;
+        let subject = if has_code(lines.line(line), comment_prefix) {
+            line
+        } else {
+            let mut following = source[offset..].lines();
+            line + following.position(|text| has_code(text, comment_prefix)).unwrap_or(0)
+        };
+        Some(match parse_targets_and_reason(after_allow) {
+            Ok((targets, reason)) => Ok(Self { line, subject, last: subject, targets, reason }),
+            Err(message) => Err(Malformed { line, message }),
+        })
     }
 }
 
+fn has_code(line: &str, comment_prefix: &str) -> bool {
+    let line = line.trim();
+    !line.is_empty() && !line.starts_with(comment_prefix)
+}
+
 /// Reads what follows `allow`.
-fn parse(rest: &str) -> Result<(Vec<Target>, String), String> {
-    let list = rest.trim_start().strip_prefix('(').and_then(|rest| rest.split_once(')'));
+fn parse_targets_and_reason(after_allow: &str) -> Result<(Vec<Target>, String), String> {
+    let list = after_allow.trim_start().strip_prefix('(').and_then(|rest| rest.split_once(')'));
     let (list, reason) = list.unwrap_or_default();
     let words = list.split(',').map(str::trim).filter(|word| !word.is_empty());
-    let targets = words.map(target).collect::<Result<Vec<_>, _>>()?;
+    let targets = words.map(parse_target).collect::<Result<Vec<_>, _>>()?;
     let reason = reason.trim_start_matches([':', ',', '-', '–', '—', ' ', '\t']).trim_end();
     if targets.is_empty() {
         let example = "// formt: allow(boundary) either branch gives the same";
@@ -122,7 +145,7 @@ fn parse(rest: &str) -> Result<(Vec<Target>, String), String> {
     }
 }
 
-fn target(word: &str) -> Result<Target, String> {
+fn parse_target(word: &str) -> Result<Target, String> {
     if word.len() == ID_DIGITS && word.bytes().all(|byte| byte.is_ascii_hexdigit()) {
         return Ok(Target::Id(word.to_ascii_lowercase()));
     }
@@ -146,18 +169,21 @@ mod tests {
     use super::*;
 
     fn read(source: &str) -> Vec<String> {
-        let show = |one: Result<Allowance, Malformed>| match one {
+        Allowance::all(source).into_iter().map(show).collect()
+    }
+
+    fn show(allowance: Result<Allowance, Malformed>) -> String {
+        match allowance {
             Ok(Allowance { subject, targets, reason, .. }) => {
                 let targets: Vec<_> = targets.iter().map(Target::to_string).collect();
                 format!("{subject} {} {reason}", targets.join("+"))
             }
             Err(Malformed { line, message }) => format!("{line}! {message}"),
-        };
-        Allowance::all(source).into_iter().map(show).collect()
+        }
     }
 
     #[test]
-    fn a_comment_speaks_for_its_own_line_or_else_the_next_with_code() {
+    fn a_comment_covers_its_own_line_or_else_the_next_with_code() {
         let source = "a; // formt: allow(force) one\r\n//formt:allow( wrap, 0123456789AB, ): two\n\
                       // more words\n\nb;\nc; // formt: allow(boundary) - the (last) line";
         let expected = ["1 force one", "5 wrap+0123456789ab two", "6 boundary the (last) line"];
@@ -187,8 +213,8 @@ mod tests {
             ("allow(force x", "in parentheses"),
             ("allow force", "in parentheses"),
         ] {
-            let said = read(&format!("\n// formt: {comment}\n")).concat();
-            assert!(said.starts_with("2! ") && said.contains(remedy), "{said}");
+            let shown = read(&format!("\n// formt: {comment}\n")).concat();
+            assert!(shown.starts_with("2! ") && shown.contains(remedy), "{shown}");
         }
     }
 }

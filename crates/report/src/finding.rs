@@ -1,83 +1,87 @@
-//! What a report holds against a project, and what it sets apart.
+//! Findings, which are the things that a user has to act on, and the gaps that are exempt from
+//! that.
 
 use formt_core::site::Noise;
 use formt_core::{Kind, Location, Verdict};
 
-use crate::hints::Aside;
-use crate::model::{Condition, Mutant, Report, Spec, Standing};
+use crate::model::{Condition, Exemption, Mutant, Report, Spec, Standing};
 use crate::words::{change_in, code, printable};
 
-/// Something to act on. An unreached condition is one finding, however many mutants it has.
+/// A surviving mutant or an unreached condition. A mutant with an [`Exemption`] is not a finding.
 #[derive(Clone, Copy, Debug)]
 pub enum Finding<'a> {
     /// This mutant survived.
     Survived(&'a Condition, &'a Mutant),
-    /// No case reaches the condition.
+    /// No case reaches the condition. That is one finding, however many mutants it has.
     Unreached(&'a Condition),
 }
 
-/// Why a finding is not held against the project.
+/// What the project's snapshots say about a finding. Reports show findings in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Excuse {
-    /// The snapshots did not know its kind of condition.
-    Newer,
-    /// A snapshot has it.
+pub enum FindingStatus {
+    /// No snapshot accepts it.
+    New,
+    /// No snapshot accepts it, but it is only a note, because its condition is [`Standing::Newer`].
+    Note,
+    /// A snapshot accepts it.
     Accepted,
 }
 
-/// A gap that a comment allows.
+/// A survived or unreached mutant that a comment allows.
 #[derive(Clone, Copy, Debug)]
-pub struct Allowed<'a> {
+pub struct AllowedGap<'a> {
     /// Its spec.
     pub spec: &'a Spec,
     /// Its condition.
     pub condition: &'a Condition,
     /// The mutant.
     pub mutant: &'a Mutant,
-    /// The comment's reason.
+    /// The reason that the comment gives.
     pub reason: &'a str,
 }
 
-impl Excuse {
-    /// The excuse in a few words.
-    pub fn describe(self) -> &'static str {
-        match self {
-            Self::Accepted => "accepted",
-            Self::Newer => "only a note: formt did not look for this when you last accepted",
-        }
-    }
+/// A condition that has gaps which are exempt because it only decides logging or a capacity hint.
+#[derive(Clone, Copy, Debug)]
+pub struct NoisyCondition<'a> {
+    /// Its spec.
+    pub spec: &'a Spec,
+    /// The condition.
+    pub condition: &'a Condition,
+    /// What it decides.
+    pub noise: Noise,
 }
 
 impl<'a> Finding<'a> {
-    /// The findings of `condition`. A gap that is set apart is none.
+    /// The findings of `condition`, with the survivors first.
     pub fn of(condition: &'a Condition) -> impl Iterator<Item = Self> {
-        let with = |verdict| condition.open_gaps().filter(move |gap| gap.verdict == verdict);
-        let is_unreached = with(Verdict::Unreached).next().is_some();
-        with(Verdict::Survived)
-            .map(|mutant| Self::Survived(condition, mutant))
-            .chain(is_unreached.then_some(Self::Unreached(condition)))
+        let survivors = condition.open_gaps().filter(|gap| gap.verdict == Verdict::Survived);
+        let first_unreached = condition.open_gaps().find(|gap| gap.verdict == Verdict::Unreached);
+        survivors.chain(first_unreached).map(|gap| Self::for_gap(condition, gap))
     }
 
-    /// The finding that the open gap `mutant` of `condition` is, or is a part of.
-    pub fn with(condition: &'a Condition, mutant: &'a Mutant) -> Self {
-        match mutant.verdict {
+    /// The finding that `gap` belongs to. It must be one of the open gaps of `condition`.
+    pub fn for_gap(condition: &'a Condition, gap: &'a Mutant) -> Self {
+        match gap.verdict {
             Verdict::Unreached => Self::Unreached(condition),
-            _ => Self::Survived(condition, mutant),
+            _ => Self::Survived(condition, gap),
         }
     }
 
     /// Its condition.
     pub fn condition(self) -> &'a Condition {
-        let (Self::Survived(condition, _) | Self::Unreached(condition)) = self;
-        condition
+        match self {
+            Self::Survived(condition, _) | Self::Unreached(condition) => condition,
+        }
     }
 
-    /// Why it is not held against the project, if it is not.
-    pub fn excuse(self, report: &Report) -> Option<Excuse> {
+    /// Whether it is new, a note, or accepted in `report`.
+    pub fn status(self, report: &Report) -> FindingStatus {
         if report.accepted.contains(self.id()) {
-            Some(Excuse::Accepted)
+            FindingStatus::Accepted
+        } else if self.condition().standing == Standing::Newer {
+            FindingStatus::Note
         } else {
-            (self.condition().standing == Standing::Newer).then_some(Excuse::Newer)
+            FindingStatus::New
         }
     }
 
@@ -105,7 +109,7 @@ impl<'a> Finding<'a> {
         }
     }
 
-    /// What was found.
+    /// What was found, in one line.
     pub fn title(self) -> String {
         match self {
             Self::Survived(condition, mutant) => change_in(condition, mutant),
@@ -117,29 +121,49 @@ impl<'a> Finding<'a> {
     }
 }
 
-impl<'a> Allowed<'a> {
-    /// Those of `report`, in source order.
-    pub fn all(report: &'a Report) -> impl Iterator<Item = Self> {
-        report.conditions().flat_map(|(spec, condition)| {
-            condition.mutants.iter().filter_map(move |mutant| {
-                Some(Self { spec, condition, mutant, reason: mutant.allowed.as_deref()? })
-            })
-        })
-    }
-
-    /// The change, and the reason.
-    pub fn describe(self) -> String {
-        let reason = printable(self.reason);
-        format!("{}: {reason}", change_in(self.condition, self.mutant))
+impl FindingStatus {
+    /// The text to put after a finding's title. It starts with a space unless it is empty.
+    pub fn title_suffix(self) -> &'static str {
+        match self {
+            Self::New => "",
+            Self::Note => " (only a note: formt did not look for this when you last accepted)",
+            Self::Accepted => " (accepted)",
+        }
     }
 }
 
-/// The conditions of `report` whose gaps are noise, in source order.
-pub fn noise(report: &Report) -> impl Iterator<Item = (&Spec, &Condition, Noise)> {
-    report.conditions().filter_map(|(spec, condition)| {
-        condition.mutants.iter().find_map(|mutant| match condition.aside(mutant)? {
-            Aside::Noise(noise) => Some((spec, condition, noise)),
-            Aside::Allowed(_) => None,
-        })
-    })
+impl<'a> AllowedGap<'a> {
+    /// The allowed gaps of `report`, in source order.
+    pub fn all_in(report: &'a Report) -> Vec<Self> {
+        let mut gaps = Vec::new();
+        for (spec, condition) in report.conditions() {
+            for mutant in &condition.mutants {
+                if let Some(reason) = &mutant.allowed {
+                    gaps.push(Self { spec, condition, mutant, reason });
+                }
+            }
+        }
+        gaps
+    }
+
+    /// The mutant's change, and the reason why it is allowed.
+    pub fn describe(self) -> String {
+        format!("{}: {}", change_in(self.condition, self.mutant), printable(self.reason))
+    }
+}
+
+impl<'a> NoisyCondition<'a> {
+    /// The noisy conditions of `report`, in source order.
+    pub fn all_in(report: &'a Report) -> Vec<Self> {
+        let mut noisy = Vec::new();
+        for (spec, condition) in report.conditions() {
+            for mutant in &condition.mutants {
+                if let Some(Exemption::Noise(noise)) = condition.exemption(mutant) {
+                    noisy.push(Self { spec, condition, noise });
+                    break;
+                }
+            }
+        }
+        noisy
+    }
 }

@@ -1,131 +1,172 @@
-//! Whether a run passes. Both ways to run ask here, for every format.
+//! The gate: the one rule that decides whether a run passes, for the command and the harness alike.
+//!
+//! A run passes, with exit code 0, unless one of these holds. If several do, the highest code wins.
+//!
+//! | the run fails if | exit code |
+//! |---|---|
+//! | a case fails or is flaky with no mutant active | 3 |
+//! | a mutant was skipped because a case that could kill it fails with no mutant active | 3 |
+//! | it was stopped early | 1 |
+//! | there is a finding that no snapshot accepts (but see below for `min-score`) | 1 |
+//! | `deny-survivors` is set, and there is a finding, even an accepted one | 1 |
+//! | `min-score` is set, and the score is below it (not checked in a single shard) | 1 |
+//! | no mutant was judged (unless the user selected a part that has nothing to judge) | 1 |
+//!
+//! A [`Finding`] is a surviving mutant or an unreached condition. With `min-score`, findings in
+//! conditions that no snapshot covers count only through the score.
+//!
+//! These never fail a run by themselves:
+//!
+//! - equivalent mutants, and warnings;
+//! - mutants that a comment allows, or that only affect logging or a capacity hint;
+//! - findings in conditions that formt did not look for when the snapshots were accepted;
+//! - mutants that were skipped for a cause that is not in the table, though they lower the score.
+//!
+//! Bad usage (exit code 2) and a failed build (3) end a run before it has a report to give the
+//! gate.
 
 use std::fmt;
 
 use formt_core::{CaseStatus, Cause};
 
-use crate::counts::Counts;
-use crate::finding::Finding;
-use crate::model::{Report, Spec, Standing};
+use crate::finding::{Finding, FindingStatus};
+use crate::model::{Condition, Counts, Report, Spec, Standing};
 use crate::words::{code, count};
 
-/// What a project asks of a run, besides that it has no new finding.
+/// Every reason why `report` does not pass. The run passes if there is none.
+///
+/// Call [`AcceptedFindings::apply`](crate::AcceptedFindings::apply) first, or no finding counts as
+/// accepted.
+pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
+    let mut failures = Vec::new();
+
+    for case in &report.cases {
+        if case.status != CaseStatus::Passed {
+            failures.push(Objection::Unreliable(case.name.clone()));
+        }
+    }
+
+    for (index, spec) in report.specs.iter().enumerate() {
+        if has_cause(spec, Cause::UnreliableCase) || has_cause(spec, Cause::Leftovers) {
+            failures.push(Objection::Unjudged(index));
+        }
+        if has_cause(spec, Cause::NotJudged) {
+            failures.push(Objection::Stopped(Some(index)));
+        }
+        if policy.deny_survivors && findings_that_count(spec).next().is_some() {
+            failures.push(Objection::Denied(index));
+        }
+        let findings = findings_that_count(spec)
+            .filter(|finding| finding.status(report) == FindingStatus::New)
+            .filter(|finding| !is_left_to_score(finding.condition(), policy))
+            .count();
+        if findings > 0 {
+            failures.push(Objection::Unaccepted { spec: index, findings });
+        }
+    }
+
+    if report.stopped {
+        // The remaining checks are about the score, which means nothing for half a run.
+        failures.push(Objection::Stopped(None));
+        return failures;
+    }
+
+    if report.summary.score.is_none() && !is_empty_selection(report) {
+        failures.push(Objection::NothingJudged);
+    }
+
+    // A shard's score says nothing about the whole, so it is checked when the shards are merged.
+    if report.shard.is_none()
+        && let Some(min_score) = policy.min_score
+        && let Some(score) = score_that_counts(report)
+        && score < min_score
+    {
+        failures.push(Objection::BelowScore { score, min_score });
+    }
+
+    failures
+}
+
+/// The settings that affect the gate.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Policy {
-    /// Accepted findings fail too.
+    /// `deny-survivors`: accepted findings fail the run too.
     pub deny_survivors: bool,
-    /// A score below this fails.
+    /// `min-score`: a lower score fails the run.
     pub min_score: Option<f64>,
 }
 
-/// A reason why a run does not pass. A spec is given by its index in the report.
+/// A reason why a run does not pass. Each `usize` is the index of a spec in the report.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Objection {
-    /// The case with this name does not always pass unmutated.
+    /// The case with this name fails or is flaky with no mutant active.
     Unreliable(String),
-    /// Some mutants of this spec lack a verdict, for want of a case that passes unmutated.
+    /// Some mutants of this spec were skipped, because a case that could have killed them fails
+    /// with no mutant active.
     Unjudged(usize),
-    /// The run was stopped early: before it had judged this spec, or with none, at all.
+    /// The run was stopped early. This is given for each spec that has mutants left to judge, and
+    /// with `None` for the run as a whole.
     Stopped(Option<usize>),
-    /// No mutant was judged.
-    NothingJudged,
-    /// A spec has findings that no snapshot has accepted.
+    /// A spec has findings that no snapshot accepts.
     Unaccepted {
         /// The spec.
         spec: usize,
-        /// How many.
+        /// How many such findings it has.
         findings: usize,
     },
     /// This spec has a finding, and `deny-survivors` is set.
     Denied(usize),
-    /// The score is too low.
+    /// The score is below `min-score`.
     BelowScore {
         /// The score.
         score: f64,
-        /// `min-score`.
-        least: f64,
+        /// The value of `min-score`.
+        min_score: f64,
     },
+    /// No mutant was judged, so the run shows nothing about the tests.
+    NothingJudged,
 }
 
-/// The exit codes.
+/// formt's exit codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     /// The run passes.
     Clean = 0,
-    /// The cases have gaps that the project has not accepted, or they judged nothing, or the run was
-    /// stopped early.
+    /// The run has findings, has too low a score, judged nothing, or was stopped early.
     Gaps = 1,
     /// The usage or the input is bad.
     Usage = 2,
-    /// The build or an unmutated case failed.
+    /// The build failed, or a case failed with no mutant active.
     Broken = 3,
 }
 
-/// All that keeps `report` from passing.
-pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
-    let unreliable = report.cases.iter().filter(|case| case.status != CaseStatus::Passed);
-    let mut objections: Vec<_> =
-        unreliable.map(|case| Objection::Unreliable(case.name.clone())).collect();
-    for (index, spec) in report.specs.iter().enumerate() {
-        objections.extend(of_spec(report, spec, index, policy));
-    }
-    if report.stopped {
-        // The score of half a run says nothing.
-        objections.push(Objection::Stopped(None));
-        return objections;
-    }
-    // A selection may rightly be empty, but not if it had mutants that were all skipped.
-    if report.summary.score.is_none() && (report.partial.is_none() || report.summary.skipped > 0) {
-        objections.push(Objection::NothingJudged);
-    }
-    let conditions = report.conditions().map(|(_, condition)| condition);
-    let score = Counts::of(conditions.filter(|one| one.standing != Standing::Newer)).gated_score();
-    // One shard's score says nothing about the whole.
-    if let (Some(score), Some(least), None) = (score, policy.min_score, &report.shard) {
-        objections.extend((score < least).then_some(Objection::BelowScore { score, least }));
-    }
-    objections
-}
-
-fn of_spec(report: &Report, spec: &Spec, index: usize, policy: Policy) -> Vec<Objection> {
-    let mutants = || spec.conditions.iter().flat_map(|condition| &condition.mutants);
-    let has = |cause| mutants().any(|one| one.cause == Some(cause));
-    let findings = || {
-        let known = spec.conditions.iter().filter(|one| one.standing != Standing::Newer);
-        known.flat_map(Finding::of)
-    };
-    // A team that sets a score and has accepted nothing is asking to be judged by the score.
-    let is_by_score =
-        |one: Finding<'_>| policy.min_score.is_some() && one.condition().standing == Standing::Open;
-    let new = findings().filter(|&one| one.excuse(report).is_none() && !is_by_score(one)).count();
-    let objections = [
-        (has(Cause::UnreliableCase) || has(Cause::Leftovers)).then_some(Objection::Unjudged(index)),
-        has(Cause::NotJudged).then_some(Objection::Stopped(Some(index))),
-        (policy.deny_survivors && findings().next().is_some()).then_some(Objection::Denied(index)),
-        (new > 0).then_some(Objection::Unaccepted { spec: index, findings: new }),
-    ];
-    objections.into_iter().flatten().collect()
-}
-
 impl Objection {
-    /// The spec that it is about, unless it is about the whole run.
+    /// The exit code of a run that fails for this reason alone.
+    pub fn exit_code(&self) -> Exit {
+        match self {
+            Self::Unreliable(_) | Self::Unjudged(_) => Exit::Broken,
+            Self::Stopped(_)
+            | Self::Unaccepted { .. }
+            | Self::Denied(_)
+            | Self::BelowScore { .. }
+            | Self::NothingJudged => Exit::Gaps,
+        }
+    }
+
+    /// The spec that it is about, or `None` if it is about the whole run.
     pub fn spec(&self) -> Option<usize> {
         match *self {
             Self::Unjudged(spec) | Self::Unaccepted { spec, .. } | Self::Denied(spec) => Some(spec),
             Self::Stopped(spec) => spec,
-            Self::Unreliable(_) | Self::NothingJudged | Self::BelowScore { .. } => None,
+            Self::Unreliable(_) | Self::BelowScore { .. } | Self::NothingJudged => None,
         }
     }
 }
 
 impl Exit {
-    /// The code of a run with these `objections`.
-    pub fn of(objections: &[Objection]) -> Self {
-        let code = |objection: &Objection| match objection {
-            Objection::Unreliable(_) | Objection::Unjudged(_) => Self::Broken,
-            _ => Self::Gaps,
-        };
-        objections.iter().map(code).max().unwrap_or(Self::Clean)
+    /// The exit code of a run with these `failures`: the highest of their codes.
+    pub fn of(failures: &[Objection]) -> Self {
+        failures.iter().map(Objection::exit_code).max().unwrap_or(Self::Clean)
     }
 }
 
@@ -139,12 +180,58 @@ impl fmt::Display for Objection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unreliable(name) => write!(f, "{} does not pass unmutated", code(name)),
-            Self::Unjudged(_) => f.write_str("some mutants have no verdict, because a case that reaches them fails unmutated"),
-            Self::Stopped(_) => f.write_str("the run was stopped early, so it cannot pass; run again to go on"),
-            Self::NothingJudged => f.write_str("no mutant was judged; a run needs a condition that can be lifted, and cases that can judge it"),
-            Self::Unaccepted { findings, .. } => write!(f, "no snapshot accepts {}", count(*findings, "finding")),
-            Self::Denied(_) => f.write_str("`deny-survivors` is set, and not every mutant is killed"),
-            Self::BelowScore { score, least } => write!(f, "the score {score}% is below `min-score`, {least}%"),
+            Self::Unjudged(_) => f.write_str(
+                "some mutants have no verdict, because a case that reaches them fails unmutated",
+            ),
+            Self::Stopped(_) => {
+                f.write_str("the run was stopped early, so it cannot pass; run again to go on")
+            }
+            Self::Unaccepted { findings, .. } => {
+                write!(f, "no snapshot accepts {}", count(*findings, "finding"))
+            }
+            Self::Denied(_) => {
+                f.write_str("`deny-survivors` is set, and not every mutant is killed")
+            }
+            Self::BelowScore { score, min_score } => {
+                write!(f, "the score {score}% is below `min-score`, {min_score}%")
+            }
+            Self::NothingJudged => f.write_str(
+                "no mutant was judged; a run needs a condition that can be lifted, \
+                 and cases that can judge it",
+            ),
         }
     }
+}
+
+/// Whether some mutant of `spec` has its verdict for this `cause`.
+fn has_cause(spec: &Spec, cause: Cause) -> bool {
+    let mut mutants = spec.conditions.iter().flat_map(|condition| &condition.mutants);
+    mutants.any(|mutant| mutant.cause == Some(cause))
+}
+
+/// Whether the findings and the score of `condition` count. They do not if formt did not look for
+/// such a condition when the snapshots were accepted, so that an upgrade cannot fail a project.
+fn counts_for_gate(condition: &Condition) -> bool {
+    condition.standing != Standing::Newer
+}
+
+fn findings_that_count(spec: &Spec) -> impl Iterator<Item = Finding<'_>> {
+    spec.conditions.iter().filter(|condition| counts_for_gate(condition)).flat_map(Finding::of)
+}
+
+fn score_that_counts(report: &Report) -> Option<f64> {
+    let conditions = report.conditions().map(|(_, condition)| condition);
+    Counts::of(conditions.filter(|condition| counts_for_gate(condition))).gated_score()
+}
+
+/// A project that sets `min-score` and has no snapshot for `condition` wants the score to decide.
+/// Otherwise any finding would fail the run, and the setting would have no effect.
+fn is_left_to_score(condition: &Condition, policy: Policy) -> bool {
+    policy.min_score.is_some() && condition.standing == Standing::Open
+}
+
+/// For a run that judged no mutant: whether that is because the user selected a part with nothing
+/// to judge, as `--since` may. It is not so if the part has mutants that were all skipped.
+fn is_empty_selection(report: &Report) -> bool {
+    report.partial.is_some() && report.summary.skipped == 0
 }

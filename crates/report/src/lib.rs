@@ -1,37 +1,42 @@
-//! The one value that a run produces, and all that is made of it but the map. It does not know how
-//! a verdict was reached.
+//! The [`Report`] of a run, and everything that is made from it except the map. This crate does not
+//! know how a verdict was reached.
 //!
-//! [`Proved`] turns a condition and the verdicts on its mutants into a part of the [`Report`]. A
-//! [`AcceptedFindings`] of snapshots says what is accepted, and [`gate`] decides whether the run passes.
-//! Each format for people shows the same [`Diagnostic`]s, in the same order.
+//! A report goes through these steps:
+//!
+//! 1. [`Proved`] turns a condition and the results of its mutants into a part of the
+//!    report, with advice on the mutants that no case killed.
+//! 2. [`AcceptedFindings`] reads the project's [`snapshot`]s, and notes in the report which
+//!    [`finding`]s are accepted.
+//! 3. [`gate`] decides whether the run passes.
+//! 4. [`formats`] prints the report. Each format for people shows the same [`Diagnostic`]s, in the
+//!    same order.
 
+mod accepted;
 mod advice;
 pub mod allowance;
-mod counts;
 mod diagnostic;
 pub mod finding;
 pub mod formats;
 mod gate;
-mod hints;
-mod ledger;
 mod model;
+mod mutant_id;
+mod mutated_condition;
 mod outcome;
-mod proved;
+mod priority;
+mod remedy;
 pub mod snapshot;
-mod values;
 pub mod words;
-mod worth;
 
+pub use accepted::{AcceptedFindings, LegacyIds, Scope};
 pub use advice::point_to_neighbours;
-pub use counts::Counts;
-pub use diagnostic::{Diagnostic, LEADING, Remedy};
+pub use diagnostic::{Diagnostic, LEADING};
 pub use formt_core::{CaseStatus, Cause, Verdict};
 pub use gate::{Exit, Objection, Policy, gate};
-pub use hints::{Aside, Closest, Obstacle, Place, SourceLine, Suggestion, Warning};
-pub use ledger::{AcceptedFindings, LegacyIds, Scope};
 pub use model::{
-    Case, Condition, Language, Mutant, Report, Shard, Spec, Standing, Unexamined, VERSION,
+    Assignment, Case, Closest, Condition, Counts, Exemption, FormText, Language, Mutant, Obstacle,
+    Place, Report, Shard, SourceLine, Spec, Standing, Suggestion, Unexamined, VERSION, Warning,
 };
+pub use mutant_id::mutant_id;
+pub use mutated_condition::{Judged, Proved, Wording};
 pub use outcome::{Failure, Outcome, Trouble};
-pub use proved::{Judged, Proved, Wording, mutant_id};
-pub use values::{Assignment, FormText};
+pub use remedy::Remedy;

@@ -1,49 +1,39 @@
-//! A report, and what is shown beside it but not stored.
+//! A report together with the output of failing cases, which is shown but not stored in it.
 
 use formt_core::CaseStatus;
 
 use crate::model::Report;
 
-/// What a run gave.
+/// What a run produced.
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     /// The verdicts.
     pub report: Report,
-    /// The cases that did not pass unmutated.
+    /// The cases that failed with no mutant active.
     pub failures: Vec<Failure>,
 }
 
-/// A case that did not pass unmutated.
+/// A case that failed with no mutant active.
 #[derive(Clone, Debug)]
 pub struct Failure {
-    /// Its name.
+    /// The case's name.
     pub name: String,
-    /// When it failed.
+    /// When it fails.
     pub trouble: Trouble,
-    /// What it wrote.
+    /// What it printed.
     pub output: String,
 }
 
-/// When a case failed unmutated.
+/// When a case fails with no mutant active.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trouble {
-    /// Each time.
+    /// It failed each time.
     Fails,
-    /// At times.
+    /// It both passed and failed.
     Flaky,
-    /// Each time since some mutant ran.
+    /// It passed at first, and has failed each time since some mutant ran. That mutant has probably
+    /// left something behind, such as a file.
     Spoilt,
-}
-
-impl Trouble {
-    /// What is wrong with a case that has this `status`.
-    pub fn of(status: CaseStatus) -> Option<Self> {
-        match status {
-            CaseStatus::Passed => None,
-            CaseStatus::Failed => Some(Self::Fails),
-            CaseStatus::Flaky => Some(Self::Flaky),
-        }
-    }
 }
 
 impl Outcome {
@@ -51,5 +41,16 @@ impl Outcome {
     pub fn append(&mut self, other: Self) {
         self.report.append(other.report);
         self.failures.extend(other.failures);
+    }
+}
+
+impl Trouble {
+    /// What is wrong with a case that has this `status`, if anything is.
+    pub fn of(status: CaseStatus) -> Option<Self> {
+        match status {
+            CaseStatus::Passed => None,
+            CaseStatus::Failed => Some(Self::Fails),
+            CaseStatus::Flaky => Some(Self::Flaky),
+        }
     }
 }

@@ -1,29 +1,24 @@
-//! The sentences that several renderings share.
+//! Phrases that several formats share.
 
-use formt_core::Verdict;
+use formt_core::Location;
 
-use crate::counts::Counts;
-use crate::hints::{Place, Warning};
-use crate::model::{Case, Condition, Mutant, Spec};
+use crate::model::{Case, Condition, Counts, Mutant, Place, Spec, Warning};
 
 /// Longer code is cut short in a sentence.
-const MOST_CHARS: usize = 160;
+const MAX_CODE_CHARS: usize = 160;
 
-/// The mutants of `condition` with this verdict.
-pub fn with_verdict(condition: &Condition, verdict: Verdict) -> impl Iterator<Item = &Mutant> {
-    condition.mutants.iter().filter(move |mutant| mutant.verdict == verdict)
-}
-
-/// "`a < b` changed to `a <= b`".
+/// What a mutant changes, such as "`a < b` changed to `a <= b`".
 pub fn change(mutant: &Mutant) -> String {
     format!("{} changed to {}", code(&mutant.original), code(&mutant.changed))
 }
 
-/// The change, and which operand it is about where the same text stands several times.
+/// Like [`change`], but if several mutants of `condition` read the same, it says which one this is.
 pub fn change_in(condition: &Condition, mutant: &Mutant) -> String {
-    let is_alike =
-        |other: &&Mutant| (&other.original, &other.changed) == (&mutant.original, &mutant.changed);
-    let alike: Vec<_> = condition.mutants.iter().filter(is_alike).collect();
+    let alike: Vec<_> = condition
+        .mutants
+        .iter()
+        .filter(|other| other.original == mutant.original && other.changed == mutant.changed)
+        .collect();
     match alike.iter().position(|other| other.id == mutant.id) {
         Some(index) if alike.len() > 1 => {
             format!("{} (place {} of {})", change(mutant), index + 1, alike.len())
@@ -40,7 +35,7 @@ pub fn case(case: &Case) -> String {
     }
 }
 
-/// "a, b and c".
+/// Joins `parts` as in "a, b and c".
 pub fn list(parts: Vec<String>) -> String {
     match parts.split_last() {
         Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
@@ -48,7 +43,7 @@ pub fn list(parts: Vec<String>) -> String {
     }
 }
 
-/// `file:line`.
+/// A place as `file:line`.
 pub fn place(place: &Place) -> String {
     format!("{}:{}", printable(&place.file), place.line)
 }
@@ -59,7 +54,7 @@ pub fn warning(warning: &Warning) -> String {
 }
 
 /// What a summary says after the score, with a `; ` before each part.
-pub fn apart(counts: &Counts) -> String {
+pub fn score_remarks(counts: &Counts) -> String {
     let mut remarks = String::new();
     if counts.killed_by_limit > 0 {
         let stopped = counts.killed_by_limit;
@@ -92,7 +87,7 @@ pub fn apart(counts: &Counts) -> String {
 
 /// The last line of a report: the counts, the score, and remarks on the score.
 pub fn summary(counts: &Counts) -> String {
-    summary_with_remarks(counts, &apart(counts))
+    summary_with_remarks(counts, &score_remarks(counts))
 }
 
 /// The counts and the score, followed by `remarks` and by what was not examined.
@@ -113,24 +108,24 @@ pub(crate) fn summary_with_remarks(counts: &Counts, remarks: &str) -> String {
     summary + sql_hint(counts)
 }
 
-/// What follows a summary if the run has left SQL alone.
+/// The end of a summary if the run has found SQL and not mutated it. Otherwise it is empty.
 pub fn sql_hint(counts: &Counts) -> &'static str {
     if counts.sql > 0 { "; there is SQL, which `--sql` mutates" } else { "" }
 }
 
-/// `file:line:column`.
-pub fn position(spec: &Spec, location: formt_core::Location) -> String {
+/// The start of `location` as `file:line:column`.
+pub fn position(spec: &Spec, location: Location) -> String {
     format!("{}:{}:{}", printable(&spec.file), location.start.line, location.start.column)
 }
 
-/// "1 case" or "2 cases".
+/// A number with its noun, as in "1 case" or "2 cases".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// `text` in backticks, on one line, and not too long.
 pub fn code(text: &str) -> String {
-    match text.char_indices().nth(MOST_CHARS) {
+    match text.char_indices().nth(MAX_CODE_CHARS) {
         Some((cut, _)) => format!("`{}…`", printable(&text[..cut])),
         None => format!("`{}`", printable(text)),
     }

@@ -1,19 +1,25 @@
-//! Paths as a forge wants them: from the repository's root.
+//! Paths relative to the root of the git repository, which is how GitHub wants them.
 
 use std::path::Path;
 
 use formt_files::paths;
 
-/// The way from the repository's root to the folder `root`, ending in `/` unless it is empty.
+/// The path from the repository's root to the workspace `root`, with a `/` at its end. It is empty
+/// if the two are the same, or if there is no repository.
 pub fn prefix(root: &Path) -> String {
+    // `absolute` rejects an empty path, which here means the current folder.
     let root = std::path::absolute(root.join(".")).unwrap_or_default();
-    let top = root.ancestors().find(|folder| folder.join(".git").exists());
-    let inside = top.and_then(|top| root.strip_prefix(top).ok());
-    let inside = inside.filter(|inside| *inside != Path::new(""));
-    inside.map_or(String::new(), |inside| paths::with_slashes(inside) + "/")
+    let Some(repository) = root.ancestors().find(|folder| folder.join(".git").exists()) else {
+        return String::new();
+    };
+    match root.strip_prefix(repository) {
+        Ok(inside) if inside != Path::new("") => paths::with_slashes(inside) + "/",
+        _ => String::new(),
+    }
 }
 
-/// The path of the workspace's `file` from the repository's root.
+/// The path of the workspace's `file` from the repository's root. `prefix` is the
+/// [`prefix`].
 pub(super) fn repository_path(prefix: &str, file: &str) -> String {
     if Path::new(file).is_absolute() {
         return file.to_owned();

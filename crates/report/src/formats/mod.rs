@@ -1,11 +1,11 @@
 //! A report as text, for people and for other tools.
 
-mod asides;
 pub mod forge;
 pub mod github;
 pub mod markdown;
 mod palette;
 pub mod sarif;
+mod sections;
 mod snippet;
 pub mod stryker;
 mod terminal;

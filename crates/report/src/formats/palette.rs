@@ -1,4 +1,4 @@
-//! Colours for a terminal.
+//! Colours for a terminal, and the lines that use them.
 
 use std::fmt::Display;
 use std::io::IsTerminal;
@@ -9,47 +9,37 @@ use anstyle::{AnsiColor, Style};
 use crate::outcome::{Failure, Trouble};
 use crate::words::code;
 
-/// Whether output has colours.
+/// Formats text with or without colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Palette {
-    /// It has.
+    /// Whether the text has colours.
     pub is_on: bool,
 }
 
-/// What the command line has said, which outranks the environment.
-static CHOSEN: OnceLock<Palette> = OnceLock::new();
+/// The choice from the command line, which takes precedence over the environment.
+static OVERRIDE: OnceLock<Palette> = OnceLock::new();
 
 impl Palette {
-    /// Makes this what [`Self::detect`] gives from now on.
+    /// Makes [`Self::detect`] give this palette from now on. Only the first call has an effect.
     pub fn choose(self) {
-        CHOSEN.get_or_init(|| self);
+        OVERRIDE.get_or_init(|| self);
     }
 
-    /// Colours for a terminal, unless `NO_COLOR`, `CLICOLOR_FORCE` or `CARGO_TERM_COLOR` say otherwise.
+    /// Uses colours if `stream` is a terminal, unless `NO_COLOR`, `CARGO_TERM_COLOR` or
+    /// `CLICOLOR_FORCE` says otherwise.
     pub fn detect(stream: &impl IsTerminal) -> Self {
-        let variable = |name| std::env::var(name).unwrap_or_default();
-        let is_on = match variable("CARGO_TERM_COLOR").as_str() {
-            _ if !variable("NO_COLOR").is_empty() => false,
-            "always" => true,
-            "never" => false,
-            _ => {
-                !["", "0"].contains(&variable("CLICOLOR_FORCE").as_str())
-                    || stream.is_terminal() && variable("TERM") != "dumb"
-            }
-        };
-        CHOSEN.get().copied().unwrap_or(Self { is_on })
+        match OVERRIDE.get() {
+            Some(&palette) => palette,
+            None => Self { is_on: environment_wants_colours(stream) },
+        }
     }
 
-    pub(super) fn paint(self, style: Style, text: impl Display) -> String {
-        if self.is_on { format!("{style}{text}{style:#}") } else { text.to_string() }
-    }
-
-    /// `label: text`, with the label in the colour of its meaning.
+    /// `label: text`, with the label in the colour that suits its meaning.
     pub fn line(self, label: &str, text: impl Display) -> String {
-        format!("{}: {text}", self.paint(style_of(label), label))
+        format!("{}: {text}", self.paint(label_style(label), label))
     }
 
-    /// A case that fails unmutated, with what it wrote.
+    /// The error for a case that fails with no mutant active, followed by what the case printed.
     pub fn failure(self, failure: &Failure) -> String {
         let name = code(&failure.name);
         let title = match failure.trouble {
@@ -57,22 +47,47 @@ impl Palette {
                 format!("{name} fails with no mutant active, so it was not used to judge mutants")
             }
             Trouble::Flaky => format!(
-                "{name} is flaky: it both passed and failed with no mutant active, so it was not used to judge mutants"
+                "{name} is flaky: it both passed and failed with no mutant active, \
+                 so it was not used to judge mutants"
             ),
             Trouble::Spoilt => format!(
-                "{name} passed at first, but since some mutant ran it fails with no mutant active, so it was not used after that\n  \
-                 = remove what that mutant left behind; to prevent it, let the case work under `std::env::temp_dir()`"
+                "{name} passed at first, but since some mutant ran it fails with no mutant active, \
+                 so it was not used after that\n  \
+                 = remove what that mutant left behind; \
+                 to prevent it, let the case work under `std::env::temp_dir()`"
             ),
         };
         format!("{}\n{}\n", self.line("error", title), failure.output.trim_matches('\n'))
     }
+
+    pub(super) fn paint(self, style: Style, text: impl Display) -> String {
+        if self.is_on { format!("{style}{text}{style:#}") } else { text.to_string() }
+    }
 }
 
-pub(super) fn style_of(label: &str) -> Style {
+pub(super) fn label_style(label: &str) -> Style {
     match label {
         "survived" | "error" => AnsiColor::Red.on_default().bold(),
         "unreached" | "warning" => AnsiColor::Yellow.on_default().bold(),
         "killed" | "formt" => AnsiColor::Green.on_default().bold(),
         _ => AnsiColor::Cyan.on_default().bold(),
     }
+}
+
+fn environment_wants_colours(stream: &impl IsTerminal) -> bool {
+    if !env_or_empty("NO_COLOR").is_empty() {
+        return false;
+    }
+    match env_or_empty("CARGO_TERM_COLOR").as_str() {
+        "always" => true,
+        "never" => false,
+        _ => {
+            let is_forced = !matches!(env_or_empty("CLICOLOR_FORCE").as_str(), "" | "0");
+            is_forced || (stream.is_terminal() && env_or_empty("TERM") != "dumb")
+        }
+    }
+}
+
+fn env_or_empty(name: &str) -> String {
+    std::env::var(name).unwrap_or_default()
 }

@@ -3,89 +3,102 @@
 use formt_core::{Location, Position};
 use unicode_width::UnicodeWidthStr;
 
-use crate::hints::SourceLine;
-use crate::model::Condition;
+use crate::model::{Condition, SourceLine};
 use crate::words::printable;
 
 /// Of a longer line, only this many characters around the underlined part are shown.
-const MOST_COLUMNS: usize = 140;
-/// Of a longer part, only this many lines are shown.
-const MOST_LINES: usize = 6;
+const MAX_COLUMNS: usize = 140;
+/// Of a longer condition, only this many lines are shown.
+const MAX_LINES: usize = 6;
 
-/// One source line.
-pub(super) struct Row {
+/// One source line, ready to print.
+pub(super) struct SnippetLine {
     pub number: usize,
     pub text: String,
-    /// The width of the text before the underline, and of the underline.
-    pub underline: (usize, usize),
+    /// The number of terminal columns before the underline.
+    pub underline_start: usize,
+    /// The number of terminal columns that are underlined, which may be 0.
+    pub underline_width: usize,
 }
 
-/// The way to `condition`, its own lines, and the start of the branch that it guards.
-pub(super) fn around(condition: &Condition) -> Vec<Row> {
-    let plain = |&SourceLine { line, ref text }: &SourceLine| {
-        let start = Position { line, column: 1 };
-        rows(text, line, Location { start, end: start })
-    };
-    let own = rows(&condition.excerpt, condition.location.start.line, condition.location);
-    let (way, guarded) = (condition.way.iter(), condition.guarded.iter());
-    way.flat_map(plain).chain(own).chain(guarded.flat_map(plain)).collect()
+/// The lines of the branches that enclose `condition`, then its own lines with it underlined, and
+/// then the first line of the branch that it guards.
+pub(super) fn around(condition: &Condition) -> Vec<SnippetLine> {
+    let mut lines: Vec<_> = condition.way.iter().filter_map(context_line).collect();
+    lines.extend(underlined_lines(&condition.excerpt, condition.location));
+    lines.extend(condition.guarded.as_ref().and_then(context_line));
+    lines
 }
 
-/// The lines of `part`. `excerpt` holds whole lines, from line `first` on.
-fn rows(excerpt: &str, first: usize, part: Location) -> Vec<Row> {
-    let lines = (first..)
+/// `source` with nothing underlined, or `None` if it has no text.
+fn context_line(source: &SourceLine) -> Option<SnippetLine> {
+    let start = Position { line: source.line, column: 1 };
+    underlined_lines(&source.text, Location { start, end: start }).pop()
+}
+
+/// The lines of `part`, with `part` underlined. `excerpt` holds those lines in full.
+fn underlined_lines(excerpt: &str, part: Location) -> Vec<SnippetLine> {
+    (part.start.line..=part.end.line)
         .zip(excerpt.lines())
-        .filter(|(number, _)| (part.start.line..=part.end.line).contains(number));
-    let row = |(number, line): (usize, &str)| {
-        let chars: Vec<_> = line.chars().collect();
-        let indent = chars.iter().take_while(|c| c.is_whitespace()).count();
-        let end = if number == part.end.line {
-            part.end.column.saturating_sub(1).min(chars.len())
-        } else {
-            chars.len()
-        };
-        let start =
-            if number == part.start.line { part.start.column.saturating_sub(1) } else { indent }
-                .min(end);
-        let from = if chars.len() > MOST_COLUMNS && end > MOST_COLUMNS {
-            start.saturating_sub(MOST_COLUMNS / 4)
-        } else {
-            0
-        };
-        let to = chars.len().min(from + MOST_COLUMNS);
-        let show = |range: std::ops::Range<usize>| {
-            printable(&String::from_iter(&chars[range]).replace('\t', "    "))
-        };
-        let ellipsis = |is_cut: bool| if is_cut { "…" } else { "" };
+        .take(MAX_LINES)
+        .map(|(number, line)| underline(number, line, part))
+        .collect()
+}
 
-        let before = format!("{}{}", ellipsis(from > 0), show(from..start));
-        let marked = show(start..end.min(to));
-        let text =
-            format!("{before}{marked}{}{}", show(end.min(to)..to), ellipsis(to < chars.len()));
-        Row { number, text, underline: (before.width(), marked.width()) }
+/// Underlines as much of `part` as is on this `line`.
+fn underline(number: usize, line: &str, part: Location) -> SnippetLine {
+    let chars: Vec<_> = line.chars().collect();
+    let mut end = chars.len();
+    if number == part.end.line {
+        end = end.min(part.end.column.saturating_sub(1));
+    }
+    let start = if number == part.start.line {
+        part.start.column.saturating_sub(1)
+    } else {
+        chars.iter().take_while(|c| c.is_whitespace()).count()
     };
-    lines.take(MOST_LINES).map(row).collect()
+    let start = start.min(end);
+
+    let shown_start = if end > MAX_COLUMNS { start.saturating_sub(MAX_COLUMNS / 4) } else { 0 };
+    let shown_end = chars.len().min(shown_start + MAX_COLUMNS);
+    let end = end.min(shown_end);
+
+    let mut before = display_text(&chars[shown_start..start]);
+    if shown_start > 0 {
+        before.insert(0, '…');
+    }
+    let underlined = display_text(&chars[start..end]);
+    let mut after = display_text(&chars[end..shown_end]);
+    if shown_end < chars.len() {
+        after.push('…');
+    }
+    SnippetLine {
+        number,
+        text: format!("{before}{underlined}{after}"),
+        underline_start: before.width(),
+        underline_width: underlined.width(),
+    }
+}
+
+/// Expands tabs and escapes other control characters, so that the text has a known width.
+fn display_text(chars: &[char]) -> String {
+    printable(&chars.iter().collect::<String>().replace('\t', "    "))
 }
 
 #[cfg(test)]
 mod tests {
-    use formt_core::Position;
-
     use super::*;
 
+    /// `start` and `end` are each a line and a column.
     fn show(excerpt: &str, start: (usize, usize), end: (usize, usize)) -> String {
-        let at = |(line, column)| Position { line, column };
-        let rows = rows(excerpt, 1, Location { start: at(start), end: at(end) });
-        rows.iter()
-            .map(|row| {
-                format!(
-                    "{}\n{}{}\n",
-                    row.text,
-                    " ".repeat(row.underline.0),
-                    "^".repeat(row.underline.1)
-                )
-            })
-            .collect()
+        let start = Position { line: start.0, column: start.1 };
+        let end = Position { line: end.0, column: end.1 };
+        let mut shown = String::new();
+        for line in underlined_lines(excerpt, Location { start, end }) {
+            let indent = " ".repeat(line.underline_start);
+            shown += &format!("{}\n{indent}{}\n", line.text, "^".repeat(line.underline_width));
+        }
+        shown
     }
 
     #[test]

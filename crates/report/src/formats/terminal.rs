@@ -7,13 +7,17 @@ use std::fmt::{self, Display, Formatter};
 use anstyle::{AnsiColor, Style};
 use formt_core::Verdict;
 
-use super::asides::{self, ALLOWED, Section};
-use super::palette::{Palette, style_of};
-use super::snippet::{self, Row};
-use crate::diagnostic::{Diagnostic, LEADING, Remedy};
-use crate::finding::{Excuse, Finding};
+use super::palette::{Palette, label_style};
+use super::sections::{self, ALLOWED_LABEL, Section};
+use super::snippet::{self, SnippetLine};
+use crate::diagnostic::{Diagnostic, LEADING};
+use crate::finding::{Finding, FindingStatus};
 use crate::model::{Language, Report};
+use crate::remedy::Remedy;
 use crate::words::{self, code, count, position, printable};
+
+const MAX_LEFTOVERS: usize = 200;
+const MAX_FILES_IN_TABLE: usize = 20;
 
 /// A report, ready to be displayed.
 pub struct Terminal<'a> {
@@ -28,24 +32,28 @@ pub struct Terminal<'a> {
 /// How much of a long report is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Length {
-    /// The leading diagnostics, and the start of each list.
+    /// The first diagnostics, and the start of each list.
     Short,
-    /// All diagnostics, and all lists that do not grow with the square of a condition's size.
+    /// Everything, except that the lists inside a diagnostic still have a limit.
     Full,
 }
 
 impl Length {
-    /// The most remedies for one condition, and mutants for one remedy.
-    fn most_listed(self) -> usize {
+    /// The most diagnostics, and the most lines in a section.
+    fn max_entries(self) -> usize {
+        match self {
+            Self::Short => LEADING,
+            Self::Full => usize::MAX,
+        }
+    }
+
+    /// The most remedies for one condition, and the most mutants for one remedy. Even a full report
+    /// needs this limit, since their text grows with the square of a condition's size.
+    fn max_details(self) -> usize {
         match self {
             Self::Short => 8,
             Self::Full => 200,
         }
-    }
-
-    /// `short`, or no limit.
-    fn limit(self, short: usize) -> usize {
-        if self == Self::Short { short } else { usize::MAX }
     }
 }
 
@@ -53,22 +61,30 @@ impl Display for Terminal<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { report, palette, length } = *self;
         let diagnostics = Diagnostic::ranked(report);
-        let shown = diagnostics.len().min(length.limit(LEADING));
-        diagnostics[..shown].iter().try_for_each(|diagnostic| self.diagnostic(f, diagnostic))?;
-        if shown < diagnostics.len() {
-            self.table(f, &diagnostics)?;
+        for diagnostic in diagnostics.iter().take(length.max_entries()) {
+            self.write_diagnostic(f, diagnostic)?;
         }
-        for Section { label, title, lines } in asides::sections(report) {
-            let most = if label == ALLOWED { usize::MAX } else { length.limit(LEADING) };
-            writeln!(f, "{}\n{}", palette.line(label, title), listed(lines, most, "  "))?;
+        if diagnostics.len() > length.max_entries() {
+            self.write_table_of_files(f, &diagnostics)?;
+        }
+
+        for Section { label, title, lines } in sections::all(report) {
+            // Every allowance is shown, so that a reviewer can see all that has been waived.
+            let max = if label == ALLOWED_LABEL { usize::MAX } else { length.max_entries() };
+            writeln!(f, "{}", palette.line(label, title))?;
+            write_list(f, &lines, max, "  ")?;
+            writeln!(f)?;
         }
         if !report.leftovers.is_empty() {
             let title =
                 "mutants have created, changed or removed these paths; restore them by hand";
-            let paths = report.leftovers.iter().map(|path| printable(path)).collect();
-            writeln!(f, "{}\n{}", palette.line("warning", title), listed(paths, 200, "  "))?;
+            let paths: Vec<_> = report.leftovers.iter().map(|path| printable(path)).collect();
+            writeln!(f, "{}", palette.line("warning", title))?;
+            write_list(f, &paths, MAX_LEFTOVERS, "  ")?;
+            writeln!(f)?;
         }
-        for line in asides::unexamined(report) {
+
+        for line in sections::unexamined_lines(report) {
             writeln!(f, "{}", palette.line("not examined", line))?;
         }
         for warning in &report.warnings {
@@ -82,110 +98,168 @@ impl Display for Terminal<'_> {
 }
 
 impl Terminal<'_> {
-    fn diagnostic(&self, f: &mut Formatter<'_>, diagnostic: &Diagnostic<'_>) -> fmt::Result {
-        let Diagnostic { spec, condition, excuse, ref remedies } = *diagnostic;
+    fn write_diagnostic(&self, f: &mut Formatter<'_>, diagnostic: &Diagnostic<'_>) -> fmt::Result {
+        let Diagnostic { spec, condition, status, .. } = *diagnostic;
         let label = diagnostic.verdict().name();
         let title = self.palette.paint(Style::new().bold(), diagnostic.title());
-        let id = (diagnostic.verdict() == Verdict::Unreached).then_some(condition.id.as_str());
-        writeln!(f, "{}{}", self.palette.line(label, title), tags(excuse, id))?;
+        write!(f, "{}{}", self.palette.line(label, title), status.title_suffix())?;
+        if diagnostic.verdict() == Verdict::Unreached {
+            write!(f, " [id {}]", condition.id)?;
+        }
+        writeln!(f)?;
 
-        let rows = snippet::around(condition);
-        let width = rows.last().map_or(1, |row| row.number.to_string().len());
-        let frame = |left: &str, sign: &str| {
-            self.palette.paint(AnsiColor::Blue.on_default().bold(), format!("{left:>width$}{sign}"))
-        };
-        writeln!(f, "{} {}", frame("", "-->"), position(spec, condition.location))?;
-        if !rows.is_empty() {
-            writeln!(f, "{}", frame("", " |"))?;
-        }
-        let mut next = None;
-        for Row { number, text, underline: (before, marked) } in rows {
-            if next.replace(number + 1).is_some_and(|next| next < number) {
-                writeln!(f, "{}", frame("", " :"))?;
-            }
-            writeln!(f, "{} {text}", frame(&number.to_string(), " |"))?;
-            if marked > 0 {
-                let carets = self.palette.paint(style_of(label), "^".repeat(marked));
-                writeln!(f, "{} {}{carets}", frame("", " |"), " ".repeat(before))?;
-            }
-        }
-
-        let (most, indent) = (self.length.most_listed(), " ".repeat(width + 5));
-        let mut given = Vec::new();
-        for remedy in remedies.iter().take(most) {
-            let before = std::mem::replace(&mut given, remedy.hints(Some(self.report)));
-            writeln!(f, "{} {}", frame("", " ="), remedy.action)?;
-            if given != before {
-                given.iter().try_for_each(|hint| writeln!(f, "{indent}{hint}"))?;
-            }
-            f.write_str(&listed(self.survivors(diagnostic, remedy), most, &indent))?;
-        }
-        if remedies.len() > most {
-            let more = count(remedies.len() - most, "more case");
-            writeln!(f, "{} and {more}, which the map shows", frame("", " ="))?;
-        }
+        let lines = snippet::around(condition);
+        let width = lines.last().map_or(1, |line| line.number.to_string().len());
+        let gutter = Gutter { palette: self.palette, width };
+        writeln!(f, "{} {}", gutter.sign("-->"), position(spec, condition.location))?;
+        self.write_snippet(f, &gutter, &lines, label_style(label))?;
+        self.write_remedies(f, &gutter, diagnostic)?;
         writeln!(f)
     }
 
-    /// A line for each survivor of `remedy`. Those of an unreached condition would say nothing.
-    fn survivors(&self, diagnostic: &Diagnostic<'_>, remedy: &Remedy<'_>) -> Vec<String> {
-        let line = |finding: Finding<'_>| {
-            let Finding::Survived(condition, mutant) = finding else { return None };
-            let excuse = finding.excuse(self.report);
-            Some(match diagnostic.spec.language {
-                Language::Rust => {
-                    format!("survived: {}{}", finding.title(), tags(excuse, Some(&mutant.id)))
+    fn write_snippet(
+        &self,
+        f: &mut Formatter<'_>,
+        gutter: &Gutter,
+        lines: &[SnippetLine],
+        underline_style: Style,
+    ) -> fmt::Result {
+        if !lines.is_empty() {
+            writeln!(f, "{}", gutter.sign(" |"))?;
+        }
+        for (index, line) in lines.iter().enumerate() {
+            let follows_omitted_lines = index > 0 && line.number > lines[index - 1].number + 1;
+            if follows_omitted_lines {
+                writeln!(f, "{}", gutter.sign(" :"))?;
+            }
+            writeln!(f, "{} {}", gutter.line_number(line.number), line.text)?;
+            if line.underline_width > 0 {
+                let indent = " ".repeat(line.underline_start);
+                let carets = self.palette.paint(underline_style, "^".repeat(line.underline_width));
+                writeln!(f, "{} {indent}{carets}", gutter.sign(" |"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_remedies(
+        &self,
+        f: &mut Formatter<'_>,
+        gutter: &Gutter,
+        diagnostic: &Diagnostic<'_>,
+    ) -> fmt::Result {
+        let max = self.length.max_details();
+        let indent = " ".repeat(gutter.width + 5);
+        let mut previous_hints = Vec::new();
+        for remedy in diagnostic.remedies.iter().take(max) {
+            writeln!(f, "{} {}", gutter.sign(" ="), remedy.action)?;
+            let hints = remedy.hints(self.report);
+            if hints != previous_hints {
+                for hint in &hints {
+                    writeln!(f, "{indent}{hint}")?;
                 }
-                // A simplified form has no place in the formula, so the mutant's form stands in.
+            }
+            previous_hints = hints;
+            write_list(f, &self.survivor_lines(remedy, diagnostic.spec.language), max, &indent)?;
+        }
+        if diagnostic.remedies.len() > max {
+            let more = count(diagnostic.remedies.len() - max, "more case");
+            writeln!(f, "{} and {more}, which the map shows", gutter.sign(" ="))?;
+        }
+        Ok(())
+    }
+
+    /// A line for each survivor of `remedy`. Unreached mutants are not listed, as all of them have
+    /// the same cause.
+    fn survivor_lines(&self, remedy: &Remedy<'_>, language: Language) -> Vec<String> {
+        let mut lines = Vec::new();
+        for finding in remedy.findings() {
+            let Finding::Survived(condition, mutant) = finding else { continue };
+            let title = finding.title() + finding.status(self.report).title_suffix();
+            lines.push(match language {
+                Language::Rust => format!("survived: {title} [id {}]", mutant.id),
+                // The form was simplified, so the change cannot be pointed out in the user's
+                // formula.
                 Language::Logic => format!(
-                    "survived: {}{}: the form {} becomes {}",
-                    finding.title(),
-                    tags(excuse, None),
+                    "survived: {title}: the form {} becomes {}",
                     code(&condition.form),
                     code(&mutant.form.to_string())
                 ),
-            })
-        };
-        remedy.findings().filter_map(line).collect()
+            });
+        }
+        lines
     }
 
-    /// How many conditions of each file have findings, and how to see them.
-    fn table(&self, f: &mut Formatter<'_>, diagnostics: &[Diagnostic<'_>]) -> fmt::Result {
-        const MOST_FILES: usize = 20;
-        let mut files = BTreeMap::<&str, [usize; 3]>::new();
+    /// Writes how many conditions of each file have findings, and how to see them all.
+    fn write_table_of_files(
+        &self,
+        f: &mut Formatter<'_>,
+        diagnostics: &[Diagnostic<'_>],
+    ) -> fmt::Result {
+        let mut by_file = BTreeMap::<&str, DiagnosticCounts>::new();
         for diagnostic in diagnostics {
-            let column = match (diagnostic.excuse, diagnostic.verdict()) {
-                (Some(_), _) => 2,
-                (None, Verdict::Unreached) => 1,
-                (None, _) => 0,
-            };
-            files.entry(&diagnostic.spec.file).or_default()[column] += 1;
+            let counts = by_file.entry(&diagnostic.spec.file).or_default();
+            match (diagnostic.status, diagnostic.verdict()) {
+                (FindingStatus::New, Verdict::Unreached) => counts.unreached += 1,
+                (FindingStatus::New, _) => counts.survived += 1,
+                (FindingStatus::Note | FindingStatus::Accepted, _) => counts.accepted += 1,
+            }
         }
-        let mut files = Vec::from_iter(files);
-        files.sort_by_key(|(_, [survived, unreached, _])| Reverse(survived + unreached));
-        let row = |(file, [survived, unreached, accepted]): (&str, [usize; 3])| {
-            format!("{survived:>8}  {unreached:>9}  {accepted:>8}  {}", printable(file))
-        };
+        let mut files: Vec<_> = by_file.into_iter().collect();
+        files.sort_by_key(|(_, counts)| Reverse(counts.survived + counts.unreached));
+        let mut rows = Vec::new();
+        for (file, DiagnosticCounts { survived, unreached, accepted }) in files {
+            rows.push(format!("{survived:>8}  {unreached:>9}  {accepted:>8}  {}", printable(file)));
+        }
+
         let title = format!(
             "those are the {LEADING} most important of {} conditions with findings",
             diagnostics.len()
         );
-        writeln!(f, "{}\n  survived  unreached  accepted  file", self.palette.line("more", title))?;
-        f.write_str(&listed(files.into_iter().map(row).collect(), MOST_FILES, "  "))?;
+        writeln!(f, "{}", self.palette.line("more", title))?;
+        writeln!(f, "  survived  unreached  accepted  file")?;
+        write_list(f, &rows, MAX_FILES_IN_TABLE, "  ")?;
         writeln!(f, "  To see the rest, pass `--format full`, or open the map.\n")
     }
 }
 
-/// What follows a title.
-fn tags(excuse: Option<Excuse>, id: Option<&str>) -> String {
-    let excuse = excuse.map(|excuse| format!(" ({})", excuse.describe()));
-    excuse.into_iter().chain(id.map(|id| format!(" [id {id}]"))).collect()
+/// One row of the table of files.
+#[derive(Default)]
+struct DiagnosticCounts {
+    survived: usize,
+    unreached: usize,
+    accepted: usize,
 }
 
-/// The first `most` of `lines`, each on a line of its own after `indent`.
-fn listed(mut lines: Vec<String>, most: usize, indent: &str) -> String {
-    let more = lines.len().saturating_sub(most);
-    lines.truncate(most);
-    lines.extend((more > 0).then(|| format!("and {more} more")));
-    lines.iter().flat_map(|line| [indent, line, "\n"]).collect()
+/// The left margin of a diagnostic, which holds the line numbers.
+struct Gutter {
+    palette: Palette,
+    /// The width of the longest line number.
+    width: usize,
+}
+
+impl Gutter {
+    /// An empty margin, followed by `sign`.
+    fn sign(&self, sign: &str) -> String {
+        self.paint(" ".repeat(self.width) + sign)
+    }
+
+    fn line_number(&self, number: usize) -> String {
+        self.paint(format!("{number:>width$} |", width = self.width))
+    }
+
+    fn paint(&self, text: String) -> String {
+        self.palette.paint(AnsiColor::Blue.on_default().bold(), text)
+    }
+}
+
+/// Writes the first `max` of `lines`, each after `indent`, and then how many were left out.
+fn write_list(f: &mut Formatter<'_>, lines: &[String], max: usize, indent: &str) -> fmt::Result {
+    for line in lines.iter().take(max) {
+        writeln!(f, "{indent}{line}")?;
+    }
+    if lines.len() > max {
+        writeln!(f, "{indent}and {} more", lines.len() - max)?;
+    }
+    Ok(())
 }
