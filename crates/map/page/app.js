@@ -4,15 +4,15 @@ import { Camera } from "./camera.js";
 import { byRank, counted, data } from "./data.js";
 import { byId } from "./dom.js";
 import { frameAt, layOut } from "./layout.js";
-import { DISCERNIBLE, Painter } from "./paint.js";
+import { MIN_SHAPE_PIXELS, Painter } from "./paint.js";
 import { breadcrumbs, details, foldableNode } from "./panel.js";
 import { buildScene, locate } from "./scene.js";
-import { paintSignposts } from "./signposts.js";
+import { paintOverviewLabels } from "./overview-labels.js";
 import { readState, subFormName, writeState } from "./state.js";
 
 /** The scale at which an operand is comfortable to read. */
-const COMFORTABLE = 0.7;
-/** Browsers refuse to change the URL as often as a held key repeats. */
+const READABLE_SCALE = 0.7;
+/** The URL is updated after a delay, since browsers refuse changes as fast as a held key repeats. */
 const SAVE_DELAY_MS = 120;
 
 /** @implements {Actions} */
@@ -24,13 +24,13 @@ export class App {
   scene = buildScene(this.state);
   selected = this.scene.root;
   /** The animation frame that the next drawing waits for, or 0 when the canvas is up to date. */
-  pending = 0;
+  pendingDraw = 0;
   /** The timer that will write the state to the URL, or 0 when the URL is up to date. */
-  saving = 0;
+  saveTimer = 0;
 
   constructor() {
-    this.#arrange();
-    this.#describe();
+    this.#updateLayout();
+    this.#updateSelection();
     new ResizeObserver(() => this.#resize()).observe(this.canvas);
   }
 
@@ -41,9 +41,9 @@ export class App {
   update(change) {
     Object.assign(this.state, change);
     this.scene = buildScene(this.state);
-    this.#arrange();
-    this.#describe();
-    this.#reveal(false);
+    this.#updateLayout();
+    this.#updateSelection();
+    this.#reveal("instant");
   }
 
   /**
@@ -51,25 +51,25 @@ export class App {
    * @param {Frame} frame
    */
   select(frame) {
-    this.point(frame);
-    this.#reveal(true);
+    this.selectInPlace(frame);
+    this.#reveal("animated");
   }
 
   /**
    * Selects a frame and leaves the camera where it is.
    * @param {Frame} frame
    */
-  point(frame) {
+  selectInPlace(frame) {
     const at = frame.condition?.id ?? frame.id;
     Object.assign(this.state, { at, node: frame.node, mutant: frame.mutant?.id });
-    this.#describe(frame);
+    this.#updateSelection(frame);
   }
 
   /** @type {Actions["selectMutant"]} */
   selectMutant(condition, mutant) {
     Object.assign(this.state, { at: condition.id, node: mutant.node, mutant: mutant.id });
-    this.#describe();
-    this.#reveal(true);
+    this.#updateSelection();
+    this.#reveal("animated");
   }
 
   /** Switches the selected sub-form between shapes and ordinary logic. */
@@ -116,22 +116,22 @@ export class App {
    */
   frameUnder(x, y) {
     const point = this.camera.toMap(x, y);
-    return frameAt(this.scene.root, point.x, point.y, DISCERNIBLE / this.camera.scale);
+    return frameAt(this.scene.root, point.x, point.y, MIN_SHAPE_PIXELS / this.camera.scale);
   }
 
-  /** Draws the canvas before the browser next shows the page, once however often it is asked. */
+  /** Schedules a redraw for the next animation frame. Several calls lead to only one. */
   redraw() {
-    this.pending ||= requestAnimationFrame(() => this.#paint());
+    this.pendingDraw ||= requestAnimationFrame(() => this.#paint());
   }
 
   #paint() {
-    cancelAnimationFrame(this.pending);
-    this.pending = 0;
+    cancelAnimationFrame(this.pendingDraw);
+    this.pendingDraw = 0;
     this.painter.paint(this.scene.root, this.selected, this.camera);
-    paintSignposts(this.painter, this.scene, this.camera);
+    paintOverviewLabels(this.painter, this.scene, this.camera);
   }
 
-  #arrange() {
+  #updateLayout() {
     const { root, cards } = this.scene;
     layOut(root);
     this.camera.bounds = root;
@@ -141,7 +141,7 @@ export class App {
     byId("next", HTMLButtonElement).disabled = root.gaps.size === 0;
   }
 
-  #describe(selected = locate(this.scene, this.state)) {
+  #updateSelection(selected = locate(this.scene, this.state)) {
     this.selected = selected;
     const [crumbs, panel] = [byId("crumbs", HTMLElement), byId("details", HTMLElement)];
     const hadFocus = [crumbs, panel].some((part) => part.contains(document.activeElement));
@@ -150,23 +150,23 @@ export class App {
     panel.replaceChildren(...details(selected, this.state, this));
     panel.parentElement?.scrollTo(0, 0);
     if (hadFocus) this.canvas.focus();
-    this.saving ||= setTimeout(() => {
-      this.saving = 0;
+    this.saveTimer ||= setTimeout(() => {
+      this.saveTimer = 0;
       history.replaceState(null, "", writeState(this.state));
     }, SAVE_DELAY_MS);
     this.redraw();
   }
 
   /**
-   * Shows the selection with as much of its condition as can be read.
-   * @param {boolean} glide
+   * Moves the camera to the selection, with as much of its condition as stays readable.
+   * @param {Motion} motion
    */
-  #reveal(glide) {
+  #reveal(motion) {
     let frame = this.selected;
-    while (frame.parent?.condition && this.camera.scaleFor(frame.parent) >= COMFORTABLE) {
+    while (frame.parent?.condition && this.camera.scaleFor(frame.parent) >= READABLE_SCALE) {
       frame = frame.parent;
     }
-    this.camera.show(frame, glide);
+    this.camera.show(frame, motion);
   }
 
   #resize() {
@@ -174,9 +174,9 @@ export class App {
     this.canvas.width = Math.round(width * devicePixelRatio);
     this.canvas.height = Math.round(height * devicePixelRatio);
     const { camera, scene } = this;
-    const isExploring = camera.width > 1 && camera.scale > 1.01 * camera.scaleFor(scene.root);
+    const isZoomedIn = camera.width > 1 && camera.scale > 1.01 * camera.scaleFor(scene.root);
     Object.assign(camera, { width, height });
-    if (!isExploring) this.#reveal(false);
+    if (!isZoomedIn) this.#reveal("instant");
     // A new size clears the canvas, which would be black until the next frame.
     this.#paint();
   }

@@ -1,9 +1,11 @@
 // Which part of the map is on the screen.
 
 const MARGIN = 16;
-/** The scale of the closest zoom, and the scale beyond which fitting does not enlarge. */
-const [CLOSEST, CLOSEST_FIT] = [8, 2];
-const FLIGHT_MS = 240;
+/** The scale of the closest zoom. */
+const MAX_SCALE = 8;
+/** Fitting something to the screen never enlarges it beyond this scale. */
+const MAX_FIT_SCALE = 2;
+const ANIMATION_MS = 240;
 
 /** A point of the map at the centre of the screen, and a scale. */
 export class Camera {
@@ -15,8 +17,8 @@ export class Camera {
   height = 1;
   /** The whole map. The camera never leaves it. */
   bounds = { x: 0, y: 0, width: 1, height: 1 };
-  /** The animation frame that a flight waits for, or 0 at rest. */
-  flight = 0;
+  /** The animation frame that a moving camera waits for, or 0 at rest. */
+  animationFrame = 0;
 
   /** @param {() => void} onMove */
   constructor(onMove) {
@@ -58,7 +60,7 @@ export class Camera {
   scaleFor(rect) {
     const across = Math.max(this.width - 2 * MARGIN, 1) / rect.width;
     const down = Math.max(this.height - 2 * MARGIN, 1) / rect.height;
-    return Math.min(across, down, CLOSEST_FIT);
+    return Math.min(across, down, MAX_FIT_SCALE);
   }
 
   /**
@@ -76,7 +78,7 @@ export class Camera {
    */
   zoom(factor, x = this.width / 2, y = this.height / 2) {
     const fixed = this.toMap(x, y);
-    const scale = clamp(this.scale * factor, this.scaleFor(this.bounds) / 2, CLOSEST);
+    const scale = clamp(this.scale * factor, this.scaleFor(this.bounds) / 2, MAX_SCALE);
     const [dx, dy] = [x - this.width / 2, y - this.height / 2];
     this.#move(fixed.x - dx / scale, fixed.y - dy / scale, scale);
   }
@@ -84,13 +86,14 @@ export class Camera {
   /**
    * Fills the screen with `rect`.
    * @param {Rect} rect
-   * @param {boolean} glide whether to fly there, so that the eye can follow
+   * @param {Motion} motion
    */
-  show(rect, glide) {
+  show(rect, motion) {
     const from = { x: this.x, y: this.y, scale: this.scale, time: performance.now() };
-    const isInstant = !glide || matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const isInstant =
+      motion === "instant" || matchMedia("(prefers-reduced-motion: reduce)").matches;
     const step = () => {
-      const time = isInstant ? 1 : Math.min((performance.now() - from.time) / FLIGHT_MS, 1);
+      const time = isInstant ? 1 : Math.min((performance.now() - from.time) / ANIMATION_MS, 1);
       /** @type {(start: number, end: number) => number} */
       const between = (start, end) => end + (start - end) * (1 - time) ** 2;
       this.#move(
@@ -98,15 +101,15 @@ export class Camera {
         between(from.y, rect.y + rect.height / 2),
         1 / between(1 / from.scale, 1 / this.scaleFor(rect)),
       );
-      if (time < 1) this.flight = requestAnimationFrame(step);
+      if (time < 1) this.animationFrame = requestAnimationFrame(step);
     };
     step();
   }
 
   /** @type {(x: number, y: number, scale: number) => void} */
   #move(x, y, scale) {
-    cancelAnimationFrame(this.flight);
-    this.flight = 0;
+    cancelAnimationFrame(this.animationFrame);
+    this.animationFrame = 0;
     this.x = clamp(x, 0, this.bounds.width);
     this.y = clamp(y, 0, this.bounds.height);
     this.scale = scale;

@@ -1,4 +1,4 @@
-// The report, as html.rs wrote it into the page.
+// The report, as page_data.rs wrote it into the page.
 
 /** @type {Data} */
 export const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
@@ -30,7 +30,7 @@ export function counted(count, noun) {
 }
 
 /**
- * Some gaps in a few words, and the verdict to colour them with.
+ * A tally of `gaps`, such as "2 survived", and the verdict whose colour it gets.
  * @param {Set<Mutant>} gaps
  * @returns {{ text: string, verdict: Verdict }}
  */
@@ -53,14 +53,14 @@ export function visible(text) {
 }
 
 /**
- * Measures text that the script makes itself. The painter narrows a line that turns out wider.
+ * Measures text that the script makes itself. If it turns out wider, the painter squeezes it.
  * @param {string} text
- * @param {Tone} tone
+ * @param {TextRole} role
  * @returns {Line}
  */
-export function measured(text, tone) {
+export function measured(text, role) {
   const { column, fonts } = data.style;
   const shown = visible(text);
   const wide = shown.match(/[\u2e80-\ud7a3]/g)?.length ?? 0;
-  return { text: shown, tone, width: Math.ceil((shown.length + wide) * column * fonts[tone].size) };
+  return { text: shown, role, width: Math.ceil((shown.length + wide) * column * fonts[role].size) };
 }

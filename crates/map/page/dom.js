@@ -40,7 +40,7 @@ export function button(name, action, ...children) {
 }
 
 /**
- * A sentence of the report, in which code is in backticks.
+ * The nodes for a sentence of the report. Text between backticks becomes a `code` element.
  * @param {string} sentence
  */
 export function prose(sentence) {

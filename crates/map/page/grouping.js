@@ -15,12 +15,12 @@ const KEYWORDS = new Set(["as", "false", "if", "in", "let", "match", "mut", "tru
  * @type {Record<string, Grouping>}
  */
 const GROUPINGS = {
-  sector: ranked(sectorOf, (rank) => ["no verdict", "killed", "surviving"][rank]),
-  survivors: ranked(
+  sector: byNumber(sectorOf, (rank) => ["no verdict", "killed", "surviving"][rank]),
+  survivors: byNumber(
     (frame) => frame.gaps.size,
     (rank) => counted(rank, "survivor"),
   ),
-  depth: ranked(
+  depth: byNumber(
     (frame) => depthOf(spaceOf(frame)),
     (rank) => `depth ${rank}`,
   ),
@@ -43,7 +43,7 @@ export function groupingsNamed(names) {
  * @param {(rank: number) => string} nameOf
  * @returns {Grouping}
  */
-function ranked(rankOf, nameOf) {
+function byNumber(rankOf, nameOf) {
   return (frames) =>
     [...Map.groupBy(frames, rankOf)]
       .sort(([a], [b]) => b - a)

@@ -7,7 +7,7 @@ import { byId } from "./dom.js";
 const ZOOM_STEP = 1.5;
 const PAN_STEP = 80;
 /** A pointer that travels less than this, in pixels, is a click. */
-const SLOP = 5;
+const MAX_CLICK_TRAVEL = 5;
 
 /**
  * Drag pans, the wheel and a pinch zoom, a click selects, and a double click zooms to its target.
@@ -39,10 +39,11 @@ export function listenToPointers(app) {
     }
   });
   canvas.addEventListener("pointerup", ({ pointerId, offsetX, offsetY }) => {
-    if (pointers.delete(pointerId) && travel < SLOP) app.point(app.frameUnder(offsetX, offsetY));
+    if (pointers.delete(pointerId) && travel < MAX_CLICK_TRAVEL)
+      app.selectInPlace(app.frameUnder(offsetX, offsetY));
   });
   canvas.addEventListener("pointercancel", ({ pointerId }) => pointers.delete(pointerId));
-  canvas.addEventListener("dblclick", () => camera.show(app.selected, true));
+  canvas.addEventListener("dblclick", () => camera.show(app.selected, "animated"));
   canvas.addEventListener(
     "wheel",
     (event) => {
@@ -68,7 +69,7 @@ export function listenToKeys(app) {
     "+": () => camera.zoom(ZOOM_STEP),
     "=": () => camera.zoom(ZOOM_STEP),
     "-": () => camera.zoom(1 / ZOOM_STEP),
-    0: () => camera.show(app.scene.root, true),
+    0: () => camera.show(app.scene.root, "animated"),
     n: () => app.stepToSurvivor(1),
     p: () => app.stepToSurvivor(-1),
     "]": () => app.stepToNeighbour(1),
@@ -81,7 +82,7 @@ export function listenToKeys(app) {
     "/": () => search.focus(),
     Escape: () => closeMenus() || app.select(app.selected.parent ?? app.selected),
   };
-  // On a control, these keys have meanings of their own.
+  // These keys are bound only on the map, since a focused control needs them itself.
   /** @type {Record<string, () => void>} */
   const onMap = {
     ...anywhere,
@@ -133,7 +134,7 @@ export function listenToControls(app) {
     next: () => app.stepToSurvivor(1),
     "zoom-in": () => app.camera.zoom(ZOOM_STEP),
     "zoom-out": () => app.camera.zoom(1 / ZOOM_STEP),
-    "zoom-fit": () => app.camera.show(app.scene.root, true),
+    "zoom-fit": () => app.camera.show(app.scene.root, "animated"),
   };
   for (const [id, action] of Object.entries(clicks)) {
     byId(id, HTMLButtonElement).addEventListener("click", action);
@@ -141,7 +142,7 @@ export function listenToControls(app) {
 }
 
 /**
- * Makes the controls say what the state says.
+ * Sets the controls to match the state.
  * @param {State} state
  */
 export function fillControls({ search, view, hide, group }) {

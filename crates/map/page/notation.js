@@ -3,7 +3,7 @@
 /** @typedef {string | Term[]} Term An operand's text, or a mark around a space. */
 
 /**
- * A node of a condition's form, and the run of operand places that it covers.
+ * A node of a condition's form, and the range of operands that it covers.
  * @typedef {{ space: Term[], from: number, to: number, size: number }} Part
  */
 
@@ -34,7 +34,8 @@ export function partsOf(condition) {
 }
 
 /**
- * The form of a mutant. This is `Change::apply` of formt-core, with a boundary's twin written in.
+ * The form of a mutant. This is `Change::apply` of formt-core, except that a boundary
+ * mutant also gets its changed comparison.
  * @param {Condition} condition
  * @param {Mutant} mutant
  */
@@ -82,7 +83,7 @@ function quoted(name) {
  * A space in ordinary logic.
  * @param {Term[]} space
  */
-export function ordinary(space) {
+export function asOrdinaryLogic(space) {
   return disjunction(space).text;
 }
 
@@ -101,7 +102,8 @@ function disjunction(space) {
  */
 function negation(space) {
   if (space.length === 0) return { text: "true" };
-  if (space.length > 1 && !space.some(Array.isArray)) return { text: `!(${ordinary(space)})` };
+  if (space.length > 1 && !space.some(Array.isArray))
+    return { text: `!(${asOrdinaryLogic(space)})` };
   const items = space.map((term) => {
     if (Array.isArray(term)) return disjunction(term);
     return { text: /^[\p{L}\p{N}_.:$()]+$/u.test(term) ? `!${term}` : `!(${term})` };

@@ -1,18 +1,18 @@
-// Draws frames on the canvas, in the way of svg.rs.
+// Draws frames on the canvas, as svg_elements.rs does in SVG.
 //
-// Only what is on the screen and large enough to see is drawn, so the cost of a frame depends on
+// Only what is on the screen and large enough to see is drawn, so the cost of a redraw depends on
 // the size of the screen and hardly on the size of the map.
 
 import { overlap } from "./camera.js";
 import { data } from "./data.js";
 import { labelsOf } from "./layout.js";
 
-/** Below this size in pixels, text is left out, and an operand is a plain spot. */
-const LEGIBLE = 3.6;
-/** Below this height in pixels, a shape and all that it holds are a plain spot. */
-export const DISCERNIBLE = 9;
+/** Below this size in pixels, text is left out, and an operand is a plain rectangle. */
+const MIN_TEXT_PIXELS = 3.6;
+/** Below this height in pixels, a shape and all that it holds become a plain rectangle. */
+export const MIN_SHAPE_PIXELS = 9;
 /** Below this height in pixels, a badge is left out. The tint of its operand says enough. */
-const DISCERNIBLE_BADGE = 5;
+const MIN_BADGE_PIXELS = 5;
 
 /** A canvas, and the colours and font of the page. */
 export class Painter {
@@ -55,7 +55,9 @@ export class Painter {
    */
   paint(root, selected, { view, scale, width, height }) {
     const { context } = this;
-    [this.#view, this.#scale, this.#font] = [view, scale, ""];
+    this.#view = view;
+    this.#scale = scale;
+    this.#font = "";
     context.resetTransform();
     context.scale(context.canvas.width / width, context.canvas.height / height);
     context.fillStyle = this.colour("ground");
@@ -63,30 +65,30 @@ export class Painter {
     context.save();
     context.transform(scale, 0, 0, scale, -view.x * scale, -view.y * scale);
     context.lineCap = "round";
-    this.#frame(root);
-    if (selected !== root) this.#brackets(selected);
+    this.#drawFrame(root);
+    if (selected !== root) this.#drawSelection(selected);
     context.restore();
   }
 
   /** @param {Frame} frame */
-  #frame(frame) {
+  #drawFrame(frame) {
     if (!overlap(frame, this.#view)) return;
-    const least = frame.kind === "badge" ? DISCERNIBLE_BADGE : DISCERNIBLE;
-    if (frame.node !== undefined && frame.height * this.#scale < least) {
-      if (frame.kind !== "badge") this.#spot(frame);
+    const minHeight = frame.kind === "badge" ? MIN_BADGE_PIXELS : MIN_SHAPE_PIXELS;
+    if (frame.node !== undefined && frame.height * this.#scale < minHeight) {
+      if (frame.kind !== "badge") this.#drawPlaceholder(frame);
       return;
     }
-    this.#body(frame);
-    if (frame.kind === "operand" && data.style.fonts.operand.size * this.#scale < LEGIBLE) {
-      this.#spot(frame);
+    this.#drawShape(frame);
+    if (frame.kind === "operand" && data.style.fonts.operand.size * this.#scale < MIN_TEXT_PIXELS) {
+      this.#drawPlaceholder(frame);
       return;
     }
-    if (data.style.fonts.heading.size * this.#scale >= LEGIBLE) this.#text(frame);
-    for (const child of frame.children) this.#frame(child);
+    if (data.style.fonts.heading.size * this.#scale >= MIN_TEXT_PIXELS) this.#drawText(frame);
+    for (const child of frame.children) this.#drawFrame(child);
   }
 
   /** @param {Frame} frame */
-  #body(frame) {
+  #drawShape(frame) {
     const { context } = this;
     const { kind, x, y, width, height, shade } = frame;
     const colour = frame.verdict ?? "plain";
@@ -96,7 +98,7 @@ export class Painter {
       case "crate":
       case "function":
         context.fillStyle = this.colour("rule");
-        context.fillRect(x, y + data.style.fonts[frame.head[0].tone].leading + 1.5, width, 1);
+        context.fillRect(x, y + data.style.fonts[frame.head[0].role].leading + 1.5, width, 1);
         break;
       case "file":
       case "condition":
@@ -106,24 +108,24 @@ export class Painter {
         if (this.#scale > 0.3) context.roundRect(x, y, width, height, 5);
         else context.rect(x, y, width, height);
         this.#fill(kind === "file" ? "panel" : "card", 100);
-        // From afar there is no text to spare, and the tint alone must show the weak places.
+        // When zoomed out the text is unreadable, so a stronger tint has to show the gaps.
         const distance = frame.gaps.size > 0 ? Math.max(0, 1 - this.#scale / 0.6) : 0;
         this.#fill(colour, shade * (1 + distance * (kind === "condition" ? 6 : 3.5)));
         if (frame.found) this.#fill("focus", 30);
         break;
       }
       default: {
-        const pen = data.style.pens[kind][colour];
-        this.#trace(frame, pen.shape);
+        const stroke = data.style.strokes[kind][colour];
+        this.#traceOutline(frame, stroke.shape);
         this.#fill("card", 100);
         this.#fill(colour, shade);
-        if (pen.width > 0) this.#stroke(colour, pen.width, pen.dash);
+        if (stroke.width > 0) this.#stroke(colour, stroke.width, stroke.dash);
       }
     }
   }
 
   /** @param {Frame} frame */
-  #spot({ x, y, width, height, gaps }) {
+  #drawPlaceholder({ x, y, width, height, gaps }) {
     const [gap] = gaps;
     this.context.globalAlpha = gap ? 0.6 : 0.14;
     this.context.fillStyle = this.colour(gap?.verdict ?? "plain");
@@ -132,10 +134,10 @@ export class Painter {
   }
 
   /** @param {Frame} frame */
-  #text(frame) {
+  #drawText(frame) {
     for (const { line, x, y } of labelsOf(frame)) {
-      const { size, leading, bold, colour } = data.style.fonts[line.tone];
-      if (size * this.#scale < LEGIBLE) continue;
+      const { size, leading, bold, colour } = data.style.fonts[line.role];
+      if (size * this.#scale < MIN_TEXT_PIXELS) continue;
       const font = `${bold ? 700 : 400} ${size}px ${this.family}`;
       // Setting a font parses it again, which takes longer than drawing the line.
       if (font !== this.#font) this.context.font = this.#font = font;
@@ -148,7 +150,7 @@ export class Painter {
    * Marks the corners of the selection. A closed line would read as one more ring.
    * @param {Frame} frame
    */
-  #brackets({ x, y, width, height }) {
+  #drawSelection({ x, y, width, height }) {
     const away = 3 / this.#scale;
     const arm = Math.min(14 / this.#scale, away + Math.min(width, height) / 4);
     this.context.beginPath();
@@ -171,8 +173,8 @@ export class Painter {
     this.context.stroke();
   }
 
-  /** @type {(frame: Frame, shape: Pen["shape"]) => void} */
-  #trace({ x, y, width, height, radius }, shape) {
+  /** @type {(frame: Frame, shape: Stroke["shape"]) => void} */
+  #traceOutline({ x, y, width, height, radius }, shape) {
     const { context } = this;
     context.beginPath();
     if (shape !== "bevel") {
@@ -203,7 +205,7 @@ export class Painter {
   /** @type {(colour: string, width: number, dash: number[]) => void} */
   #stroke(colour, width, dash) {
     this.context.strokeStyle = this.colour(colour);
-    // A line keeps a part of its weight however far away it is.
+    // Lines stop getting thinner when zoomed far out, or they would vanish.
     this.context.lineWidth = width * Math.max(1, 0.5 / this.#scale);
     // Dashes that are too small to tell apart would only cost time.
     this.context.setLineDash(this.#scale > 0.35 ? dash : []);

@@ -1,14 +1,14 @@
-// The words beside the map: the breadcrumbs, and the details of the selection.
+// The text beside the map: the breadcrumbs, and the details of the selection.
 
 import { byRank, counted, data, describeGaps, isGap } from "./data.js";
 import { button, element, list, prose } from "./dom.js";
-import { brackets, mutated, ordinary, partsOf } from "./notation.js";
-import { cardsOf, passes } from "./scene.js";
+import { brackets, mutated, asOrdinaryLogic, partsOf } from "./notation.js";
+import { cardsOf, passesFilter } from "./scene.js";
 import { excerptAround } from "./source.js";
 import { subFormName } from "./state.js";
 
 /** The most characters that are shown on each side of a highlight. */
-const CONTEXT = 240;
+const MAX_CONTEXT_CHARS = 240;
 
 /**
  * A button for each frame from the whole map down to `selected`.
@@ -45,7 +45,7 @@ export function foldableNode({ condition, node, parent }) {
  */
 export function details(selected, state, actions) {
   const { condition } = selected;
-  if (!condition) return ranking(selected, actions);
+  if (!condition) return findingList(selected, actions);
   const node = selected.node ?? 0;
   const own = selected.kind === "operand" ? selected.children.map((badge) => badge.mutant) : [];
   const mutant =
@@ -74,7 +74,9 @@ export function details(selected, state, actions) {
 
 /** @type {(heading: string, lines: SourceLine[]) => Node[]} */
 function sourceLines(heading, lines) {
-  const shown = lines.map(({ line, text }) => `${line}  ${shortened(text.trim(), CONTEXT)}`);
+  const shown = lines.map(
+    ({ line, text }) => `${line}  ${shortened(text.trim(), MAX_CONTEXT_CHARS)}`,
+  );
   return lines.length ? [element("p.muted", heading), element("pre", shown.join("\n"))] : [];
 }
 
@@ -83,7 +85,7 @@ function nameOf({ kind, head, condition, node, mutant }) {
   if (kind === "run") return "all";
   if (mutant && kind === "badge") return changeOf(mutant);
   if (!condition || node === undefined) return head[0].text;
-  const name = ordinary(partsOf(condition)[node].space);
+  const name = asOrdinaryLogic(partsOf(condition)[node].space);
   return kind === "wrap" ? `wrap ${name}` : name;
 }
 
@@ -102,10 +104,10 @@ function changeOf({ operator, forced }) {
  * @param {Frame} container
  * @param {Actions} actions
  */
-function ranking(container, actions) {
+function findingList(container, actions) {
   const cards = cardsOf(container);
-  const weak = cards.filter((card) => card.gaps.size > 0 && card.condition?.rank !== null);
-  weak.sort(byRank);
+  const withFindings = cards.filter((card) => card.gaps.size > 0 && card.condition?.rank !== null);
+  withFindings.sort(byRank);
   /** @param {Frame} card */
   const row = (card) => {
     const { title = "", text = "", remedies = [] } = card.condition ?? {};
@@ -119,11 +121,11 @@ function ranking(container, actions) {
       ...remedies.slice(0, 1).map(({ action }) => remedy({ action, hints: [] })),
     );
   };
-  const share = `${weak.length} of ${counted(cards.length, "condition")}`;
+  const share = `${withFindings.length} of ${counted(cards.length, "condition")}`;
   return [
-    element("h2", weak.length > 0 ? "Most worth a test" : "No findings here"),
-    element("p.muted", `${share} ${weak.length === 1 ? "needs" : "need"} more cases.`),
-    list(weak, 3, row),
+    element("h2", withFindings.length > 0 ? "Most worth a test" : "No findings here"),
+    element("p.muted", `${share} ${withFindings.length === 1 ? "needs" : "need"} more cases.`),
+    list(withFindings, 3, row),
   ];
 }
 
@@ -177,9 +179,9 @@ function aboutMutant(condition, mutant) {
 }
 
 /** @type {(condition: Condition, mutant: Mutant) => Node[]} */
-function adviceFor({ remedies }, { advice, aside, remedy: index }) {
+function adviceFor({ remedies }, { advice, exemption, remedy: index }) {
   if (index !== undefined) return [remedy(remedies[index])];
-  if (aside) return [element("p.muted", aside)];
+  if (exemption) return [element("p.muted", exemption)];
   return advice ? [remedy({ action: advice, hints: [] })] : [];
 }
 
@@ -212,8 +214,11 @@ function compared(original, mutant) {
  * @type {(name: string, before: string, part: string, after: string) => Node}
  */
 function highlighted(name, before, part, after) {
-  const lead = before.length > CONTEXT ? `…${before.slice(-CONTEXT).toWellFormed()}` : before;
-  return element(name, lead, element("mark", part), shortened(after, CONTEXT));
+  const lead =
+    before.length > MAX_CONTEXT_CHARS
+      ? `…${before.slice(-MAX_CONTEXT_CHARS).toWellFormed()}`
+      : before;
+  return element(name, lead, element("mark", part), shortened(after, MAX_CONTEXT_CHARS));
 }
 
 /** @type {(heading: string, indices: number[]) => Node[]} */
@@ -238,7 +243,7 @@ function mutantList(condition, node, current, state, actions) {
   const isInside = (other) => node <= other && other < end;
   const mutants = condition.mutants
     .filter((each) => each === current || isInside(each.node) || each.also?.some(isInside))
-    .filter((each) => passes(each, state))
+    .filter((each) => passesFilter(each, state))
     .sort((a, b) => Number(isGap(b.verdict)) - Number(isGap(a.verdict)));
   /** @param {Mutant} mutant */
   const row = (mutant) => {

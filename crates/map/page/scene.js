@@ -2,13 +2,16 @@
 
 import { data, describeGaps, isGap, measured } from "./data.js";
 import { groupingsNamed, hasKill } from "./grouping.js";
-import { ordinary, partsOf } from "./notation.js";
+import { asOrdinaryLogic, partsOf } from "./notation.js";
 import { subFormName } from "./state.js";
 
-/** A space with this many items shows its groups as sectors. A smaller one is only sorted. */
-const CROWDED = 8;
-/** The tint, in percent, of a shape with no verdict and of one with a survivor. */
-const [PLAIN, WEAK] = [6, 16];
+/** A space with this many items gets a sector, which is a box with a heading, for each group.
+ * A smaller space is only sorted. */
+const MIN_ITEMS_FOR_SECTORS = 8;
+/** The tint, in percent, of a shape with no verdict. */
+const PLAIN_SHADE = 6;
+/** The tint, in percent, of a folded sub-form that has a gap. */
+const GAP_SHADE = 16;
 
 /**
  * The scene for a state, not yet laid out.
@@ -16,22 +19,22 @@ const [PLAIN, WEAK] = [6, 16];
  * @returns {Scene}
  */
 export function buildScene(state) {
-  const [shown = frameOf({ kind: "run", shade: 0 }, [])] = container(data[state.view], state);
+  const [shown = frameOf({ kind: "run", shade: 0 }, [])] = containerFrames(data[state.view], state);
   const groupings = groupingsNamed(state.group);
   const root = groupings.length
     ? frameOf({ kind: "run", shade: 0 }, sectors(cardsOf(shown), groupings, "file"))
     : shown;
   /** @type {Map<string, Frame>} */
-  const places = new Map();
+  const framesById = new Map();
   /** @type {(frame: Frame, path: string) => void} */
-  const name = (frame, path) => {
+  const assignIds = (frame, path) => {
     frame.id = frame.condition?.id ?? path;
-    places.set(frame.id, frame);
+    framesById.set(frame.id, frame);
     if (frame.condition) return;
-    for (const child of frame.children) name(child, `${path}/${child.head[0].text}`);
+    for (const child of frame.children) assignIds(child, `${path}/${child.head[0].text}`);
   };
-  name(root, "");
-  return { root, cards: cardsOf(root), places };
+  assignIds(root, "");
+  return { root, cards: cardsOf(root), framesById };
 }
 
 /**
@@ -48,12 +51,12 @@ export function cardsOf(frame) {
  * @param {State} state
  */
 export function locate(scene, { at, node, mutant }) {
-  const place = scene.places.get(at) ?? scene.root;
+  const place = scene.framesById.get(at) ?? scene.root;
   if (!place.condition) return place;
   /** @type {(frame: Frame) => Frame[]} */
   const inside = (frame) => [frame, ...frame.children.flatMap(inside)];
   const frames = inside(place);
-  const seats = frames.filter((frame) => mutant && frame.mutant?.id === mutant);
+  const showingMutant = frames.filter((frame) => mutant && frame.mutant?.id === mutant);
   const parts = partsOf(place.condition);
   /** @param {Frame} frame */
   const holdsNode = ({ kind, node: first }) =>
@@ -63,7 +66,10 @@ export function locate(scene, { at, node, mutant }) {
     first <= node &&
     node < first + parts[first].size;
   return (
-    seats.find((frame) => frame.node === node) ?? seats[0] ?? frames.findLast(holdsNode) ?? place
+    showingMutant.find((frame) => frame.node === node) ??
+    showingMutant[0] ??
+    frames.findLast(holdsNode) ??
+    place
   );
 }
 
@@ -72,7 +78,7 @@ export function locate(scene, { at, node, mutant }) {
  * @param {Mutant} mutant
  * @param {State} state
  */
-export function passes(mutant, { hide }) {
+export function passesFilter(mutant, { hide }) {
   return !hide.includes(mutant.verdict) && !hide.includes(mutant.operator);
 }
 
@@ -112,15 +118,15 @@ function frameOf({ kind, verdict, shade, head = [], tally, foot = [] }, children
  * The frame of a container or a card, unless nothing in it is shown.
  * @type {(tile: Tile, state: State) => Frame[]}
  */
-function container(tile, state) {
+function containerFrames(tile, state) {
   const tiles = tile.children ?? [];
   if (tile.index === undefined) {
-    const children = tiles.flatMap((child) => container(child, state));
+    const children = tiles.flatMap((child) => containerFrames(child, state));
     return children.length > 0 ? [frameOf(tile, children)] : [];
   }
   const condition = data.conditions[tile.index];
   if (!isWanted(condition, state)) return [];
-  const space = shapes(tiles, condition, state);
+  const space = spaceFrames(tiles, condition, state);
   const isLogic = state.logic.includes(subFormName(condition, 0));
   return [frameOf(tile, isLogic ? [folded(space, condition, 0)] : space, { condition })];
 }
@@ -136,7 +142,7 @@ function isWanted(condition, state) {
   const matches = (word) =>
     names.includes(word) || id === word || mutants.some((m) => m.id === word);
   const isShown = mutants.length
-    ? mutants.some((mutant) => passes(mutant, state))
+    ? mutants.some((mutant) => passesFilter(mutant, state))
     : !state.hide.includes("skipped");
   return isShown && wordsOf(state).every(matches);
 }
@@ -150,31 +156,31 @@ function wordsOf({ search }) {
  * The frames for the tiles of one space.
  * @type {(tiles: Tile[], condition: Condition, state: State) => Frame[]}
  */
-function shapes(tiles, condition, state) {
-  const frames = tiles.flatMap((tile) => shape(tile, condition, state));
+function spaceFrames(tiles, condition, state) {
+  const frames = tiles.flatMap((tile) => itemFrames(tile, condition, state));
   if (state.group.length === 0 || frames.length < 2 || frames[0].kind === "badge") return frames;
   const groupings = groupingsNamed(state.group);
   const grouped = sectors(frames, groupings, "function", condition);
   /** @type {(frame: Frame) => Frame[]} */
   const members = (frame) =>
     frame.kind === "function" ? frame.children.flatMap(members) : [frame];
-  return frames.length >= CROWDED ? grouped : grouped.flatMap(members);
+  return frames.length >= MIN_ITEMS_FOR_SECTORS ? grouped : grouped.flatMap(members);
 }
 
 /** @type {(tile: Tile, condition: Condition, state: State) => Frame[]} */
-function shape(tile, condition, state) {
+function itemFrames(tile, condition, state) {
   const node = tile.index ?? 0;
-  const children = shapes(tile.children ?? [], condition, state);
+  const children = spaceFrames(tile.children ?? [], condition, state);
   const mutant = tile.mutant === undefined ? undefined : condition.mutants[tile.mutant];
-  const isHidden = mutant && !passes(mutant, state);
+  const isHidden = mutant && !passesFilter(mutant, state);
   // A mark belongs to the form, so it stays when its mutant is filtered out.
   if (isHidden && tile.kind !== "mark") return children;
   const frame = frameOf(tile, children, { condition, node, mutant: isHidden ? undefined : mutant });
   if (isHidden || (isGap(frame.verdict) && frame.gaps.size === 0)) {
-    Object.assign(frame, { verdict: undefined, shade: PLAIN });
+    Object.assign(frame, { verdict: undefined, shade: PLAIN_SHADE });
   }
   if (tile.kind === "operand" && state.search) {
-    const text = ordinary(partsOf(condition)[node].space).toLowerCase();
+    const text = asOrdinaryLogic(partsOf(condition)[node].space).toLowerCase();
     frame.found = wordsOf(state).some((word) => text.includes(word));
   }
   const isLogic = tile.kind === "mark" && state.logic.includes(subFormName(condition, node));
@@ -188,16 +194,20 @@ function shape(tile, condition, state) {
  * @param {number} node
  */
 function folded(frames, condition, node) {
-  const text = ordinary(partsOf(condition)[node].space);
+  const text = asOrdinaryLogic(partsOf(condition)[node].space);
   // Long text gets long lines, so that the block stays wider than it is tall.
   const columns = Math.max(40, Math.ceil(Math.sqrt(text.length * 6)));
   const lines = text.match(new RegExp(`\\S.{0,${columns}}(?= |$)|\\S{1,${columns}}`, "gu")) ?? [];
   const head = lines.map((line) => measured(line, "operand"));
   const gaps = new Set(frames.flatMap((frame) => [...frame.gaps]));
-  const frame = frameOf({ kind: "operand", shade: PLAIN, head }, [], { condition, node, gaps });
+  const frame = frameOf({ kind: "operand", shade: PLAIN_SHADE, head }, [], {
+    condition,
+    node,
+    gaps,
+  });
   if (gaps.size > 0) {
     const { text: tally, verdict } = describeGaps(gaps);
-    Object.assign(frame, { verdict, shade: WEAK, foot: [measured(tally, "advice")] });
+    Object.assign(frame, { verdict, shade: GAP_SHADE, foot: [measured(tally, "advice")] });
   } else if (frames.some(hasKill)) {
     frame.verdict = "killed";
   }
@@ -205,7 +215,7 @@ function folded(frames, condition, node) {
 }
 
 /**
- * Puts frames in a headed container for each group, one level for each grouping.
+ * Puts the frames of each group in a container with a heading. Each grouping adds a level.
  * @param {Frame[]} frames
  * @param {import("./grouping.js").Grouping[]} groupings
  * @param {"file" | "function"} kind the look of the outermost level

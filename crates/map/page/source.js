@@ -12,7 +12,7 @@ export function excerptAround(condition, node) {
   const { excerpt, location, mutants } = condition;
   const whole = offsetsOf(location, condition);
   const span = mutants.find((mutant) => mutant.node === node)?.location;
-  const [start, end] = span ? offsetsOf(span, condition) : searched(condition, node, whole);
+  const [start, end] = span ? offsetsOf(span, condition) : findByCounting(condition, node, whole);
   const indent = excerpt.match(/^[ \t]*/)?.[0] ?? "";
   /** @param {string} text */
   const dedented = (text) => text.replaceAll(`\n${indent}`, "\n");
@@ -44,7 +44,7 @@ function offsetsOf({ start, end }, { excerpt, location }) {
  * @param {number} node
  * @param {number[]} whole the offsets of the condition
  */
-function searched(condition, node, whole) {
+function findByCounting(condition, node, whole) {
   const parts = partsOf(condition);
   const written = parts.slice(1).flatMap(({ space: [term] }) => (Array.isArray(term) ? [] : term));
   const names = new Set(written);

@@ -1,9 +1,12 @@
-// The values that html.rs writes into the page, and those that the script builds from them.
+// The values that page_data.rs writes into the page, and those that the script builds from them.
 
 type Verdict = "killed" | "survived" | "unreached" | "equivalent" | "skipped";
-type Tone = "heading" | "title" | "tally" | "note" | "advice" | "operand" | "glyph";
-type Drawn = "mark" | "wrap" | "badge";
-type Kind = "run" | "crate" | "file" | "function" | "condition" | "operand" | Drawn;
+type TextRole = "heading" | "title" | "tally" | "note" | "advice" | "operand" | "glyph";
+type StrokedKind = "mark" | "wrap" | "badge";
+type Kind = "run" | "crate" | "file" | "function" | "condition" | "operand" | StrokedKind;
+
+/** How the camera gets to a new position. */
+type Motion = "instant" | "animated";
 
 /** An index into a condition's operands, or a mark around a space. */
 type Item = number | Item[];
@@ -11,9 +14,12 @@ type Item = number | Item[];
 interface Data {
   style: {
     column: number;
-    fonts: Record<Tone, { size: number; leading: number; bold: boolean; colour: string | null }>;
+    fonts: Record<
+      TextRole,
+      { size: number; leading: number; bold: boolean; colour: string | null }
+    >;
     spacing: Record<Kind, Spacing>;
-    pens: Record<Drawn, Record<Verdict | "plain", Pen>>;
+    strokes: Record<StrokedKind, Record<Verdict | "plain", Stroke>>;
   };
   cases: string[];
   conditions: Condition[];
@@ -24,13 +30,13 @@ interface Data {
 interface Spacing {
   padding: number;
   gap: number;
-  lead: number;
+  textGap: number;
   aspect: number;
-  row: number;
-  skew: number;
+  oneRowWidth: number;
+  aspectWeight: number;
 }
 
-interface Pen {
+interface Stroke {
   shape: "oval" | "rectangle" | "bevel";
   width: number;
   dash: number[];
@@ -85,7 +91,7 @@ interface Mutant {
   cause?: string;
   advice?: string;
   remedy?: number;
-  aside?: string;
+  exemption?: string;
   killedBy?: number[];
   unnoticedBy?: number[];
   killShare?: number;
@@ -93,7 +99,7 @@ interface Mutant {
 
 interface Line {
   text: string;
-  tone: Tone;
+  role: TextRole;
   width: number;
 }
 
@@ -117,7 +123,7 @@ interface Rect {
   height: number;
 }
 
-/** A tile as it is shown now, and its place. */
+/** A tile as it is shown now, with its position and size. */
 interface Frame extends Rect {
   kind: Kind;
   verdict?: Verdict;
@@ -127,7 +133,7 @@ interface Frame extends Rect {
   foot: Line[];
   children: Frame[];
   parent?: Frame;
-  /** The name in the URL of a container or a card. */
+  /** For a container or a card: the name by which the URL refers to it. */
   id?: string;
   /** The condition that it is, or is a part of. */
   condition?: Condition;
@@ -138,11 +144,11 @@ interface Frame extends Rect {
   /** Whether it is an operand that the search found. */
   found?: boolean;
   radius: number;
-  body: Block;
+  body: RowLayout;
 }
 
 /** Frames in rows. */
-interface Block {
+interface RowLayout {
   rows: { frames: Frame[]; width: number; height: number }[];
   width: number;
   height: number;
@@ -153,7 +159,7 @@ interface Scene {
   /** The conditions that are shown, in the order of the map. */
   cards: Frame[];
   /** The containers and cards, by id. */
-  places: Map<string, Frame>;
+  framesById: Map<string, Frame>;
 }
 
 /** Everything that the URL keeps. */

@@ -1,14 +1,14 @@
-//! How text is set.
+//! The font for each sort of text on the map.
 
 use serde::Serialize;
 
-/// The width of a column in ems. The usual monospaced fonts take from 0.55 to 0.603.
-pub(crate) const COLUMN: f64 = 0.605;
+/// The width of a character in ems. The usual monospaced fonts take from 0.55 to 0.603.
+pub(crate) const COLUMN_WIDTH_EMS: f64 = 0.605;
 
 /// What a line of text is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Tone {
+pub(crate) enum TextRole {
     /// The name of a crate, a file or the run.
     Heading,
     /// The name of a function or a condition.
@@ -25,7 +25,7 @@ pub(crate) enum Tone {
     Glyph,
 }
 
-/// How a [`Tone`] is set.
+/// How text with some [`TextRole`] looks.
 #[derive(Clone, Copy, Serialize)]
 pub(crate) struct Font {
     pub(crate) size: f64,
@@ -36,17 +36,17 @@ pub(crate) struct Font {
     pub(crate) colour: Option<&'static str>,
 }
 
-impl Tone {
+impl TextRole {
     pub(crate) fn font(self) -> Font {
-        let (size, leading, bold, colour) = match self {
-            Self::Heading => (17.0, 24.0, true, Some("ink")),
-            Self::Title => (12.0, 18.0, true, Some("ink")),
-            Self::Tally => (12.0, 18.0, true, None),
-            Self::Note => (11.0, 16.0, false, Some("muted")),
-            Self::Advice => (11.0, 16.0, false, None),
-            Self::Operand => (14.0, 20.0, false, Some("ink")),
-            Self::Glyph => (9.5, 14.0, true, None),
-        };
-        Font { size, leading, bold, colour }
+        const INK: Option<&str> = Some("ink");
+        match self {
+            Self::Heading => Font { size: 17.0, leading: 24.0, bold: true, colour: INK },
+            Self::Title => Font { size: 12.0, leading: 18.0, bold: true, colour: INK },
+            Self::Tally => Font { size: 12.0, leading: 18.0, bold: true, colour: None },
+            Self::Note => Font { size: 11.0, leading: 16.0, bold: false, colour: Some("muted") },
+            Self::Advice => Font { size: 11.0, leading: 16.0, bold: false, colour: None },
+            Self::Operand => Font { size: 14.0, leading: 20.0, bold: false, colour: INK },
+            Self::Glyph => Font { size: 9.5, leading: 14.0, bold: true, colour: None },
+        }
     }
 }

@@ -1,12 +1,13 @@
-//! The key to the map.
+//! The legend, which explains each shape on the map.
 
-use crate::figure::{badge, shade};
+use formt_report::{Report, Verdict};
+
+use crate::form_tiles::{badge, mutant_shade};
 use crate::style::VERDICTS;
 use crate::tile::{Tile, TileKind};
-use formt_report::Verdict;
 
 /// How to read a form.
-pub(crate) const READING: &str = "A ring means NOT and things side by side mean OR, \
+pub(crate) const HOW_TO_READ: &str = "A ring means NOT and things side by side mean OR, \
     so a && b is a ring around a ringed a and a ringed b. \
     A ring's line shows the verdict on the mutant that deletes it.";
 
@@ -16,34 +17,36 @@ pub(crate) struct LegendKey {
     pub(crate) meaning: &'static str,
 }
 
-/// The keys for the verdicts, then those for the other signs.
-pub(crate) fn keys(matrix: bool) -> [Vec<LegendKey>; 2] {
-    let verdict =
-        |verdict| LegendKey { sample: ring(TileKind::Mark, verdict), meaning: meaning(verdict) };
-    let sign = |glyph, meaning| LegendKey { sample: badge(glyph, Verdict::Killed, None), meaning };
-    let mut verdicts = Vec::from(VERDICTS.map(verdict));
-    if matrix {
-        let shade = shade(Verdict::Killed, Some(1.0)).unwrap_or_default();
-        verdicts.push(LegendKey {
+/// The keys for the verdicts, followed by those for the other signs.
+pub(crate) fn legend_keys(report: &Report) -> Vec<LegendKey> {
+    let mut keys = Vec::new();
+    for verdict in VERDICTS {
+        keys.push(LegendKey { sample: ring(TileKind::Mark, verdict), meaning: meaning(verdict) });
+    }
+    if report.matrix {
+        let shade = mutant_shade(Verdict::Killed, Some(1.0)).unwrap_or_default();
+        keys.push(LegendKey {
             sample: Tile { shade, ..ring(TileKind::Mark, Verdict::Killed) },
             meaning: "more tint: more of the cases kill it",
         });
     }
-    let signs = vec![
-        LegendKey {
-            sample: ring(TileKind::Wrap, Verdict::Killed),
-            meaning: "dotted: a ring that a mutant adds",
-        },
-        sign("!", "the operand was negated"),
-        sign("T", "it was forced to true"),
-        sign("F", "it was forced to false"),
-        sign("=", "its boundary moved, as from >= to >"),
-    ];
-    [verdicts, signs]
+    keys.push(LegendKey {
+        sample: ring(TileKind::Wrap, Verdict::Killed),
+        meaning: "dotted: a ring that a mutant adds",
+    });
+    for (glyph, meaning) in [
+        ("!", "the operand was negated"),
+        ("T", "it was forced to true"),
+        ("F", "it was forced to false"),
+        ("=", "its boundary moved, as from >= to >"),
+    ] {
+        keys.push(LegendKey { sample: badge(glyph, Verdict::Killed, None), meaning });
+    }
+    keys
 }
 
 fn ring(kind: TileKind, verdict: Verdict) -> Tile {
-    let shade = shade(verdict, None).unwrap_or(0);
+    let shade = mutant_shade(verdict, None).unwrap_or(0);
     Tile { verdict: Some(verdict), shade, ..Tile::new(kind, Vec::new()) }
 }
 

@@ -1,17 +1,17 @@
-//! The tree that the map draws.
+//! Tiles, which are the nested boxes and rings that make up the map.
 
+use formt_report::{Counts, Verdict};
 use serde::Serialize;
 
-use crate::font::Tone;
-use crate::text::Line;
-use formt_report::{Counts, Verdict};
+use crate::font::TextRole;
+use crate::text::TextLine;
 
-/// One of the paper's two ways to show mutants.
+/// Where a negation is shown. These are the two ways of the paper's steps 2a and 2b.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum View {
-    /// Step 2a: the verdict is on the mark that was deleted.
+pub(crate) enum MapView {
+    /// The verdict is on the mark that was deleted.
     Deletion,
-    /// Step 2b: the verdict is on a dotted shape around what was wrapped.
+    /// The verdict is on a dotted shape around what was wrapped.
     Addition,
 }
 
@@ -34,12 +34,13 @@ pub(crate) enum TileKind {
 }
 
 impl TileKind {
-    /// Whether it is a closed line around its children. Nothing else may look like one.
+    /// Whether it is a closed line around its children. Such a line means NOT, so no other tile
+    /// may be drawn with one.
     pub(crate) fn is_ring(self) -> bool {
         matches!(self, Self::Mark | Self::Wrap)
     }
 
-    /// Whether its children are headed panels, which grow to fill it.
+    /// Whether its children are panels with headings, which grow to fill it.
     pub(crate) fn is_container(self) -> bool {
         matches!(self, Self::Run | Self::Crate | Self::File | Self::Function)
     }
@@ -60,15 +61,17 @@ pub(crate) struct Tile {
     pub(crate) verdict: Option<Verdict>,
     /// How strongly it is tinted in the verdict's colour, in percent.
     pub(crate) shade: u8,
+    /// The text above the children.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) head: Vec<Line>,
+    pub(crate) head: Vec<TextLine>,
     /// Text at the right end of the first line.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) tally: Option<Line>,
+    pub(crate) tally: Option<TextLine>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) children: Vec<Tile>,
+    /// The text below the children.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) foot: Vec<Line>,
+    pub(crate) foot: Vec<TextLine>,
 }
 
 impl Tile {
@@ -87,8 +90,8 @@ impl Tile {
         }
     }
 
-    /// Adds a summary of the mutants inside. It is tinted only if it has peers to be compared
-    /// with, the worst of which has `most_gaps`.
+    /// Adds a tally of the mutants inside. `most_gaps` is the highest number of gaps among the
+    /// tiles of its kind. If it is given, the tile is tinted by how close it comes to that number.
     pub(crate) fn with_counts(self, counts: &Counts, most_gaps: Option<usize>) -> Self {
         let Counts { killed, survived, unreached, .. } = *counts;
         let (verdict, tally) = match (survived, unreached) {
@@ -104,7 +107,7 @@ impl Tile {
                 Some(most) if verdict.is_gap() => (2 + counts.gaps() * 6 / most) as u8,
                 _ => 0,
             },
-            tally: Some(Line::new(&tally, Tone::Tally)),
+            tally: Some(TextLine::new(&tally, TextRole::Tally)),
             ..self
         }
     }

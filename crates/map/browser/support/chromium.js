@@ -17,7 +17,11 @@ export function launch() {
 /** Waits until the canvas and the URL show the present state. */
 export function settled(page) {
   return page.waitForFunction(
-    () => formMap.camera.width > 1 && !formMap.pending && !formMap.camera.flight && !formMap.saving,
+    () =>
+      formMap.camera.width > 1 &&
+      !formMap.pendingDraw &&
+      !formMap.camera.animationFrame &&
+      !formMap.saveTimer,
   );
 }
 

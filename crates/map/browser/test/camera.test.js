@@ -106,7 +106,7 @@ test("the canvas follows the colour scheme", async (t) => {
   assert.ok((await pixel(page, point))[1] < 80);
 });
 
-test("zoomed out, a weak condition is red and a sound one is not", async (t) => {
+test("zoomed out, a condition with gaps is red and one without is not", async (t) => {
   const page = await open(t, url);
   for (const key of "--") await page.keyboard.press(key);
   await settled(page);

@@ -6,7 +6,7 @@ import { assorted } from "../support/generate.js";
 import { open } from "../support/suite.js";
 
 /** Covers the rounding of coordinates in the SVG. */
-const SLACK = 0.11;
+const TOLERANCE = 0.11;
 const ALL_GROUPINGS = "group=sector&group=survivors&group=depth&group=variables";
 
 const inputs = [1, 2, 3].map((seed) => [`seed ${seed}`, logic(assorted(seed))]);
@@ -22,15 +22,15 @@ for (const [name, args] of inputs) {
     "view=addition&hide=killed&group=depth",
   ]) {
     test(`${name}: shapes and labels are inside their frames and apart, at #${state}`, async (t) => {
-      await assertSound(await open(t, `${page}#${state}`));
+      await assertNestedWithoutOverlap(await open(t, `${page}#${state}`));
     });
   }
 
-  test(`${name}: they still are with sub-forms written as logic`, async (t) => {
+  test(`${name}: shapes and labels stay apart when sub-forms are written as logic`, async (t) => {
     const opened = await open(t, page);
     const before = (await frames(opened)).length;
     for (const key of "nlnnnnnnlplv") await opened.keyboard.press(key);
-    await assertSound(opened);
+    await assertNestedWithoutOverlap(opened);
     await opened.keyboard.press("v");
     assert.ok((await frames(opened)).length < before);
   });
@@ -57,13 +57,13 @@ for (const [name, args] of inputs) {
   });
 }
 
-async function assertSound(page) {
+async function assertNestedWithoutOverlap(page) {
   const all = await frames(page);
   assert.ok(all.length > 20);
   const { fonts } = JSON.parse(await page.locator("#data").textContent()).style;
   all.forEach((frame, index) => {
     const labels = frame.labels.map(({ line, x, y }) => {
-      return { x, y, width: line.width, height: fonts[line.tone].leading };
+      return { x, y, width: line.width, height: fonts[line.role].leading };
     });
     const parts = [...all.filter(({ parent }) => parent === index), ...labels];
     const radius = frame.kind === "mark" || frame.kind === "wrap" ? frame.radius : 0;
@@ -89,10 +89,10 @@ function holds(outer, inner, radius = 0) {
     const after = inner[start] + inner[length] - outer[start] - outer[length];
     return Math.max(Math.max(outer[start] - inner[start], after) + radius, 0);
   };
-  return Math.hypot(beyond("x", "width"), beyond("y", "height")) <= radius + 2 * SLACK;
+  return Math.hypot(beyond("x", "width"), beyond("y", "height")) <= radius + 2 * TOLERANCE;
 }
 
 function overlap(a, b) {
-  const before = (p, q) => p.x + p.width <= q.x + SLACK || p.y + p.height <= q.y + SLACK;
+  const before = (p, q) => p.x + p.width <= q.x + TOLERANCE || p.y + p.height <= q.y + TOLERANCE;
   return !before(a, b) && !before(b, a);
 }

@@ -132,7 +132,7 @@ test("in a logic file the selected part is found in the source", async (t) => {
   assert.deepEqual(await read(page, ".source mark"), ["(b or a) and c"]);
 });
 
-test("source text stays text, in the page and in the SVG", async (t) => {
+test("markup in source text is escaped, in the page and in the SVG", async (t) => {
   const operands = ['text == "🦀</script><b>"', 'text.contains("<!-- a < b && c")'];
   const page = await open(t, `${url}#search=is_markup`);
   assert.deepEqual(await texts(page, "operand"), operands);
