@@ -1,4 +1,7 @@
-//! Tells a development profile from a release profile that has debug assertions switched on.
+//! Sets `cfg(formt_dev_profile)` when cargo builds with a development profile.
+//!
+//! Probes must stay out of release builds. `cfg(debug_assertions)` alone cannot ensure that, because
+//! a release profile may switch debug assertions on.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

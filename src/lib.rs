@@ -13,7 +13,7 @@
 //! ```
 //!
 //! Probes exist only where `formt-runner` is in the build, in a development profile with debug
-//! assertions. Everywhere else the attributes hand the item back.
+//! assertions. In any other build, the attributes leave the item as it is.
 #![no_std]
 
 #[cfg(feature = "probes")]
@@ -29,13 +29,13 @@ mod run_lock;
 #[cfg(feature = "probes")]
 pub use {probe::Mapping, probe::protocol, run_lock::RunLock};
 
-/// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
-/// that the runner can mutate them.
+/// Adds probes to the conditions of a function, a method, an impl block, a trait or an inline
+/// module, so that the runner can mutate them.
 #[cfg(all(feature = "probes", debug_assertions, formt_dev_profile))]
 pub use formt_macros::spec;
 
-/// Lifts the conditions of a function, a method, an impl block, a trait or an inline module, so
-/// that the runner can mutate them.
+/// Adds probes to the conditions of a function, a method, an impl block, a trait or an inline
+/// module, so that the runner can mutate them.
 #[cfg(not(all(feature = "probes", debug_assertions, formt_dev_profile)))]
 pub use formt_macros::plain_spec as spec;
 
@@ -58,28 +58,41 @@ pub use formt_macros::skip;
 #[cfg(feature = "probes")]
 pub const LIFTS: bool = cfg!(all(debug_assertions, formt_dev_profile));
 
-/// The probe's source files by name. `cargo formt` compiles them with the project's compiler.
+/// The name and the text of each of the probe's source files. `cargo formt` compiles them with the
+/// project's compiler, so every file under `src/probe` has to be listed.
 #[cfg(feature = "probes")]
 pub const PROBE_SOURCES: &[(&str, &str)] = &[
-    ("mod.rs", include_str!("probe/mod.rs")),
+    ("check.rs", include_str!("probe/check.rs")),
     ("constant.rs", include_str!("probe/constant.rs")),
     ("fast.rs", include_str!("probe/fast.rs")),
     ("fixed.rs", include_str!("probe/fixed.rs")),
     ("macros.rs", include_str!("probe/macros.rs")),
     ("meter.rs", include_str!("probe/meter.rs")),
+    ("mod.rs", include_str!("probe/mod.rs")),
+    ("operand.rs", include_str!("probe/operand.rs")),
+    ("os/ancestors.rs", include_str!("probe/os/ancestors.rs")),
+    ("os/attach.rs", include_str!("probe/os/attach.rs")),
+    ("os/c_string.rs", include_str!("probe/os/c_string.rs")),
+    ("os/descriptor.rs", include_str!("probe/os/descriptor.rs")),
+    ("os/fork_server.rs", include_str!("probe/os/fork_server.rs")),
     ("os/inert.rs", include_str!("probe/os/inert.rs")),
+    ("os/mapping.rs", include_str!("probe/os/mapping.rs")),
     ("os/mod.rs", include_str!("probe/os/mod.rs")),
-    ("os/serve.rs", include_str!("probe/os/serve.rs")),
     ("os/unix.rs", include_str!("probe/os/unix.rs")),
     ("os/windows.rs", include_str!("probe/os/windows.rs")),
-    ("outside.rs", include_str!("probe/outside.rs")),
+    ("predicate.rs", include_str!("probe/predicate.rs")),
     ("protocol.rs", include_str!("probe/protocol.rs")),
+    ("protocol/event.rs", include_str!("probe/protocol/event.rs")),
+    ("protocol/event_table.rs", include_str!("probe/protocol/event_table.rs")),
+    ("protocol/memory.rs", include_str!("probe/protocol/memory.rs")),
+    ("protocol/task.rs", include_str!("probe/protocol/task.rs")),
     ("query.rs", include_str!("probe/query.rs")),
     ("session.rs", include_str!("probe/session.rs")),
     ("sides.rs", include_str!("probe/sides.rs")),
+    ("type_id.rs", include_str!("probe/type_id.rs")),
 ];
 
-/// What the attributes' expansions use.
+/// The items that the attributes' generated code refers to.
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod __private {

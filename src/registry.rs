@@ -1,22 +1,25 @@
-//! What the attributes register, for the runner to find. Any release may change it.
+//! The specs, conditions, functions and cases of a test binary.
+//!
+//! The attributes' generated code registers them through the macros below, and the runner collects
+//! them with `inventory`. Any release may change this module.
 
 use std::process::ExitCode;
 
 /// An item with `#[formt::spec]`.
 #[derive(Debug)]
 pub struct SpecEntry {
-    /// What its sites call it.
+    /// The number by which its [`SiteEntry`]s refer to it.
     pub id: u64,
-    /// The Cargo package and its folder, unless something else built it.
+    /// The name and the folder of its package. `None` if it was not built by cargo.
     pub package: Option<(&'static str, &'static str)>,
     /// The source file, as the compiler was given it.
     pub file: &'static str,
-    /// The module around the item.
+    /// The path of the module around the item.
     pub module: &'static str,
     /// The item's own name.
     pub item: &'static str,
-    /// For a function: the compiler's name for something inside it. Only that shows which type a
-    /// method belongs to.
+    /// For a function: returns the path of an item that is declared inside it. An attribute on a
+    /// method cannot see the `impl` around it, so only that path shows the method's type.
     pub inner_path: Option<fn() -> &'static str>,
 }
 
@@ -25,7 +28,7 @@ pub struct SpecEntry {
 pub struct SiteEntry {
     /// The [`SpecEntry::id`] of its spec.
     pub spec: u64,
-    /// The lifter's description of it.
+    /// All that the lifter knows about it, encoded as text for the runner.
     pub description: &'static str,
 }
 
@@ -34,7 +37,7 @@ pub struct SiteEntry {
 pub struct FunctionEntry {
     /// The source file, as the compiler was given it.
     pub file: &'static str,
-    /// The lifter's description of it.
+    /// All that the lifter knows about it, encoded as text for the runner.
     pub description: &'static str,
 }
 
@@ -58,9 +61,9 @@ pub struct CaseEntry {
 /// Whether a case has to panic.
 #[derive(Clone, Copy, Debug)]
 pub enum Panic {
-    /// It must not.
+    /// The case fails if it panics.
     Forbidden,
-    /// It must, with this text in the message.
+    /// The case has to panic, with this text in the message.
     Expected(&'static str),
 }
 
@@ -69,7 +72,7 @@ inventory::collect!(SiteEntry);
 inventory::collect!(FunctionEntry);
 inventory::collect!(CaseEntry);
 
-/// Registers a spec.
+/// Registers a spec. The first word says whether the item is a `function` or any `other` item.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __spec {
@@ -101,7 +104,7 @@ macro_rules! __spec {
     };
 }
 
-/// Registers a site. It stands where the condition does, so `#[cfg]` removes both or neither.
+/// Registers a condition. The call stands beside the condition, so `#[cfg]` removes both or neither.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __site {

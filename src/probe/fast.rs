@@ -5,7 +5,10 @@
 //! instructions. There is no safe way to get the instructions alone.
 #![allow(unsafe_code)]
 
-use super::{CREDIT, Meter, OperandProbe};
+use core::sync::atomic::Ordering::Relaxed;
+
+use super::meter::Meter;
+use super::operand::{CREDIT, OperandProbe};
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
 impl OperandProbe {
@@ -14,8 +17,8 @@ impl OperandProbe {
     // `self.edges[value]`.
     #[unsafe(naked)]
     pub extern "sysv64" fn step(&self, value: bool) -> u16 {
-        extern "sysv64" fn ask(gate: &OperandProbe, value: bool) -> u16 {
-            gate.ask_target(value)
+        extern "sysv64" fn ask(probe: &OperandProbe, value: bool) -> u16 {
+            probe.step_slow(value)
         }
         core::arch::naked_asm!(
             "movzx esi, sil",
@@ -33,22 +36,22 @@ impl OperandProbe {
 
     /// Not 0 if the mode may be other than plain.
     #[inline(always)]
-    pub fn watch(&self) -> u32 {
+    pub fn mode(&self) -> u32 {
         if cfg!(formt_optimised) {
-            return self.watch.load(super::Relaxed);
+            return self.mode.load(Relaxed);
         }
-        let watch;
-        // SAFETY: this is the instruction of a relaxed load, and `self.watch` is an `AtomicU32`.
+        let mode;
+        // SAFETY: this is the instruction of a relaxed load, and `self.mode` is an `AtomicU32`.
         unsafe {
             core::arch::asm!(
                 "mov {:e}, [{} + {offset}]",
-                lateout(reg) watch,
+                lateout(reg) mode,
                 in(reg) self,
-                offset = const core::mem::offset_of!(OperandProbe, watch),
+                offset = const core::mem::offset_of!(OperandProbe, mode),
                 options(nostack, preserves_flags),
             );
         }
-        watch
+        mode
     }
 }
 
@@ -71,7 +74,7 @@ impl Meter {
     #[unsafe(naked)]
     pub extern "sysv64" fn turn(&self) {
         extern "sysv64" fn ask(meter: &Meter) {
-            meter.ask();
+            meter.turn_slow();
         }
         core::arch::naked_asm!(
             "mov eax, [rdi + {credit}]",
@@ -95,18 +98,18 @@ impl OperandProbe {
     /// same in every word that is ever stored.
     pub fn step(&self, value: bool) -> u16 {
         let edge = &self.edges[value as usize];
-        let word = edge.load(super::Relaxed);
+        let word = edge.load(Relaxed);
         if word < CREDIT {
-            return self.ask_target(value);
+            return self.step_slow(value);
         }
-        edge.store(word - CREDIT, super::Relaxed);
+        edge.store(word - CREDIT, Relaxed);
         word as u16
     }
 
     /// Not 0 if the mode may be other than plain.
     #[cfg_attr(formt_optimised, inline(always))]
-    pub fn watch(&self) -> u32 {
-        self.watch.load(super::Relaxed)
+    pub fn mode(&self) -> u32 {
+        self.mode.load(Relaxed)
     }
 }
 
@@ -120,16 +123,16 @@ impl Meter {
     /// Counts one call, which is a turn too.
     #[cfg_attr(formt_optimised, inline(always))]
     pub fn call(&self) {
-        self.is_called.store(true, super::Relaxed);
+        self.is_called.store(true, Relaxed);
         self.turn();
     }
 
     /// Counts one turn.
     #[cfg_attr(formt_optimised, inline(always))]
     pub fn turn(&self) {
-        match self.credit.load(super::Relaxed) {
-            0 => self.ask(),
-            credit => self.credit.store(credit - 1, super::Relaxed),
+        match self.credit.load(Relaxed) {
+            0 => self.turn_slow(),
+            credit => self.credit.store(credit - 1, Relaxed),
         }
     }
 }

@@ -1,13 +1,15 @@
-//! The gate of an operand in an optimised build.
+//! The probe of an operand in an optimised build, which only `cargo formt` makes.
 //!
-//! Only `cargo formt` makes such a build. Away from the mutant, an operand there costs one load, and
-//! the optimiser turns the walk through its jump table back into the condition as it was written.
+//! The unmutated targets are fixed in the probe's type, where the optimiser can see them. It then
+//! turns the walk through the jump table back into the condition as it was written. So an operand
+//! that the mutant does not concern costs only the load of one flag.
 
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::OperandProbe;
+use super::operand::OperandProbe;
 
-/// A [`OperandProbe`] whose type holds the targets for an expression that is false and true.
+/// An [`OperandProbe`] whose type holds the targets for when the evaluated expression is false and
+/// when it is true.
 #[derive(Debug)]
 pub struct FixedOperandProbe<const IF_FALSE: u16, const IF_TRUE: u16>(pub OperandProbe);
 
@@ -15,10 +17,10 @@ impl<const IF_FALSE: u16, const IF_TRUE: u16> FixedOperandProbe<IF_FALSE, IF_TRU
     /// See [`OperandProbe::step`].
     #[inline(always)]
     pub fn step(&self, value: bool) -> u16 {
-        match (self.0.is_idle[usize::from(value)].load(Relaxed), value) {
-            (true, false) => IF_FALSE,
-            (true, true) => IF_TRUE,
-            (false, _) => self.0.step(value),
+        if self.0.can_bypass[usize::from(value)].load(Relaxed) {
+            if value { IF_TRUE } else { IF_FALSE }
+        } else {
+            self.0.step(value)
         }
     }
 }

@@ -1,15 +1,26 @@
-//! The code that stands in the place of a condition.
+//! The macros that the lifter writes in the place of a condition, and into functions and loops.
 //!
-//! These are declarative macros of an edition 2021 crate for two reasons. Their blocks let the
-//! temporaries of a tail expression live on, as the bare expression's would. And lints take their
-//! expansions for foreign code, so the copies of a comparison raise no warning.
+//! They are declarative macros of an edition 2021 crate for two reasons. In that edition, the
+//! temporaries of a block's last expression outlive the block, so they live as long as in the
+//! original code. And lints skip what another crate's macro expands to, so the copies of a
+//! comparison raise no warning.
 //!
-//! An operand is written `(the arguments of its gate) [its code]`. An ordering comparison goes on
-//! with `twin [left] operator [right]`, and with `tie [==]` if its sides may be read a second time.
-//! Before the `==`, or without it, there may be `[a pointer] [a pointer]` to sides that can be shown.
+//! # Arguments
+//!
+//! Most macros start with `{ statements }` that register the condition. An operand is written as
+//! `(the arguments of OperandProbe::new) [its code]`. For an ordering comparison, more follows:
+//!
+//! | tokens | meaning |
+//! |---|---|
+//! | `twin [left] operator [right]` | the comparison that the twin mutant evaluates instead |
+//! | `tie [==]` | the sides can be evaluated twice, so a recording can test them for equality |
+//! | `tie [[pointer] [pointer] ==]` | the same, and the sides' values can be read at these pointers |
+//! | `tie [[pointer] [pointer]]` | the values can be read, but are not to be tested for equality |
 
-/// Walks the jump table of a condition. A target is 0 for false, 1 for true, or 2 plus an
-/// operand's place.
+/// Evaluates a condition of several operands, by walking its jump table.
+///
+/// `__formt_at` holds the last target: 0 for false, 1 for true, or 2 plus the index of the operand
+/// that comes next. Each later operand is preceded by the target that selects it.
 ///
 /// Each operand is written once, in order, and nothing is borrowed or put in a closure. So moves,
 /// `?`, `.await`, `return` and the drop of each operand's temporaries stay as they were.
@@ -24,126 +35,136 @@ macro_rules! __walk {
     }};
 }
 
-/// Evaluates one operand, and gives the target of its edge.
+/// Evaluates one operand of a `__walk!`, and returns the target of its edge.
 ///
-/// A first operand that never returns makes the code after the condition unreachable, and a
-/// function may compile only because of that. A later one does not, so it has `true &&` before it.
+/// If the first operand diverges, the code after the condition is unreachable, and a function may
+/// compile only because of that. A later operand must not have that effect, as it had none in the
+/// original code. So it gets `true &&` as its `$before`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __step {
-    ([$($before:tt)*] $gate:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)?) => {{
-        $crate::__gate!(__FORMT_GATE $gate);
-        if $($before)* $(if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
+    ([$($before:tt)*] $probe:tt [$($operand:tt)*] $(twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)?)?) => {{
+        $crate::__declare_probe!(__FORMT_PROBE $probe);
+        if $($before)* $(if $crate::__is_twin!(__FORMT_PROBE [$($left)*] [$($right)*] $($tie)?) {
             ($($left)*) $twin ($($right)*)
         } else)? {
             ($($operand)*)
         } {
-            __FORMT_GATE.step(true)
+            __FORMT_PROBE.step(true)
         } else {
-            __FORMT_GATE.step(false)
+            __FORMT_PROBE.step(false)
         }
     }};
 }
 
-/// Evaluates a condition of one operand. Unlike `&&` and `||`, a lone comparison does not drop its
-/// temporaries, so here the operand stays outside of any `if`.
+/// Evaluates a condition of one operand.
+///
+/// `&&`, `||` and `if` drop the temporaries of their operands, but a lone comparison does not. To
+/// keep them alive as long as in the original code, the operand stays outside of any `if`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __pass {
-    ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] }) => {{
+    ({ $($register:tt)* } { $probe:tt [$($operand:tt)*] }) => {{
         $($register)*
-        $crate::__gate!(__FORMT_GATE $gate);
-        __FORMT_GATE.step($($operand)*) == 1
+        $crate::__declare_probe!(__FORMT_PROBE $probe);
+        __FORMT_PROBE.step($($operand)*) == 1
     }};
-    ({ $($register:tt)* } { $gate:tt [$($operand:tt)*] twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)? }) => {{
+    ({ $($register:tt)* } { $probe:tt [$($operand:tt)*] twin [$($left:tt)*] $twin:tt [$($right:tt)*] $(tie $tie:tt)? }) => {{
         $($register)*
-        $crate::__gate!(__FORMT_GATE $gate);
+        $crate::__declare_probe!(__FORMT_PROBE $probe);
         '__formt: {
-            if $crate::__is_twin!(__FORMT_GATE [$($left)*] [$($right)*] $($tie)?) {
-                break '__formt __FORMT_GATE.step(($($left)*) $twin ($($right)*)) == 1;
+            if $crate::__is_twin!(__FORMT_PROBE [$($left)*] [$($right)*] $($tie)?) {
+                break '__formt __FORMT_PROBE.step(($($left)*) $twin ($($right)*)) == 1;
             }
-            __FORMT_GATE.step($($operand)*) == 1
+            __FORMT_PROBE.step($($operand)*) == 1
         }
     }};
 }
 
-/// Declares the gate of an operand. One that the compiler may evaluate has its targets first.
+/// Declares the static probe of an operand. In a `const fn`, the arguments come in brackets, after
+/// the targets for when the expression is false and when it is true.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __gate {
+macro_rules! __declare_probe {
     ($name:ident [$if_false:literal $if_true:literal $arguments:tt]) => {
         static $name: $crate::__private::ConstOperandProbe<$if_false, $if_true> =
             $crate::__private::ConstOperandProbe($crate::__private::OperandProbe::new $arguments);
     };
     ($name:ident $arguments:tt) => {
-        $crate::__plain_gate!($name $arguments);
+        $crate::__declare_run_time_probe!($name $arguments);
     };
 }
 
-/// Declares a gate that only runs.
+/// Declares the probe of an operand that is never evaluated at compile time.
 #[cfg(not(formt_optimised))]
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __plain_gate {
+macro_rules! __declare_run_time_probe {
     ($name:ident $arguments:tt) => {
         static $name: $crate::__private::OperandProbe = $crate::__private::OperandProbe::new $arguments;
     };
 }
 
-/// Declares a gate that only runs, with its targets where the optimiser can see them.
+/// The same for an optimised build, with the targets in the type, where the optimiser sees them.
 #[cfg(formt_optimised)]
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __plain_gate {
-    ($name:ident ($site:tt, $operand:tt, [$no:tt, $yes:tt], $negated:tt, $ties:tt)) => {
+macro_rules! __declare_run_time_probe {
+    ($name:ident ($site:tt, $operand:tt, [$if_false:tt, $if_true:tt], $negated:tt, $records_ties:tt)) => {
         static $name: $crate::__private::FixedOperandProbe<
-            { if $negated { $yes } else { $no } },
-            { if $negated { $no } else { $yes } },
+            { if $negated { $if_true } else { $if_false } },
+            { if $negated { $if_false } else { $if_true } },
         > = $crate::__private::FixedOperandProbe($crate::__private::OperandProbe::new(
             $site,
             $operand,
-            [$no, $yes],
+            [$if_false, $if_true],
             $negated,
-            $ties,
+            $records_ties,
         ));
     };
 }
 
-/// Evaluates the result of a closure, which is a condition if it is a `bool`.
+/// Evaluates the result of a closure, which is a condition only if it turns out to be a `bool`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __guess {
-    ({ $($register:tt)* } $gate:tt $($result:tt)*) => {{
+    ({ $($register:tt)* } $probe:tt $($result:tt)*) => {{
         $($register)*
-        $crate::__gate!(__FORMT_GATE $gate);
-        __FORMT_GATE.step_if_bool($($result)*)
+        $crate::__declare_probe!(__FORMT_PROBE $probe);
+        __FORMT_PROBE.step_if_bool($($result)*)
     }};
 }
 
-/// Makes the call of a check that prints its condition. Only its own mutants see a copy of that.
+/// Runs a check such as `assert!`, which prints the text of its condition when it fails.
+///
+/// Normally the `$call` runs as written, so that its message stays the same. Only under one of its
+/// own mutants is a copy of the `$condition` probed, and the result passed to the macro `$check`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __check {
     (
-        { $($register:tt)* } $gate:tt [$($call:tt)*] [$($check:tt)*] [$($condition:tt)*]
+        { $($register:tt)* } $probe:tt [$($call:tt)*] [$($check:tt)*] [$($condition:tt)*]
         $(twin [$($left:tt)*] $twin:tt [$($right:tt)*])?
     ) => {{
         $($register)*
-        $crate::__gate!(__FORMT_GATE $gate);
-        if __FORMT_GATE.is_mutated() {
-            let value = $(if __FORMT_GATE.is_twin() { ($($left)*) $twin ($($right)*) } else)? { $($condition)* };
-            let condition = __FORMT_GATE.step(value) == 1;
+        $crate::__declare_probe!(__FORMT_PROBE $probe);
+        if __FORMT_PROBE.is_mutated() {
+            let value = $(if __FORMT_PROBE.is_twin() { ($($left)*) $twin ($($right)*) } else)? { $($condition)* };
+            let condition = __FORMT_PROBE.step(value) == 1;
             $($check)*!(condition);
         } else {
-            let vigil = __FORMT_GATE.keep_vigil();
+            let guard = __FORMT_PROBE.fail_guard();
             $($call)*;
-            vigil.end();
+            guard.pass();
         }
     }};
 }
 
-/// A `match` whose first arms take notes for the guards of the others. The halves of a range that
-/// they try may meet other ranges in ways that look like mistakes.
+/// A `match` whose patterns are probed.
+///
+/// The lifter puts `$count` extra arms first. Each tries one pattern and stores in the array
+/// `$notes` whether it matches, and the guards of the real arms read that. Some extra arms try one
+/// half of a range, which the allowed lints would take for a mistake.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __match {
@@ -157,7 +178,7 @@ macro_rules! __match {
     }};
 }
 
-/// The guard of an arm that only notes that its pattern matches.
+/// The guard of an extra arm of `__match!`. It notes that the pattern matches, and rejects the arm.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __note {
@@ -176,7 +197,7 @@ macro_rules! __never {
     };
 }
 
-/// `Some`, as a value or a pattern, whatever that name means where it stands.
+/// `Option::Some` as a value or a pattern, even where the user's code has redefined `Some`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __some {
@@ -185,7 +206,7 @@ macro_rules! __some {
     };
 }
 
-/// `None`, likewise.
+/// The same for `Option::None`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __none {
@@ -194,37 +215,40 @@ macro_rules! __none {
     };
 }
 
-/// Whether a comparison's twin is the active mutant. While recording, it looks for a tie.
+/// Whether a comparison's twin is the active mutant. In a recording, it also samples the sides and
+/// tests them for equality, as far as the brackets after `tie` allow.
+///
+/// Each rule tests `mode() != 0` first, so that the usual case costs one load.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __is_twin {
-    ($gate:ident $left:tt $right:tt [[$($one:tt)*] [$($other:tt)*] $($equal:tt)?]) => {
-        $gate.watch() != 0 && {
-            if $gate.seeks_tie() {
-                let __formt_sides = ($($one)*, $($other)*);
-                let __formt_goes_on = !::core::stringify!($($equal)?).is_empty();
+    ($probe:ident $left:tt $right:tt [[$($left_pointer:tt)*] [$($right_pointer:tt)*] $($equal:tt)?]) => {
+        $probe.mode() != 0 && {
+            if $probe.seeks_tie() {
+                let __formt_sides = ($($left_pointer)*, $($right_pointer)*);
+                let __formt_seeks_tie = !::core::stringify!($($equal)?).is_empty();
                 // SAFETY: the comparison is about to read the same two places.
-                unsafe { $gate.see(__formt_sides.0, __formt_sides.1, __formt_goes_on) };
+                unsafe { $probe.sample_sides(__formt_sides.0, __formt_sides.1, __formt_seeks_tie) };
             }
-            $crate::__is_twin!($gate $left $right $([$equal])?)
+            $crate::__is_twin!($probe $left $right $([$equal])?)
         }
     };
-    ($gate:ident [$($left:tt)*] [$($right:tt)*] [$equal:tt]) => {
-        $gate.watch() != 0 && if $gate.seeks_tie() {
+    ($probe:ident [$($left:tt)*] [$($right:tt)*] [$equal:tt]) => {
+        $probe.mode() != 0 && if $probe.seeks_tie() {
             if ($($left)*) $equal ($($right)*) {
-                $gate.tie();
+                $probe.record_tie();
             }
             false
         } else {
-            $gate.is_twin()
+            $probe.is_twin()
         }
     };
-    ($gate:ident $left:tt $right:tt) => {
-        $gate.watch() != 0 && $gate.is_twin()
+    ($probe:ident $left:tt $right:tt) => {
+        $probe.mode() != 0 && $probe.is_twin()
     };
 }
 
-/// Registers a condition that is left alone, and gives its first operand back.
+/// Registers a condition that gets no probe, and evaluates to the given operand unchanged.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __mark {
@@ -234,8 +258,8 @@ macro_rules! __mark {
     }};
 }
 
-/// Leaves `name` in the compiler's dependency file. That is how `cargo formt` learns which
-/// conditions `#[cfg]` has kept.
+/// Reads the environment variable `$name`, only so that the compiler lists it in its dependency
+/// file. From that list, `cargo formt` learns which conditions `#[cfg]` has kept.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __compiled {
@@ -248,13 +272,14 @@ macro_rules! __compiled {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __meter {
-    ($routine:literal) => {
-        static __FORMT_METER: $crate::__private::Meter = $crate::__private::Meter::new($routine);
+    ($function:literal) => {
+        static __FORMT_METER: $crate::__private::Meter = $crate::__private::Meter::new($function);
         __FORMT_METER.call();
     };
 }
 
-/// Counts one turn of a loop on the meter of the function around it. A closure's body may follow.
+/// Counts one round of a loop on the meter of the function around it. Given the body of a closure,
+/// it counts one call of that closure and evaluates the body.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __turn {

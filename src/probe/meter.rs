@@ -1,49 +1,60 @@
-//! The probe of a function: it notes that the function ran, and counts its calls and its loops' turns.
+//! The meter of a function, and its slow path. The fast path is in `fast.rs`.
 
 use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use super::session;
 
-/// Counts the turns of one function. Like an edge, it asks the session only when its credit runs out.
+/// Records that one function has run, and counts its *turns*: its calls and its loops' rounds.
+///
+/// The count stops a mutant's endless loop even if that loop evaluates no operand.
 #[derive(Debug)]
 pub struct Meter {
+    /// How many more turns may take the fast path.
     pub(super) credit: AtomicU32,
-    /// The function has been called since the meter last asked.
+    /// Whether the function has been called since the last slow turn.
     pub(super) is_called: AtomicBool,
-    asked: AtomicU32,
-    /// How often it has asked with no call in between.
-    streak: AtomicU32,
-    is_noted: AtomicBool,
-    routine: u64,
+    /// How often the meter has taken the slow path.
+    slow_turns: AtomicU32,
+    /// How many of those came after the last call. It shows how long one call has been looping.
+    slow_turns_in_call: AtomicU32,
+    is_entry_recorded: AtomicBool,
+    function: u64,
 }
 
 impl Meter {
-    /// The meter of the function with the key `routine`.
-    pub const fn new(routine: u64) -> Self {
+    /// The meter of the function with the key `function`.
+    pub const fn new(function: u64) -> Self {
         Self {
             credit: AtomicU32::new(0),
             is_called: AtomicBool::new(false),
-            asked: AtomicU32::new(0),
-            streak: AtomicU32::new(0),
-            is_noted: AtomicBool::new(false),
-            routine,
+            slow_turns: AtomicU32::new(0),
+            slow_turns_in_call: AtomicU32::new(0),
+            is_entry_recorded: AtomicBool::new(false),
+            function,
         }
     }
 
+    /// Counts a turn for which there is no credit, and stores new credit.
     #[cold]
     #[inline(never)]
-    pub(super) fn ask(&self) {
+    pub(super) fn turn_slow(&self) {
         let Some(session) = session::current() else { return };
-        // The flag comes second, since another thread may end the process as soon as it is set.
-        if !self.is_noted.load(Relaxed) {
-            session.enter(self.routine);
-            self.is_noted.store(true, Relaxed);
+        if !self.is_entry_recorded.load(Relaxed) {
+            // The flag is set only afterwards. Otherwise another thread could see it, go on and end
+            // the process before the entry is recorded.
+            session.record_function_entry(self.function);
+            self.is_entry_recorded.store(true, Relaxed);
         }
-        if self.is_called.swap(false, Relaxed) {
-            self.streak.store(0, Relaxed);
+
+        let was_called = self.is_called.swap(false, Relaxed);
+        if was_called {
+            self.slow_turns_in_call.store(0, Relaxed);
         } else {
-            session.stay(self.routine, self.streak.fetch_add(1, Relaxed));
+            let grants_in_call = self.slow_turns_in_call.fetch_add(1, Relaxed);
+            session.check_call_length(self.function, grants_in_call);
         }
-        self.credit.store(session.grant_turns(self.asked.fetch_add(1, Relaxed)), Relaxed);
+
+        let earlier_grants = self.slow_turns.fetch_add(1, Relaxed);
+        self.credit.store(session.grant_meter_credit(earlier_grants), Relaxed);
     }
 }

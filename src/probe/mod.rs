@@ -1,9 +1,41 @@
-//! The probe that instrumented code calls. It knows jump tables, and nothing of forms.
+//! The probes: the code that formt adds to a user's program, to watch its conditions and to switch
+//! a mutant on without a rebuild.
 //!
-//! Each edge of each operand is a word in a static. The word holds the edge's target and a credit.
-//! While there is credit, taking the edge costs one load and one store. When it runs out, the
-//! [`session`] decides the target, notes what the runner wants to know, and grants more.
+//! # Jump tables
+//!
+//! A condition is compiled to a jump table. An *edge* is an operand with one of its two values, and
+//! its *target* says where evaluation goes next: 0 means that the condition is false, 1 that it is
+//! true, and `2 + n` that operand `n` comes next. The [`macros`] put an [`OperandProbe`] behind each
+//! operand, which returns that target. A mutant either gives some edges other targets, or replaces
+//! a comparison by its *twin*, such as `a >= b` by `a > b`. A [`Meter`] in each function counts its
+//! calls and loop rounds. The engine and the probes talk through the [`protocol`].
+//!
+//! # Credit
+//!
+//! A probe may run billions of times in an unoptimised build, so it cannot consult the engine's
+//! task, record an event and check a limit each time. So each edge has a *credit*: the number of
+//! times that it may still be taken without any of that. The credit and the target share one word.
+//!
+//! - While there is credit, the [`fast`] path subtracts 1 and returns the target from that word.
+//! - With no credit, as at the start, the slow path calls the [`session`]. That looks up the target
+//!   under the active mutant, records that the edge was taken, adds the spent credit to the
+//!   process's count, and ends the process if the count is over its limit. It then grants new credit.
+//!
+//! The grants grow as 1, 3, 7 and so on up to 4,095. So a rare edge is counted closely, a busy one
+//! is cheap, and an endless loop is still noticed. A meter has a credit of the same kind.
+//!
+//! # Two builds
+//!
+//! This module is a part of the crate `formt`. `cargo formt` also compiles it on its own, from
+//! `PROBE_SOURCES`, so it may use only `core` and itself. That build sets these flags:
+//!
+//! | `cfg` | set when |
+//! |---|---|
+//! | `formt_command` | always |
+//! | `formt_const_probes` | the compiler accepts the unstable code in `constant.rs` |
+//! | `formt_optimised` | the user's code is built with optimisations |
 
+mod check;
 #[cfg(formt_const_probes)]
 pub mod constant;
 mod fast;
@@ -11,125 +43,16 @@ mod fast;
 pub mod fixed;
 mod macros;
 mod meter;
+mod operand;
 mod os;
-mod outside;
+mod predicate;
 pub mod protocol;
 #[cfg(formt_command)]
 pub mod query;
 mod session;
 mod sides;
-
-use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+mod type_id;
 
 pub use meter::Meter;
+pub use operand::OperandProbe;
 pub use os::Mapping;
-use protocol::Edge;
-
-/// The credit is the upper half of an edge's word, and the target the lower.
-const CREDIT: u32 = 1 << 16;
-
-/// The mode of an ordering comparison that is evaluated as written.
-const PLAIN: u32 = 0;
-/// It is evaluated as written, after a check whether its sides are equal.
-const TIES: u32 = 1;
-/// Its twin is evaluated.
-const TWIN: u32 = 2;
-/// The session has not been asked yet.
-const UNKNOWN: u32 = 3;
-
-/// The probe of one operand. Its arrays are indexed by the value of the evaluated expression.
-#[derive(Debug)]
-pub struct OperandProbe {
-    edges: [AtomicU32; 2],
-    /// How often each edge has asked the session.
-    asked: [AtomicU32; 2],
-    /// The mode of an ordering comparison.
-    watch: AtomicU32,
-    /// How often the sides of that comparison have been looked at.
-    looks: AtomicU32,
-    /// Whether nobody needs to hear of each edge any more, nor to have it counted.
-    is_idle: [AtomicBool; 2],
-    site: u64,
-    operand: u16,
-    targets: [u16; 2],
-    negated: bool,
-    notes_ties: bool,
-}
-
-impl OperandProbe {
-    /// `targets` are the operand's own, for false and for true. With `negated`, the expression
-    /// that is evaluated is the operand's negation.
-    pub const fn new(
-        site: u64,
-        operand: u16,
-        targets: [u16; 2],
-        negated: bool,
-        notes_ties: bool,
-    ) -> Self {
-        Self {
-            edges: [AtomicU32::new(0), AtomicU32::new(0)],
-            asked: [AtomicU32::new(0), AtomicU32::new(0)],
-            watch: AtomicU32::new(UNKNOWN),
-            looks: AtomicU32::new(0),
-            is_idle: [AtomicBool::new(false), AtomicBool::new(false)],
-            site,
-            operand,
-            targets,
-            negated,
-            notes_ties,
-        }
-    }
-
-    /// Whether the comparison is to be checked for equal sides.
-    #[inline(always)]
-    pub fn seeks_tie(&self) -> bool {
-        let mode = self.watch();
-        mode == TIES || mode == UNKNOWN && self.ask_mode() == TIES
-    }
-
-    /// Whether the comparison's twin is the active mutant.
-    pub fn is_twin(&self) -> bool {
-        let mode = self.watch();
-        mode == TWIN || mode == UNKNOWN && self.ask_mode() == TWIN
-    }
-
-    /// Notes that the comparison's sides were equal. Once is enough.
-    #[cold]
-    pub fn tie(&self) {
-        if let Some(session) = session::current() {
-            session.tie(self.edge(true));
-        }
-        self.watch.store(PLAIN, Relaxed);
-    }
-
-    #[cold]
-    fn ask_mode(&self) -> u32 {
-        let Some(session) = session::current() else { return PLAIN };
-        let mode = match self.edge(true) {
-            edge if session.has_twin(edge) => TWIN,
-            _ if self.notes_ties && session.is_recording() => TIES,
-            _ => PLAIN,
-        };
-        self.watch.store(mode, Relaxed);
-        mode
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn ask_target(&self, evaluated: bool) -> u16 {
-        let (edge, index) = (self.edge(evaluated), usize::from(evaluated));
-        let original = self.targets[usize::from(edge.value)];
-        let Some(session) = session::current() else { return original };
-        let target = session.target(edge).unwrap_or(original);
-        let asked = self.asked[index].fetch_add(1, Relaxed);
-        let credit = session.grant(edge, target, asked);
-        self.is_idle[index]
-            .store(cfg!(formt_optimised) && session.spares(self.site, asked), Relaxed);
-        self.edges[index].store(credit * CREDIT + u32::from(target), Relaxed);
-        target
-    }
-
-    fn edge(&self, evaluated: bool) -> Edge {
-        Edge { site: self.site, operand: self.operand, value: evaluated != self.negated }
-    }
-}

@@ -1,9 +1,12 @@
-//! Where no run can reach a program, as under Miri, its probes do nothing.
+//! The system's functions where there is no usable system, as under Miri. No shared memory is ever
+//! found, so the probes do nothing.
 
 use core::ffi::{CStr, c_void};
 use core::ptr::NonNull;
 
-pub(super) fn variable(_name: &CStr, _value: &mut [u8; super::MOST_BYTES]) -> bool {
+use super::c_string::MAX_PATH_BYTES;
+
+pub(super) fn read_variable(_name: &CStr, _value: &mut [u8; MAX_PATH_BYTES]) -> bool {
     false
 }
 
@@ -13,8 +16,8 @@ pub(super) fn map(_path: &CStr, _length: usize) -> Option<NonNull<c_void>> {
 
 pub(super) unsafe fn unmap(_start: NonNull<c_void>, _length: usize) {}
 
-pub(super) fn complain(_text: &[u8]) {}
+pub(super) fn write_stderr(_text: &[u8]) {}
 
-pub(super) fn exit(_code: i32) -> ! {
-    unreachable!("only a process with a log is ended")
+pub(crate) fn exit() -> ! {
+    unreachable!("only a process with shared memory is ended")
 }

@@ -1,148 +1,91 @@
-//! The C library's functions.
+//! The system's functions on Unix, from the C library.
 
 use core::ffi::{CStr, c_char, c_int, c_void};
 use core::ptr::{self, NonNull};
 
-use super::super::protocol::OPEN_FLAGS;
-use super::{MOST_BYTES, fill};
+use super::c_string::{MAX_PATH_BYTES, write_c_string};
+use super::descriptor::Descriptor;
+use crate::probe::protocol::{OPEN_FLAGS, PROBE_EXIT_CODE};
 
+/// C's `off_t`.
 #[cfg(any(target_env = "gnu", target_os = "android"))]
-type Offset = core::ffi::c_long;
+type FileOffset = core::ffi::c_long;
 #[cfg(not(any(target_env = "gnu", target_os = "android")))]
-type Offset = i64;
+type FileOffset = i64;
 
-const READ_ONLY: c_int = 0;
-const READ_WRITE: c_int = if cfg!(target_os = "linux") { OPEN_FLAGS as c_int } else { 2 };
+const O_RDWR: c_int = 2;
 const PROT_READ_WRITE: c_int = 3;
 const MAP_SHARED: c_int = 1;
+const MAP_FAILED: isize = -1;
 const SEEK_END: c_int = 2;
+const STDERR: c_int = 2;
 
-// A `no_std` program need not link the C library itself. A static one gets it from `std`.
+// A `no_std` program may not link the C library itself, so this does. A statically linked program
+// gets it from `std`.
 #[cfg_attr(not(target_feature = "crt-static"), link(name = "c"))]
 extern "C" {
     fn getenv(name: *const c_char) -> *const c_char;
-    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
-    fn read(file: c_int, buffer: *mut c_void, length: usize) -> isize;
     fn write(file: c_int, buffer: *const c_void, length: usize) -> isize;
-    fn lseek(file: c_int, offset: Offset, whence: c_int) -> Offset;
-    fn close(file: c_int) -> c_int;
+    fn lseek(file: c_int, offset: FileOffset, whence: c_int) -> FileOffset;
     fn mmap(
         start: *mut c_void,
         length: usize,
         protection: c_int,
         flags: c_int,
         file: c_int,
-        offset: Offset,
+        offset: FileOffset,
     ) -> *mut c_void;
     fn munmap(start: *mut c_void, length: usize) -> c_int;
     fn _exit(code: c_int) -> !;
 }
 
-/// An open file.
-struct Descriptor(c_int);
-
-impl Descriptor {
-    fn open(path: &CStr, flags: c_int) -> Option<Self> {
-        // SAFETY: `path` is a C string.
-        let descriptor = unsafe { open(path.as_ptr(), flags) };
-        (descriptor >= 0).then(|| Self(descriptor))
+/// Reads the environment variable `name` into `value`, and returns whether it is set. On Linux, it
+/// also counts as set if an ancestor of this process has it.
+pub(super) fn read_variable(name: &CStr, value: &mut [u8; MAX_PATH_BYTES]) -> bool {
+    // SAFETY: `name` is a C string. Whoever changes the environment has to ensure that no other
+    // thread is reading it.
+    let found = unsafe { getenv(name.as_ptr()) };
+    if found.is_null() {
+        #[cfg(target_os = "linux")]
+        return super::ancestors::read_variable(name, value);
+        #[cfg(not(target_os = "linux"))]
+        return false;
     }
-
-    fn bytes(self) -> impl Iterator<Item = u8> {
-        let chunks = core::iter::from_fn(move || {
-            let (file, mut chunk) = (&self, [0; 1024]);
-            // SAFETY: the call writes no more than the chunk holds.
-            let length = unsafe { read(file.0, chunk.as_mut_ptr().cast(), chunk.len()) };
-            (length > 0).then(|| chunk.into_iter().take(length as usize))
-        });
-        chunks.flatten()
-    }
-}
-
-impl Drop for Descriptor {
-    fn drop(&mut self) {
-        // SAFETY: the descriptor is this file's own.
-        unsafe { close(self.0) };
-    }
-}
-
-/// Reads the variable `name` into `value`, and returns whether it is set.
-pub(super) fn variable(name: &CStr, value: &mut [u8; MOST_BYTES]) -> bool {
-    // SAFETY: `name` is a C string, and `getenv` gives null or a C string. Whoever changes the
-    // environment promises that nobody is reading it.
-    let own = unsafe { getenv(name.as_ptr()).as_ref().map(|text| CStr::from_ptr(text)) };
-    own.map(|text| fill(value, text.to_bytes())).is_some()
-        || cfg!(target_os = "linux") && inherited(name, value)
-}
-
-/// A case may start a program with an empty environment. One of its ancestors still has ours.
-fn inherited(name: &CStr, value: &mut [u8; MOST_BYTES]) -> bool {
-    let mut process = [0; 10];
-    process[..4].copy_from_slice(b"self");
-    loop {
-        let environment = of_process(&process, b"environ").into_iter().flat_map(Descriptor::bytes);
-        if after(environment, 0, &[name.to_bytes(), b"="], value) {
-            return true;
-        }
-        let status = of_process(&process, b"status").into_iter().flat_map(Descriptor::bytes);
-        if !after(status, b'\n', &[b"PPid:\t"], &mut process) {
-            return false;
-        }
-    }
-}
-
-/// The file `/proc/{process}/{name}`. `process` ends at its first zero.
-fn of_process(process: &[u8], name: &[u8]) -> Option<Descriptor> {
-    let mut path = [0; 32];
-    let bytes = b"/proc/".iter().chain(process.iter().take_while(|&&byte| byte != 0));
-    path.iter_mut().zip(bytes.chain(b"/").chain(name)).for_each(|(to, from)| *to = *from);
-    Descriptor::open(CStr::from_bytes_until_nul(&path).ok()?, READ_ONLY)
-}
-
-/// Among entries that each end in `end`, finds the first that starts with the parts of `prefix`.
-/// Its rest becomes the C string in `rest`.
-fn after(mut bytes: impl Iterator<Item = u8>, end: u8, prefix: &[&[u8]], rest: &mut [u8]) -> bool {
-    let mut wanted = Some(prefix.iter().copied().flatten().peekable());
-    while wanted.as_mut().is_none_or(|wanted| wanted.peek().is_some()) {
-        let Some(byte) = bytes.next() else { return false };
-        if byte == end {
-            wanted = Some(prefix.iter().copied().flatten().peekable());
-        } else if wanted.as_mut().and_then(Iterator::next) != Some(&byte) {
-            wanted = None;
-        }
-    }
-    rest.fill(0);
-    let text = bytes.take_while(|&byte| byte != end).take(rest.len() - 1);
-    rest.iter_mut().zip(text).for_each(|(to, from)| *to = from);
+    // SAFETY: `getenv` returns a C string unless it returns null.
+    let text = unsafe { CStr::from_ptr(found) };
+    write_c_string(value, text.to_bytes());
     true
 }
 
-/// Maps the file at `path`, if it has `length` bytes.
+/// Maps the file at `path` for reading and writing, if it has exactly `length` bytes.
 pub(super) fn map(path: &CStr, length: usize) -> Option<NonNull<c_void>> {
-    let file = Descriptor::open(path, READ_WRITE)?;
-    // SAFETY: the descriptor is open, and the system chooses a place that nothing else has.
-    let start = unsafe {
-        if lseek(file.0, 0, SEEK_END) != length as Offset {
-            return None;
-        }
-        mmap(ptr::null_mut(), length, PROT_READ_WRITE, MAP_SHARED, file.0, 0)
-    };
-    NonNull::new(start).filter(|start| start.as_ptr() as isize != -1)
+    let flags = if cfg!(target_os = "linux") { OPEN_FLAGS as c_int } else { O_RDWR };
+    let file = Descriptor::open(path, flags)?;
+    // SAFETY: the descriptor is open.
+    let file_length = unsafe { lseek(file.raw(), 0, SEEK_END) };
+    if file_length != length as FileOffset {
+        return None;
+    }
+    // SAFETY: the descriptor is open, and the system chooses an address that nothing else uses.
+    let start =
+        unsafe { mmap(ptr::null_mut(), length, PROT_READ_WRITE, MAP_SHARED, file.raw(), 0) };
+    if start as isize == MAP_FAILED { None } else { NonNull::new(start) }
 }
 
 /// # Safety
 ///
-/// [`map`] gave `start` for this `length`, and nothing uses it afterwards.
+/// [`map`] must have returned `start` for this `length`, and nothing may use it afterwards.
 pub(super) unsafe fn unmap(start: NonNull<c_void>, length: usize) {
     munmap(start.as_ptr(), length);
 }
 
-pub(super) fn complain(text: &[u8]) {
+pub(super) fn write_stderr(text: &[u8]) {
     // SAFETY: the call reads no more than `text` holds.
-    unsafe { write(2, text.as_ptr().cast(), text.len()) };
+    unsafe { write(STDERR, text.as_ptr().cast(), text.len()) };
 }
 
-pub(super) fn exit(code: i32) -> ! {
+/// Ends the process at once, with no destructors and no exit handlers.
+pub(crate) fn exit() -> ! {
     // SAFETY: the call takes a plain number.
-    unsafe { _exit(code) }
+    unsafe { _exit(PROBE_EXIT_CODE) }
 }

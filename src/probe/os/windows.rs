@@ -1,9 +1,10 @@
-//! The functions of kernel32. Text is UTF-8 outside this file.
+//! The system's functions on Windows, from kernel32. Outside this file, all text is UTF-8.
 
 use core::ffi::{CStr, c_void};
 use core::ptr::{self, NonNull};
 
-use super::MOST_BYTES;
+use super::c_string::MAX_PATH_BYTES;
+use crate::probe::protocol::PROBE_EXIT_CODE;
 
 type Handle = *mut c_void;
 
@@ -12,6 +13,7 @@ const SHARE_ALL: u32 = 7;
 const OPEN_EXISTING: u32 = 3;
 const PAGE_READWRITE: u32 = 4;
 const FILE_MAP_WRITE: u32 = 2;
+const INVALID_HANDLE_VALUE: isize = -1;
 const STD_ERROR_HANDLE: u32 = -12_i32 as u32;
 
 #[link(name = "kernel32")]
@@ -43,21 +45,13 @@ extern "system" {
     fn TerminateProcess(process: Handle, code: u32) -> i32;
 }
 
-/// `text` in UTF-16, with a final zero.
-fn wide(text: &CStr) -> [u16; MOST_BYTES] {
-    let mut wide = [0; MOST_BYTES];
-    let units = text.to_str().unwrap_or_default().encode_utf16().take(MOST_BYTES - 1);
-    wide.iter_mut().zip(units).for_each(|(to, from)| *to = from);
-    wide
-}
-
-/// Reads the variable `name` into `value`, and returns whether it is set.
-pub(super) fn variable(name: &CStr, value: &mut [u8; MOST_BYTES]) -> bool {
-    // A unit of UTF-16 takes up to three bytes.
-    let mut units = [0; MOST_BYTES / 4];
+/// Reads the environment variable `name` into `value`, and returns whether it is set.
+pub(super) fn read_variable(name: &CStr, value: &mut [u8; MAX_PATH_BYTES]) -> bool {
+    // A unit of UTF-16 takes up to three bytes in UTF-8, so this many always fit into `value`.
+    let mut units = [0; MAX_PATH_BYTES / 4];
     // SAFETY: the name ends in a zero, and the call writes no more than `units` holds.
     let length = unsafe {
-        GetEnvironmentVariableW(wide(name).as_ptr(), units.as_mut_ptr(), units.len() as u32)
+        GetEnvironmentVariableW(to_utf16(name).as_ptr(), units.as_mut_ptr(), units.len() as u32)
     };
     let mut end = 0;
     for c in char::decode_utf16(units.into_iter().take(length as usize)).flatten() {
@@ -67,18 +61,19 @@ pub(super) fn variable(name: &CStr, value: &mut [u8; MOST_BYTES]) -> bool {
     length > 0
 }
 
-/// Maps the file at `path`, if it has `length` bytes.
+/// Maps the file at `path` for reading and writing, if it has `length` bytes.
 pub(super) fn map(path: &CStr, length: usize) -> Option<NonNull<c_void>> {
-    let (path, none) = (wide(path), ptr::null_mut());
-    // SAFETY: the path ends in a zero. Each call fails cleanly on the handle of one that failed,
-    // and a view keeps its file open by itself.
+    let path = to_utf16(path);
+    let null = ptr::null_mut();
+    // SAFETY: the path ends in a zero. If a call fails, the next one fails cleanly on its handle.
+    // The handles can be closed, because a view keeps its file open by itself.
     unsafe {
         let file =
-            CreateFileW(path.as_ptr(), GENERIC_READ_WRITE, SHARE_ALL, none, OPEN_EXISTING, 0, none);
-        if file as isize == -1 {
+            CreateFileW(path.as_ptr(), GENERIC_READ_WRITE, SHARE_ALL, null, OPEN_EXISTING, 0, null);
+        if file as isize == INVALID_HANDLE_VALUE {
             return None;
         }
-        let mapping = CreateFileMappingW(file, none, PAGE_READWRITE, 0, 0, ptr::null());
+        let mapping = CreateFileMappingW(file, null, PAGE_READWRITE, 0, 0, ptr::null());
         let start = MapViewOfFile(mapping, FILE_MAP_WRITE, 0, 0, length);
         CloseHandle(mapping);
         CloseHandle(file);
@@ -88,12 +83,12 @@ pub(super) fn map(path: &CStr, length: usize) -> Option<NonNull<c_void>> {
 
 /// # Safety
 ///
-/// [`map`] gave `start`, and nothing uses it afterwards.
+/// [`map`] must have returned `start`, and nothing may use it afterwards.
 pub(super) unsafe fn unmap(start: NonNull<c_void>, _length: usize) {
     UnmapViewOfFile(start.as_ptr());
 }
 
-pub(super) fn complain(text: &[u8]) {
+pub(super) fn write_stderr(text: &[u8]) {
     // SAFETY: the call reads no more than `text` holds, and writes one number.
     unsafe {
         let stderr = GetStdHandle(STD_ERROR_HANDLE);
@@ -101,9 +96,20 @@ pub(super) fn complain(text: &[u8]) {
     }
 }
 
-pub(super) fn exit(code: i32) -> ! {
+/// Ends the process at once, with no destructors and no exit handlers.
+pub(crate) fn exit() -> ! {
     loop {
         // SAFETY: the handle stands for this process.
-        unsafe { TerminateProcess(GetCurrentProcess(), code as u32) };
+        unsafe { TerminateProcess(GetCurrentProcess(), PROBE_EXIT_CODE as u32) };
     }
+}
+
+/// `text` in UTF-16, with a final zero.
+fn to_utf16(text: &CStr) -> [u16; MAX_PATH_BYTES] {
+    let mut buffer = [0; MAX_PATH_BYTES];
+    let units = text.to_str().unwrap_or_default().encode_utf16().take(MAX_PATH_BYTES - 1);
+    for (stored, unit) in buffer.iter_mut().zip(units) {
+        *stored = unit;
+    }
+    buffer
 }
