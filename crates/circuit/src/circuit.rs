@@ -1,45 +1,49 @@
-//! A circuit whose gates are forms.
+//! A checked circuit, in which each gate's function is a form.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use formt_core::{Form, Item, Location};
+use formt_core::{Form, Location};
 
-/// A value for each primary input, in the circuit's order.
+/// A value for each primary input, in the order in which the netlist declares them.
 pub type Vector = Box<[bool]>;
-
-/// The index of a net. The primary inputs come first, and then each gate's output, so that a gate
-/// reads only lower nets than the one that it drives.
-pub(crate) type Net = usize;
 
 /// A netlist with no loop and no state, in which every net has one driver.
 #[derive(Debug)]
 pub struct Circuit {
+    /// Its file's name, without the extension.
     pub(crate) name: String,
     /// Its file, as the user gave it.
     pub(crate) file: String,
-    /// The name of each net.
-    pub(crate) names: Vec<Arc<str>>,
+    pub(crate) net_names: Vec<Arc<str>>,
     /// How many primary inputs there are.
-    pub(crate) inputs: usize,
-    /// The primary outputs, as they were declared. One may be an input too.
+    pub(crate) input_count: usize,
+    /// The primary outputs, in the order of their declarations. One may be a primary input too.
     pub(crate) outputs: Vec<Net>,
+    /// In the order of the nets that they drive.
     pub(crate) gates: Vec<Gate>,
-    /// For each net, the nets whose gates read it, in order and once each.
-    pub(crate) readers: Vec<Vec<Net>>,
+    /// For each net, the nets whose gates read it, sorted and with no repeats.
+    pub(crate) fan_out: Vec<Vec<Net>>,
     /// For each net, whether it is a primary output.
     pub(crate) is_output: Vec<bool>,
 }
 
-/// One condition.
+/// The index of a net.
+///
+/// The primary inputs come first, and then the gates' outputs. A gate reads only nets with a lower
+/// index than its own, so one pass in the order of the indexes evaluates the circuit.
+pub(crate) type Net = usize;
+
+/// One logic gate. In the report, it is a condition.
 #[derive(Debug)]
 pub(crate) struct Gate {
-    /// Its leaves are indexes into `pins`. A pin may stand at several, or at none.
+    /// Its operands are indexes into `pins`. A pin may occur several times, or not at all.
     pub form: Form,
     pub pins: Vec<Pin>,
     pub location: Location,
-    /// The whole lines of `location`.
+    /// The whole lines that `location` touches.
     pub excerpt: String,
-    /// As written, on one line.
+    /// The gate as it is written, on one line.
     pub text: String,
 }
 
@@ -51,38 +55,30 @@ pub(crate) struct Pin {
 }
 
 impl Circuit {
-    /// The gate that drives `net`, which is no primary input.
+    /// The gate that drives `net`, which must not be a primary input.
     pub(crate) fn gate(&self, net: Net) -> &Gate {
-        &self.gates[net - self.inputs]
+        &self.gates[net - self.input_count]
+    }
+
+    pub(crate) fn net_count(&self) -> usize {
+        self.net_names.len()
     }
 
     /// The nets that gates drive.
-    pub(crate) fn driven(&self) -> std::ops::Range<Net> {
-        self.inputs..self.names.len()
+    pub(crate) fn gate_nets(&self) -> Range<Net> {
+        self.input_count..self.net_count()
     }
 
     pub(crate) fn input_names(&self) -> Vec<&str> {
-        self.names[..self.inputs].iter().map(|name| &**name).collect()
+        self.net_names[..self.input_count].iter().map(|name| &**name).collect()
     }
 
     pub(crate) fn output_names(&self) -> Vec<&str> {
-        self.outputs.iter().map(|&net| &*self.names[net]).collect()
+        self.outputs.iter().map(|&net| &*self.net_names[net]).collect()
     }
 }
 
-/// `form` for 64 vectors at once. `read` gives a pin's values.
-pub(crate) fn evaluate(form: &Form, read: &impl Fn(usize) -> u64) -> u64 {
-    form.0.iter().fold(0, |any, item| any | evaluate_item(item, read))
-}
-
-pub(crate) fn evaluate_item(item: &Item, read: &impl Fn(usize) -> u64) -> u64 {
-    match item {
-        Item::Operand(pin) => read(*pin),
-        Item::Mark(inner) => !evaluate(inner, read),
-    }
-}
-
-/// Bits as `0` and `1`.
-pub(crate) fn digits(bits: &[bool]) -> String {
+/// `bits` as a string of `0`s and `1`s.
+pub(crate) fn bit_string(bits: &[bool]) -> String {
     bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect()
 }

@@ -1,104 +1,173 @@
-//! Finds few vectors that kill many mutants. The fewest are a set cover, so this packs greedily.
+//! Merges the witnesses of many mutants into a few vectors.
+//!
+//! To find the fewest vectors is the set cover problem, so this is greedy. It makes a vector for the
+//! rarest mutant that is left, and tunes it to kill as many others as it can.
 
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::mutants::Mutants;
-use super::search::Killable;
+use super::kills::visit_kills;
+use super::mutants::CircuitMutants;
+use super::search::KillableMutant;
 use crate::circuit::Vector;
-use crate::simulator::{LANES, Simulator, everywhere, lanes_of};
+use crate::simulator::{LANES, Simulator, in_all_lanes, lane_indexes};
 
-/// How often a vector is tried against 63 variations of it.
-const ROUNDS: usize = 6;
+/// How often a vector is compared with 63 random variations of it.
+const TUNING_ROUNDS: usize = 6;
 
-/// The most mutants, the rarest first, that have a say in one vector.
-const MOST_HEARD: usize = 2_000;
+/// A vector is tuned for at most this many mutants, the rarest first.
+const MAX_TARGETS: usize = 2_000;
 
-/// Vectors that kill all of `prey`. Each kills one that no earlier vector does.
-pub(super) fn pack(
-    mutants: &Mutants<'_>,
+/// Vectors that kill all of the `killable` mutants. Each kills one that no earlier vector does.
+pub(super) fn pack_vectors(
+    mutants: &CircuitMutants<'_>,
     simulator: &mut Simulator<'_>,
-    mut prey: Vec<Killable>,
+    mut killable: Vec<KillableMutant>,
 ) -> Vec<Vector> {
-    prey.sort_by_key(|one| (Reverse(one.rarity), one.mutant));
-    let mut all: Vec<_> = prey.iter().map(|one| one.mutant).collect();
-    all.sort_unstable();
-    let mut packer = Packer { mutants, simulator, rng: Rng::with_seed(2) };
+    let all_killable = sorted_indexes(&killable);
+    killable.sort_by_key(|target| (Reverse(target.rarity), target.mutant));
+    let mut packer = VectorPacker { mutants, simulator, rng: Rng::with_seed(2) };
     let mut vectors = Vec::new();
-    while !prey.is_empty() {
-        vectors.push(packer.vector_for(&prey[..prey.len().min(MOST_HEARD)]));
-        packer.simulator.load(vectors.last());
-        let mut is_dead = vec![false; mutants.all.len()];
-        is_dead[prey[0].mutant] = true;
-        let mut alive: Vec<_> = prey.iter().map(|one| one.mutant).collect();
-        alive.sort_unstable();
-        mutants.kills(packer.simulator, &alive, |mutant, _| is_dead[mutant] = true);
-        prey.retain(|one| !is_dead[one.mutant]);
+    while !killable.is_empty() {
+        let vector = packer.make_vector(&killable[..killable.len().min(MAX_TARGETS)]);
+        packer.remove_killed(&vector, &mut killable);
+        vectors.push(vector);
     }
-    // The last vectors are made for the fewest mutants, and may do all that an early one does.
+    // The last vectors were made for only a few mutants, but by chance they may also kill all that
+    // an early one does. Going through them backwards finds that out.
     vectors.reverse();
-    packer.drop_idle(vectors, all)
+    packer.without_redundant(&vectors, all_killable)
 }
 
-struct Packer<'a, 'b, 'c> {
-    mutants: &'a Mutants<'a>,
+struct VectorPacker<'a, 'b, 'c> {
+    mutants: &'a CircuitMutants<'a>,
     simulator: &'b mut Simulator<'c>,
     rng: Rng,
 }
 
-impl Packer<'_, '_, '_> {
-    /// A vector that kills the first of `prey`, and many of the others.
-    fn vector_for(&mut self, prey: &[Killable]) -> Vector {
-        let mut merged = vec![None; self.mutants.circuit.inputs];
-        for Killable { witness, .. } in prey {
-            if witness.values.iter().all(|&(input, value)| merged[input] != Some(!value)) {
-                witness.values.iter().for_each(|&(input, value)| merged[input] = Some(value));
-            }
-        }
-        let mut by_index: Vec<_> = prey.iter().collect();
-        by_index.sort_unstable_by_key(|one| one.mutant);
+/// The mutants that one vector is tuned for.
+struct TuningGoal {
+    /// The vector has to kill this mutant.
+    required: usize,
+    /// It should kill as many of these as it can. They are sorted.
+    wanted: Vec<usize>,
+    /// The score for killing each of `wanted`. A rare mutant is worth more.
+    scores: Vec<usize>,
+}
 
-        let rng = &mut self.rng;
-        self.simulator.fill(|input| merged[input].map_or_else(|| rng.u64(..), everywhere));
-        let mut best = self.best(&by_index, prey[0].mutant);
-        for _ in 0..ROUNDS {
-            let mut words: Vec<_> = best.iter().map(|&bit| everywhere(bit)).collect();
-            for lane in 1..LANES {
-                (0..=lane % 4).for_each(|_| words[self.rng.usize(..best.len())] ^= 1 << lane);
-            }
-            self.simulator.fill(|input| words[input]);
-            best = self.best(&by_index, prey[0].mutant);
+impl VectorPacker<'_, '_, '_> {
+    /// A vector that kills the first of `targets`, and many of the others.
+    fn make_vector(&mut self, targets: &[KillableMutant]) -> Vector {
+        let goal = TuningGoal::new(targets);
+        let mut words = Vec::new();
+        for value in self.merge_witnesses(targets) {
+            words.push(match value {
+                Some(bit) => in_all_lanes(bit),
+                None => self.rng.u64(..),
+            });
+        }
+        let mut best = self.best_vector(&words, &goal);
+        for _ in 0..TUNING_ROUNDS {
+            let variations = self.variations(&best);
+            best = self.best_vector(&variations, &goal);
         }
         best
     }
 
-    /// Of the loaded vectors that kill `target`, the one that kills the most and the rarest `prey`.
-    fn best(&mut self, prey: &[&Killable], target: usize) -> Vector {
-        let indexes: Vec<_> = prey.iter().map(|one| one.mutant).collect();
-        let (mut scores, mut allowed) = ([0; LANES], 0);
-        self.mutants.kills(self.simulator, &indexes, |mutant, lanes| {
-            let rarity = prey[indexes.partition_point(|&other| other < mutant)].rarity;
-            lanes_of(lanes).for_each(|lane| scores[lane] += rarity.isqrt());
-            allowed |= if mutant == target { lanes } else { 0 };
-        });
-        // Among equals the last is taken, so that the search can cross level ground.
-        self.simulator.vector(lanes_of(allowed).max_by_key(|&lane| scores[lane]).unwrap_or(0))
+    /// For each input, the value that the witnesses give it, if any does. A witness that contradicts
+    /// an earlier one is left out.
+    fn merge_witnesses(&self, targets: &[KillableMutant]) -> Vec<Option<bool>> {
+        let mut merged = vec![None; self.mutants.circuit.input_count];
+        for target in targets {
+            let values = &target.witness.values;
+            let contradicts = values.iter().any(|&(input, value)| merged[input] == Some(!value));
+            if !contradicts {
+                for &(input, value) in values {
+                    merged[input] = Some(value);
+                }
+            }
+        }
+        merged
     }
 
-    /// Those of `vectors` that are the first to kill one of `prey`, which are in order.
-    fn drop_idle(&mut self, vectors: Vec<Vector>, mut prey: Vec<usize>) -> Vec<Vector> {
+    /// A word for each input. Lane 0 has `vector`, and the others have it with one to four random flips.
+    fn variations(&mut self, vector: &[bool]) -> Vec<u64> {
+        let mut words: Vec<u64> = vector.iter().map(|&bit| in_all_lanes(bit)).collect();
+        for lane in 1..LANES {
+            let flip_count = 1 + lane % 4;
+            for _ in 0..flip_count {
+                words[self.rng.usize(..vector.len())] ^= 1 << lane;
+            }
+        }
+        words
+    }
+
+    /// Of the 64 vectors in `words` that kill the required mutant, the one with the highest score.
+    fn best_vector(&mut self, words: &[u64], goal: &TuningGoal) -> Vector {
+        self.simulator.load_words(words);
+        let mut lane_scores = [0; LANES];
+        let mut eligible_lanes = 0;
+        visit_kills(self.mutants, self.simulator, &goal.wanted, |mutant, lanes| {
+            let score = goal.scores[goal.wanted.partition_point(|&other| other < mutant)];
+            for lane in lane_indexes(lanes) {
+                lane_scores[lane] += score;
+            }
+            if mutant == goal.required {
+                eligible_lanes = lanes;
+            }
+        });
+        // Among equal scores, this takes the last lane and not lane 0. So the search keeps moving
+        // even when no variation is better.
+        let best_lane = lane_indexes(eligible_lanes).max_by_key(|&lane| lane_scores[lane]);
+        self.simulator.inputs_in_lane(best_lane.unwrap_or(0))
+    }
+
+    /// Removes from `killable` the mutants that `vector` kills.
+    fn remove_killed(&mut self, vector: &Vector, killable: &mut Vec<KillableMutant>) {
+        self.simulator.load_vectors([vector]);
+        let mut is_killed = vec![false; self.mutants.all.len()];
+        // The vector was made for this one. To remove it in any case ensures that the packing ends.
+        is_killed[killable[0].mutant] = true;
+        visit_kills(self.mutants, self.simulator, &sorted_indexes(killable), |mutant, _| {
+            is_killed[mutant] = true;
+        });
+        killable.retain(|target| !is_killed[target.mutant]);
+    }
+
+    /// Those of `vectors` that are the first to kill one of the `alive` mutants, which are sorted.
+    fn without_redundant(&mut self, vectors: &[Vector], mut alive: Vec<usize>) -> Vec<Vector> {
         let mut kept = Vec::new();
         for block in vectors.chunks(LANES) {
-            self.simulator.load(block);
-            let (mut used, mut dead) = (0, Vec::new());
-            self.mutants.kills(self.simulator, &prey, |mutant, lanes| {
-                used |= 1 << lanes.trailing_zeros();
-                dead.push(mutant);
+            self.simulator.load_vectors(block);
+            let mut useful_lanes = 0;
+            let mut killed = Vec::new();
+            visit_kills(self.mutants, self.simulator, &alive, |mutant, lanes| {
+                useful_lanes |= 1 << lanes.trailing_zeros();
+                killed.push(mutant);
             });
-            prey.retain(|mutant| dead.binary_search(mutant).is_err());
-            kept.extend(lanes_of(used).map(|lane| block[lane].clone()));
+            alive.retain(|mutant| killed.binary_search(mutant).is_err());
+            kept.extend(lane_indexes(useful_lanes).map(|lane| block[lane].clone()));
         }
         kept
     }
+}
+
+impl TuningGoal {
+    /// The goal to kill the first of `targets`, and many of the others.
+    fn new(targets: &[KillableMutant]) -> Self {
+        let mut sorted: Vec<_> = targets.iter().collect();
+        sorted.sort_unstable_by_key(|target| target.mutant);
+        Self {
+            required: targets[0].mutant,
+            wanted: sorted.iter().map(|target| target.mutant).collect(),
+            scores: sorted.iter().map(|target| target.rarity.isqrt()).collect(),
+        }
+    }
+}
+
+fn sorted_indexes(killable: &[KillableMutant]) -> Vec<usize> {
+    let mut indexes: Vec<usize> = killable.iter().map(|target| target.mutant).collect();
+    indexes.sort_unstable();
+    indexes
 }

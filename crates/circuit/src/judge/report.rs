@@ -1,49 +1,49 @@
-//! A circuit as a spec of the report, with a condition for each gate.
+//! Turns a judged circuit into a spec of the report, with a condition for each gate.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use formt_core::{Cause, Digest, Kind, MutantResult, SkipReason};
-use formt_report::words::{code, list};
+use formt_core::{Cause, Digest, Form, Kind, MutantResult, SkipReason};
 use formt_report::{
-    Case, CaseStatus, Condition, FormText, Language, Mutant, Spec, Suggestion, Wording, mutant_id,
+    Case, CaseStatus, Condition, FormText, Language, Mutant, Spec, Wording, mutant_id,
 };
 
-use super::Fate;
-use super::mutants::{GateMutant, Mutants, condition, pin_names, pins_by_node, shown};
-use crate::circuit::{Circuit, Net, Vector, digits};
-use crate::simulator::Witness;
+use super::advice::VectorAdviser;
+use super::cases::CheckedVectors;
+use super::gate_form::{form_with_all_pins, named_condition, pin_names, pins_by_node};
+use super::mutants::{CircuitMutants, GateMutant, GateMutantStatus};
+use crate::circuit::{Circuit, Gate, Net, Vector};
 
-/// Every vector reaches every gate. All gates together list at most about so many.
-const MOST_REACHES: usize = 1_000_000;
+/// Every vector reaches every gate, so complete `reached_by` lists could be huge. All gates together
+/// list at most about this many cases.
+const MAX_REACHED_BY_ENTRIES: usize = 1_000_000;
 
-/// Advice names up to so many inputs. Where more matter, it gives a whole vector.
-const MOST_NAMED: usize = 8;
-
-/// A wider vector is too long for advice.
-const MOST_DIGITS: usize = 300;
-
-/// `fates` are those of `mutants`, and `passing` are indexes into `cases`.
-pub(super) fn spec(
-    mutants: &Mutants<'_>,
-    fates: &[Fate],
-    cases: &[Case],
-    passing: &[usize],
+/// The spec of the circuit. `statuses` has one entry for each of `mutants`.
+pub(super) fn build_spec(
+    mutants: &CircuitMutants<'_>,
+    statuses: &[GateMutantStatus],
+    checked: &CheckedVectors,
     missing: &[Vector],
 ) -> Spec {
     let circuit = mutants.circuit;
-    let reporter = Reporter {
+    let listed_count = checked.passing.len().min(MAX_REACHED_BY_ENTRIES / circuit.gates.len());
+    let reporter = GateReporter {
         circuit,
-        cases,
-        reached_by: &passing[..passing.len().min(MOST_REACHES / circuit.gates.len())],
-        failed: cases.iter().position(|case| case.status == CaseStatus::Failed),
-        missing,
-        suggested: missing.iter().map(|it| Witness::new(it.iter().copied().enumerate())).collect(),
-        outputs: nearest_outputs(circuit),
+        cases: &checked.cases,
+        reached_by: &checked.passing[..listed_count],
+        first_failed_case: checked.cases.iter().position(|case| case.status == CaseStatus::Failed),
+        nearest_outputs: nearest_outputs(circuit),
     };
-    let judged: Vec<_> = mutants.all.iter().zip(fates).collect();
-    let by_gate = judged.chunk_by(|(one, _), (other, _)| one.net == other.net);
-    let mut conditions: Vec<_> = by_gate.map(|own| reporter.gate(own)).collect();
+    let adviser = VectorAdviser::new(circuit, missing);
+
+    let mut conditions = Vec::new();
+    let mut later_statuses = statuses;
+    for gate_mutants in mutants.all.chunk_by(|left, right| left.net == right.net) {
+        let (gate_statuses, rest) = later_statuses.split_at(gate_mutants.len());
+        later_statuses = rest;
+        let mut condition = reporter.condition(gate_mutants, gate_statuses);
+        adviser.add_advice(&mut condition, gate_statuses);
+        conditions.push(condition);
+    }
     conditions.sort_by_key(|condition| condition.location);
     Spec {
         name: circuit.name.clone(),
@@ -54,141 +54,164 @@ pub(super) fn spec(
     }
 }
 
-struct Reporter<'a> {
+/// What the conditions of all gates share.
+struct GateReporter<'a> {
     circuit: &'a Circuit,
     cases: &'a [Case],
+    /// The cases that every gate lists as reaching it.
     reached_by: &'a [usize],
-    /// The first case that fails unmutated.
-    failed: Option<usize>,
-    missing: &'a [Vector],
-    /// The same vectors, ready to be named.
-    suggested: Vec<Witness>,
-    /// For each net, the output under which its gate is listed.
-    outputs: Vec<Option<Net>>,
+    first_failed_case: Option<usize>,
+    /// For each net, the primary output under which its gate is listed.
+    nearest_outputs: Vec<Option<Net>>,
 }
 
-impl Reporter<'_> {
-    /// The condition that has the `judged` mutants.
-    fn gate(&self, judged: &[(&GateMutant, &Fate)]) -> Condition {
-        let (circuit, net) = (self.circuit, judged[0].0.net);
-        let gate = circuit.gate(net);
-        let (form, names) = (shown(gate), pin_names(circuit, gate));
-        let (own, pins) = (condition(circuit, gate, &form), pins_by_node(&form));
-        let brackets = form.display(&names).to_string();
-        let id = Digest::of(&circuit.name).and(&*circuit.names[net]).and(&brackets);
-        let origin = Arc::new((own.form().clone(), own.names()));
-        let leaves: Vec<_> = pins.iter().flatten().collect();
+/// What the mutants of one gate share.
+struct ReportedGate<'a> {
+    gate: &'a Gate,
+    id: Digest,
+    /// Its operands are the gate's pins.
+    form: Form,
+    form_text: String,
+    pin_names: Vec<String>,
+    /// For each node of `form`, its pin if it is an operand.
+    node_pins: Vec<Option<usize>>,
+    /// The pin of each operand of `form`, from left to right.
+    operand_pins: Vec<usize>,
+    condition: formt_core::Condition,
+    /// The form and the operands' names of `condition`, from which a mutant's text is derived.
+    origin: Arc<(Form, Vec<String>)>,
+}
 
-        let mut mutants = Vec::with_capacity(judged.len());
-        for &(one, fate) in judged {
-            let change = one.mutant.change;
-            let is_also = |&node: &usize| pins[node] == pins[change.node()];
-            let also: Vec<_> = match one.stuck {
-                Some(_) => (change.node() + 1..pins.len()).filter(is_also).collect(),
-                None => Vec::new(),
-            };
-            let text = match also[..] {
-                [] => FormText::Derived { origin: Arc::clone(&origin), change },
-                _ => FormText::Written(one.apply(&form).display(&names).to_string()),
-            };
-            let location = match leaves[own.places(change)] {
-                [&pin] => gate.pins[pin].location,
-                _ => gate.location,
-            };
-            let (original, changed) = own.retranslate(change);
-            let wording = Wording { location, original, changed, replacement: None };
-            let (id, ruling) = (mutant_id(id, change, &one.mutant.wraps), self.ruling(fate));
-            let mut mutant =
-                Mutant::ruled(id, one.mutant.clone(), text, wording, ruling, self.cases);
-            mutant.also = also;
-            if let Fate::Killed(_, witness) | Fate::Missed(_, witness) = fate {
-                mutant.witness = Some(witness.named(circuit));
-            }
-            mutants.push(mutant);
+impl GateReporter<'_> {
+    /// The condition of the gate that has `gate_mutants`, with no advice yet.
+    fn condition(&self, gate_mutants: &[GateMutant], statuses: &[GateMutantStatus]) -> Condition {
+        let net = gate_mutants[0].net;
+        let reported = ReportedGate::new(self.circuit, net);
+        let mut mutants = Vec::with_capacity(gate_mutants.len());
+        for (gate_mutant, status) in gate_mutants.iter().zip(statuses) {
+            mutants.push(self.mutant(&reported, gate_mutant, status));
         }
 
+        // The shared list may be cut short, but a case that kills a mutant has to be listed.
         let mut reached_by = self.reached_by.to_vec();
         reached_by.extend(mutants.iter().flat_map(|mutant| &mutant.killed_by));
         reached_by.sort();
         reached_by.dedup();
-        let mut condition = Condition {
-            id: id.id(),
+
+        let function = match self.nearest_outputs[net] {
+            Some(output) => self.circuit.net_names[output].to_string(),
+            None => self.circuit.name.clone(),
+        };
+        let (tree, operands) = reported.origin.as_ref().clone();
+        Condition {
+            id: reported.id.id(),
             kind: Kind::Gate,
-            function: self.outputs[net].map_or(&*circuit.name, |it| &circuit.names[it]).to_owned(),
-            location: gate.location,
-            excerpt: gate.excerpt.clone(),
-            text: gate.text.clone(),
-            form: brackets,
-            tree: origin.0.clone(),
-            operands: origin.1.clone(),
+            function,
+            location: reported.gate.location,
+            excerpt: reported.gate.excerpt.clone(),
+            text: reported.gate.text.clone(),
+            form: reported.form_text,
+            tree,
+            operands,
             reached_by,
             mutants,
             ..Condition::default()
+        }
+    }
+
+    fn mutant(
+        &self,
+        reported: &ReportedGate<'_>,
+        gate_mutant: &GateMutant,
+        status: &GateMutantStatus,
+    ) -> Mutant {
+        let change = gate_mutant.mutant.change;
+        let other_changed_nodes = reported.other_changed_nodes(gate_mutant);
+        let text = if other_changed_nodes.is_empty() {
+            FormText::Derived { origin: Arc::clone(&reported.origin), change }
+        } else {
+            let mutated = gate_mutant.apply(&reported.form);
+            FormText::Written(mutated.display(&reported.pin_names).to_string())
         };
-        self.advise(&mut condition, judged.iter().map(|&(_, fate)| fate));
-        condition
+        let location = match reported.operand_pins[reported.condition.places(change)] {
+            [only_pin] => reported.gate.pins[only_pin].location,
+            _ => reported.gate.location,
+        };
+        let (original, changed) = reported.condition.retranslate(change);
+        let wording = Wording { location, original, changed, replacement: None };
+        let id = mutant_id(reported.id, change, &gate_mutant.mutant.wraps);
+        let result = self.result(status);
+
+        let mut mutant =
+            Mutant::ruled(id, gate_mutant.mutant.clone(), text, wording, result, self.cases);
+        mutant.also = other_changed_nodes;
+        if let GateMutantStatus::Killed { witness, .. } | GateMutantStatus::Missed { witness, .. } =
+            status
+        {
+            mutant.witness = Some(witness.to_assignment(self.circuit));
+        }
+        mutant
     }
 
     /// `None` if the mutant is equivalent.
-    fn ruling(&self, fate: &Fate) -> Option<MutantResult> {
-        Some(match (fate, self.failed) {
-            (Fate::Equivalent, _) => return None,
-            (&Fate::Killed(case, _), _) => {
-                MutantResult::Killed { cause: Cause::CaseFailed, by: vec![case] }
+    fn result(&self, status: &GateMutantStatus) -> Option<MutantResult> {
+        let result = match status {
+            GateMutantStatus::Equivalent => return None,
+            GateMutantStatus::Killed { case, .. } => {
+                MutantResult::Killed { cause: Cause::CaseFailed, by: vec![*case] }
             }
-            (Fate::Undecided, _) => MutantResult::Skipped(SkipReason::Undecided),
-            (Fate::Missed(..), Some(case)) => {
-                MutantResult::Skipped(SkipReason::UnreliableCase(case))
-            }
-            (Fate::Missed(..), None) if self.cases.is_empty() => MutantResult::Unreached,
-            (Fate::Missed(..), None) => MutantResult::Survived { unnoticed_by: Vec::new() },
-        })
-    }
-
-    /// Suggests each missing vector that is the first to kill some gap of `condition`.
-    fn advise<'f>(&self, condition: &mut Condition, fates: impl Iterator<Item = &'f Fate>) {
-        let mut suggestions = BTreeMap::new();
-        for (mutant, fate) in condition.mutants.iter_mut().zip(fates) {
-            let (&Fate::Missed(vector, ref witness), true) = (fate, mutant.verdict.is_gap()) else {
-                continue;
-            };
-            let suggestion = suggestions.entry(vector).or_insert_with(|| Suggestion {
-                when: self.describe(witness, vector),
-                ..Suggestion::default()
-            });
-            suggestion.kills.push(mutant.id.clone());
-            mutant.advice = Some(match suggestion.when.as_str() {
-                "" => "add any case".to_owned(),
-                when => format!("add a case where {when}"),
-            });
-        }
-        let named = |&vector: &usize| self.suggested[vector].named(self.circuit);
-        condition.suggested_cases = suggestions.keys().map(named).collect();
-        condition.suggestions = suggestions.into_values().collect();
-    }
-
-    /// In words, the `witness` that is a part of the missing vector with the index `vector`.
-    fn describe(&self, witness: &Witness, vector: usize) -> String {
-        let phrase = |&(input, value): &(Net, bool)| {
-            format!("{} is {}", code(&self.circuit.names[input]), u8::from(value))
+            GateMutantStatus::Undecided => MutantResult::Skipped(SkipReason::Undecided),
+            GateMutantStatus::Missed { .. } => match self.first_failed_case {
+                // Once it is corrected, the failing vector may kill the mutant.
+                Some(case) => MutantResult::Skipped(SkipReason::UnreliableCase(case)),
+                None if self.cases.is_empty() => MutantResult::Unreached,
+                None => MutantResult::Survived { unnoticed_by: Vec::new() },
+            },
         };
-        if witness.values.len() <= MOST_NAMED {
-            list(witness.values.iter().map(phrase).collect())
-        } else if self.circuit.inputs <= MOST_DIGITS {
-            format!("the inputs are `{}`", digits(&self.missing[vector]))
-        } else {
-            format!("the inputs are vector {} of those that `--write-cases` writes", vector + 1)
-        }
+        Some(result)
     }
 }
 
-/// For each net, the primary output that is the fewest gates after it, if any is.
-fn nearest_outputs(circuit: &Circuit) -> Vec<Option<Net>> {
-    let mut nearest: Vec<Option<(usize, Net)>> = vec![None; circuit.names.len()];
-    for net in circuit.driven().rev() {
-        let onward = circuit.readers[net].iter().filter_map(|&reader| nearest[reader]).min();
-        let own = circuit.is_output[net].then_some((0, net));
-        nearest[net] = own.or(onward.map(|(gates, output)| (gates + 1, output)));
+impl<'a> ReportedGate<'a> {
+    fn new(circuit: &'a Circuit, net: Net) -> Self {
+        let gate = circuit.gate(net);
+        let form = form_with_all_pins(gate);
+        let pin_names = pin_names(circuit, gate);
+        let form_text = form.display(&pin_names).to_string();
+        let node_pins = pins_by_node(&form);
+        let condition = named_condition(circuit, gate, &form);
+        Self {
+            gate,
+            id: Digest::of(&circuit.name).and(&*circuit.net_names[net]).and(&form_text),
+            form,
+            form_text,
+            pin_names,
+            operand_pins: node_pins.iter().flatten().copied().collect(),
+            node_pins,
+            origin: Arc::new((condition.form().clone(), condition.names())),
+            condition,
+        }
     }
-    nearest.into_iter().map(|found| Some(found?.1)).collect()
+
+    /// A stuck-at fault is named by the first node of its pin. These are the pin's other nodes.
+    fn other_changed_nodes(&self, gate_mutant: &GateMutant) -> Vec<usize> {
+        let Some(fault) = gate_mutant.stuck_at else { return Vec::new() };
+        let later_nodes = gate_mutant.mutant.change.node() + 1..self.node_pins.len();
+        later_nodes.filter(|&node| self.node_pins[node] == Some(fault.pin)).collect()
+    }
+}
+
+/// For each gate's net, the primary output that is the fewest gates after it, if it feeds any.
+fn nearest_outputs(circuit: &Circuit) -> Vec<Option<Net>> {
+    // Each entry has the distance first, so that the smallest entry is the nearest output.
+    let mut nearest: Vec<Option<(usize, Net)>> = vec![None; circuit.net_count()];
+    for net in circuit.gate_nets().rev() {
+        nearest[net] = if circuit.is_output[net] {
+            Some((0, net))
+        } else {
+            let of_readers = circuit.fan_out[net].iter().filter_map(|&reader| nearest[reader]);
+            of_readers.min().map(|(distance, output)| (distance + 1, output))
+        };
+    }
+    nearest.into_iter().map(|entry| entry.map(|(_, output)| output)).collect()
 }

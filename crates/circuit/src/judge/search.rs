@@ -1,5 +1,7 @@
-//! Finds a witness for each mutant, or proves it equivalent. Random vectors find most, and the
-//! solver is asked only about what they leave.
+//! Finds a witness for each mutant, or proves it equivalent.
+//!
+//! Random vectors kill most mutants cheaply, and the SAT solver is asked only about the rest. The
+//! random numbers have a fixed seed, so that every run gives the same vectors.
 
 use std::cell::LazyCell;
 use std::collections::HashSet;
@@ -8,175 +10,218 @@ use std::rc::Rc;
 use fastrand::Rng;
 use formt_core::Form;
 
-use super::miter::{Answer, Extent, Miter};
-use super::mutants::{Mutants, shown};
+use super::gate_form::form_with_all_pins;
+use super::kills::take_killed;
+use super::miter::{Miter, MiterAnswer, MiterSize};
+use super::mutants::CircuitMutants;
 use crate::circuit::Net;
-use crate::simulator::{LANES, Simulator, Witness};
+use crate::simulator::{InputWitness, LANES, Simulator};
 
-/// Random vectors are given up after so many rounds in a row with no kill.
-const IDLE_ROUNDS: usize = 8;
-/// The most rounds of random vectors.
-const MOST_ROUNDS: usize = 200;
+/// The most rounds of 64 random vectors.
+const MAX_RANDOM_ROUNDS: usize = 200;
+/// The random search stops sooner, after this many rounds in a row with no kill.
+const MAX_ROUNDS_WITHOUT_KILL: usize = 8;
 
-/// Most redundancy is local, and a small miter proves it much sooner than the whole circuit's.
-const LOCAL: Extent = Extent { after: 24, before: 120 };
-const WHOLE: Extent = Extent { after: usize::MAX, before: usize::MAX };
+/// Most redundancy is local, and a small miter proves it much sooner than a complete one.
+const LOCAL_MITER: MiterSize = MiterSize { max_cone_gates: 24, max_feeding_gates: 120 };
+const COMPLETE_MITER: MiterSize =
+    MiterSize { max_cone_gates: usize::MAX, max_feeding_gates: usize::MAX };
 
-/// The conflicts of a search that is only worth a try.
-const FEW_CONFLICTS: usize = 300;
+/// The conflicts that the solver gets for a quick attempt.
+const QUICK_CONFLICTS: usize = 300;
 
-/// How many of the solver's answers are simulated together. Each also kills other mutants, about
+/// How many of the solver's solutions are simulated together. Each also kills other mutants, about
 /// which the solver then need not be asked.
-const BATCH: usize = 8;
+const SOLUTIONS_PER_ROUND: usize = 8;
+const LANES_PER_SOLUTION: usize = LANES / SOLUTIONS_PER_ROUND;
 
-/// A mutant that some vector kills.
-pub(super) struct Killable {
-    pub mutant: usize,
-    pub witness: Rc<Witness>,
-    /// Roughly how many random vectors it takes.
-    pub rarity: usize,
-}
-
-/// What a search made of some mutants. Those in neither list are undecided.
+/// What the search has found out. A mutant that is in neither list is undecided.
 #[derive(Default)]
-pub(super) struct Findings {
-    pub killable: Vec<Killable>,
+pub(super) struct SearchedMutants {
+    pub killable: Vec<KillableMutant>,
     pub equivalent: HashSet<usize>,
 }
 
-/// The work that the solver may still spend in vain, in conflicts times nets. Where one mutant is
-/// too hard, thousands may be, and the run has to end.
+/// A mutant that some vector kills.
+pub(super) struct KillableMutant {
+    pub mutant: usize,
+    pub witness: Rc<InputWitness>,
+    /// Roughly how many random vectors it takes to kill it.
+    pub rarity: usize,
+}
+
+/// How much work the solver may still spend on attempts that end with no answer. If one mutant is too
+/// hard, thousands may be, and the run has to end.
 #[derive(Clone, Copy)]
-pub(super) struct Patience(pub usize);
+pub(super) struct SolverBudget {
+    /// In conflicts times the nets of the miter.
+    pub remaining: usize,
+}
 
-impl Patience {
+/// Searches for a witness or a proof for each of the `alive` mutants, which must be sorted.
+pub(super) fn search_witnesses<'a>(
+    mutants: &'a CircuitMutants<'a>,
+    simulator: &mut Simulator<'a>,
+    alive: Vec<usize>,
+    budget: SolverBudget,
+) -> SearchedMutants {
+    let mut search = KillSearch {
+        mutants,
+        simulator,
+        rng: Rng::with_seed(1),
+        undecided: alive,
+        rounds: 0,
+        found: SearchedMutants::default(),
+    };
+    search.try_random_vectors();
+    search.ask_solver(budget);
+    search.found
+}
+
+impl SolverBudget {
     /// About a minute's worth.
-    pub(super) const FULL: Self = Self(1 << 30);
+    pub(super) const FULL: Self = Self { remaining: 1 << 30 };
 
-    /// Stakes a share of what is left on `mutant`.
-    fn ask(&mut self, miter: &mut Miter<'_>, mutant: &Form) -> Answer {
-        let conflicts = (self.0 / 16 / miter.nets()).max(FEW_CONFLICTS);
-        let answer = miter.ask(mutant, conflicts);
-        if matches!(answer, Answer::Open) {
-            self.0 = self.0.saturating_sub(conflicts * miter.nets());
+    /// Lets the solver use a sixteenth of what is left. That is deducted only if it finds no answer.
+    fn solve(&mut self, miter: &mut Miter<'_>, mutated_form: &Form) -> MiterAnswer {
+        let max_conflicts = (self.remaining / 16 / miter.net_count()).max(QUICK_CONFLICTS);
+        let answer = miter.solve(mutated_form, max_conflicts);
+        if matches!(answer, MiterAnswer::Unknown) {
+            self.remaining = self.remaining.saturating_sub(max_conflicts * miter.net_count());
         }
         answer
     }
 }
 
-struct Search<'a, 'b> {
-    mutants: &'a Mutants<'a>,
+struct KillSearch<'a, 'b> {
+    mutants: &'a CircuitMutants<'a>,
     simulator: &'b mut Simulator<'a>,
     rng: Rng,
-    /// The mutants with no witness yet, in order.
-    open: Vec<usize>,
+    /// The mutants with no witness and no proof yet, sorted.
+    undecided: Vec<usize>,
+    /// How often 64 vectors have been simulated.
     rounds: usize,
-    findings: Findings,
+    found: SearchedMutants,
 }
 
-/// Settles the mutants `open`, which are in order.
-pub(super) fn search<'a>(
-    mutants: &'a Mutants<'a>,
-    simulator: &mut Simulator<'a>,
-    open: Vec<usize>,
-    patience: Patience,
-) -> Findings {
-    let (rng, findings) = (Rng::with_seed(1), Findings::default());
-    let mut search = Search { mutants, simulator, rng, open, rounds: 0, findings };
-    search.guess();
-    search.solve(patience);
-    search.findings
-}
-
-impl Search<'_, '_> {
-    fn guess(&mut self) {
-        let mut idle = 0;
-        while !self.open.is_empty() && idle < IDLE_ROUNDS && self.rounds < MOST_ROUNDS {
+impl KillSearch<'_, '_> {
+    fn try_random_vectors(&mut self) {
+        let mut rounds_without_kill = 0;
+        while !self.undecided.is_empty()
+            && rounds_without_kill < MAX_ROUNDS_WITHOUT_KILL
+            && self.rounds < MAX_RANDOM_ROUNDS
+        {
             let words = self.random_inputs();
-            self.simulator.fill(|input| words[input]);
-            idle = if self.catch() == 0 { idle + 1 } else { 0 };
+            let kill_count = self.simulate_round(&words);
+            rounds_without_kill = if kill_count == 0 { rounds_without_kill + 1 } else { 0 };
         }
     }
 
-    /// A word for each input. A wide gate needs nearly all of its inputs alike, and a long carry a
-    /// run of like bits in a bus. Even odds never give those, so the rounds take turns.
+    /// A random word for each primary input.
+    ///
+    /// Uniform bits almost never test a wide gate, which needs nearly all of its pins alike, or a long
+    /// carry, which needs a run of equal bits in a bus. So some rounds are biased in those ways.
     fn random_inputs(&mut self) -> Vec<u64> {
-        let (inputs, rng, round) = (self.mutants.circuit.inputs, &mut self.rng, self.rounds);
-        let word = |_| match round % 8 {
-            2 => rng.u64(..) & rng.u64(..) & rng.u64(..),
-            4 => rng.u64(..) | rng.u64(..) | rng.u64(..),
-            _ => rng.u64(..),
-        };
-        let mut words: Vec<_> = (0..inputs).map(word).collect();
-        for lane in (0..LANES).filter(|_| round % 2 == 1) {
-            for _ in 0..=lane % 3 {
-                let (end, value) = (rng.usize(1..=inputs), u64::from(rng.bool()) << lane);
-                let run = &mut words[end.saturating_sub(rng.usize(1..=inputs.div_ceil(2)))..end];
-                run.iter_mut().for_each(|word| *word = *word & !(1 << lane) | value);
+        let rng = &mut self.rng;
+        let mut words = vec![0; self.mutants.circuit.input_count];
+        for word in &mut words {
+            *word = match self.rounds % 8 {
+                // Mostly zeros.
+                2 => rng.u64(..) & rng.u64(..) & rng.u64(..),
+                // Mostly ones.
+                4 => rng.u64(..) | rng.u64(..) | rng.u64(..),
+                _ => rng.u64(..),
+            };
+        }
+        if self.rounds % 2 == 1 {
+            for lane in 0..LANES {
+                let run_count = 1 + lane % 3;
+                for _ in 0..run_count {
+                    write_random_run(rng, &mut words, lane);
+                }
             }
         }
         words
     }
 
-    fn solve(&mut self, mut patience: Patience) {
-        let (mutants, left) = (self.mutants, self.open.clone());
-        let mut answers = Vec::new();
-        for group in left.chunk_by(|&one, &other| mutants.all[one].net == mutants.all[other].net) {
-            let net = mutants.all[group[0]].net;
-            let form = shown(mutants.circuit.gate(net));
-            let miter = |extent| LazyCell::new(move || Miter::new(mutants.circuit, net, extent));
-            let (mut local, mut whole) = (miter(LOCAL), miter(WHOLE));
-            for &index in group {
-                let Ok(place) = self.open.binary_search(&index) else { continue };
-                let mutant = mutants.all[index].apply(&form);
-                let answer = match local.ask(&mutant, FEW_CONFLICTS) {
-                    Answer::Open if patience.0 > 0 => patience.ask(&mut whole, &mutant),
-                    answer => answer,
-                };
-                match answer {
-                    Answer::Shown(values) => answers.push(values),
-                    Answer::Equivalent => {
-                        self.findings.equivalent.insert(self.open.remove(place));
-                    }
-                    Answer::Open => {}
+    fn ask_solver(&mut self, mut budget: SolverBudget) {
+        let mutants = self.mutants;
+        let circuit = mutants.circuit;
+        let candidates = self.undecided.clone();
+        let mut solutions = Vec::new();
+        for same_gate in mutants.group_by_gate(&candidates) {
+            let net = mutants.all[same_gate[0]].net;
+            let form = form_with_all_pins(circuit.gate(net));
+            let mut local_miter = LazyCell::new(|| Miter::new(circuit, net, LOCAL_MITER));
+            let mut complete_miter = LazyCell::new(|| Miter::new(circuit, net, COMPLETE_MITER));
+            for &mutant in same_gate {
+                // The solution for an earlier mutant may have killed this one too.
+                let Ok(position) = self.undecided.binary_search(&mutant) else { continue };
+                let mutated_form = mutants.all[mutant].apply(&form);
+                let mut answer = local_miter.solve(&mutated_form, QUICK_CONFLICTS);
+                if matches!(answer, MiterAnswer::Unknown) && budget.remaining > 0 {
+                    answer = budget.solve(&mut complete_miter, &mutated_form);
                 }
-                if answers.len() == BATCH {
-                    self.confirm(&std::mem::take(&mut answers));
+                match answer {
+                    MiterAnswer::KilledBy(inputs) => solutions.push(inputs),
+                    MiterAnswer::Equivalent => {
+                        self.undecided.remove(position);
+                        self.found.equivalent.insert(mutant);
+                    }
+                    MiterAnswer::Unknown => {}
+                }
+                if solutions.len() == SOLUTIONS_PER_ROUND {
+                    self.simulate_solutions(&solutions);
+                    solutions.clear();
                 }
             }
         }
-        self.confirm(&answers);
+        self.simulate_solutions(&solutions);
     }
 
-    /// Simulates the solver's `answers`, so that no witness rests on the solver alone. Each gets
-    /// several lanes: one as it is, and the others with a few inputs changed.
-    fn confirm(&mut self, answers: &[Vec<(Net, bool)>]) {
-        const SHARE: usize = LANES / BATCH;
-        let inputs = self.mutants.circuit.inputs;
-        let mut words: Vec<_> = (0..inputs).map(|_| self.rng.u64(..)).collect();
-        for (first, values) in (0..).step_by(SHARE).zip(answers) {
-            let lanes = ((1 << SHARE) - 1) << first;
-            for &(input, value) in values {
+    /// Simulates the solver's `solutions`, so that no witness rests on the solver alone. Each gets
+    /// several lanes: the first has it as it is, and each later one has one more input flipped.
+    fn simulate_solutions(&mut self, solutions: &[Vec<(Net, bool)>]) {
+        let input_count = self.mutants.circuit.input_count;
+        let mut words: Vec<u64> = (0..input_count).map(|_| self.rng.u64(..)).collect();
+        for (index, solution) in solutions.iter().enumerate() {
+            let first_lane = index * LANES_PER_SOLUTION;
+            let lanes = ((1 << LANES_PER_SOLUTION) - 1) << first_lane;
+            for &(input, value) in solution {
                 words[input] = if value { words[input] | lanes } else { words[input] & !lanes };
             }
-            for lane in first + 1..first + SHARE {
-                (first..lane).for_each(|_| words[self.rng.usize(..inputs)] ^= 1 << lane);
+            for flip_count in 1..LANES_PER_SOLUTION {
+                for _ in 0..flip_count {
+                    words[self.rng.usize(..input_count)] ^= 1 << (first_lane + flip_count);
+                }
             }
         }
-        self.simulator.fill(|input| words[input]);
-        self.catch();
+        self.simulate_round(&words);
     }
 
-    /// Notes the open mutants that the loaded vectors kill, and counts them.
-    fn catch(&mut self) -> usize {
+    /// Simulates 64 vectors, notes the undecided mutants that they kill, and returns how many.
+    fn simulate_round(&mut self, words: &[u64]) -> usize {
+        self.simulator.load_words(words);
         self.rounds += 1;
-        let catches = self.mutants.catch(self.simulator, &mut self.open);
-        let count = catches.len();
-        self.findings.killable.extend(catches.into_iter().map(|catch| Killable {
-            mutant: catch.mutant,
-            witness: catch.witness,
-            rarity: self.rounds * LANES / catch.lanes.count_ones() as usize,
-        }));
-        count
+        let kills = take_killed(self.mutants, self.simulator, &mut self.undecided);
+        let kill_count = kills.len();
+        for kill in kills {
+            self.found.killable.push(KillableMutant {
+                mutant: kill.mutant,
+                witness: kill.witness,
+                rarity: self.rounds * LANES / kill.lanes.count_ones() as usize,
+            });
+        }
+        kill_count
+    }
+}
+
+/// Gives a random range of neighbouring inputs one random value, in `lane` only.
+fn write_random_run(rng: &mut Rng, words: &mut [u64], lane: usize) {
+    let end = rng.usize(1..=words.len());
+    let value = u64::from(rng.bool()) << lane;
+    let length = rng.usize(1..=words.len().div_ceil(2));
+    for word in &mut words[end.saturating_sub(length)..end] {
+        *word = (*word & !(1 << lane)) | value;
     }
 }

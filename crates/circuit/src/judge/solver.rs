@@ -1,93 +1,126 @@
-//! Forms as clauses for the SAT solver.
+//! Encodes forms as clauses for the SAT solver.
 
 use std::collections::HashMap;
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
 use formt_core::{Form, Item};
 
-/// A solver in which equal spaces are one variable. Then all of a mutant that is as in the
-/// original needs no search to be known equal.
-pub(super) struct Solver {
-    solver: batsat::Solver<Budget>,
-    truth: Lit,
-    spaces: HashMap<Vec<Lit>, Lit>,
+/// A SAT solver that takes forms.
+///
+/// Two ORs of the same literals get the same variable. So the parts that a mutant shares with its
+/// original are known to be equal with no search.
+pub(super) struct FormSolver {
+    solver: batsat::Solver<ConflictLimit>,
+    always_true: Lit,
+    /// The variable for each OR so far, by its sorted literals.
+    disjunctions: HashMap<Vec<Lit>, Lit>,
 }
 
-/// The conflicts that a search may still have. Unlike a clock, it gives the same on every run.
-struct Budget(usize);
+/// Whether a goal can be true.
+pub(super) enum Satisfiability {
+    Satisfiable,
+    Unsatisfiable,
+    /// The solver used up its conflicts first.
+    Unknown,
+}
 
-impl Callbacks for Budget {
+/// Stops the solver after a number of conflicts. Unlike a time limit, that gives the same result on
+/// every run.
+struct ConflictLimit {
+    remaining: usize,
+}
+
+impl Callbacks for ConflictLimit {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.0 = self.0.saturating_sub(usize::from(matches!(kind, ClauseKind::Learnt)));
+        // The solver learns one clause from each conflict.
+        if matches!(kind, ClauseKind::Learnt) {
+            self.remaining = self.remaining.saturating_sub(1);
+        }
     }
 
     fn stop(&self) -> bool {
-        self.0 == 0
+        self.remaining == 0
     }
 }
 
-impl Solver {
+impl FormSolver {
     pub(super) fn new() -> Self {
-        let mut solver = batsat::Solver::new(SolverOpts::default(), Budget(0));
-        let truth = Lit::new(solver.new_var_default(), true);
-        solver.add_clause_reuse(&mut vec![truth]);
-        Self { solver, truth, spaces: HashMap::new() }
+        let mut solver = batsat::Solver::new(SolverOpts::default(), ConflictLimit { remaining: 0 });
+        let always_true = Lit::new(solver.new_var_default(), true);
+        solver.add_clause_reuse(&mut vec![always_true]);
+        Self { solver, always_true, disjunctions: HashMap::new() }
     }
 
-    pub(super) fn variable(&mut self) -> Lit {
+    pub(super) fn new_variable(&mut self) -> Lit {
         Lit::new(self.solver.new_var_default(), true)
     }
 
-    /// From now on, one of `clause` is true.
-    pub(super) fn require(&mut self, clause: impl Into<Vec<Lit>>) {
+    /// Requires at least one literal of `clause` to be true.
+    pub(super) fn add_clause(&mut self, clause: impl Into<Vec<Lit>>) {
         self.solver.add_clause_reuse(&mut clause.into());
     }
 
-    /// From now on, `one` and `other` differ if `premise` holds.
-    pub(super) fn require_difference(&mut self, premise: Lit, one: Lit, other: Lit) {
-        self.require([!premise, one, other]);
-        self.require([!premise, !one, !other]);
+    /// Requires `left` and `right` to differ if `premise` is true.
+    pub(super) fn require_difference(&mut self, premise: Lit, left: Lit, right: Lit) {
+        self.add_clause([!premise, left, right]);
+        self.add_clause([!premise, !left, !right]);
     }
 
-    /// The value of `form`, whose leaves are indexes into `pins`.
-    pub(super) fn form(&mut self, form: &Form, pins: &[Lit]) -> Lit {
-        let item = |item: &Item| match item {
-            Item::Operand(pin) => pins[*pin],
-            Item::Mark(inner) => !self.form(inner, pins),
-        };
-        let items = form.0.iter().map(item).collect();
-        self.any(items)
+    /// A literal that has the value of `form`, whose operands are indexes into `pins`.
+    pub(super) fn encode(&mut self, form: &Form, pins: &[Lit]) -> Lit {
+        let mut items = Vec::with_capacity(form.0.len());
+        for item in &form.0 {
+            items.push(match item {
+                Item::Operand(pin) => pins[*pin],
+                Item::Mark(inner) => !self.encode(inner, pins),
+            });
+        }
+        self.encode_or(items)
     }
 
-    fn any(&mut self, mut items: Vec<Lit>) -> Lit {
-        items.retain(|&item| item != !self.truth);
+    /// Looks for a solution in which `goal` is true.
+    pub(super) fn solve(&mut self, goal: Lit, max_conflicts: usize) -> Satisfiability {
+        self.solver.cb_mut().remaining = max_conflicts;
+        let answer = self.solver.solve_limited(&[goal]);
+        if answer == lbool::UNDEF {
+            Satisfiability::Unknown
+        } else if answer == lbool::TRUE {
+            Satisfiability::Satisfiable
+        } else {
+            Satisfiability::Unsatisfiable
+        }
+    }
+
+    /// The value of `literal` in the last solution.
+    pub(super) fn value(&self, literal: Lit) -> bool {
+        self.solver.value_lit(literal) == lbool::TRUE
+    }
+
+    fn encode_or(&mut self, mut items: Vec<Lit>) -> Lit {
+        let always_false = !self.always_true;
+        items.retain(|&item| item != always_false);
         items.sort_unstable();
         items.dedup();
-        if items.contains(&self.truth) || items.windows(2).any(|pair| pair[0] == !pair[1]) {
-            return self.truth;
+        // Sorting puts a literal next to its negation.
+        let has_opposites = items.windows(2).any(|pair| pair[0] == !pair[1]);
+        if has_opposites || items.contains(&self.always_true) {
+            return self.always_true;
         }
-        match (&items[..], self.spaces.get(&items)) {
-            ([], _) => !self.truth,
-            (&[known], _) | (_, Some(&known)) => known,
-            _ => {
-                let space = self.variable();
-                items.iter().for_each(|&item| self.require([!item, space]));
-                self.require([&items[..], &[!space]].concat());
-                self.spaces.insert(items, space);
-                space
-            }
+        match items[..] {
+            [] => return always_false,
+            [only] => return only,
+            _ => {}
         }
-    }
+        if let Some(&known) = self.disjunctions.get(&items) {
+            return known;
+        }
 
-    /// Whether `goal` can hold, unless that is still open after so many `conflicts`.
-    pub(super) fn solve(&mut self, goal: Lit, conflicts: usize) -> Option<bool> {
-        *self.solver.cb_mut() = Budget(conflicts);
-        let answer = self.solver.solve_limited(&[goal]);
-        (answer != lbool::UNDEF).then(|| answer == lbool::TRUE)
-    }
-
-    /// The value of `lit` in the last solution.
-    pub(super) fn holds(&self, lit: Lit) -> bool {
-        self.solver.value_lit(lit) == lbool::TRUE
+        let disjunction = self.new_variable();
+        for &item in &items {
+            self.add_clause([!item, disjunction]);
+        }
+        self.add_clause([&items[..], &[!disjunction]].concat());
+        self.disjunctions.insert(items, disjunction);
+        disjunction
     }
 }

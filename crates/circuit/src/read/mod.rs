@@ -1,56 +1,42 @@
-//! Netlists. Each reader hands its gates to one [`Builder`], which checks the wiring.
+//! Reads netlists.
+//!
+//! Each format has a reader, which adds ports and gates to a [`NetlistBuilder`] in the order of the
+//! file. [`order`] then sorts the gates and checks the wiring, and [`assemble`] makes the circuit.
 
+mod assemble;
 mod bench;
 mod blif;
 mod builder;
-mod cells;
+mod format;
+mod gate_types;
+mod order;
 mod refusal;
 mod verilog;
 
 use std::path::Path;
 
+use formt_files::Error;
+
 use crate::circuit::Circuit;
-use crate::source::{self, Result, Source};
-use builder::Builder;
-
-/// A format of netlist.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Netlist {
-    /// That of the ISCAS benchmarks.
-    Bench,
-    /// The Berkeley Logic Interchange Format.
-    Blif,
-    /// Gate primitives and one-bit `assign`s.
-    Verilog,
-}
-
-impl Netlist {
-    /// The format that the extension of `path` names, if any.
-    pub fn of(path: &Path) -> Option<Self> {
-        match source::extension(path).as_str() {
-            "bench" => Some(Self::Bench),
-            "blif" | "eblif" => Some(Self::Blif),
-            "v" | "sv" | "vg" => Some(Self::Verilog),
-            _ => None,
-        }
-    }
-}
+use crate::input_text::{InputText, read_file};
+use builder::NetlistBuilder;
+pub use format::Netlist;
 
 impl Circuit {
     /// Reads the netlist at `path`, which reports call `name`.
-    pub fn load(format: Netlist, path: &Path, name: &str) -> Result<Self> {
-        Self::parse(format, name, &source::read(path, name)?)
+    pub fn load(format: Netlist, path: &Path, name: &str) -> Result<Self, Error> {
+        Self::parse(format, name, &read_file(path, name)?)
     }
 
-    /// Reads `text`, which is the file `name`.
-    pub fn parse(format: Netlist, name: &str, text: &str) -> Result<Self> {
-        let source = Source::new(name, text);
-        let mut builder = Builder::new(&source);
+    /// Reads `text`, which is the content of the file `name`.
+    pub fn parse(format: Netlist, name: &str, text: &str) -> Result<Self, Error> {
+        let source = InputText::new(name, text);
+        let mut builder = NetlistBuilder::new(&source);
         match format {
-            Netlist::Bench => bench::read(&source, &mut builder),
-            Netlist::Blif => blif::read(&source, &mut builder),
-            Netlist::Verilog => verilog::read(&source, &mut builder),
-        }?;
-        builder.finish()
+            Netlist::Bench => bench::read(&source, &mut builder)?,
+            Netlist::Blif => blif::read(&source, &mut builder)?,
+            Netlist::Verilog => verilog::read(&source, &mut builder)?,
+        }
+        assemble::assemble_circuit(&builder)
     }
 }

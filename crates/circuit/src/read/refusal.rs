@@ -1,4 +1,5 @@
-//! What is no combinational netlist, and how to make one of it.
+//! The errors for files that are not flat, combinational netlists. Each gives the command with which
+//! Yosys or ABC, two tools for logic synthesis, can convert the file.
 
 use std::path::Path;
 
@@ -6,93 +7,84 @@ use formt_core::notation::MAX_SIZE;
 use formt_files::Error;
 use formt_report::words::code;
 
-use super::Netlist;
-use crate::source::Source;
+use super::format::Netlist;
+use crate::input_text::InputText;
 
-/// Words in the names of cells that hold state.
-const STATEFUL: [&str; 7] = ["dff", "latch", "dlat", "$_sr_", "$_ff_", "$ff", "$sr"];
+/// Parts of the names of cells that hold state.
+const STATEFUL_NAME_PARTS: [&str; 7] = ["dff", "latch", "dlat", "$_sr_", "$_ff_", "$ff", "$sr"];
 
-impl Source<'_> {
-    /// `part` is a flip-flop or a latch.
-    pub(super) fn stateful(&self, part: &str) -> Error {
-        let cut = match Netlist::of(Path::new(self.name)) {
-            Some(Netlist::Bench) => self.abc("comb; "),
-            _ => self.yosys("rename -enumerate -pattern cut%; expose -evert t:*FF* t:*LATCH*; "),
+impl InputText<'_> {
+    /// The error for a flip-flop or a latch at `span`.
+    pub(super) fn stateful_error(&self, span: &str) -> Error {
+        let command = match Netlist::of(Path::new(self.name)) {
+            Some(Netlist::Bench) => self.abc_command("comb; "),
+            _ => self
+                .yosys_command("rename -enumerate -pattern cut%; expose -evert t:*FF* t:*LATCH*; "),
         };
-        self.error(
-            part,
-            format!(
-                "{} holds state, and only combinational circuits can be judged; turn each \
-                 flip-flop and latch into an input and an output, as with {cut}",
-                code(part)
-            ),
-        )
+        let message = format!(
+            "{} holds state, and only combinational circuits can be judged; turn each flip-flop \
+             and latch into an input and an output, as with {command}",
+            code(span)
+        );
+        self.error(span, message)
     }
 
-    /// `part` is Verilog that describes no gate. `what` says more, as in "is behavioural Verilog".
-    pub(super) fn behavioural(&self, part: &str, what: &str) -> Error {
-        self.error(
-            part,
-            format!(
-                "{} {what}, and only gate primitives and one-bit `assign`s are read; make BLIF \
-                 with {}",
-                code(part),
-                self.yosys("")
-            ),
-        )
+    /// The error for Verilog at `span` that describes no gate. `problem` continues the sentence that
+    /// starts with that text, as "is behavioural Verilog" does.
+    pub(super) fn unsupported_verilog_error(&self, span: &str, problem: &str) -> Error {
+        let message = format!(
+            "{} {problem}, and only gate primitives and one-bit `assign`s are read; make BLIF with {}",
+            code(span),
+            self.yosys_command("")
+        );
+        self.error(span, message)
     }
 
-    /// `cell` names a module, or a cell of a library.
-    pub(super) fn unknown_cell(&self, cell: &str) -> Error {
-        let lower = cell.to_lowercase();
-        if STATEFUL.iter().any(|word| lower.contains(word)) {
-            return self.stateful(cell);
+    /// The error for a `span` that names another module, or a cell of a library.
+    pub(super) fn unknown_cell_error(&self, span: &str) -> Error {
+        let name = span.to_lowercase();
+        if STATEFUL_NAME_PARTS.iter().any(|part| name.contains(part)) {
+            return self.stateful_error(span);
         }
-        self.error(
-            cell,
-            format!(
-                "{} is a module or a library's cell, and only a flat netlist of gates is read; \
-                 flatten it with {}, after `read_liberty` if it has a library",
-                code(cell),
-                self.yosys("")
-            ),
-        )
+        let message = format!(
+            "{} is a module or a library's cell, and only a flat netlist of gates is read; flatten \
+             it with {}, after `read_liberty` if it has a library",
+            code(span),
+            self.yosys_command("")
+        );
+        self.error(span, message)
     }
 
-    /// `part` starts another module or model.
-    pub(super) fn second_circuit(&self, part: &str) -> Error {
-        let remedy = self.yosys("");
-        self.error(
-            part,
-            format!(
-                "a second circuit starts here, and a file may have one; remove the others, or \
-                 flatten them with {remedy}"
-            ),
-        )
+    /// The error for a second module or model that starts at `span`.
+    pub(super) fn second_circuit_error(&self, span: &str) -> Error {
+        let message = format!(
+            "a second circuit starts here, and a file may have one; remove the others, or flatten \
+             them with {}",
+            self.yosys_command("")
+        );
+        self.error(span, message)
     }
 
-    /// The gate `part` has too large a form.
-    pub(super) fn too_large(&self, part: &str) -> Error {
-        self.error(
-            part,
-            format!(
-                "this gate's form has more than {MAX_SIZE} operands and marks; split it into \
-                 smaller gates, as with {}",
-                self.abc("strash; ")
-            ),
-        )
+    /// The error for a gate at `span` whose form would be too large.
+    pub(super) fn gate_too_large_error(&self, span: &str) -> Error {
+        let message = format!(
+            "this gate's form has more than {MAX_SIZE} operands and marks; split it into smaller \
+             gates, as with {}",
+            self.abc_command("strash; ")
+        );
+        self.error(span, message)
     }
 
-    /// The Yosys command that makes BLIF of this file, with `steps` at the end.
-    fn yosys(&self, steps: &str) -> String {
+    /// The Yosys command that converts this file to BLIF, with `extra_steps` after the synthesis.
+    fn yosys_command(&self, extra_steps: &str) -> String {
         format!(
-            "`yosys -p 'synth -flatten -auto-top; {steps}opt_clean -purge; write_blif out.blif' {}`",
+            "`yosys -p 'synth -flatten -auto-top; {extra_steps}opt_clean -purge; write_blif out.blif' {}`",
             self.name
         )
     }
 
-    /// The same for ABC, which also reads `.bench`.
-    fn abc(&self, steps: &str) -> String {
-        format!("`berkeley-abc -c 'read {}; {steps}write_blif out.blif'`", self.name)
+    /// The same for ABC, which can also read `.bench`.
+    fn abc_command(&self, extra_steps: &str) -> String {
+        format!("`berkeley-abc -c 'read {}; {extra_steps}write_blif out.blif'`", self.name)
     }
 }

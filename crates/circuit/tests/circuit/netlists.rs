@@ -1,10 +1,12 @@
-//! What is read as a netlist, and what is refused.
+//! Which netlists are read, and which errors the others get.
 
-use crate::{ADDER, circuit, parse, truth_table};
+use crate::support::{ADDER, parse_circuit, truth_table, try_parse_circuit};
 
+/// Asserts that the error starts with the file's name and `expected`. If that has a ` … `, the part
+/// after it may come anywhere in the error.
 #[track_caller]
-fn refuses(name: &str, text: &str, expected: &str) {
-    let error = parse(name, text).expect_err(text);
+fn assert_refused(name: &str, text: &str, expected: &str) {
+    let error = try_parse_circuit(name, text).expect_err(text);
     let (start, rest) = expected.split_once(" … ").unwrap_or((expected, ""));
     assert!(
         error.starts_with(&format!("{name}:{start}")) && error.contains(rest),
@@ -13,12 +15,27 @@ fn refuses(name: &str, text: &str, expected: &str) {
 }
 
 /// A module with the inputs `a`, `b` and `c`, the output `y`, and `body` on line 2.
-fn module(body: &str) -> String {
+fn verilog_module(body: &str) -> String {
     format!("module m(input a, b, c, output y);\n{body}\nendmodule")
 }
 
+/// A `.bench` file with the input `a`, the output `y`, and `body` from line 3.
+fn bench_file(body: &str) -> String {
+    format!("INPUT(a)\nOUTPUT(y)\n{body}")
+}
+
+/// A gate of `gate_type` that has `a` at each of its pins.
+fn wide_gate(gate_type: &str, pin_count: usize) -> String {
+    format!("{gate_type}({})", vec!["a"; pin_count].join(", "))
+}
+
+/// Lines that drive `count` different nets with copies of `gate`.
+fn repeated_gate(gate: &str, count: usize) -> String {
+    (0..count).map(|net| format!("n{net} = {gate}\n")).collect()
+}
+
 #[test]
-fn an_adder_is_the_same_as_each_tool_writes_it() {
+fn an_adder_has_the_same_truth_table_whichever_tool_wrote_it() {
     let abc_bench = "# ABC\ninput(a)\ninput( b )\nINPUT(cin)\nOUTPUT(sum)\nOUTPUT(cout)\none = vdd\n\
         sum = LUT 0x96 ( a, b, cin )\nm = LUT 0xe8 ( a,\n  b, cin ) # majority\ncout = and(m, one)";
     let blif = ".model adder # one bit\n.inputs a b \\\n cin\n.outputs sum\n.outputs cout\n\
@@ -45,7 +62,7 @@ fn an_adder_is_the_same_as_each_tool_writes_it() {
         ("f.v", primitives),
         ("f.v", yosys_verilog),
     ] {
-        assert_eq!(truth_table(&circuit(name, text), 3), "00 10 10 01 10 01 01 11", "{text}");
+        assert_eq!(truth_table(&parse_circuit(name, text), 3), "00 10 10 01 10 01 01 11", "{text}");
     }
 }
 
@@ -66,14 +83,14 @@ fn verilogs_operators_have_their_precedence() {
         ("{a, b, c} == {{2{c}}, b}", "10000001"),
         ("!{a, b} | 1'b0", "11000000"),
     ] {
-        let circuit = circuit("f.v", &module(&format!("assign y = {expression};")));
+        let circuit = parse_circuit("f.v", &verilog_module(&format!("assign y = {expression};")));
         assert_eq!(truth_table(&circuit, 3).replace(' ', ""), expected, "{expression}");
     }
 }
 
 #[test]
 fn tables_and_cells_have_their_pins_in_order() {
-    let table = circuit("f.bench", "INPUT(a, b)\nOUTPUT(y)\ny = LUT 0x2 (a, b)");
+    let table = parse_circuit("f.bench", "INPUT(a, b)\nOUTPUT(y)\ny = LUT 0x2 (a, b)");
     assert_eq!(truth_table(&table, 2), "0 0 1 0");
     for (cell, expected) in [
         ("ANDNOT_ A=a B=b", "00001100"),
@@ -85,13 +102,13 @@ fn tables_and_cells_have_their_pins_in_order() {
         ("OAI4_ A=a B=b C=c D=a", "11100000"),
     ] {
         let circuit =
-            circuit("f.blif", &format!(".inputs a b c\n.outputs y\n.subckt $_{cell} Y=y"));
+            parse_circuit("f.blif", &format!(".inputs a b c\n.outputs y\n.subckt $_{cell} Y=y"));
         assert_eq!(truth_table(&circuit, 3).replace(' ', ""), expected, "{cell}");
     }
 }
 
 #[test]
-fn each_fault_of_a_bench_file_has_its_place_and_remedy() {
+fn each_error_in_a_bench_file_has_a_position_and_a_remedy() {
     for (body, expected) in [
         ("y = DFF(a)", "3:5: `DFF` holds state … read f.bench; comb; write_blif"),
         ("y = AND(a, n)\nn = NOT(y)", "4:9: there is a loop, `y` → `n` → `y`"),
@@ -109,13 +126,13 @@ fn each_fault_of_a_bench_file_has_its_place_and_remedy() {
         ("y NOT a", "3:1: this is no line of a `.bench` file"),
         ("y = gnd", "1:1: this netlist has no gate"),
     ] {
-        refuses("f.bench", &format!("INPUT(a)\nOUTPUT(y)\n{body}"), expected);
+        assert_refused("f.bench", &bench_file(body), expected);
     }
-    refuses("f.bench", "", "1:1: this netlist declares no output");
+    assert_refused("f.bench", "", "1:1: this netlist declares no output");
 }
 
 #[test]
-fn each_fault_of_a_blif_file_has_its_place_and_remedy() {
+fn each_error_in_a_blif_file_has_a_position_and_a_remedy() {
     for (body, expected) in [
         (".latch a y re clk 0", "3:1: `.latch` holds state … expose -evert"),
         (".subckt $_DFF_P_ C=a D=a Q=y", "3:9: `$_DFF_P_` holds state"),
@@ -127,12 +144,12 @@ fn each_fault_of_a_blif_file_has_its_place_and_remedy() {
         (".names a y\n1 1\n.end\n.model other", "6:1: a second circuit starts here"),
         (".search other.blif", "3:1: `.search` is not a part of flat, combinational BLIF"),
     ] {
-        refuses("f.blif", &format!(".inputs a\n.outputs y\n{body}"), expected);
+        assert_refused("f.blif", &format!(".inputs a\n.outputs y\n{body}"), expected);
     }
 }
 
 #[test]
-fn each_fault_of_a_verilog_file_has_its_place_and_remedy() {
+fn each_error_in_a_verilog_file_has_a_position_and_a_remedy() {
     for (body, expected) in [
         ("always @(*) y = a;", "2:1: `always` is behavioural Verilog … write_blif out.blif' f.v`"),
         ("reg q; always @(posedge c) q <= a;", "2:8: `always @(posedge c)` holds state"),
@@ -156,46 +173,52 @@ fn each_fault_of_a_verilog_file_has_its_place_and_remedy() {
         ("/* not (y, a);", "2:1: this is never closed"),
         ("not (y, a); endmodule module other;", "2:23: a second circuit starts here"),
     ] {
-        refuses("f.v", &module(body), expected);
+        assert_refused("f.v", &verilog_module(body), expected);
     }
-    refuses("f.v", "module m(a, y); output y;\nendmodule", "1:10: `a` has no direction");
+    assert_refused("f.v", "module m(a, y); output y;\nendmodule", "1:10: `a` has no direction");
 }
 
 #[test]
-fn what_is_past_a_limit_is_refused() {
-    let pins = |count: usize| vec!["a"; count].join(", ");
-    let bench = |body: String| format!("INPUT(a)\nOUTPUT(y)\n{body}");
-    let gates = |count: usize, gate: &str| {
-        bench((0..count).map(|net| format!("n{net} = {gate}\n")).collect())
-    };
-    for (text, expected) in [
-        (bench(format!("y = AND({})", pins(1_001))), "3:1: this gate has more than 1000 pins"),
-        (bench(format!("y = XOR({})", pins(200))), "3:5: this gate's form has more than 50000"),
-        (gates(100_001, "NOT(a)"), "100003:1: the circuit has more than 100000 gates"),
-        (gates(99, &format!("XOR({})", pins(64))), " … more than 300000 operands and marks"),
+fn a_netlist_that_is_past_a_limit_is_refused() {
+    for (body, expected) in [
+        (format!("y = {}", wide_gate("AND", 1_001)), "3:1: this gate has more than 1000 pins"),
+        (format!("y = {}", wide_gate("XOR", 200)), "3:5: this gate's form has more than 50000"),
+        (repeated_gate("NOT(a)", 100_001), "100003:1: the circuit has more than 100000 gates"),
+        (repeated_gate(&wide_gate("XOR", 64), 99), " … more than 300000 operands and marks"),
     ] {
-        refuses("f.bench", &text, expected);
+        assert_refused("f.bench", &bench_file(&body), expected);
     }
-    refuses(
+    assert_refused(
         "f.v",
         "module m(input [10000:0] a);endmodule",
         "1:26: the circuit has more than 10000 inputs",
     );
-    refuses("f.v", &module("wire [999999:0] w;"), "2:6: this is wider than 65536 bits");
-    refuses("f.v", &module(&format!("assign y = {}a;", "~".repeat(300))), "2:268: this nests more");
+    assert_refused(
+        "f.v",
+        &verilog_module("wire [999999:0] w;"),
+        "2:6: this is wider than 65536 bits",
+    );
+    assert_refused(
+        "f.v",
+        &verilog_module(&format!("assign y = {}a;", "~".repeat(300))),
+        "2:268: this nests more",
+    );
 }
 
 #[test]
-fn no_part_of_a_netlist_causes_a_panic() {
+fn a_truncated_or_damaged_netlist_causes_no_panic() {
     let verilog = "(* é *) module m(a, \\y[é] ); input [1:0] a; output \\y[é] ; wire é = 1'b1;\n\
         assign #(1) \\y[é]  = a[1] ? {a[0]} : é == 'h1; endmodule";
     let blif = ".model m\n.inputs é \\\n b\n.outputs y\n.names é b y\n1- 1\n.subckt $_NOT_ A=é Y=z";
     for (name, text) in [("f.v", verilog), ("f.blif", blif), ("f.bench", ADDER)] {
-        circuit(name, text);
+        parse_circuit(name, text);
         for (cut, c) in text.char_indices() {
-            let (head, tail) = (&text[..cut], &text[cut + c.len_utf8()..]);
+            let head = &text[..cut];
+            let tail = &text[cut + c.len_utf8()..];
             for damaged in [head.to_owned(), format!("{head}{tail}"), format!("{head}é{tail}")] {
-                assert!(parse(name, &damaged).err().is_none_or(|error| error.starts_with(name)));
+                if let Err(error) = try_parse_circuit(name, &damaged) {
+                    assert!(error.starts_with(name));
+                }
             }
         }
     }

@@ -1,18 +1,26 @@
-//! What is read as vectors, and what is refused.
+//! Which files of vectors are read, which errors the others get, and how vectors are written.
 
 use formt_circuit::{Layout, Vectors};
 use formt_core::Operator;
 use formt_report::Outcome;
 
-use crate::{ADDER, all_vectors, circuit};
+use crate::support::{ADDER, all_vectors, parse_circuit};
 
-fn judge(name: &str, text: &str) -> Result<Outcome, String> {
-    let adder = circuit("adder.bench", ADDER);
+/// Judges the adder by the vectors in `text`, which is the content of the file `name`.
+fn judge_adder(name: &str, text: &str) -> Result<Outcome, String> {
+    let adder = parse_circuit("adder.bench", ADDER);
     let vectors = Vectors::parse(&adder, name, text).map_err(|error| error.to_string())?;
     Ok(adder.judge(&vectors, &Operator::ALL).outcome)
 }
 
-/// Each has the vectors 100 and 011, and `Z` is the second one's `cout`.
+/// The number of cases, and for each mutant the cases that kill it.
+fn case_count_and_killers(outcome: &Outcome) -> (usize, Vec<Vec<usize>>) {
+    let mutants = outcome.report.conditions().flat_map(|(_, gate)| &gate.mutants);
+    (outcome.report.cases.len(), mutants.map(|mutant| mutant.killed_by.clone()).collect())
+}
+
+/// Names and texts of files that all have the vectors 100 and 011. `Z` is a placeholder for the
+/// `cout` that the second vector expects.
 const SPELLINGS: [(&str, &str); 12] = [
     ("v.vec", "100 10\n011 0Z"),
     ("v.txt", "# a b cin\n\n1 0 0\n0_1_1\txZ // carry: yes\nEND\n"),
@@ -39,23 +47,18 @@ const SPELLINGS: [(&str, &str); 12] = [
 
 #[test]
 fn vectors_mean_the_same_however_they_are_spelled() {
-    let killers = |outcome: Outcome| {
-        let mutants = outcome.report.conditions().flat_map(|(_, gate)| &gate.mutants);
-        (outcome.report.cases.len(), Vec::from_iter(mutants.map(|it| it.killed_by.clone())))
-    };
-    let expected = killers(judge("v.vec", "100\n011").unwrap());
+    let expected = case_count_and_killers(&judge_adder("v.vec", "100\n011").unwrap());
     for (name, text) in SPELLINGS {
-        let judge = |cout| {
-            judge(name, &text.replace('Z', cout)).unwrap_or_else(|it| panic!("{it}\n{text}"))
-        };
-        assert_eq!(killers(judge("1")), expected, "{text}");
-        assert_eq!(judge("0").failures.len(), 1, "{text}");
+        let with_right_carry = judge_adder(name, &text.replace('Z', "1")).expect(text);
+        assert_eq!(case_count_and_killers(&with_right_carry), expected, "{text}");
+        let with_wrong_carry = judge_adder(name, &text.replace('Z', "0")).expect(text);
+        assert_eq!(with_wrong_carry.failures.len(), 1, "{text}");
     }
 }
 
 #[test]
-fn no_part_of_a_file_of_vectors_causes_a_panic() {
-    let adder = circuit("adder.bench", ADDER);
+fn a_truncated_or_damaged_file_causes_no_panic() {
+    let adder = parse_circuit("adder.bench", ADDER);
     for (name, text) in SPELLINGS {
         for cut in 0..text.len() {
             for damaged in
@@ -69,7 +72,7 @@ fn no_part_of_a_file_of_vectors_causes_a_panic() {
 }
 
 #[test]
-fn each_fault_has_its_place_and_remedy() {
+fn each_error_has_a_position_and_a_remedy() {
     for (text, expected) in [
         ("100\n10", "v.vec:2:1: this row has 2 bits, and adder.bench has 3 inputs and 2 outputs"),
         ("10010", "v.vec:1:1: this row has 5 bits"),
@@ -93,22 +96,24 @@ fn each_fault_has_its_place_and_remedy() {
         ("a,b,cin\n#N/A,0,1", "v.csv:2:1: `#N/A` is no bit"),
         ("a;b;cin\n1;0;0,5", "v.csv:2:5: `0,5` is no bit"),
     ] {
-        let error = judge(expected.split(':').next().unwrap(), text).expect_err(text);
+        let (name, _) = expected.split_once(':').unwrap();
+        let error = judge_adder(name, text).expect_err(text);
         assert!(error.starts_with(expected), "{text}\n{error}");
     }
 }
 
 #[test]
 fn a_column_of_words_is_left_out_with_a_warning() {
-    let report = judge("v.csv", "case,a,b,cin,owner\nzero,0,0,0,me").unwrap().report;
+    let report = judge_adder("v.csv", "case,a,b,cin,owner\nzero,0,0,0,me").unwrap().report;
     assert_eq!(report.cases[0].name, "v.csv: zero");
     assert!(report.warnings[0].message.starts_with("`owner` is no input or output"));
 }
 
 #[test]
-fn each_layout_is_written_as_its_tools_expect() {
+fn each_format_is_written_as_its_tools_expect() {
     let text = ".inputs 1 a,b\n.outputs y 1\n.names 1 a,b y\n01 1";
-    let (circuit, vectors) = (circuit("f.blif", text), &all_vectors(2)[1..3]);
+    let circuit = parse_circuit("f.blif", text);
+    let vectors = &all_vectors(2)[1..3];
     let atalanta = "* Name of circuit:  f.blif\n* Primary inputs :\n  1 a,b\n\n* Primary outputs:\n  y 1\n\n\
         * Test patterns and fault free responses:\n\n   1: 01 10\n   2: 10 01\n";
     for (name, expected) in [

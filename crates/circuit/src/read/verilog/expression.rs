@@ -1,309 +1,311 @@
-//! Expressions. An operator gives one bit, and a wider value is only wiring.
-//!
-//! Verilog widens each operand to the widest around it, so that `~a == 0` is never true. Whatever
-//! depends on that rule is refused, and so nothing here needs it.
+//! Parses Verilog expressions. Each operator has to give one bit, so a wider value is only wiring.
 
 use std::num::NonZeroUsize;
 
 use formt_core::Form;
-use formt_core::notation::{MAX_DEPTH, MAX_SIZE};
+use formt_core::notation::MAX_DEPTH;
+use formt_files::Error;
 
-use super::Parser;
 use super::lexer::{is_identifier, is_number};
-use super::nets::MAX_WIDTH;
-use crate::read::cells::{Connective, choice};
-use crate::source::Result;
+use super::parser::VerilogParser;
+use super::value::{VerilogBit, VerilogValue, WidthKind, known_forms};
+use crate::read::gate_types::{GateOperator, constant_value, multiplexer};
 
-/// The binary operators, from the loosest to the tightest.
-const LEVELS: [(&[&str], Connective); 5] = [
-    (&["||"], Connective::Or),
-    (&["&&"], Connective::And),
-    (&["|"], Connective::Or),
-    (&["^", "~^", "^~"], Connective::Xor),
-    (&["&"], Connective::And),
+/// Binary operators that bind equally tightly.
+struct PrecedenceLevel {
+    tokens: &'static [&'static str],
+    operator: GateOperator,
+    /// Whether they work bit by bit. If not, they only ask whether each operand is zero.
+    is_bitwise: bool,
+}
+
+/// From the loosest to the tightest.
+const PRECEDENCE_LEVELS: [PrecedenceLevel; 5] = [
+    PrecedenceLevel { tokens: &["||"], operator: GateOperator::Or, is_bitwise: false },
+    PrecedenceLevel { tokens: &["&&"], operator: GateOperator::And, is_bitwise: false },
+    PrecedenceLevel { tokens: &["|"], operator: GateOperator::Or, is_bitwise: true },
+    PrecedenceLevel { tokens: &["^", "~^", "^~"], operator: GateOperator::Xor, is_bitwise: true },
+    PrecedenceLevel { tokens: &["&"], operator: GateOperator::And, is_bitwise: true },
 ];
 
-/// The first of the `LEVELS` that work bit by bit. Those before it ask whether a side is zero.
-const BITWISE: usize = 2;
+/// The operators that only a synthesiser can turn into gates.
+const ARITHMETIC_OPERATORS: [&str; 14] =
+    ["+", "-", "*", "/", "%", "**", "<", "<=", ">", ">=", "<<", ">>", "<<<", ">>>"];
 
-#[derive(Clone, PartialEq, Eq)]
-pub(super) enum Bit {
-    Known(Form),
-    /// `x` or `z`.
-    Unknown,
-}
-
-pub(super) struct Value<'a> {
-    /// From left to right.
-    bits: Vec<Bit>,
-    width: Width,
-    at: &'a str,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Width {
-    /// Nets or a sized number. To widen it is to add zeros, or copies of its sign.
-    Plain,
-    /// An operator's result. Had its operands been widened, it might have ones on the left.
-    Computed,
-    /// A number with no size, which has 32 bits. `bits` has no leading zeros.
-    Unsized,
-    /// The lowest bit of 32, of which the others are not known.
-    Truncated,
-}
-
-impl Value<'_> {
-    /// Its bits, if it can be assigned to `width` nets with nothing lost or made up.
-    pub(super) fn fitted(mut self, width: usize) -> Option<Vec<Bit>> {
-        if self.width == Width::Unsized && self.bits.len() < width {
-            let zeros = vec![Bit::Known(Form::constant(false)); width - self.bits.len()];
-            self.bits.splice(..0, zeros);
-        }
-        (self.bits.len() == width).then_some(self.bits)
-    }
-}
-
-impl<'a> Parser<'a, '_> {
-    pub(super) fn expression(&mut self) -> Result<Value<'a>> {
-        self.nested(|parser| {
-            let select = parser.binary(0)?;
-            if !parser.tokens.eat("?")? {
-                return Ok(select);
-            }
-            let yes = parser.expression()?;
-            parser.tokens.expect(":")?;
-            let no = parser.expression()?;
-            let (first, width) = (select.at, yes.width.max(no.width));
-            let form = choice(parser.truth(select)?, parser.one_bit(yes)?, parser.one_bit(no)?);
-            parser.computed(form, width, first)
-        })
+impl<'a> VerilogParser<'a, '_> {
+    pub(super) fn parse_expression(&mut self) -> Result<VerilogValue<'a>, Error> {
+        self.nested(Self::parse_conditional)
     }
 
-    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result<Value<'a>>) -> Result<Value<'a>> {
+    /// Calls `parse` one level deeper. The limit keeps the recursion from overflowing the stack.
+    fn nested(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Result<VerilogValue<'a>, Error>,
+    ) -> Result<VerilogValue<'a>, Error> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
             let message = format!("this nests more than {MAX_DEPTH} deep; split it with a `wire`");
             return Err(self.source.error(self.tokens.peek(), message));
         }
-        let value = read(self);
+        let value = parse(self);
         self.depth -= 1;
         value
     }
 
-    fn binary(&mut self, level: usize) -> Result<Value<'a>> {
-        let Some(&(operators, connective)) = LEVELS.get(level) else { return self.equality() };
-        let (mut sides, mut size, mut is_negated) = (vec![self.binary(level + 1)?], 0, false);
-        while operators.contains(&self.tokens.peek()) {
-            self.weigh(&sides[sides.len() - 1], &mut size)?;
-            is_negated ^= self.tokens.take()?.contains('~');
-            sides.push(self.binary(level + 1)?);
+    /// Parses `select ? if_true : if_false`, or anything that binds more tightly.
+    fn parse_conditional(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let select = self.parse_binary(0)?;
+        if !self.tokens.eat("?")? {
+            return Ok(select);
         }
-        if sides.len() == 1 {
-            return Ok(sides.remove(0));
-        }
-        let (first, is_bitwise) = (sides[0].at, level >= BITWISE);
-        let width = sides.iter().map(|side| side.width).max().filter(|_| is_bitwise);
-        let read = |side| if is_bitwise { self.one_bit(side) } else { self.truth(side) };
-        let form = connective.join(sides.into_iter().map(read).collect::<Result<_>>()?);
-        let form = if is_negated { form.map(Form::negated) } else { form };
-        self.computed(form, width.unwrap_or(Width::Computed), first)
+        let if_true = self.parse_expression()?;
+        self.tokens.expect(":")?;
+        let if_false = self.parse_expression()?;
+
+        let start = select.span;
+        let width = WidthKind::of_bitwise_result([if_true.width, if_false.width]);
+        let form = multiplexer(
+            select.into_truth(self.source)?,
+            if_true.into_single_bit(self.source)?,
+            if_false.into_single_bit(self.source)?,
+        );
+        self.operator_result(form, width, start)
     }
 
-    fn equality(&mut self) -> Result<Value<'a>> {
-        let left = self.unary()?;
+    /// Parses a chain of the operators at this index of [`PRECEDENCE_LEVELS`].
+    fn parse_binary(&mut self, level_index: usize) -> Result<VerilogValue<'a>, Error> {
+        let Some(level) = PRECEDENCE_LEVELS.get(level_index) else { return self.parse_equality() };
+        let mut operands = vec![self.parse_binary(level_index + 1)?];
+        let mut total_size = 0;
+        let mut xnor_count = 0;
+        while level.tokens.contains(&self.tokens.peek()) {
+            operands[operands.len() - 1].add_size(&mut total_size, self.source)?;
+            let token = self.tokens.take()?;
+            xnor_count += usize::from(token.contains('~'));
+            operands.push(self.parse_binary(level_index + 1)?);
+        }
+        if operands.len() == 1 {
+            return Ok(operands.remove(0));
+        }
+        self.combine_chain(level, operands, xnor_count)
+    }
+
+    fn combine_chain(
+        &self,
+        level: &PrecedenceLevel,
+        operands: Vec<VerilogValue<'a>>,
+        xnor_count: usize,
+    ) -> Result<VerilogValue<'a>, Error> {
+        let start = operands[0].span;
+        let width = if level.is_bitwise {
+            WidthKind::of_bitwise_result(operands.iter().map(|operand| operand.width))
+        } else {
+            WidthKind::Computed
+        };
+        let mut forms = Vec::with_capacity(operands.len());
+        for operand in operands {
+            forms.push(if level.is_bitwise {
+                operand.into_single_bit(self.source)?
+            } else {
+                operand.into_truth(self.source)?
+            });
+        }
+        let mut form = level.operator.apply(forms);
+        // Each XNOR in a chain of XORs negates the result.
+        if xnor_count % 2 == 1 {
+            form = form.map(Form::negated);
+        }
+        self.operator_result(form, width, start)
+    }
+
+    /// Parses `left == right` or `left != right`, or anything that binds more tightly.
+    fn parse_equality(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let left = self.parse_unary()?;
         if !matches!(self.tokens.peek(), "==" | "!=") {
             return Ok(left);
         }
-        let (is_equal, right) = (self.tokens.take()? == "==", self.unary()?);
-        let first = left.at;
-        let sides = match (left.width, right.width) {
-            (one, other) if self.nets.has_signs && one.max(other) > Width::Computed => None,
-            (Width::Plain, Width::Unsized) => right.fitted(left.bits.len()).zip(Some(left.bits)),
-            (Width::Unsized, Width::Plain) => left.fitted(right.bits.len()).zip(Some(right.bits)),
-            (one, other) if one.max(other) > Width::Computed => None,
-            _ => Some((left.bits, right.bits)).filter(|(one, other)| one.len() == other.len()),
-        };
-        let at = self.tokens.since(first);
-        let Some((one, other)) = sides else {
-            return Err(self.source.behavioural(at, "has sides of different widths"));
-        };
-        let pairs = self.known(one, at)?.into_iter().zip(self.known(other, at)?);
-        let differ = pairs.map(|(one, other)| difference(one, other)).collect::<Option<Vec<_>>>();
-        let form = differ.map(Form::any).map(|form| if is_equal { form.negated() } else { form });
-        self.computed(form, Width::Computed, first)
+        let operator = self.tokens.take()?;
+        let right = self.parse_unary()?;
+        let start = left.span;
+        let mut form = self.inequality_form(left, right)?;
+        if operator == "==" {
+            form = form.map(Form::negated);
+        }
+        self.operator_result(form, WidthKind::Computed, start)
     }
 
-    fn unary(&mut self) -> Result<Value<'a>> {
-        let operator = self.tokens.peek();
-        let connective = match operator {
-            "~" => Connective::Buffer,
-            "&" | "~&" => Connective::And,
-            "|" | "~|" | "!" => Connective::Or,
-            "^" | "~^" | "^~" => Connective::Xor,
-            _ => return self.primary(),
+    /// The form of `left != right`, or `None` if that would be too large.
+    fn inequality_form(
+        &self,
+        left: VerilogValue<'a>,
+        right: VerilogValue<'a>,
+    ) -> Result<Option<Form>, Error> {
+        let span = self.tokens.span_since(left.span);
+        let Some((first_bits, second_bits)) = self.bits_of_equal_width(left, right) else {
+            return Err(self
+                .source
+                .unsupported_verilog_error(span, "has sides of different widths"));
         };
-        self.tokens.take()?;
-        let operand = self.nested(Self::unary)?;
-        let (width, bits) = match operator {
-            "~" => (operand.width, vec![self.one_bit(operand)?]),
-            _ => (Width::Computed, self.sized(operand)?),
-        };
-        let form = connective.join(bits);
-        let form = if operator.contains(['~', '!']) { form.map(Form::negated) } else { form };
-        self.computed(form, width, operator)
+        let first_forms = known_forms(self.source, first_bits, span)?;
+        let second_forms = known_forms(self.source, second_bits, span)?;
+        let differences: Option<Vec<Form>> = first_forms
+            .into_iter()
+            .zip(second_forms)
+            .map(|(first, second)| bits_differ(first, second))
+            .collect();
+        Ok(differences.map(Form::any))
     }
 
-    fn primary(&mut self) -> Result<Value<'a>> {
-        let first = self.tokens.peek();
-        let (bits, width) = if self.tokens.eat("(")? {
-            let Value { bits, width, .. } = self.expression()?;
-            self.tokens.expect(")")?;
-            (bits, width)
-        } else if self.tokens.eat("{")? {
-            (self.concatenation()?, Width::Plain)
-        } else if is_number(first) {
-            self.tokens.take()?;
-            number(first).ok_or_else(|| self.source.behavioural(first, "is no plain number"))?
-        } else if is_identifier(first) {
-            let nets = self.selection()?;
-            (nets.into_iter().map(|net| Bit::Known(self.mention(net))).collect(), Width::Plain)
-        } else {
-            return Err(self.tokens.unexpected("a net"));
-        };
-        match self.tokens.peek() {
-            operator @ ("+" | "-" | "*" | "/" | "%" | "**" | "<" | "<=" | ">" | ">=" | "<<"
-            | ">>" | "<<<" | ">>>") => {
-                Err(self.source.behavioural(operator, "is behavioural Verilog"))
+    /// The bits of a comparison's two sides, with an unsized number padded and put first. `None` if
+    /// the result would depend on how Verilog widens a side.
+    fn bits_of_equal_width(
+        &self,
+        left: VerilogValue<'a>,
+        right: VerilogValue<'a>,
+    ) -> Option<(Vec<VerilogBit>, Vec<VerilogBit>)> {
+        if !left.width.has_32_bits() && !right.width.has_32_bits() {
+            return Some((left.into_exact_bits(right.bits.len())?, right.bits));
+        }
+        if self.names.has_signed_net {
+            return None;
+        }
+        match (left.width, right.width) {
+            (WidthKind::Exact, WidthKind::UnsizedNumber) => {
+                Some((right.into_exact_bits(left.bits.len())?, left.bits))
             }
-            _ => Ok(Value { bits, width, at: self.tokens.since(first) }),
+            (WidthKind::UnsizedNumber, WidthKind::Exact) => {
+                Some((left.into_exact_bits(right.bits.len())?, right.bits))
+            }
+            _ => None,
         }
     }
 
-    /// From after the `{`.
-    fn concatenation(&mut self) -> Result<Vec<Bit>> {
-        let (mut bits, mut size) = (Vec::new(), 0);
-        self.list(|parser| {
-            let mut part = parser.expression()?;
+    /// Parses `~a`, `!a` or a reduction such as `&a`, or anything that binds more tightly.
+    fn parse_unary(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let token = self.tokens.peek();
+        let operator = match token {
+            "~" => GateOperator::Buffer,
+            "&" | "~&" => GateOperator::And,
+            "|" | "~|" | "!" => GateOperator::Or,
+            "^" | "~^" | "^~" => GateOperator::Xor,
+            _ => return self.parse_primary(),
+        };
+        self.tokens.take()?;
+        let operand = self.nested(Self::parse_unary)?;
+        let (width, bits) = if token == "~" {
+            let width = WidthKind::of_bitwise_result([operand.width]);
+            (width, vec![operand.into_single_bit(self.source)?])
+        } else {
+            (WidthKind::Computed, operand.into_all_bits(self.source)?)
+        };
+        let mut form = operator.apply(bits);
+        if token.contains(['~', '!']) {
+            form = form.map(Form::negated);
+        }
+        self.operator_result(form, width, token)
+    }
+
+    /// Parses an expression in brackets, a concatenation, a number or a reference to nets.
+    fn parse_primary(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let first_token = self.tokens.peek();
+        let mut value = match first_token {
+            "(" => self.parse_bracketed()?,
+            "{" => self.parse_concatenation()?,
+            token if is_number(token) => self.parse_number()?,
+            token if is_identifier(token) => self.parse_nets()?,
+            _ => return Err(self.tokens.unexpected("a net")),
+        };
+        value.span = self.tokens.span_since(first_token);
+
+        let next_token = self.tokens.peek();
+        if ARITHMETIC_OPERATORS.contains(&next_token) {
+            return Err(self
+                .source
+                .unsupported_verilog_error(next_token, "is behavioural Verilog"));
+        }
+        Ok(value)
+    }
+
+    fn parse_bracketed(&mut self) -> Result<VerilogValue<'a>, Error> {
+        self.tokens.expect("(")?;
+        let value = self.parse_expression()?;
+        self.tokens.expect(")")?;
+        Ok(value)
+    }
+
+    fn parse_number(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let token = self.tokens.take()?;
+        VerilogValue::parse_number(token)
+            .ok_or_else(|| self.source.unsupported_verilog_error(token, "is no plain number"))
+    }
+
+    fn parse_nets(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let first_token = self.tokens.peek();
+        let nets = self.parse_net_reference()?;
+        let bits = nets.into_iter().map(|net| VerilogBit::Known(self.operand_for(net))).collect();
+        Ok(self.wiring(bits, first_token))
+    }
+
+    /// Parses `{a, b}` or `{2{a}}`.
+    fn parse_concatenation(&mut self) -> Result<VerilogValue<'a>, Error> {
+        let brace = self.tokens.take()?;
+        let mut bits = Vec::new();
+        let mut total_size = 0;
+        self.comma_separated(|parser| {
+            let mut part = parser.parse_expression()?;
             if parser.tokens.peek() == "{" {
-                part = parser.replication(part.at)?;
+                part = parser.parse_replication(part.span)?;
             }
-            parser.require_size(&part)?;
-            parser.weigh(&part, &mut size)?;
+            part.require_size(parser.source)?;
+            part.add_size(&mut total_size, parser.source)?;
             bits.extend(part.bits);
             Ok(())
         })?;
         self.tokens.expect("}")?;
-        Ok(bits)
+        Ok(self.wiring(bits, brace))
     }
 
-    /// What follows `count` in `{2{a}}`.
-    fn replication(&mut self, count: &'a str) -> Result<Value<'a>> {
-        let times: NonZeroUsize =
-            count.parse().map_err(|_| self.source.behavioural(count, "is no plain count"))?;
-        let once = self.nested(Self::primary)?;
-        let mut size = 0;
-        (0..times.get()).try_for_each(|_| self.weigh(&once, &mut size))?;
-        let bits = std::iter::repeat_n(once.bits, times.get()).flatten().collect();
-        Ok(Value { bits, width: Width::Plain, at: self.tokens.since(count) })
-    }
-
-    /// The result of an operator that starts at `first`, and whose widest operand has `width`.
-    fn computed(&self, form: Option<Form>, width: Width, first: &str) -> Result<Value<'a>> {
-        let at = self.tokens.since(first);
-        let bits = vec![Bit::Known(form.ok_or_else(|| self.source.too_large(at))?)];
-        let width = if width > Width::Computed { Width::Truncated } else { Width::Computed };
-        Ok(Value { bits, width, at })
-    }
-
-    /// The only bit of `value`.
-    fn one_bit(&self, value: Value<'_>) -> Result<Form> {
-        if value.bits.len() > 1 {
-            return Err(self.source.behavioural(value.at, "is an operand of several bits"));
-        }
-        self.known(value.bits, value.at).map(Form::any)
-    }
-
-    /// Whether `value` is other than zero.
-    fn truth(&self, value: Value<'_>) -> Result<Form> {
-        match value.width {
-            Width::Unsized => self.known(value.bits, value.at),
-            _ => self.sized(value),
-        }
-        .map(Form::any)
-    }
-
-    /// All bits of `value`.
-    fn sized(&self, value: Value<'_>) -> Result<Vec<Form>> {
-        self.require_size(&value)?;
-        self.known(value.bits, value.at)
-    }
-
-    fn require_size(&self, value: &Value<'_>) -> Result<()> {
-        if value.width > Width::Computed {
-            return Err(self.source.behavioural(value.at, "has 32 bits, for want of a `1'b`"));
-        }
-        Ok(())
-    }
-
-    /// Adds `value` to the `size` of a list, which is refused before it can outgrow the memory.
-    fn weigh(&self, value: &Value<'_>, size: &mut usize) -> Result<()> {
-        let of_bit = |bit: &Bit| if let Bit::Known(form) = bit { form.size().max(1) } else { 1 };
-        *size += value.bits.iter().map(of_bit).sum::<usize>();
-        if *size > MAX_SIZE { Err(self.source.too_large(value.at)) } else { Ok(()) }
-    }
-
-    fn known(&self, bits: Vec<Bit>, at: &str) -> Result<Vec<Form>> {
-        let form = |bit| match bit {
-            Bit::Known(form) => Ok(form),
-            Bit::Unknown => {
-                Err(self.source.error(at, "`x` and `z` have no value here; use 0 or 1"))
-            }
+    /// Parses the `{a}` of `{2{a}}`. `count_span` is the `2`.
+    fn parse_replication(&mut self, count_span: &'a str) -> Result<VerilogValue<'a>, Error> {
+        let Ok(count) = count_span.parse::<NonZeroUsize>() else {
+            return Err(self.source.unsupported_verilog_error(count_span, "is no plain count"));
         };
-        bits.into_iter().map(form).collect()
+        let repeated = self.nested(Self::parse_primary)?;
+        let mut total_size = 0;
+        for _ in 0..count.get() {
+            repeated.add_size(&mut total_size, self.source)?;
+        }
+        let bits = std::iter::repeat_n(repeated.bits, count.get()).flatten().collect();
+        Ok(self.wiring(bits, count_span))
+    }
+
+    /// A value that only lines up `bits`, and whose text runs from `start` to the last token taken.
+    fn wiring(&self, bits: Vec<VerilogBit>, start: &str) -> VerilogValue<'a> {
+        VerilogValue { bits, width: WidthKind::Exact, span: self.tokens.span_since(start) }
+    }
+
+    /// The one-bit result of an operator, whose text runs from `start` to the last token taken.
+    /// `form` is `None` if it would have been too large.
+    fn operator_result(
+        &self,
+        form: Option<Form>,
+        width: WidthKind,
+        start: &str,
+    ) -> Result<VerilogValue<'a>, Error> {
+        let span = self.tokens.span_since(start);
+        let form = form.ok_or_else(|| self.source.gate_too_large_error(span))?;
+        Ok(VerilogValue { bits: vec![VerilogBit::Known(form)], width, span })
     }
 }
 
-/// Whether two bits differ. Against a constant that is the other bit, or its negation.
-fn difference(one: Form, other: Form) -> Option<Form> {
-    for (constant, bit) in [(&one, &other), (&other, &one)] {
-        if let Some(value) = [false, true].into_iter().find(|&it| *constant == Form::constant(it)) {
-            return Some(if value { bit.clone().negated() } else { bit.clone() });
-        }
+/// The form that is true if two bits differ, or `None` if that would be too large. If one of them is
+/// a constant, it is simply the other bit or its negation.
+fn bits_differ(first: Form, second: Form) -> Option<Form> {
+    match (constant_value(&first), constant_value(&second)) {
+        (Some(false), _) => Some(second),
+        (Some(true), _) => Some(second.negated()),
+        (None, Some(false)) => Some(first),
+        (None, Some(true)) => Some(first.negated()),
+        (None, None) => GateOperator::Xor.apply(vec![first, second]),
     }
-    Connective::Xor.join(vec![one, other])
-}
-
-/// The bits of a number such as `1`, `1'b0` or `4'hx`.
-fn number(text: &str) -> Option<(Vec<Bit>, Width)> {
-    let text = text.replace('_', "").to_lowercase();
-    let (size, based) = text.split_once('\'').map_or(("", None), |(size, rest)| (size, Some(rest)));
-    let (base, digits) = based.map_or(Some(("d", &*text)), |based| based.split_at_checked(1))?;
-    let (zero, known) = (Bit::Known(Form::constant(false)), |bit| Bit::Known(Form::constant(bit)));
-    let binary = |value: u128, count: u32| (0..count).map(move |at| known(value >> at & 1 == 1));
-    // From right to left.
-    let mut bits = Vec::new();
-    match base {
-        _ if digits.is_empty() => return None,
-        "d" => bits.extend(binary(digits.parse().ok()?, u128::BITS)),
-        _ => {
-            let count = [("b", 1), ("o", 3), ("h", 4)].into_iter().find(|one| one.0 == base)?.1;
-            for digit in digits.chars().rev() {
-                match digit {
-                    'x' | 'z' => bits.extend((0..count).map(|_| Bit::Unknown)),
-                    _ => bits.extend(binary(digit.to_digit(1 << count)?.into(), count)),
-                }
-            }
-        }
-    }
-    let (length, width) = match size {
-        "" if bits.contains(&Bit::Unknown) => return None,
-        "" => {
-            (bits.iter().rposition(|bit| *bit != zero).map_or(1, |last| last + 1), Width::Unsized)
-        }
-        size => (size.parse().ok().filter(|size| (1..=MAX_WIDTH).contains(size))?, Width::Plain),
-    };
-    let filler = if bits.last() == Some(&Bit::Unknown) { Bit::Unknown } else { zero };
-    bits.resize(length, filler);
-    bits.reverse();
-    Some((bits, width))
 }
