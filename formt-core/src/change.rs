@@ -15,7 +15,7 @@ pub enum Operator {
     Delete,
     /// Adds a mark around an operand, a mark or a whole space.
     Wrap,
-    /// Makes an operand's place true or false. The operand is still evaluated.
+    /// Replaces an operand's value by true or false. The operand is still evaluated.
     Force,
     /// Exchanges `<` with `<=`, or `>` with `>=`.
     Boundary,
@@ -59,7 +59,8 @@ pub enum Change {
     Delete(usize),
     /// Adds a mark around this node.
     Wrap(usize),
-    /// Gives this node's place a fixed value. Only in a pattern is that more than an operand.
+    /// Gives this node a fixed value. The node is an operand, except in a pattern, where it may be a
+    /// larger part.
     Force(usize, bool),
     /// Replaces this comparison by its twin.
     Boundary(usize),
@@ -99,19 +100,24 @@ impl Change {
         }
     }
 
-    fn rewrite(self, form: &Form, visited: &mut usize) -> Form {
+    /// Copies `form` with the change made. `last_node` is the number of the node that was copied last.
+    fn rewrite(self, form: &Form, last_node: &mut usize) -> Form {
         let mut items = Vec::with_capacity(form.0.len());
         for item in &form.0 {
-            *visited += 1;
-            let here = *visited == self.node();
+            *last_node += 1;
+            let is_changed_node = *last_node == self.node();
             let item = match item {
                 Item::Operand(index) => Item::Operand(*index),
-                Item::Mark(inner) => Item::Mark(self.rewrite(inner, visited)),
+                Item::Mark(inner) => Item::Mark(self.rewrite(inner, last_node)),
             };
+            if !is_changed_node {
+                items.push(item);
+                continue;
+            }
             match (self, item) {
-                (Self::Delete(_), Item::Mark(inner)) if here => items.extend(inner.0),
-                (Self::Wrap(_), item) if here => items.push(Item::Mark(Form(vec![item]))),
-                (Self::Force(_, value), _) if here => items.extend(Form::constant(value).0),
+                (Self::Delete(_), Item::Mark(inner)) => items.extend(inner.0),
+                (Self::Wrap(_), item) => items.push(Item::Mark(Form(vec![item]))),
+                (Self::Force(_, value), _) => items.extend(Form::constant(value).0),
                 (_, item) => items.push(item),
             }
         }

@@ -1,4 +1,4 @@
-//! A form together with its operands and with what is known where it stands.
+//! A form together with its operands, and with what is known where it stands.
 
 use std::ops::Range;
 
@@ -8,36 +8,37 @@ use crate::change::Change;
 use crate::form::{Form, Item};
 use crate::formula::{Dialect, Formula};
 use crate::operand::Operand;
-use crate::outline::{Outline, Part};
-use crate::rows::Rows;
+use crate::outline::{NodeKind, Outline};
+use crate::sql::SqlDetails;
 
-/// One decision. Its form's leaves are `0, 1, 2…` in reading order.
+/// One decision. Its form's leaves are `0, 1, 2…` in reading order, and are indexes into its operands.
 #[derive(Clone, Debug)]
 pub struct Condition {
     form: Form,
     operands: Vec<Operand>,
     facts: Vec<Fact>,
     pub(crate) outline: Outline,
-    /// The operands that have a twin to mutate into.
+    /// The operands that have a twin, and so get a boundary mutant.
     pub(crate) twins: Vec<usize>,
-    /// Those of them at whose tie the outcome makes no difference.
+    /// The comparisons for which both outcomes are known to do the same when their sides are equal.
+    /// Their boundary mutants are equivalent.
     pub(crate) harmless_ties: Vec<usize>,
-    /// The operands that look as if they are fixed at compile time, and yet have mutants.
-    pub(crate) constants: Vec<usize>,
-    /// The only mutants, where the language can express no others.
-    pub(crate) listed: Option<Vec<Listed>>,
-    /// The operands that no mutant may change, nor any part around them.
+    /// The operands that only look as if they are fixed at compile time. They still get mutants.
+    pub(crate) likely_constants: Vec<usize>,
+    /// For a pattern: its only mutants, since the language can express no others.
+    pub(crate) listed_mutants: Option<Vec<Listed>>,
+    /// The operands that no mutant may change. Neither may one change a part that contains them.
     pub(crate) pinned: Vec<usize>,
     /// Set if it is SQL.
-    pub(crate) rows: Option<Rows>,
+    pub(crate) sql: Option<SqlDetails>,
 }
 
-/// A mutant that its condition's owner has chosen, and has thought through.
+/// A mutant that was chosen and analysed by the code that built the condition.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Listed {
     /// The change.
     pub change: Change,
-    /// The input that shows it, in words. There is none if it is equivalent.
+    /// An input on which the mutant differs, or `None` if the mutant is equivalent.
     pub when: Option<String>,
 }
 
@@ -46,7 +47,7 @@ pub struct Listed {
 pub struct Fact {
     /// The form that is true. Its leaves are `0, 1, 2…` in reading order.
     pub form: Form,
-    /// Its operands, in the same epochs as the condition's.
+    /// Its operands. Their epochs are numbered as the condition's are.
     pub operands: Vec<Operand>,
 }
 
@@ -54,32 +55,26 @@ impl Condition {
     /// A condition with one operand for each leaf of `form`. `twins` lists the ordering
     /// comparisons that get a boundary mutant.
     pub fn new(form: Form, operands: Vec<Operand>, twins: Vec<usize>, facts: Vec<Fact>) -> Self {
-        let (outline, harmless_ties, constants) = (Outline::new(&form), Vec::new(), Vec::new());
-        let (listed, pinned, rows) = (None, Vec::new(), None);
         Self {
-            outline,
+            outline: Outline::new(&form),
             form,
             operands,
             facts,
             twins,
-            harmless_ties,
-            constants,
-            listed,
-            pinned,
-            rows,
+            harmless_ties: Vec::new(),
+            likely_constants: Vec::new(),
+            listed_mutants: None,
+            pinned: Vec::new(),
+            sql: None,
         }
     }
 
     /// A condition with no other mutants than `listed`.
     pub fn with_mutants(form: Form, operands: Vec<Operand>, listed: Vec<Listed>) -> Self {
-        Self { listed: Some(listed), ..Self::new(form, operands, Vec::new(), Vec::new()) }
+        Self { listed_mutants: Some(listed), ..Self::new(form, operands, Vec::new(), Vec::new()) }
     }
 
-    pub(crate) fn listed(&self, change: Change) -> Option<&Listed> {
-        self.listed.as_ref()?.iter().find(|listed| listed.change == change)
-    }
-
-    /// A condition whose leaves are indexes into `names`, and may repeat.
+    /// The condition of a form whose leaves are indexes into `names`, and may repeat.
     pub fn of_variables(form: &Form, names: &[String]) -> Self {
         let mut operands = Vec::new();
         let form = form.map_operands(&mut |variable| {
@@ -104,51 +99,56 @@ impl Condition {
         self.operands.iter().map(|operand| operand.text.clone()).collect()
     }
 
-    /// Whether no input is likely to change the operand at `place`.
-    pub fn is_constant(&self, place: usize) -> bool {
-        self.operands[place].is_fixed() || self.constants.contains(&place)
+    /// Whether the operand with this index is likely to be the same for every input.
+    pub fn is_constant(&self, operand: usize) -> bool {
+        self.operands[operand].is_fixed() || self.likely_constants.contains(&operand)
     }
 
-    /// Whether it is a pattern, whose operands are not expressions of the user's.
+    /// Whether it is a pattern, whose operands are not expressions that the user wrote.
     pub fn is_pattern(&self) -> bool {
-        self.listed.is_some()
+        self.listed_mutants.is_some()
     }
 
     /// Whether it is a predicate in SQL, whose operands only the database sees.
     pub fn is_query(&self) -> bool {
-        self.rows.is_some()
+        self.sql.is_some()
+    }
+
+    /// The indexes of the operands in the part that `change` alters.
+    pub fn places(&self, change: Change) -> Range<usize> {
+        self.outline.nodes()[change.node()].operands.clone()
+    }
+
+    /// The part that `change` alters, before and after, written with `and`, `or` and `not`.
+    pub fn retranslate(&self, change: Change) -> (String, String) {
+        let original = match change.node() {
+            0 => self.form.clone(),
+            node => Form(vec![self.item_at(node)]),
+        };
+        let changed = match change {
+            Change::Force(_, value) => Form::constant(value),
+            _ => original.clone().negated(),
+        };
+        (self.write_as_logic(&original), self.write_as_logic(&changed))
     }
 
     pub(crate) fn facts(&self) -> &[Fact] {
         &self.facts
     }
 
-    /// The operands in the part that `change` changes.
-    pub fn places(&self, change: Change) -> Range<usize> {
-        self.outline.nodes()[change.node()].places.clone()
+    pub(crate) fn listed_mutant(&self, change: Change) -> Option<&Listed> {
+        self.listed_mutants.as_ref()?.iter().find(|listed| listed.change == change)
     }
 
-    /// The part that `change` changes, before and after, in ordinary logic.
-    pub fn retranslate(&self, change: Change) -> (String, String) {
-        let part = match change.node() {
-            0 => self.form.clone(),
-            node => Form(vec![self.item(node)]),
-        };
-        let changed = match change {
-            Change::Force(_, value) => Form::constant(value),
-            _ => part.clone().negated(),
-        };
-        let name = |place: usize| self.operands[place].text.as_str();
-        let write = |form: &Form| Formula::of(form).write(Dialect::Logic, &name);
-        (write(&part), write(&changed))
+    fn write_as_logic(&self, part: &Form) -> String {
+        Formula::of(part).write(Dialect::Logic, &|index| self.operands[index].text.as_str())
     }
 
-    fn item(&self, node: usize) -> Item {
-        match &self.outline.nodes()[node] {
-            leaf if leaf.part == Part::Operand => Item::Operand(leaf.places.start),
-            _ => Item::Mark(Form(
-                self.outline.children(node).map(|child| self.item(child)).collect(),
-            )),
+    fn item_at(&self, node: usize) -> Item {
+        let form_node = &self.outline.nodes()[node];
+        if form_node.kind == NodeKind::Operand {
+            return Item::Operand(form_node.operands.start);
         }
+        Item::Mark(Form(self.outline.children(node).map(|child| self.item_at(child)).collect()))
     }
 }

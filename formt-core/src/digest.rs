@@ -41,11 +41,12 @@ impl Digest {
 
     /// The hash, mixed once more. FNV alone gives parts with similar ends ids that look alike.
     pub fn value(self) -> u64 {
-        let fold = |hash: u64| hash ^ (hash >> 32);
-        fold(fold(self.0).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+        let folded = self.0 ^ (self.0 >> 32);
+        let mixed = folded.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        mixed ^ (mixed >> 32)
     }
 
-    /// Twelve hex digits: short enough to type, and too many to collide in one project.
+    /// Twelve hex digits: short enough to type, and long enough not to collide in one project.
     pub fn id(self) -> String {
         format!("{:012x}", self.value() & 0xffff_ffff_ffff)
     }

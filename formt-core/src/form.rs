@@ -1,14 +1,14 @@
 //! Forms: conditions in Spencer-Brown's notation.
-
-use std::fmt::{self, Display, Write};
+//!
+//! The notation has one sign, the *mark*, written as brackets. A mark negates what it holds, and items
+//! side by side in one *space* are joined by OR. So `a b` is `a || b`, `(a)` is `!a`, and `((a)(b))`
+//! is `a && b`.
 
 use serde::{Deserialize, Serialize};
 
-use crate::notation::is_plain_name;
-
 /// Items side by side in one space. The form is true when any item is, so the blank form is false.
 ///
-/// The parts of a form are numbered in reading order: node 0 is the outermost space, and each
+/// The *nodes* of a form are numbered in reading order: node 0 is the outermost space, and each
 /// operand and each opening bracket takes the next number.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Form(pub Vec<Item>);
@@ -61,11 +61,7 @@ impl Form {
 
     /// The number of marks around the innermost space.
     pub fn depth(&self) -> usize {
-        let depth = |item: &Item| match item {
-            Item::Operand(_) => 0,
-            Item::Mark(inner) => 1 + inner.depth(),
-        };
-        self.0.iter().map(depth).max().unwrap_or(0)
+        self.0.iter().map(Item::depth).max().unwrap_or(0)
     }
 
     /// Reads the form left to right and leaves each space at its first true item, which is Rust's
@@ -80,16 +76,11 @@ impl Form {
     /// The same shape with each leaf replaced, in reading order.
     #[must_use]
     pub fn map_operands(&self, map: &mut impl FnMut(usize) -> usize) -> Self {
-        let item = |item: &Item| match item {
+        let items = self.0.iter().map(|item| match item {
             Item::Operand(index) => Item::Operand(map(*index)),
             Item::Mark(inner) => Item::Mark(inner.map_operands(map)),
-        };
-        Self(self.0.iter().map(item).collect())
-    }
-
-    /// The bracket notation. A name that is not one word is put in double quotes.
-    pub fn display<'a, N: AsRef<str>>(&'a self, names: &'a [N]) -> impl Display + 'a {
-        Brackets { form: self, names }
+        });
+        Self(items.collect())
     }
 }
 
@@ -101,54 +92,11 @@ impl Item {
             Self::Mark(inner) => 1 + inner.size(),
         }
     }
-}
 
-/// Writes `name` in double quotes, so that the parsers read it back unchanged.
-pub(crate) fn write_quoted(out: &mut impl Write, name: &str) -> fmt::Result {
-    out.write_char('"')?;
-    for c in name.chars() {
-        if matches!(c, '"' | '\\') {
-            out.write_char('\\')?;
+    fn depth(&self) -> usize {
+        match self {
+            Self::Operand(_) => 0,
+            Self::Mark(inner) => 1 + inner.depth(),
         }
-        out.write_char(c)?;
-    }
-    out.write_char('"')
-}
-
-struct Brackets<'a, N> {
-    form: &'a Form,
-    names: &'a [N],
-}
-
-impl<N: AsRef<str>> Brackets<'_, N> {
-    fn write(&self, form: &Form, out: &mut String) -> fmt::Result {
-        let mut previous = None;
-        for item in &form.0 {
-            if !matches!((previous, item), (None, _) | (Some(&Item::Mark(_)), Item::Mark(_))) {
-                out.push(' ');
-            }
-            match item {
-                Item::Operand(index) => match self.names[*index].as_ref() {
-                    name if is_plain_name(name) => out.push_str(name),
-                    name => write_quoted(out, name)?,
-                },
-                Item::Mark(inner) => {
-                    out.push('(');
-                    self.write(inner, out)?;
-                    out.push(')');
-                }
-            }
-            previous = Some(item);
-        }
-        Ok(())
-    }
-}
-
-impl<N: AsRef<str>> Display for Brackets<'_, N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // One write, because a formatter may escape or flush at each of them.
-        let mut text = String::new();
-        self.write(self.form, &mut text)?;
-        f.write_str(&text)
     }
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::form::{Form, Item, write_quoted};
-use crate::notation;
+use crate::form::{Form, Item};
+use crate::notation::write_name;
 
 /// A condition in ordinary connectives.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,47 +31,19 @@ pub enum Dialect {
     Logic,
 }
 
-/// How tightly the surroundings bind, which decides about parentheses.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Or,
-    And,
-    Not,
-}
-
 impl Formula {
-    /// Translates a form back.
+    /// Translates a form into ordinary connectives.
     pub fn of(form: &Form) -> Self {
-        Self::join(Self::Or, false, form.0.iter().map(Self::of_item).collect())
+        Self::disjunction(form.0.iter().map(Self::from_item).collect())
     }
 
-    fn of_item(item: &Item) -> Self {
-        match item {
-            Item::Operand(index) => Self::Operand(*index),
-            Item::Mark(inner) if inner.0.is_empty() => Self::Constant(true),
-            // With a mark inside, De Morgan's law saves a negation.
-            Item::Mark(inner) if inner.0.iter().any(|item| matches!(item, Item::Mark(_))) => {
-                let parts = inner.0.iter().map(|item| match item {
-                    Item::Operand(_) => Self::of_item(item).negated(),
-                    Item::Mark(form) => Self::of(form),
-                });
-                Self::join(Self::And, true, parts.collect())
-            }
-            Item::Mark(inner) => Self::of(inner).negated(),
+    /// The operand `index` with this many negations around it.
+    pub fn operand_under(index: usize, negations: usize) -> Self {
+        let mut formula = Self::Operand(index);
+        for _ in 0..negations {
+            formula = Self::Not(Box::new(formula));
         }
-    }
-
-    fn join(connective: fn(Vec<Self>) -> Self, neutral: bool, mut parts: Vec<Self>) -> Self {
-        match parts.len() {
-            0 => Self::Constant(neutral),
-            1 => parts.remove(0),
-            _ => connective(parts),
-        }
-    }
-
-    /// The operand `index` with `nots` negations around it.
-    pub fn operand_under(index: usize, nots: usize) -> Self {
-        (0..nots).fold(Self::Operand(index), |inner, _| Self::Not(Box::new(inner)))
+        formula
     }
 
     /// The negation, which undoes an outer `not` instead of doubling it.
@@ -94,103 +66,167 @@ impl Formula {
         }
     }
 
-    /// From the first operand's index up to after the last one's.
-    fn places(&self) -> Option<Range<usize>> {
-        match self {
-            Self::Operand(index) => Some(*index..index + 1),
-            Self::Constant(_) => None,
-            Self::Not(inner) => inner.places(),
-            Self::And(parts) | Self::Or(parts) => Some(
-                parts.iter().find_map(Self::places)?.start
-                    ..parts.iter().rev().find_map(Self::places)?.end,
-            ),
-        }
+    /// Writes the formula with the fewest parentheses. `name` gives each operand's text.
+    pub fn write<'a>(&self, dialect: Dialect, name: &impl Fn(usize) -> &'a str) -> String {
+        let mut writer = FormulaWriter { dialect, name, out: String::new() };
+        writer.write(self, ConnectivePrecedence::Or);
+        writer.out
     }
 
-    /// The largest part that holds exactly the operands `places`.
-    pub(crate) fn part_mut(&mut self, places: &Range<usize>) -> Option<&mut Self> {
-        if self.places().as_ref() == Some(places) {
+    /// The largest part that holds exactly these `operands`.
+    pub(crate) fn part_mut(&mut self, operands: &Range<usize>) -> Option<&mut Self> {
+        if self.operand_span().as_ref() == Some(operands) {
             return Some(self);
         }
         match self {
             Self::Operand(_) | Self::Constant(_) => None,
-            Self::Not(inner) => inner.part_mut(places),
+            Self::Not(inner) => inner.part_mut(operands),
             Self::And(parts) | Self::Or(parts) => {
-                parts.iter_mut().find_map(|part| part.part_mut(places))
+                parts.iter_mut().find_map(|part| part.part_mut(operands))
             }
         }
     }
 
-    /// Writes the formula with the fewest parentheses. `name` gives each operand's text.
-    pub fn write<'a>(&self, dialect: Dialect, name: &impl Fn(usize) -> &'a str) -> String {
-        let mut out = String::new();
-        self.write_in(Binding::Or, dialect, name, &mut out);
-        out
+    /// The range from its first operand's index to its last one's, if it has any operand.
+    fn operand_span(&self) -> Option<Range<usize>> {
+        match self {
+            Self::Operand(index) => Some(*index..index + 1),
+            Self::Constant(_) => None,
+            Self::Not(inner) => inner.operand_span(),
+            Self::And(parts) | Self::Or(parts) => {
+                let first = parts.iter().find_map(Self::operand_span)?;
+                let last = parts.iter().rev().find_map(Self::operand_span)?;
+                Some(first.start..last.end)
+            }
+        }
     }
 
-    fn write_in<'a>(
-        &self,
-        context: Binding,
-        dialect: Dialect,
-        name: &impl Fn(usize) -> &'a str,
-        out: &mut String,
+    fn from_item(item: &Item) -> Self {
+        match item {
+            Item::Operand(index) => Self::Operand(*index),
+            Item::Mark(inner) if inner.0.is_empty() => Self::Constant(true),
+            // With a mark inside, De Morgan's law saves a negation: `((a) b)` is `a && !b`.
+            Item::Mark(inner) if inner.0.iter().any(|item| matches!(item, Item::Mark(_))) => {
+                let parts = inner.0.iter().map(|item| match item {
+                    Item::Operand(index) => Self::Operand(*index).negated(),
+                    Item::Mark(form) => Self::of(form),
+                });
+                Self::conjunction(parts.collect())
+            }
+            Item::Mark(inner) => Self::of(inner).negated(),
+        }
+    }
+
+    fn conjunction(mut parts: Vec<Self>) -> Self {
+        match parts.len() {
+            0 => Self::Constant(true),
+            1 => parts.remove(0),
+            _ => Self::And(parts),
+        }
+    }
+
+    fn disjunction(mut parts: Vec<Self>) -> Self {
+        match parts.len() {
+            0 => Self::Constant(false),
+            1 => parts.remove(0),
+            _ => Self::Or(parts),
+        }
+    }
+}
+
+/// The connectives, from the one that binds most loosely to the one that binds most tightly.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum ConnectivePrecedence {
+    Or,
+    And,
+    Not,
+}
+
+struct FormulaWriter<F> {
+    dialect: Dialect,
+    /// Gives each operand's text.
+    name: F,
+    out: String,
+}
+
+impl<'a, F: Fn(usize) -> &'a str> FormulaWriter<F> {
+    /// Writes `formula` as an argument of the connective `outer`.
+    fn write(&mut self, formula: &Formula, outer: ConnectivePrecedence) {
+        match formula {
+            Formula::Operand(index) => self.write_operand((self.name)(*index), outer),
+            Formula::Constant(value) => self.out.push_str(if *value { "true" } else { "false" }),
+            Formula::Not(inner) => {
+                self.write_symbol(ConnectivePrecedence::Not);
+                self.write(inner, ConnectivePrecedence::Not);
+            }
+            Formula::And(parts) => self.write_series(parts, ConnectivePrecedence::And, outer),
+            Formula::Or(parts) => self.write_series(parts, ConnectivePrecedence::Or, outer),
+        }
+    }
+
+    fn write_series(
+        &mut self,
+        parts: &[Formula],
+        connective: ConnectivePrecedence,
+        outer: ConnectivePrecedence,
     ) {
-        let [not, and, or] = match dialect {
-            Dialect::Rust => ["!", " && ", " || "],
-            Dialect::Logic => ["not ", " and ", " or "],
-        };
-        let (parts, separator, own) = match self {
-            Self::Operand(index) => return write_operand(name(*index), context, dialect, out),
-            Self::Constant(value) => return out.push_str(if *value { "true" } else { "false" }),
-            Self::Not(inner) => {
-                out.push_str(not);
-                return inner.write_in(Binding::Not, dialect, name, out);
+        let needs_parentheses = outer > connective;
+        if needs_parentheses {
+            self.out.push('(');
+        }
+        for (index, part) in parts.iter().enumerate() {
+            if index > 0 {
+                self.write_symbol(connective);
             }
-            Self::And(parts) => (parts, and, Binding::And),
-            Self::Or(parts) => (parts, or, Binding::Or),
-        };
-        parenthesise(context > own, out, |out| {
-            for (index, part) in parts.iter().enumerate() {
-                out.push_str(if index == 0 { "" } else { separator });
-                part.write_in(own, dialect, name, out);
-            }
+            self.write(part, connective);
+        }
+        if needs_parentheses {
+            self.out.push(')');
+        }
+    }
+
+    fn write_symbol(&mut self, connective: ConnectivePrecedence) {
+        self.out.push_str(match (self.dialect, connective) {
+            (Dialect::Rust, ConnectivePrecedence::Or) => " || ",
+            (Dialect::Rust, ConnectivePrecedence::And) => " && ",
+            (Dialect::Rust, ConnectivePrecedence::Not) => "!",
+            (Dialect::Logic, ConnectivePrecedence::Or) => " or ",
+            (Dialect::Logic, ConnectivePrecedence::And) => " and ",
+            (Dialect::Logic, ConnectivePrecedence::Not) => "not ",
         });
     }
-}
 
-fn write_operand(text: &str, context: Binding, dialect: Dialect, out: &mut String) {
-    match dialect {
-        Dialect::Rust => parenthesise(context == Binding::Not && is_compound(text), out, |out| {
-            out.push_str(text)
-        }),
-        Dialect::Logic if notation::is_plain_name(text) => out.push_str(text),
-        // Writing to a string cannot fail.
-        Dialect::Logic => write_quoted(out, text).unwrap_or_default(),
+    fn write_operand(&mut self, text: &str, outer: ConnectivePrecedence) {
+        match self.dialect {
+            Dialect::Rust
+                if outer == ConnectivePrecedence::Not && may_have_binary_operator(text) =>
+            {
+                self.out.extend(["(", text, ")"]);
+            }
+            Dialect::Rust => self.out.push_str(text),
+            Dialect::Logic => write_name(text, &mut self.out),
+        }
     }
 }
 
-/// Whether `!` in front of `text` might bind to a part of it only. It errs towards yes.
-fn is_compound(text: &str) -> bool {
+/// Whether the Rust expression `text` may have an operator outside of all brackets, so that a `!` in
+/// front would negate only a part of it. In doubt it says yes, since spare parentheses do no harm.
+fn may_have_binary_operator(text: &str) -> bool {
     let mut depth = 0_i32;
-    let mut operator_outside_brackets = false;
-    for c in text.trim_start_matches('*').chars() {
-        match c {
+    let mut has_operator_outside_brackets = false;
+    // A leading `*` is a dereference.
+    for character in text.trim_start_matches('*').chars() {
+        match character {
             '(' | '[' | '{' => depth += 1,
             ')' | ']' | '}' => depth -= 1,
             ' ' | '<' | '>' | '=' | '&' | '|' | '^' | '+' | '-' | '*' | '/' | '%' => {
-                operator_outside_brackets |= depth <= 0;
+                has_operator_outside_brackets |= depth <= 0;
             }
             _ => {}
         }
     }
-    // A bracket in a literal would mislead the count.
-    let mut between_quotes = text.split(['"', '\'']).skip(1);
-    let misleading = between_quotes.any(|part| part.contains(['(', '[', '{']));
-    operator_outside_brackets || misleading
-}
-
-fn parenthesise(needed: bool, out: &mut String, write: impl FnOnce(&mut String)) {
-    out.push_str(if needed { "(" } else { "" });
-    write(out);
-    out.push_str(if needed { ")" } else { "" });
+    // A bracket in a literal would make the depth wrong.
+    let mut after_quotes = text.split(['"', '\'']).skip(1);
+    let may_have_bracket_in_literal = after_quotes.any(|part| part.contains(['(', '[', '{']));
+    has_operator_outside_brackets || may_have_bracket_in_literal
 }

@@ -5,7 +5,10 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// What sort of decision a condition is. A snapshot gates only the kinds that it knew.
+/// What sort of decision a condition is.
+///
+/// A snapshot records which kinds existed when it was written, and only findings of those kinds can
+/// fail the gate against it.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
@@ -19,7 +22,7 @@ pub enum Kind {
     Pattern,
     /// The result, with no operator in it, of a `-> bool` function or of a closure that filters.
     Predicate,
-    /// Any condition in the arguments of a macro, other than `format!`, `vec!` and their kin.
+    /// Any condition in the arguments of a macro, other than `format!`, `vec!` and the like.
     MacroArgument,
     /// Any condition in the body of a `macro_rules!`.
     MacroBody,

@@ -1,4 +1,4 @@
-//! Simplifying a form: step 1b of the method.
+//! Simplifies a form by Spencer-Brown's laws, before it is mutated.
 
 use std::collections::{HashMap, HashSet};
 use std::str::FromStr;
@@ -37,8 +37,8 @@ pub enum Law {
 }
 
 impl Simplify {
-    /// Simplifies `form`, and tells `step` of each law that changed it and of the result.
-    pub fn run(self, mut form: Form, mut step: impl FnMut(Law, &Form)) -> Form {
+    /// Simplifies `form`. Each time that a law changes it, `on_step` gets that law and the new form.
+    pub fn run(self, mut form: Form, mut on_step: impl FnMut(Law, &Form)) -> Form {
         use Law::{Calling, Crossing, Extension, Generation, Integration, Iteration, Reflexion};
         let laws: &[Law] = match self {
             Self::None => &[],
@@ -48,10 +48,8 @@ impl Simplify {
             }
         };
         // Every law removes operands, or removes marks and adds no operand, so this ends.
-        while let Some((law, next)) =
-            laws.iter().map(|&law| (law, law.apply(&form))).find(|(_, next)| *next != form)
-        {
-            step(law, &next);
+        while let Some((law, next)) = first_step(laws, &form) {
+            on_step(law, &next);
             form = next;
         }
         form
@@ -85,121 +83,155 @@ impl Law {
         }
     }
 
-    /// Applies the law wherever it fits, once.
+    /// Applies the law once, wherever it fits.
     fn apply(self, form: &Form) -> Form {
-        let truth = Item::Mark(Form::default());
         match self {
-            Self::Crossing => each_space(form, &|mut items| {
-                items.retain(
-                    |item| !matches!(item, Item::Mark(inner) if inner.0 == [truth.clone()]),
-                );
-                items
-            }),
-            Self::Calling => each_space(form, &|mut items| {
-                let mut seen = false;
-                items.retain(|item| *item != truth || !std::mem::replace(&mut seen, true));
-                items
-            }),
-            Self::Reflexion => each_space(form, &|items| {
-                Form::any(items.into_iter().map(|item| match item {
-                    Item::Mark(inner) => inner.negated(),
-                    operand => Form(vec![operand]),
-                }))
-                .0
-            }),
-            Self::Integration => each_space(form, &|items| {
-                if items.contains(&truth) { vec![truth.clone()] } else { items }
-            }),
-            Self::Iteration => each_space(form, &|mut items| {
-                let mut seen = HashSet::new();
-                items.retain(|item| seen.insert(sorted(item)));
-                items
-            }),
-            Self::Generation => generate(form, &mut HashMap::new()),
-            Self::Extension => each_space(form, &extend),
+            Self::Crossing => rewrite_each_space(form, remove_false_marks),
+            Self::Calling => rewrite_each_space(form, remove_repeated_empty_marks),
+            Self::Reflexion => rewrite_each_space(form, remove_double_marks),
+            Self::Integration => rewrite_each_space(form, keep_only_empty_mark),
+            Self::Iteration => rewrite_each_space(form, remove_repeated_items),
+            Self::Generation => remove_copies_of_bystanders(form, &mut HashSet::new()),
+            Self::Extension => rewrite_each_space(form, merge_complementary_marks),
         }
     }
 }
 
-/// Rewrites every space, from the inside out.
-fn each_space(form: &Form, rewrite: &impl Fn(Vec<Item>) -> Vec<Item>) -> Form {
+/// `()`, which is true.
+const EMPTY_MARK: Item = Item::Mark(Form(Vec::new()));
+
+/// The first of `laws` that changes `form`, and its result.
+fn first_step(laws: &[Law], form: &Form) -> Option<(Law, Form)> {
+    laws.iter().map(|&law| (law, law.apply(form))).find(|(_, next)| next != form)
+}
+
+/// Rewrites the items of every space, from the inside out.
+fn rewrite_each_space(form: &Form, rewrite: fn(Vec<Item>) -> Vec<Item>) -> Form {
     let items = form.0.iter().map(|item| match item {
-        Item::Mark(inner) => Item::Mark(each_space(inner, rewrite)),
+        Item::Mark(inner) => Item::Mark(rewrite_each_space(inner, rewrite)),
         operand => operand.clone(),
     });
     Form(rewrite(items.collect()))
 }
 
-/// The item in a normal order, since the order within a space does not matter.
-fn sorted(item: &Item) -> Item {
-    let Item::Mark(inner) = item else { return item.clone() };
-    let mut items: Vec<_> = inner.0.iter().map(sorted).collect();
-    items.sort();
-    Item::Mark(Form(items))
+/// Crossing: `(())` is false, and adds nothing to a space.
+fn remove_false_marks(mut items: Vec<Item>) -> Vec<Item> {
+    items.retain(|item| !matches!(item, Item::Mark(inner) if inner.0 == [EMPTY_MARK]));
+    items
 }
 
-/// An item only matters when the items beside it and beside the marks around it are false.
-/// `known_false` counts those, and their copies further in are erased.
-fn generate(form: &Form, known_false: &mut HashMap<Item, usize>) -> Form {
-    let count = |known: &HashMap<Item, usize>, item: &Item| known.get(item).copied().unwrap_or(0);
+/// Calling: one `()` in a space is enough.
+fn remove_repeated_empty_marks(items: Vec<Item>) -> Vec<Item> {
+    let first_empty_mark = items.iter().position(|item| *item == EMPTY_MARK);
     let mut kept = Vec::new();
+    for (index, item) in items.into_iter().enumerate() {
+        if item != EMPTY_MARK || Some(index) == first_empty_mark {
+            kept.push(item);
+        }
+    }
+    kept
+}
+
+/// Reflexion: two marks directly around each other cancel.
+fn remove_double_marks(items: Vec<Item>) -> Vec<Item> {
+    let mut kept = Vec::new();
+    for item in items {
+        match item {
+            Item::Mark(inner) => kept.extend(inner.negated().0),
+            operand => kept.push(operand),
+        }
+    }
+    kept
+}
+
+/// Integration: a space that holds `()` is true, whatever else it holds.
+fn keep_only_empty_mark(items: Vec<Item>) -> Vec<Item> {
+    if items.contains(&EMPTY_MARK) { vec![EMPTY_MARK] } else { items }
+}
+
+/// Iteration: one copy of an item in a space is enough.
+fn remove_repeated_items(mut items: Vec<Item>) -> Vec<Item> {
+    let mut earlier = HashSet::new();
+    items.retain(|item| earlier.insert(canonical(item)));
+    items
+}
+
+/// Generation: the contents of a mark matter only when its bystanders are false. Those are the items
+/// beside it, and beside the marks around it. So a copy of a bystander inside the mark is false, and
+/// is removed.
+///
+/// `bystanders` holds those of the space `form`, in [`canonical`] order.
+fn remove_copies_of_bystanders(form: &Form, bystanders: &mut HashSet<Item>) -> Form {
+    // Each item that stays, with the entry that it adds to `bystanders`.
+    let mut kept: Vec<(Item, Option<Item>)> = Vec::new();
     for item in &form.0 {
-        let key = sorted(item);
-        if count(known_false, &key) > 0 {
+        let entry = canonical(item);
+        if bystanders.contains(&entry) {
             continue;
         }
-        let is_true = matches!(item, Item::Operand(_))
-            && count(known_false, &Item::Mark(Form(vec![key.clone()]))) > 0;
-        kept.push(if is_true {
-            (Item::Mark(Form::default()), None)
+        // If the bystander `(a)` is false, then `a` is true.
+        let is_known_true = matches!(item, Item::Operand(_))
+            && bystanders.contains(&Item::Mark(Form(vec![entry.clone()])));
+        if is_known_true {
+            kept.push((EMPTY_MARK, None));
         } else {
-            (item.clone(), Some(key))
-        });
+            kept.push((item.clone(), Some(entry)));
+        }
     }
-    for key in kept.iter().filter_map(|(_, key)| key.clone()) {
-        *known_false.entry(key).or_default() += 1;
-    }
+
+    bystanders.extend(kept.iter().filter_map(|(_, entry)| entry.clone()));
     let mut items = Vec::new();
-    for (item, key) in &kept {
-        items.push(match (item, key) {
-            (Item::Mark(inner), Some(key)) => {
-                // A mark is no bystander to its own contents, and neither is a copy of it.
-                let copies = known_false.remove(key).unwrap_or(0);
-                let inner = generate(inner, known_false);
-                known_false.insert(key.clone(), copies);
-                Item::Mark(inner)
-            }
-            _ => item.clone(),
-        });
+    for (item, entry) in &kept {
+        if let Item::Mark(inner) = item
+            && let Some(entry) = entry
+        {
+            // A mark is no bystander to its own contents, and neither is a copy of it.
+            bystanders.remove(entry);
+            items.push(Item::Mark(remove_copies_of_bystanders(inner, bystanders)));
+            bystanders.insert(entry.clone());
+        } else {
+            items.push(item.clone());
+        }
     }
-    for key in kept.iter().filter_map(|(_, key)| key.as_ref()) {
-        known_false.remove(key);
+    for entry in kept.iter().filter_map(|(_, entry)| entry.as_ref()) {
+        bystanders.remove(entry);
     }
     Form(items)
 }
 
-/// Joins each pair of marks that differ only in that one holds an item and the other its negation.
-fn extend(mut items: Vec<Item>) -> Vec<Item> {
-    let mut marks: HashMap<Item, usize> =
-        (0..items.len()).map(|index| (sorted(&items[index]), index)).collect();
+/// Extension: merges each pair of marks that differ only in that one holds `(b)` where the other
+/// holds `b`. The merged mark has neither.
+fn merge_complementary_marks(mut items: Vec<Item>) -> Vec<Item> {
+    let mut unmerged: HashMap<Item, usize> =
+        items.iter().enumerate().map(|(index, item)| (canonical(item), index)).collect();
     let mut absorbed = HashSet::new();
     for (index, item) in items.iter_mut().enumerate() {
-        let own = sorted(item);
-        let Item::Mark(inner) = item else { continue };
-        if marks.len() < 2 || marks.get(&own) != Some(&index) {
+        let key = canonical(item);
+        let Item::Mark(contents) = item else { continue };
+        if unmerged.len() < 2 || unmerged.get(&key) != Some(&index) {
             continue;
         }
-        let partner = (0..inner.0.len()).find_map(|at| {
-            let Item::Mark(negated) = &inner.0[at] else { return None };
-            let flipped = [&inner.0[..at], &negated.0, &inner.0[at + 1..]].concat();
-            Some((at, marks.remove(&sorted(&Item::Mark(Form(flipped))))?))
-        });
-        if let Some((at, partner)) = partner {
-            inner.0.remove(at);
-            marks.remove(&own);
-            absorbed.insert(partner);
+        for position in 0..contents.0.len() {
+            let Item::Mark(negated) = &contents.0[position] else { continue };
+            let complement = [&contents.0[..position], &negated.0, &contents.0[position + 1..]];
+            let partner = unmerged.remove(&canonical(&Item::Mark(Form(complement.concat()))));
+            if let Some(partner) = partner {
+                contents.0.remove(position);
+                unmerged.remove(&key);
+                absorbed.insert(partner);
+                break;
+            }
         }
     }
     let kept = items.into_iter().enumerate().filter(|(index, _)| !absorbed.contains(index));
     kept.map(|(_, item)| item).collect()
+}
+
+/// `item` with each space sorted. The order within a space does not change its value, so items are
+/// compared in this order.
+fn canonical(item: &Item) -> Item {
+    let Item::Mark(inner) = item else { return item.clone() };
+    let mut items: Vec<_> = inner.0.iter().map(canonical).collect();
+    items.sort();
+    Item::Mark(Form(items))
 }

@@ -1,6 +1,16 @@
 //! Spencer-Brown forms, their laws, their mutants, and proofs about them.
 //!
-//! This crate knows neither Rust syntax nor I/O.
+//! A [`Form`] is the shape of a condition, and a [`Condition`] adds its operands. A [`Change`] turns it
+//! into a mutant. A [`Table`] is how probes run that mutant, and the [`Prover`] finds an input
+//! on which it differs, or proves that there is none.
+//!
+//! This crate does no I/O and has no Rust parser. Forms, laws, mutants, jump tables and the solver's
+//! encoding work alike for Rust, SQL, logic files and circuits. These parts do know some Rust:
+//!
+//! - [`site`] describes a condition in Rust source, and writes its mutants as Rust expressions.
+//!   [`site::lexical`] skips Rust's comments and literals.
+//! - [`Formula`] can be written with Rust's operators, and [`Number`] as a Rust literal.
+//! - [`Comparison`] and [`Kind`] name Rust's comparison operators, literals and constructs.
 //!
 //! ```
 //! use formt_core::{Condition, Operator, Prover, notation};
@@ -23,19 +33,19 @@ mod digest;
 mod evidence;
 mod form;
 mod formula;
+mod jump_table;
 mod kind;
 mod laws;
+mod location;
 mod mutant;
 pub mod notation;
 mod number;
+mod observation;
 mod operand;
 mod outline;
-mod place;
 mod proof;
-mod rows;
-mod sighting;
 pub mod site;
-mod table;
+mod sql;
 mod verdict;
 
 pub use change::{Change, Operator};
@@ -44,14 +54,14 @@ pub use digest::Digest;
 pub use evidence::{CaseRuns, Evidence, Rebuild};
 pub use form::{Form, Item};
 pub use formula::{Dialect, Formula};
+pub use jump_table::{Edge, Table, Target};
 pub use kind::Kind;
 pub use laws::{Law, Simplify};
+pub use location::{Lines, Location, Position};
 pub use mutant::Mutant;
 pub use number::{Integer, Number, NumberKind};
+pub use observation::{CaseObservation, OperandObservation};
 pub use operand::{Comparison, Meaning, Operand, Relation, Side};
-pub use place::{Lines, Location, Position};
 pub use proof::{NewCase, Prover, Witness};
-pub use rows::{Candidate, Nullity};
-pub use sighting::{CaseObservation, OperandObservation};
-pub use table::{Edge, Table, Target};
+pub use sql::{Candidate, Nullity};
 pub use verdict::{CaseStatus, Cause, MutantResult, SkipReason, Verdict};

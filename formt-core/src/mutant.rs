@@ -2,9 +2,10 @@
 
 use crate::change::{Change, Operator};
 use crate::condition::Condition;
-use crate::outline::Part;
+use crate::operand::{Operand, Relation};
+use crate::outline::{FormNode, NodeKind};
 
-/// One change, with the other ways to make the same mutant.
+/// One change to a form, with the other changes that make the same mutant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mutant {
     /// The change that stands for all of them.
@@ -19,43 +20,67 @@ impl Condition {
     /// The mutants that `operators` make, in reading order. No two have the same jump table and
     /// twin.
     pub fn mutants(&self, operators: &[Operator]) -> Vec<Mutant> {
-        let alone = |change: Change| {
-            let is_wanted = operators.contains(&change.operator());
-            is_wanted.then(|| Mutant { change, deletes: Vec::new(), wraps: Vec::new() })
-        };
-        if let Some(listed) = &self.listed {
-            return listed.iter().filter_map(|listed| alone(listed.change)).collect();
-        }
         let mut mutants = Vec::new();
-        for (node, outlined) in self.outline.nodes().iter().enumerate() {
-            let operands = &self.operands()[outlined.places.clone()];
-            if !operands.is_empty() && operands.iter().all(|operand| operand.is_fixed())
-                || self.pinned.iter().any(|place| outlined.places.contains(place))
-            {
+        if let Some(listed_mutants) = &self.listed_mutants {
+            for listed in listed_mutants {
+                mutants.extend(mutant_if_enabled(listed.change, operators));
+            }
+            return mutants;
+        }
+        for (index, node) in self.outline.nodes().iter().enumerate() {
+            if !self.may_change(node) {
                 continue;
             }
-            if node == 0 || self.outline.only_child(outlined.parent).is_none() {
-                mutants.extend(self.negation(node, operators));
+            // The negation of an only child is the same mutant as that of its parent.
+            let is_only_child = index != 0 && self.outline.only_child(node.parent).is_some();
+            if !is_only_child {
+                mutants.extend(self.negation_mutant(index, operators));
             }
-            if outlined.part == Part::Operand {
-                let twin =
-                    self.twins.contains(&outlined.places.start).then_some(Change::Boundary(node));
-                let changes =
-                    [Change::Force(node, true), Change::Force(node, false)].into_iter().chain(twin);
-                mutants.extend(changes.filter_map(alone));
+            if node.kind == NodeKind::Operand {
+                mutants.extend(mutant_if_enabled(Change::Force(index, true), operators));
+                mutants.extend(mutant_if_enabled(Change::Force(index, false), operators));
+                if self.twins.contains(&node.operands.start) {
+                    mutants.extend(mutant_if_enabled(Change::Boundary(index), operators));
+                }
             }
         }
         mutants
     }
 
+    /// The outcome that the mutant of `change` has on every input where it differs from the original.
+    /// It is `None` for a negation, which can give either outcome.
+    pub fn bias(&self, change: Change) -> Option<bool> {
+        let new_value = match change {
+            Change::Delete(_) | Change::Wrap(_) => return None,
+            Change::Force(_, value) => value,
+            Change::Boundary(_) => {
+                // A twin differs only where the sides are equal. There, `<` becomes a true `<=`.
+                let comparison = self.operands()[self.places(change).start].comparison()?;
+                matches!(comparison.relation, Relation::Less | Relation::Greater)
+            }
+        };
+        Some(if self.outline.is_negated(change.node()) { !new_value } else { new_value })
+    }
+
+    fn may_change(&self, node: &FormNode) -> bool {
+        let operands = &self.operands()[node.operands.clone()];
+        let is_fixed = !operands.is_empty() && operands.iter().all(Operand::is_fixed);
+        let has_pinned_operand = self.pinned.iter().any(|pinned| node.operands.contains(pinned));
+        !is_fixed && !has_pinned_operand
+    }
+
     /// Deleting a mark and wrapping it both negate it, and so does negating its only item. So one
-    /// mutant stands for a whole chain of only children.
-    fn negation(&self, top: usize, operators: &[Operator]) -> Option<Mutant> {
-        let chain = || std::iter::successors(Some(top), |&node| self.outline.only_child(node));
-        let is_mark = |node: &usize| self.outline.nodes()[*node].part == Part::Mark;
-        let deletes: Vec<_> = chain().filter(is_mark).collect();
-        let mut wraps: Vec<_> = chain().collect();
-        if matches!(wraps[..], [0, _, ..]) {
+    /// mutant stands for `top` and the whole chain of only children below it.
+    fn negation_mutant(&self, top: usize, operators: &[Operator]) -> Option<Mutant> {
+        let mut deletes = Vec::new();
+        let mut wraps = Vec::new();
+        for node in std::iter::successors(Some(top), |&node| self.outline.only_child(node)) {
+            if self.outline.nodes()[node].kind == NodeKind::Mark {
+                deletes.push(node);
+            }
+            wraps.push(node);
+        }
+        if top == 0 && wraps.len() > 1 {
             // The outermost space and its only item are the same expression.
             wraps.remove(0);
         }
@@ -66,4 +91,12 @@ impl Condition {
         };
         Some(Mutant { change, deletes, wraps })
     }
+}
+
+/// The mutant that `change` alone makes, if its operator is among `operators`.
+fn mutant_if_enabled(change: Change, operators: &[Operator]) -> Option<Mutant> {
+    if !operators.contains(&change.operator()) {
+        return None;
+    }
+    Some(Mutant { change, deletes: Vec::new(), wraps: Vec::new() })
 }

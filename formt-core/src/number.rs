@@ -13,7 +13,7 @@ pub struct Number {
     pub kind: NumberKind,
 }
 
-/// The type of a [`Number`]. Later kinds have fewer values.
+/// The type of a [`Number`]. Later kinds have fewer values, so the greater of two is the narrower.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum NumberKind {
     /// Any integer.
@@ -28,13 +28,13 @@ pub enum NumberKind {
 
 /// A value of any of Rust's integer types, from `i128::MIN` to `u128::MAX`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Integer(Sign);
+pub struct Integer(SignedValue);
 
-/// The derived order is the order of the values.
+/// `Negative` comes first, so that the derived order is the order of the values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-enum Sign {
+enum SignedValue {
     Negative(i128),
-    Natural(u128),
+    NonNegative(u128),
 }
 
 impl Number {
@@ -49,18 +49,18 @@ impl Number {
     }
 
     fn step(self, step: fn(Integer) -> Option<Integer>) -> Option<Self> {
-        let is_surrogate = |value: &Integer| {
-            self.kind == NumberKind::Char && matches!(value.natural(), Some(0xd800..0xe000))
-        };
-        let mut beyond = std::iter::successors(step(self.value), |&value| step(value));
-        let value = beyond.find(|value| !is_surrogate(value))?;
-        let exists = match self.kind {
+        let mut value = step(self.value)?;
+        // The surrogates are a gap in the middle of `char`'s range.
+        while self.kind == NumberKind::Char && matches!(value.natural(), Some(0xd800..0xe000)) {
+            value = step(value)?;
+        }
+        let is_in_range = match self.kind {
             NumberKind::Integer => true,
             NumberKind::Unsigned => value.natural().is_some(),
             NumberKind::Char => matches!(value.natural(), Some(..=0x10_ffff)),
             NumberKind::Byte => matches!(value.natural(), Some(..=0xff)),
         };
-        exists.then_some(Self { value, ..self })
+        if is_in_range { Some(Self { value, ..self }) } else { None }
     }
 }
 
@@ -68,51 +68,55 @@ impl Integer {
     /// The value, unless it is negative.
     pub fn natural(self) -> Option<u128> {
         match self.0 {
-            Sign::Negative(_) => None,
-            Sign::Natural(value) => Some(value),
+            SignedValue::Negative(_) => None,
+            SignedValue::NonNegative(value) => Some(value),
         }
     }
 
     /// The value, if an `i32` can hold it.
     pub fn small(self) -> Option<i32> {
         match self.0 {
-            Sign::Negative(value) => value.try_into().ok(),
-            Sign::Natural(value) => value.try_into().ok(),
+            SignedValue::Negative(value) => value.try_into().ok(),
+            SignedValue::NonNegative(value) => value.try_into().ok(),
         }
     }
 
     /// The value with the other sign, if some type has it.
     pub fn negated(self) -> Option<Self> {
         match self.0 {
-            Sign::Negative(value) => Some(value.unsigned_abs().into()),
-            Sign::Natural(value) => 0_i128.checked_sub_unsigned(value).map(Self::from),
+            SignedValue::Negative(value) => Some(value.unsigned_abs().into()),
+            SignedValue::NonNegative(value) => 0_i128.checked_sub_unsigned(value).map(Self::from),
         }
     }
 
     fn next(self) -> Option<Self> {
         match self.0 {
-            Sign::Negative(value) => Some((value + 1).into()),
-            Sign::Natural(value) => value.checked_add(1).map(Self::from),
+            SignedValue::Negative(value) => Some((value + 1).into()),
+            SignedValue::NonNegative(value) => value.checked_add(1).map(Self::from),
         }
     }
 
     fn previous(self) -> Option<Self> {
         match self.0 {
-            Sign::Negative(value) => value.checked_sub(1).map(Self::from),
-            Sign::Natural(value) => Some(value.checked_sub(1).map_or((-1_i128).into(), Self::from)),
+            SignedValue::Negative(value) => value.checked_sub(1).map(Self::from),
+            SignedValue::NonNegative(0) => Some((-1_i128).into()),
+            SignedValue::NonNegative(value) => Some((value - 1).into()),
         }
     }
 }
 
 impl From<u128> for Integer {
     fn from(value: u128) -> Self {
-        Self(Sign::Natural(value))
+        Self(SignedValue::NonNegative(value))
     }
 }
 
 impl From<i128> for Integer {
     fn from(value: i128) -> Self {
-        Self(u128::try_from(value).map_or(Sign::Negative(value), Sign::Natural))
+        match u128::try_from(value) {
+            Ok(value) => Self(SignedValue::NonNegative(value)),
+            Err(_) => Self(SignedValue::Negative(value)),
+        }
     }
 }
 
@@ -120,14 +124,19 @@ impl From<i128> for Integer {
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let value = match self.value.0 {
-            Sign::Negative(value) => return write!(f, "{value}"),
-            Sign::Natural(value) => value,
+            SignedValue::Negative(value) => return write!(f, "{value}"),
+            SignedValue::NonNegative(value) => value,
         };
-        let as_char = u32::try_from(value).ok().and_then(char::from_u32);
-        match (self.kind, u8::try_from(value), as_char) {
-            (NumberKind::Byte, Ok(byte), _) => write!(f, "b'{}'", byte.escape_ascii()),
-            (NumberKind::Char, _, Some(c)) => write!(f, "{c:?}"),
-            _ => write!(f, "{value}"),
+        if self.kind == NumberKind::Byte
+            && let Ok(byte) = u8::try_from(value)
+        {
+            write!(f, "b'{}'", byte.escape_ascii())
+        } else if self.kind == NumberKind::Char
+            && let Some(character) = u32::try_from(value).ok().and_then(char::from_u32)
+        {
+            write!(f, "{character:?}")
+        } else {
+            write!(f, "{value}")
         }
     }
 }
@@ -136,25 +145,28 @@ impl fmt::Display for Number {
 mod tests {
     use super::*;
 
-    fn around(kind: NumberKind, value: impl Into<Integer>) -> [String; 2] {
+    fn neighbours(kind: NumberKind, value: impl Into<Integer>) -> [String; 2] {
         let number = Number { value: value.into(), kind };
-        [number.below(), number.above()].map(|next| next.map_or("none".into(), |n| n.to_string()))
+        [number.below(), number.above()].map(|next| match next {
+            Some(next) => next.to_string(),
+            None => "none".to_owned(),
+        })
     }
 
     #[test]
     fn neighbours_stay_inside_their_type() {
-        assert_eq!(around(NumberKind::Integer, 0_i128), ["-1", "1"]);
-        assert_eq!(around(NumberKind::Integer, -1_i128), ["-2", "0"]);
-        assert_eq!(around(NumberKind::Integer, 0xd7ff_i128)[1], "55296");
-        assert_eq!(around(NumberKind::Integer, i128::MIN)[0], "none");
-        assert_eq!(around(NumberKind::Integer, i128::MAX)[1], (1_u128 << 127).to_string());
-        assert_eq!(around(NumberKind::Unsigned, u128::MAX)[1], "none");
-        assert_eq!(around(NumberKind::Unsigned, 0_u128), ["none", "1"]);
-        assert_eq!(around(NumberKind::Byte, 9_u128)[1], r"b'\n'");
-        assert_eq!(around(NumberKind::Byte, 255_u128)[1], "none");
-        assert_eq!(around(NumberKind::Char, 0xd7ff_u128)[1], r"'\u{e000}'");
-        assert_eq!(around(NumberKind::Char, 0xe000_u128)[0], r"'\u{d7ff}'");
-        assert_eq!(around(NumberKind::Char, 0x10_ffff_u128)[1], "none");
+        assert_eq!(neighbours(NumberKind::Integer, 0_i128), ["-1", "1"]);
+        assert_eq!(neighbours(NumberKind::Integer, -1_i128), ["-2", "0"]);
+        assert_eq!(neighbours(NumberKind::Integer, 0xd7ff_i128)[1], "55296");
+        assert_eq!(neighbours(NumberKind::Integer, i128::MIN)[0], "none");
+        assert_eq!(neighbours(NumberKind::Integer, i128::MAX)[1], (1_u128 << 127).to_string());
+        assert_eq!(neighbours(NumberKind::Unsigned, u128::MAX)[1], "none");
+        assert_eq!(neighbours(NumberKind::Unsigned, 0_u128), ["none", "1"]);
+        assert_eq!(neighbours(NumberKind::Byte, 9_u128)[1], r"b'\n'");
+        assert_eq!(neighbours(NumberKind::Byte, 255_u128)[1], "none");
+        assert_eq!(neighbours(NumberKind::Char, 0xd7ff_u128)[1], r"'\u{e000}'");
+        assert_eq!(neighbours(NumberKind::Char, 0xe000_u128)[0], r"'\u{d7ff}'");
+        assert_eq!(neighbours(NumberKind::Char, 0x10_ffff_u128)[1], "none");
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Operands, and what is known about their values.
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 
 use crate::number::Number;
@@ -11,10 +13,10 @@ pub struct Operand {
     pub text: String,
     /// What its text says.
     pub meaning: Meaning,
-    /// Equal text has an equal value only within one epoch. Code that could change a value starts
-    /// a new epoch.
+    /// A number for the stretch of code in which it is evaluated. Code that could change a value
+    /// starts a new epoch, so two operands with the same text are only sure to be equal in one epoch.
     pub epoch: u32,
-    /// Whether evaluating it could do more than give a value.
+    /// Whether evaluating it could have side effects.
     pub effects: bool,
 }
 
@@ -23,13 +25,14 @@ pub struct Operand {
 pub enum Meaning {
     /// Nothing: it may be true or false.
     Flag,
-    /// It is settled before the program runs, as `true` and `cfg!(unix)` are. It gets no mutants.
+    /// It is fixed before the program runs, as `true` and `cfg!(unix)` are, and gets no mutants.
+    /// This holds its value, if that is known.
     Fixed(Option<bool>),
     /// It compares two values.
     Compare(Comparison),
 }
 
-/// A comparison, turned so that a literal is on the right.
+/// A comparison. If only one side is a literal, the sides are ordered so that it is on the right.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Comparison {
     /// The left side's text.
@@ -40,8 +43,8 @@ pub struct Comparison {
     pub right: String,
     /// What kind of value the right side is.
     pub side: Side,
-    /// The left side is known to have the type of a [`Side::Number`]. If not, it only probably
-    /// has: a type of the user's can be compared with integers and still hold a half, or a NaN.
+    /// Whether the left side is known to be a primitive integer, byte or char. A user's own type can
+    /// be compared with integer literals and still hold a fraction or a NaN.
     pub is_primitive: bool,
 }
 
@@ -92,7 +95,9 @@ impl Operand {
     /// The text of the values that it reads.
     pub fn terms(&self) -> Vec<&str> {
         match self.comparison() {
-            Some(Comparison { left, right, side: Side::Unknown, .. }) => vec![left, right],
+            Some(Comparison { left, right, side: Side::Unknown, .. }) => {
+                vec![left, right]
+            }
             Some(comparison) => vec![&comparison.left],
             None => vec![&self.text],
         }
@@ -116,6 +121,18 @@ impl Relation {
         }
     }
 
+    /// Whether it holds between sides that compare as `order` says.
+    pub fn admits(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Equal => order.is_eq(),
+            Self::Unequal => order.is_ne(),
+            Self::AtLeast => order.is_ge(),
+            Self::Greater => order.is_gt(),
+        }
+    }
+
     /// The ordering that differs from this one only where the sides are equal.
     pub fn twin(self) -> Option<Self> {
         match self {
@@ -136,6 +153,18 @@ impl Relation {
             Self::AtLeast => Self::AtMost,
             Self::Greater => Self::Less,
             Self::Equal | Self::Unequal => self,
+        }
+    }
+
+    /// The relation that holds wherever this one does not, provided that the sides are ordered.
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::AtLeast => Self::Less,
+            Self::Greater => Self::AtMost,
         }
     }
 }

@@ -2,14 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What the cases made of a mutant that is not equivalent. Cases are given by their indexes.
+/// The result of running the cases against a mutant that is not equivalent.
+/// Cases are given by their indexes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum MutantResult {
     /// Cases fail under it.
     Killed {
         /// How the first of them failed.
         cause: Cause,
-        /// The cases, in order.
+        /// The cases that fail, in order.
         by: Vec<usize>,
     },
     /// Cases reach its condition, and all of them pass.
@@ -19,26 +20,26 @@ pub enum MutantResult {
     },
     /// No case reaches its condition.
     Unreached,
-    /// No case killed it, but that proves nothing.
+    /// No case killed it, but for this reason it cannot be called a survivor.
     Skipped(SkipReason),
 }
 
-/// Why it proves nothing that no case killed a mutant.
+/// Why a mutant that no case killed cannot be called a survivor.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SkipReason {
-    /// This case could have, and it does not always pass unmutated.
+    /// This case could have killed it, but does not always pass unmutated.
     UnreliableCase(usize),
-    /// This case could have, and it has failed since an earlier mutant ran.
+    /// This case could have killed it, but fails on something that an earlier mutant left behind.
     Leftovers(usize),
     /// A case starts this program, which has no probes.
     UnprobedProgram(String),
     /// Under the mutant, a case was about to write to this path.
     WritesToProject(String),
-    /// The code also runs during the build.
+    /// The code also runs during the build, where no mutant is active.
     BuildTime,
     /// A constant may use the code, and it was not rebuilt with the mutant.
     Constant,
-    /// The run was stopped first.
+    /// The run was stopped before the mutant was judged.
     NotJudged,
     /// The solver found neither an input that shows it nor a proof that there is none.
     Undecided,
@@ -86,7 +87,7 @@ pub enum Cause {
     UnreliableCase,
     /// Skipped: the code also runs during the build, where no mutant is active.
     BuildTime,
-    /// Skipped: a case that could have killed it was spoilt by what another mutant left behind.
+    /// Skipped: a case that could have killed it fails on something that another mutant left behind.
     Leftovers,
     /// Skipped: a case starts a program that has no probes, and so does not carry the mutant.
     UnprobedProgram,
@@ -96,7 +97,7 @@ pub enum Cause {
     ConstantFailed,
     /// Skipped: a constant may use the code, and only a rebuild could mutate that.
     Constant,
-    /// Skipped: the run was stopped first.
+    /// Skipped: the run was stopped before it was judged.
     NotJudged,
     /// Skipped: no case kills it, and the solver gave up on whether one could.
     Undecided,

@@ -1,172 +1,192 @@
-//! Where the predicates of a statement start, and which of them have to stay as they are.
+//! Finds where the predicates of a statement start, and which of them have to stay as they are.
+//!
+//! This goes by keywords and not by the parser's tree, so it also works on a statement that has holes,
+//! that is only a fragment, or that has syntax which the parser does not know.
 
-use std::ops::Range;
-
-use formt_core::site::{Omission, Query};
-use formt_core::{Candidate, Digest};
+use formt_core::Candidate;
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
-use crate::reader::{Reader, Reading};
-use crate::tokens::{Script, Statement};
-use crate::{Lifted, Predicate, mutants, terms};
+use crate::statement::{NestingChange, Statement};
 
-/// The mutants of a predicate grow with the square of its length.
-const MOST_OPERANDS: usize = 250;
-
-/// The start of a predicate.
-struct Clause {
-    /// The keyword before it.
-    at: usize,
-    candidate: Candidate,
-    /// The database holds it against other SQL, or runs it only in some shapes.
-    is_fixed: bool,
+/// A keyword that a predicate follows.
+pub(crate) struct PredicateClause {
+    pub keyword_index: usize,
+    pub candidate: Candidate,
+    /// The database may refuse any mutant, because it compares the predicate with other SQL, or
+    /// runs it only in some shapes.
+    pub must_keep_shape: bool,
 }
 
-/// What has been met within one pair of brackets, or one `CASE`.
-#[derive(Default)]
-struct Level {
-    /// It is a `CASE` whose `WHEN`s have predicates, and no values.
-    is_search: bool,
-    /// For each join that may still get its `ON`, whether it is a full one.
-    joins: Vec<bool>,
-    /// Between `ON CONFLICT` and `DO`.
-    is_in_conflict: bool,
-}
-
-/// The predicates of `script`, in order.
-pub(crate) fn predicates(script: &Script<'_>) -> Vec<Predicate> {
-    let mut found = Vec::new();
-    for statement in &script.statements {
-        let digest = Digest::of(statement.spelling(&statement.all()));
-        let mut add = |tokens: Range<usize>, body| {
-            let (text, spelling) = (statement.line(&tokens), statement.spelling(&tokens));
-            let range = statement.bytes(&tokens);
-            found.push(Predicate { range, text, spelling, statement: digest, body });
-        };
-        let mut reader = Reader::new(statement);
-        for clause in clauses(statement) {
-            if let Some(reading) = reader.predicate(clause.at + 1) {
-                lift(statement, &clause, &reading, &mut add);
-            }
+/// The clauses of `statement` that start a predicate, in order.
+pub(crate) fn find_clauses(statement: &Statement<'_>) -> Vec<PredicateClause> {
+    let mut finder = ClauseFinder {
+        statement,
+        first_token_after_holes: statement.indexes().find(|&index| !statement.is_hole(index)),
+        needs_identical_expressions: needs_identical_expressions(statement),
+        scope: ClauseScope::default(),
+        outer_scopes: Vec::new(),
+    };
+    let depends_on_index = depends_on_index(statement);
+    let mut clauses = Vec::new();
+    for index in statement.indexes() {
+        if let Some(mut clause) = finder.visit_keyword(index) {
+            clause.must_keep_shape |= depends_on_index;
+            clauses.push(clause);
         }
-        for body in statement.all().filter(|&at| is_routine(statement.token(at))) {
-            add(body..body + 1, Err(Omission::SqlSyntax));
-        }
-    }
-    found.sort_by_key(|predicate| predicate.range.start);
-    found
-}
-
-/// Hands `add` the predicate, and each part of it that gets no mutants.
-fn lift(
-    statement: &Statement<'_>,
-    clause: &Clause,
-    reading: &Reading,
-    add: &mut impl FnMut(Range<usize>, Result<Lifted, Omission>),
-) {
-    let whole = reading.tokens.clone();
-    if reading.leaves.len() > MOST_OPERANDS {
-        return add(whole, Err(Omission::SqlSyntax));
-    }
-    let (terms, omissions) =
-        terms::of(statement, &reading.leaves, statement.is_among(clause.at, "AND OR"));
-    // In " AND a OR b", what stands before the piece is joined to `a` alone.
-    let is_torn = statement.keyword(clause.at) == Keyword::AND && reading.has_bare_or;
-    let (form, candidate) = (reading.formula.form(), clause.candidate);
-    let query = Query { form, terms, candidate, variants: Vec::new() };
-    let mutants = mutants::of(statement, reading, &query);
-    match (mutants.is_empty(), clause.is_fixed, is_torn) {
-        (false, true, _) => return add(whole, Err(Omission::SqlShape)),
-        (false, _, true) => return add(whole, Err(Omission::SqlSyntax)),
-        (false, ..) => add(whole, Ok(Lifted { query, mutants })),
-        (true, ..) => {}
-    }
-    omissions.into_iter().for_each(|(tokens, omission)| add(tokens, Err(omission)));
-}
-
-fn clauses(statement: &Statement<'_>) -> Vec<Clause> {
-    use Keyword::{AND, CASE, CONFLICT, DO, DUPLICATE, HAVING, JOIN, ON, OR, USING, WHEN, WHERE};
-    let (is_fixed, repeats) = (rests_on_index(statement), repeats_expressions(statement));
-    let (mut level, mut around, mut clauses) = (Level::default(), Vec::new(), Vec::new());
-    let piece = statement.all().find(|&at| !statement.is_hole(at));
-    for at in statement.all() {
-        let (keyword, next) = (statement.keyword(at), statement.keyword(at + 1));
-        let mut add = |candidate, is_own_fixed: bool| {
-            clauses.push(Clause { at, candidate, is_fixed: is_fixed || is_own_fixed });
-        };
-        match keyword {
-            WHERE if statement.is_among(at + 1, "CURRENT") && statement.is_among(at + 2, "OF") => {}
-            WHERE => add(Candidate::Row, level.is_in_conflict),
-            HAVING => add(Candidate::Group, repeats),
-            WHEN if level.is_search => add(Candidate::Row, repeats),
-            AND | OR if Some(at) == piece => add(Candidate::Row, false),
-            ON if matches!(next, CONFLICT | DUPLICATE) => level.is_in_conflict = next == CONFLICT,
-            ON if statement.is_among(at.wrapping_sub(1), "DISTINCT") => {}
-            DO => level.is_in_conflict = false,
-            // PostgreSQL runs a full join only on equalities.
-            ON => level.joins.pop().into_iter().for_each(|is_full| add(Candidate::Pair, is_full)),
-            USING => _ = level.joins.pop(),
-            JOIN | Keyword::STRAIGHT_JOIN => {
-                let words = (0..at).rev().take_while(|&before| {
-                    statement.is_among(before, "CROSS FULL INNER LEFT NATURAL OUTER RIGHT")
-                });
-                let has = |word| words.clone().any(|before| statement.is_among(before, word));
-                level.joins.extend((!has("NATURAL")).then(|| has("FULL")));
-            }
-            _ => {}
-        }
-        match statement.nesting(at) {
-            1 => {
-                let inner =
-                    Level { is_search: keyword == CASE && next == WHEN, ..Level::default() };
-                around.push(std::mem::replace(&mut level, inner));
-            }
-            -1 => level = around.pop().unwrap_or_default(),
-            _ => {}
-        }
+        finder.follow_nesting(index);
     }
     clauses
 }
 
-/// Whether it makes an index or insists on one. A partial index serves only the predicates that
-/// imply its own.
-fn rests_on_index(statement: &Statement<'_>) -> bool {
-    statement.keyword(0) == Keyword::CREATE && (1..3).any(|at| statement.is_among(at, "INDEX"))
-        || statement
-            .all()
-            .any(|at| statement.is_among(at, "INDEXED") && statement.is_among(at + 1, "BY"))
+/// Walks the tokens of a statement, and keeps what is needed to tell what a keyword means.
+struct ClauseFinder<'a> {
+    statement: &'a Statement<'a>,
+    first_token_after_holes: Option<usize>,
+    needs_identical_expressions: bool,
+    scope: ClauseScope,
+    outer_scopes: Vec<ClauseScope>,
 }
 
-/// Whether it groups by a decision, or sorts distinct rows by one. The database then wants to find
-/// that same expression in another place.
-fn repeats_expressions(statement: &Statement<'_>) -> bool {
-    let is_distinct = statement.all().any(|at| {
-        statement.keyword(at) == Keyword::SELECT && statement.keyword(at + 1) == Keyword::DISTINCT
+/// The state within one pair of brackets, or one `CASE`.
+#[derive(Default)]
+struct ClauseScope {
+    /// It is a `CASE WHEN …`, whose `WHEN`s take predicates. Those of a `CASE x WHEN …` take values.
+    is_searched_case: bool,
+    /// The joins that may still get their `ON`.
+    open_joins: Vec<JoinKind>,
+    /// The walk is between `ON CONFLICT` and `DO`, where a `WHERE` has to match a partial index.
+    is_in_conflict_target: bool,
+}
+
+#[derive(PartialEq)]
+enum JoinKind {
+    Full,
+    Other,
+}
+
+impl ClauseFinder<'_> {
+    /// Takes note of the token at `index`, and returns the clause that it starts, if any.
+    fn visit_keyword(&mut self, index: usize) -> Option<PredicateClause> {
+        let statement = self.statement;
+        let next_keyword = statement.keyword(index + 1);
+        let mut clause = PredicateClause {
+            keyword_index: index,
+            candidate: Candidate::Row,
+            must_keep_shape: false,
+        };
+        match statement.keyword(index) {
+            Keyword::WHERE if is_current_of(statement, index + 1) => return None,
+            Keyword::WHERE => clause.must_keep_shape = self.scope.is_in_conflict_target,
+            Keyword::HAVING => {
+                clause.candidate = Candidate::Group;
+                clause.must_keep_shape = self.needs_identical_expressions;
+            }
+            Keyword::WHEN if self.scope.is_searched_case => {
+                clause.must_keep_shape = self.needs_identical_expressions;
+            }
+            // The text is a fragment, which goes on with a predicate that another string has started.
+            Keyword::AND | Keyword::OR if Some(index) == self.first_token_after_holes => {}
+            Keyword::ON if matches!(next_keyword, Keyword::CONFLICT | Keyword::DUPLICATE) => {
+                self.scope.is_in_conflict_target = next_keyword == Keyword::CONFLICT;
+                return None;
+            }
+            Keyword::ON if statement.is_one_of(index.wrapping_sub(1), "DISTINCT") => return None,
+            Keyword::ON => {
+                let join = self.scope.open_joins.pop()?;
+                clause.candidate = Candidate::Pair;
+                // PostgreSQL runs a full join only on equalities.
+                clause.must_keep_shape = join == JoinKind::Full;
+            }
+            Keyword::DO => {
+                self.scope.is_in_conflict_target = false;
+                return None;
+            }
+            Keyword::USING => {
+                self.scope.open_joins.pop();
+                return None;
+            }
+            Keyword::JOIN | Keyword::STRAIGHT_JOIN => {
+                self.scope.open_joins.extend(join_that_takes_on(statement, index));
+                return None;
+            }
+            _ => return None,
+        }
+        Some(clause)
+    }
+
+    /// Enters or leaves a scope, if the token at `index` opens or closes one.
+    fn follow_nesting(&mut self, index: usize) {
+        match self.statement.nesting_change(index) {
+            NestingChange::Opens => {
+                let is_searched_case = self.statement.keyword(index) == Keyword::CASE
+                    && self.statement.keyword(index + 1) == Keyword::WHEN;
+                let inner = ClauseScope { is_searched_case, ..ClauseScope::default() };
+                self.outer_scopes.push(std::mem::replace(&mut self.scope, inner));
+            }
+            NestingChange::Closes => self.scope = self.outer_scopes.pop().unwrap_or_default(),
+            NestingChange::Neither => {}
+        }
+    }
+}
+
+/// Whether `CURRENT OF` starts at `index`. It names a cursor, and is no predicate.
+fn is_current_of(statement: &Statement<'_>, index: usize) -> bool {
+    statement.is_one_of(index, "CURRENT") && statement.is_one_of(index + 1, "OF")
+}
+
+/// The kind of the join whose `JOIN` is at `index`. A natural join has no `ON`, and gives `None`.
+fn join_that_takes_on(statement: &Statement<'_>, index: usize) -> Option<JoinKind> {
+    let mut kind = JoinKind::Other;
+    for modifier in (0..index).rev() {
+        if statement.is_one_of(modifier, "NATURAL") {
+            return None;
+        } else if statement.is_one_of(modifier, "FULL") {
+            kind = JoinKind::Full;
+        } else if !statement.is_one_of(modifier, "CROSS INNER LEFT OUTER RIGHT") {
+            break;
+        }
+    }
+    Some(kind)
+}
+
+/// Whether the statement creates an index, or insists on using one. A partial index serves only the
+/// predicates that imply its own.
+fn depends_on_index(statement: &Statement<'_>) -> bool {
+    let creates_index = statement.keyword(0) == Keyword::CREATE
+        && (statement.is_one_of(1, "INDEX") || statement.is_one_of(2, "INDEX"));
+    let names_index = statement
+        .indexes()
+        .any(|index| statement.is_one_of(index, "INDEXED") && statement.is_one_of(index + 1, "BY"));
+    creates_index || names_index
+}
+
+/// Whether the statement groups by a decision, or sorts distinct rows by one. The database then
+/// wants to find the identical expression in another clause, and a mutant would change only one copy.
+fn needs_identical_expressions(statement: &Statement<'_>) -> bool {
+    let selects_distinct = statement.indexes().any(|index| {
+        statement.keyword(index) == Keyword::SELECT
+            && statement.keyword(index + 1) == Keyword::DISTINCT
     });
-    let decides = |at: usize| {
-        use Token::{Gt, GtEq, Lt, LtEq};
-        statement.is_among(at, "AND CASE OR")
-            || matches!(statement.token(at), Gt | GtEq | Lt | LtEq)
-    };
-    statement.all().any(|at| {
-        let list = match (statement.keyword(at), statement.keyword(at + 1)) {
-            (Keyword::GROUP, Keyword::BY) => at + 2,
-            (Keyword::ORDER, Keyword::BY) if is_distinct => at + 2,
-            (Keyword::DISTINCT, Keyword::ON) => at + 3,
+    statement.indexes().any(|index| {
+        let list_start = match (statement.keyword(index), statement.keyword(index + 1)) {
+            (Keyword::GROUP, Keyword::BY) => index + 2,
+            (Keyword::ORDER, Keyword::BY) if selects_distinct => index + 2,
+            (Keyword::DISTINCT, Keyword::ON) => index + 3,
             _ => return false,
         };
-        let ends = |&next: &usize| {
-            statement.nesting(next) < 0
-                || statement.is_among(next, "EXCEPT HAVING INTERSECT LIMIT ORDER UNION WINDOW")
-        };
-        (list..statement.level(list).find(ends).unwrap_or(statement.all().end)).any(decides)
+        list_has_decision(statement, list_start)
     })
 }
 
-/// Whether `token` is the body of a stored routine with a predicate in it.
-fn is_routine(token: &Token) -> bool {
-    let has_where =
-        |body: &str| body.split_whitespace().any(|word| word.eq_ignore_ascii_case("WHERE"));
-    matches!(token, Token::DollarQuotedString(body) if has_where(&body.value))
+/// Whether the list of expressions from `start` on has a connective, a `CASE` or an ordering.
+fn list_has_decision(statement: &Statement<'_>, start: usize) -> bool {
+    let end = statement.at_same_depth(start).find(|&index| {
+        statement.nesting_change(index) == NestingChange::Closes
+            || statement.is_one_of(index, "EXCEPT HAVING INTERSECT LIMIT ORDER UNION WINDOW")
+    });
+    (start..end.unwrap_or(statement.indexes().end)).any(|index| {
+        statement.is_one_of(index, "AND CASE OR")
+            || matches!(statement.token(index), Token::Gt | Token::GtEq | Token::Lt | Token::LtEq)
+    })
 }

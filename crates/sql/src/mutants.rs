@@ -1,16 +1,16 @@
-//! Mutants as edits.
+//! Writes the mutants of a predicate as edits of its text.
 //!
 //! No edit drops or copies an operand, so each parameter keeps its place, its number and its type.
-//! `TRUE` is a name in some databases, and `1 = 1` is true in all.
+//! An operand is forced with `1 = 1` or `1 = 0`, because some databases take `TRUE` for a name.
 
 use std::ops::Range;
 
 use formt_core::site::Query;
 use formt_core::{Change, Operator};
 
-use crate::reader::{Part, Reading};
-use crate::terms;
-use crate::tokens::Statement;
+use crate::reader::{ParsedOperand, ParsedPredicate, PredicatePart, PredicatePartKind};
+use crate::statement::Statement;
+use crate::terms::find_comparison;
 
 /// One mutant of a predicate.
 #[derive(Clone, Debug)]
@@ -23,81 +23,113 @@ pub struct Mutant {
     pub original: String,
     /// That part, after.
     pub changed: String,
-    /// What makes the mutant of the text, in order.
+    /// The edits that turn the text into the mutant, in order.
     pub edits: Vec<Edit>,
 }
 
 /// New text for some bytes. It needs no escapes in any kind of string.
 #[derive(Clone, Debug)]
 pub struct Edit {
-    /// The bytes, which are at most one token.
+    /// The bytes to replace. They are one token, or none for an insertion.
     pub range: Range<usize>,
-    /// The text.
+    /// The new text.
     pub text: &'static str,
-    /// It belongs to what stands before it, and not to what follows.
+    /// Whether it closes brackets, and so belongs with the text before it and not the text after it.
     pub is_closing: bool,
 }
 
 impl Mutant {
     /// The bytes `within` of `text`, with the edits made.
     pub fn apply(&self, text: &str, within: Range<usize>) -> String {
-        let (mut out, mut from) = (String::new(), within.start);
+        let mut edited = String::new();
+        let mut copied_up_to = within.start;
         for edit in &self.edits {
-            out.extend([&text[from..edit.range.start], edit.text]);
-            from = edit.range.end;
+            edited.push_str(&text[copied_up_to..edit.range.start]);
+            edited.push_str(edit.text);
+            copied_up_to = edit.range.end;
         }
-        out + &text[from..within.end]
+        edited + &text[copied_up_to..within.end]
     }
 }
 
-/// The mutants of `query`, which has been made of `reading`.
-pub(crate) fn of(statement: &Statement<'_>, reading: &Reading, query: &Query) -> Vec<Mutant> {
+/// The mutants of `query`, which has been made from `parsed`.
+pub(crate) fn write_mutants(
+    statement: &Statement<'_>,
+    parsed: &ParsedPredicate,
+    query: &Query,
+) -> Vec<Mutant> {
     let condition = query.condition();
-    let write = |change: Change| {
-        let places = condition.places(change);
-        let leaf = &reading.leaves[places.start];
-        let (tokens, changed, edits) = match change {
+    let mut mutants = Vec::new();
+    for mutant in condition.mutants(&Operator::ALL) {
+        let change = mutant.change;
+        let operands = condition.places(change);
+        let first_operand = &parsed.operands[operands.start];
+        let EditedPart { tokens, changed, edits } = match change {
             Change::Delete(_) | Change::Wrap(_) => {
-                let part = reading.parts.iter().rfind(|part| part.places == places);
-                let part = part.expect("each node of a form spans one part of its predicate");
-                let (changed, edits) = negation(statement, part);
-                (&part.tokens, changed, edits)
+                let outermost = parsed.parts.iter().rfind(|part| part.operands == operands);
+                negate(
+                    statement,
+                    outermost.expect("each node of a form spans one part of its predicate"),
+                )
             }
-            Change::Force(_, value) => {
-                let close = if value { " OR 1 = 1)" } else { " AND 1 = 0)" };
-                (&leaf.tokens, value.to_string(), around(statement.bytes(&leaf.tokens), "(", close))
-            }
-            Change::Boundary(_) => {
-                let twin = terms::comparison(statement, leaf)
-                    .and_then(|(at, relation)| Some((at, relation.twin()?.symbol())));
-                let (at, text) = twin.expect("only an ordering has a boundary");
-                let [left, right] = [leaf.tokens.start..at, at + 1..leaf.tokens.end]
-                    .map(|side| statement.line(&side));
-                let edit = Edit { range: statement.bytes(&(at..at + 1)), text, is_closing: false };
-                (&leaf.tokens, format!("{left} {text} {right}"), vec![edit])
-            }
+            Change::Force(_, value) => force(statement, first_operand, value),
+            Change::Boundary(_) => move_boundary(statement, first_operand),
         };
-        let (range, original) = (statement.bytes(tokens), statement.line(tokens));
-        Mutant { change, range, original, changed, edits }
-    };
-    condition.mutants(&Operator::ALL).into_iter().map(|mutant| write(mutant.change)).collect()
-}
-
-/// The opposite of `part`, in words and as edits.
-fn negation(statement: &Statement<'_>, part: &Part) -> (String, Vec<Edit>) {
-    let Range { start, end } = part.tokens;
-    if part.is_negation {
-        let edit =
-            Edit { range: statement.bytes(&(start..start + 1)), text: "", is_closing: false };
-        return (statement.line(&(start + 1..end)), vec![edit]);
+        let range = statement.bytes(&tokens);
+        let original = statement.on_one_line(&tokens);
+        mutants.push(Mutant { change, range, original, changed, edits });
     }
-    let bytes = statement.bytes(&part.tokens);
-    let touches_word = statement.source.text[..bytes.start].ends_with(char::is_alphanumeric);
-    let (open, close) = if touches_word { ("(NOT (", "))") } else { ("NOT (", ")") };
-    (format!("NOT ({})", statement.line(&part.tokens)), around(bytes, open, close))
+    mutants
 }
 
-fn around(bytes: Range<usize>, open: &'static str, close: &'static str) -> Vec<Edit> {
-    let insert = |at: usize, text, is_closing| Edit { range: at..at, text, is_closing };
-    vec![insert(bytes.start, open, false), insert(bytes.end, close, true)]
+/// The part of a predicate that a mutant changes.
+struct EditedPart {
+    tokens: Range<usize>,
+    /// The changed part as reports show it, which is simpler than what the edits make.
+    changed: String,
+    edits: Vec<Edit>,
+}
+
+fn negate(statement: &Statement<'_>, part: &PredicatePart) -> EditedPart {
+    let tokens = part.tokens.clone();
+    if part.kind == PredicatePartKind::Negation {
+        let changed = statement.on_one_line(&(tokens.start + 1..tokens.end));
+        let edits = vec![replace_token(statement, tokens.start, "")];
+        return EditedPart { tokens, changed, edits };
+    }
+    let bytes = statement.bytes(&tokens);
+    // In `WHERE(a)OR(b)`, a bare `NOT` would be glued to the `WHERE`.
+    let touches_word = statement.source.text[..bytes.start].ends_with(char::is_alphanumeric);
+    let edits =
+        if touches_word { surround(bytes, "(NOT (", "))") } else { surround(bytes, "NOT (", ")") };
+    EditedPart { changed: format!("NOT ({})", statement.on_one_line(&tokens)), tokens, edits }
+}
+
+fn force(statement: &Statement<'_>, operand: &ParsedOperand, value: bool) -> EditedPart {
+    let closing = if value { " OR 1 = 1)" } else { " AND 1 = 0)" };
+    let edits = surround(statement.bytes(&operand.tokens), "(", closing);
+    EditedPart { tokens: operand.tokens.clone(), changed: value.to_string(), edits }
+}
+
+fn move_boundary(statement: &Statement<'_>, operand: &ParsedOperand) -> EditedPart {
+    let comparison = find_comparison(statement, operand).expect("only a comparison has a boundary");
+    let twin = comparison.relation.twin().expect("only an ordering has a boundary").symbol();
+    let left = statement.on_one_line(&comparison.left);
+    let right = statement.on_one_line(&comparison.right);
+    EditedPart {
+        tokens: operand.tokens.clone(),
+        changed: format!("{left} {twin} {right}"),
+        edits: vec![replace_token(statement, comparison.operator, twin)],
+    }
+}
+
+fn replace_token(statement: &Statement<'_>, index: usize, text: &'static str) -> Edit {
+    Edit { range: statement.bytes(&(index..index + 1)), text, is_closing: false }
+}
+
+fn surround(bytes: Range<usize>, opening: &'static str, closing: &'static str) -> Vec<Edit> {
+    vec![
+        Edit { range: bytes.start..bytes.start, text: opening, is_closing: false },
+        Edit { range: bytes.end..bytes.end, text: closing, is_closing: true },
+    ]
 }

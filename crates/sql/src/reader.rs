@@ -1,4 +1,7 @@
-//! Reads the connectives of a predicate, and lets the parser read each operand.
+//! Reads the connectives and brackets of a predicate, and has `sqlparser` read each operand.
+//!
+//! Reading the connectives here gives the exact tokens of each part, and keeps one operand that the
+//! parser does not take from costing the others their mutants.
 
 use std::ops::Range;
 
@@ -9,217 +12,266 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::Parser;
 use sqlparser::tokenizer::Token;
 
-use crate::terms::relation;
-use crate::tokens::Statement;
+use crate::statement::Statement;
 
 /// The words that can follow a predicate.
-const FOLLOWERS: &str = "CROSS DO EXCEPT FETCH FOR FULL GROUP HAVING INNER INTERSECT INTO JOIN LEFT \
-    LIMIT LOCK NATURAL OFFSET ON ORDER QUALIFY RETURNING RIGHT SET STRAIGHT_JOIN THEN UNION WHEN \
-    WHERE WINDOW WITH";
+const WORDS_AFTER_PREDICATE: &str = "CROSS DO EXCEPT FETCH FOR FULL GROUP HAVING INNER INTERSECT \
+    INTO JOIN LEFT LIMIT LOCK NATURAL OFFSET ON ORDER QUALIFY RETURNING RIGHT SET STRAIGHT_JOIN THEN \
+    UNION WHEN WHERE WINDOW WITH";
 
-/// Deeper brackets are left to the parser, as one operand.
-const MOST_DEPTH: usize = 64;
+/// What is nested more deeply than this is left to the parser, as one operand.
+const MAX_DEPTH: usize = 64;
 
-/// One predicate.
-pub(crate) struct Reading {
+/// The structure of one predicate.
+pub(crate) struct ParsedPredicate {
     /// Its tokens, without any brackets around all of them.
     pub tokens: Range<usize>,
     pub formula: Formula,
-    pub leaves: Vec<Leaf>,
-    /// A part comes after those inside it.
-    pub parts: Vec<Part>,
-    /// It has an `OR` outside of all brackets.
-    pub has_bare_or: bool,
+    pub operands: Vec<ParsedOperand>,
+    /// Each part comes after the parts inside it.
+    pub parts: Vec<PredicatePart>,
+    /// Whether it has an `OR` outside of all brackets.
+    pub has_outer_or: bool,
 }
 
-/// An operand.
-pub(crate) struct Leaf {
+/// An operand of a predicate.
+pub(crate) struct ParsedOperand {
     pub tokens: Range<usize>,
     /// `None` if the parser does not take it.
     pub expr: Option<Expr>,
 }
 
-/// An operand, a negation, or several parts with one connective between them.
-pub(crate) struct Part {
-    /// The operands in it.
-    pub places: Range<usize>,
+/// A part of a predicate that a mutant can negate.
+pub(crate) struct PredicatePart {
+    pub kind: PredicatePartKind,
+    /// The indexes of the operands in it.
+    pub operands: Range<usize>,
     pub tokens: Range<usize>,
-    pub is_negation: bool,
 }
 
-/// Reads the predicates of one statement.
-pub(crate) struct Reader<'a> {
+#[derive(PartialEq)]
+pub(crate) enum PredicatePartKind {
+    Operand,
+    /// A `NOT` and what follows it.
+    Negation,
+    /// Several parts with the same connective between them.
+    Series,
+}
+
+/// Reads the predicates of one statement, by recursive descent.
+pub(crate) struct PredicateReader<'a> {
     statement: &'a Statement<'a>,
     parser: Parser<'static>,
-    at: usize,
+    /// The index of the next token.
+    next: usize,
     depth: usize,
-    leaves: Vec<Leaf>,
-    parts: Vec<Part>,
+    operands: Vec<ParsedOperand>,
+    parts: Vec<PredicatePart>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PredicateReader<'a> {
     pub(crate) fn new(statement: &'a Statement<'a>) -> Self {
-        let (parser, leaves, parts) = (statement.parser(), Vec::new(), Vec::new());
-        Self { statement, parser, at: 0, depth: 0, leaves, parts }
+        let parser = statement.parser();
+        Self { statement, parser, next: 0, depth: 0, operands: Vec::new(), parts: Vec::new() }
     }
 
     /// The predicate that starts at the token `start`, if any does.
-    pub(crate) fn predicate(&mut self, start: usize) -> Option<Reading> {
-        (self.at, self.depth) = (start, 0);
-        let formula = self.disjunction();
-        let (leaves, parts) = (std::mem::take(&mut self.leaves), std::mem::take(&mut self.parts));
-        let (formula, tokens) = (formula?, parts.last()?.tokens.clone());
-        let has_bare_or = matches!(formula, Formula::Or(_)) && tokens.start == start;
-        Some(Reading { tokens, formula, leaves, parts, has_bare_or })
+    pub(crate) fn read_predicate(&mut self, start: usize) -> Option<ParsedPredicate> {
+        self.next = start;
+        self.depth = 0;
+        let formula = self.read_disjunction();
+        // These are taken even if reading has failed, so that the next predicate starts with none.
+        let operands = std::mem::take(&mut self.operands);
+        let parts = std::mem::take(&mut self.parts);
+        let formula = formula?;
+        let tokens = parts.last()?.tokens.clone();
+        let has_outer_or = matches!(formula, Formula::Or(_)) && tokens.start == start;
+        Some(ParsedPredicate { tokens, formula, operands, parts, has_outer_or })
     }
 
-    fn disjunction(&mut self) -> Option<Formula> {
-        self.series(Keyword::OR, Formula::Or, Self::conjunction)
+    fn read_disjunction(&mut self) -> Option<Formula> {
+        self.read_series(Keyword::OR, Formula::Or, Self::read_conjunction)
     }
 
-    fn conjunction(&mut self) -> Option<Formula> {
-        self.series(Keyword::AND, Formula::And, Self::factor)
+    fn read_conjunction(&mut self) -> Option<Formula> {
+        self.read_series(Keyword::AND, Formula::And, Self::read_factor)
     }
 
-    fn series(
+    /// Reads one or more items with `connective` between them.
+    fn read_series(
         &mut self,
         connective: Keyword,
         join: fn(Vec<Formula>) -> Formula,
-        read: fn(&mut Self) -> Option<Formula>,
+        read_item: fn(&mut Self) -> Option<Formula>,
     ) -> Option<Formula> {
-        let (first, start) = (self.leaves.len(), self.at);
-        let mut items = vec![read(self)?];
+        let first_operand = self.operands.len();
+        let start = self.next;
+        let mut items = vec![read_item(self)?];
+        let mut end = self.next;
         loop {
-            // A hole here may hold more operands, or the next clause.
-            let (end, next) = (self.at, self.past_holes(self.at));
-            self.at = next + 1;
-            match (self.statement.keyword(next) == connective).then(|| read(self)).flatten() {
-                Some(item) => items.push(item),
-                None => break self.at = end,
+            // A hole here may hold more operands, or the next clause. What follows it tells which.
+            let after_holes = self.skip_holes(end);
+            if self.statement.keyword(after_holes) != connective {
+                break;
             }
+            self.next = after_holes + 1;
+            let Some(item) = read_item(self) else { break };
+            items.push(item);
+            end = self.next;
         }
+        self.next = end;
         if items.len() == 1 {
             return items.pop();
         }
-        self.close(first, start, false);
+        self.add_part(PredicatePartKind::Series, first_operand, start);
         Some(join(items))
     }
 
-    /// Reads a negation, a predicate in brackets, or an operand. With `None`, nothing has been added.
-    fn factor(&mut self) -> Option<Formula> {
-        let (first, parts, start) = (self.leaves.len(), self.parts.len(), self.at);
-        let is_negation = self.statement.keyword(start) == Keyword::NOT;
-        if self.depth < MOST_DEPTH && (is_negation || self.is_group(start)) {
-            (self.at, self.depth) = (start + 1, self.depth + 1);
-            let inner = if is_negation { self.factor() } else { self.disjunction() };
+    /// Reads a negation, a predicate in brackets, or an operand. If it returns `None`, it has added
+    /// no operand and no part.
+    fn read_factor(&mut self) -> Option<Formula> {
+        let start = self.next;
+        if self.depth < MAX_DEPTH {
+            let operand_count = self.operands.len();
+            let part_count = self.parts.len();
+            self.depth += 1;
+            let nested = self.read_negation_or_group(start);
             self.depth -= 1;
-            let close = self.past_holes(self.at);
-            match inner {
-                Some(inner) if is_negation => {
-                    self.close(first, start, true);
-                    return Some(Formula::Not(Box::new(inner)));
-                }
-                Some(inner) if *self.statement.token(close) == Token::RParen => {
-                    self.at = close + 1;
-                    return Some(inner);
-                }
-                _ => {
-                    self.leaves.truncate(first);
-                    self.parts.truncate(parts);
-                }
+            if nested.is_some() {
+                return nested;
             }
+            // Whatever was read is forgotten, and the same tokens are tried as one operand.
+            self.operands.truncate(operand_count);
+            self.parts.truncate(part_count);
         }
-        self.operand(start)
+        self.read_operand(start)
     }
 
-    /// Whether brackets open at `start` that hold no query, and are no side of a comparison.
-    fn is_group(&self, start: usize) -> bool {
-        let statement = self.statement;
-        *statement.token(start) == Token::LParen
-            && !statement.is_among(start + 1, "SELECT VALUES WITH")
-            && statement.level(start).nth(1).is_none_or(|after| self.ends_operand(after))
-    }
-
-    fn operand(&mut self, start: usize) -> Option<Formula> {
-        let end = self.scan(start);
-        // Holes at the end may be no part of it.
-        let shortest =
-            (start..end).rfind(|&at| !self.statement.is_hole(at)).map_or(start, |at| at + 1);
-        let parsed = self.parse(start).filter(|(_, own)| (shortest..=end).contains(own));
-        let (expr, end) = parsed.map_or((None, end), |(expr, end)| (Some(expr), end));
-        if end == start {
+    fn read_negation_or_group(&mut self, start: usize) -> Option<Formula> {
+        if self.statement.keyword(start) == Keyword::NOT {
+            let first_operand = self.operands.len();
+            self.next = start + 1;
+            let inner = self.read_factor()?;
+            self.add_part(PredicatePartKind::Negation, first_operand, start);
+            return Some(Formula::Not(Box::new(inner)));
+        }
+        if !self.opens_group(start) {
             return None;
         }
-        self.at = end;
-        self.leaves.push(Leaf { tokens: start..end, expr });
-        self.close(self.leaves.len() - 1, start, false);
-        Some(Formula::Operand(self.leaves.len() - 1))
+        self.next = start + 1;
+        let inner = self.read_disjunction()?;
+        let closing_bracket = self.skip_holes(self.next);
+        if *self.statement.token(closing_bracket) != Token::RParen {
+            return None;
+        }
+        self.next = closing_bracket + 1;
+        Some(inner)
     }
 
-    /// The operand at `start` as the parser sees it, and its end.
-    fn parse(&mut self, start: usize) -> Option<(Expr, usize)> {
+    /// Whether the token at `start` opens brackets around a predicate. Those around a subquery do
+    /// not count, nor do those that an operand only starts with, as in `(a + 1) * 2 > 3`.
+    fn opens_group(&self, start: usize) -> bool {
+        let statement = self.statement;
+        if *statement.token(start) != Token::LParen
+            || statement.is_one_of(start + 1, "SELECT VALUES WITH")
+        {
+            return false;
+        }
+        let after_brackets = statement.at_same_depth(start).nth(1);
+        after_brackets.is_none_or(|index| self.can_follow_operand(index))
+    }
+
+    fn read_operand(&mut self, start: usize) -> Option<Formula> {
+        // The parser's result counts only if it ends where the tokens say that it should. It may
+        // stop before holes at the end, since those need not be part of the operand.
+        let longest_end = self.find_operand_end(start);
+        let last_known_token = (start..longest_end).rfind(|&index| !self.statement.is_hole(index));
+        let shortest_end = last_known_token.map_or(start, |index| index + 1);
+        let operand = match self.parse_operand(start) {
+            Some(parsed) if (shortest_end..=longest_end).contains(&parsed.tokens.end) => parsed,
+            _ => ParsedOperand { tokens: start..longest_end, expr: None },
+        };
+        if operand.tokens.is_empty() {
+            return None;
+        }
+        let index = self.operands.len();
+        self.next = operand.tokens.end;
+        self.operands.push(operand);
+        self.add_part(PredicatePartKind::Operand, index, start);
+        Some(Formula::Operand(index))
+    }
+
+    /// The operand at `start`, as the parser sees it.
+    fn parse_operand(&mut self, start: usize) -> Option<ParsedOperand> {
         while self.parser.index() > start {
             self.parser.prev_token();
         }
         while self.parser.index() < start {
             self.parser.advance_token();
         }
-        // Each dialect ranks its operators above `NOT`, and its connectives below.
-        let expr = self
-            .parser
-            .parse_subexpr(self.statement.dialect.prec_value(Precedence::UnaryNot))
-            .ok()?;
-        let is_joined = matches!(
-            expr,
-            Expr::BinaryOp {
-                op: BinaryOperator::And | BinaryOperator::Or | BinaryOperator::Xor,
-                ..
-            }
-        );
-        (!is_joined).then(|| (expr, self.parser.index().min(self.statement.all().end)))
+        // In each dialect, the operators within an operand bind more tightly than `NOT`, and the
+        // connectives more loosely.
+        let precedence = self.statement.dialect.prec_value(Precedence::UnaryNot);
+        let expr = self.parser.parse_subexpr(precedence).ok()?;
+        if let Expr::BinaryOp {
+            op: BinaryOperator::And | BinaryOperator::Or | BinaryOperator::Xor,
+            ..
+        } = expr
+        {
+            return None;
+        }
+        let end = self.parser.index().min(self.statement.indexes().end);
+        Some(ParsedOperand { tokens: start..end, expr: Some(expr) })
     }
 
-    /// The end of the operand at `start`, by its tokens alone. The parser has to agree.
-    fn scan(&self, start: usize) -> usize {
-        let (statement, mut is_between) = (self.statement, false);
-        let mut ends = |&at: &usize| match statement.keyword(at) {
-            Keyword::BETWEEN => {
-                is_between = true;
-                false
-            }
-            Keyword::AND if is_between => !std::mem::take(&mut is_between),
-            _ if statement.is_hole(at) => false,
-            // A column may be called `offset`, and a function `left`.
-            _ if statement.is_among(at, FOLLOWERS) => at > start && !self.awaits_value(at - 1),
-            _ => self.ends_operand(at),
-        };
-        statement.level(start).find(|at| ends(at)).unwrap_or(statement.all().end).max(start)
-    }
-
-    /// Whether the token at `at` cannot be the last of an operand.
-    fn awaits_value(&self, at: usize) -> bool {
-        use Token::{AtSign, Colon, Div, Minus, Mul, Plus, StringConcat};
-        let token = self.statement.token(at);
-        matches!(token, AtSign | Colon | Div | Minus | Mul | Plus | StringConcat)
-            || relation(token).is_some()
-            || self.statement.is_among(at, "AND BETWEEN ILIKE LIKE")
-    }
-
-    fn ends_operand(&self, at: usize) -> bool {
+    /// The end of the operand at `start`, judged by its tokens alone.
+    fn find_operand_end(&self, start: usize) -> usize {
         let statement = self.statement;
-        matches!(statement.token(at), Token::Comma | Token::EOF | Token::RParen)
-            || statement.is_among(at, "AND OR")
-            || statement.is_among(at, FOLLOWERS)
-            || statement.is_hole(at)
+        let mut is_in_between = false;
+        for index in statement.at_same_depth(start) {
+            match statement.keyword(index) {
+                Keyword::BETWEEN => is_in_between = true,
+                // The `AND` of `BETWEEN a AND b` is no connective.
+                Keyword::AND if is_in_between => is_in_between = false,
+                _ if statement.is_hole(index) => {}
+                // Where a value is due, such a word is a name: a column `offset`, or a function `left`.
+                _ if statement.is_one_of(index, WORDS_AFTER_PREDICATE)
+                    && (index == start || self.needs_value_after(index - 1)) => {}
+                _ if self.can_follow_operand(index) => return index,
+                _ => {}
+            }
+        }
+        statement.indexes().end.max(start)
     }
 
-    fn past_holes(&self, at: usize) -> usize {
-        (at..).find(|&at| !self.statement.is_hole(at)).unwrap_or(at)
+    /// Whether the token at `index` cannot be the last of an operand.
+    fn needs_value_after(&self, index: usize) -> bool {
+        use Token::{AtSign, Colon, Div, Minus, Mul, Plus, StringConcat};
+        let statement = self.statement;
+        matches!(statement.token(index), AtSign | Colon | Div | Minus | Mul | Plus | StringConcat)
+            || statement.relation(index).is_some()
+            || statement.is_one_of(index, "AND BETWEEN ILIKE LIKE")
     }
 
-    /// Notes the part that has the operands from `first` on, and has been read from `start` on.
-    fn close(&mut self, first: usize, start: usize, is_negation: bool) {
-        let (places, tokens) = (first..self.leaves.len(), start..self.at);
-        self.parts.push(Part { places, tokens, is_negation });
+    fn can_follow_operand(&self, index: usize) -> bool {
+        let statement = self.statement;
+        matches!(statement.token(index), Token::Comma | Token::EOF | Token::RParen)
+            || statement.is_one_of(index, "AND OR")
+            || statement.is_one_of(index, WORDS_AFTER_PREDICATE)
+            || statement.is_hole(index)
+    }
+
+    /// The first token from `index` on that is no hole.
+    fn skip_holes(&self, mut index: usize) -> usize {
+        while self.statement.is_hole(index) {
+            index += 1;
+        }
+        index
+    }
+
+    /// Adds the part that has just been read, from the token `start` and the operand `first_operand` on.
+    fn add_part(&mut self, kind: PredicatePartKind, first_operand: usize, start: usize) {
+        let operands = first_operand..self.operands.len();
+        self.parts.push(PredicatePart { kind, operands, tokens: start..self.next });
     }
 }

@@ -1,215 +1,217 @@
-//! What is certain of an operand, in every database.
+//! Works out what is certain of an operand in every database, and whether it can be mutated.
 //!
-//! That is little. SQLite may compare a column with numbers as text, whatever its declared type, so
-//! nothing follows from `x > 10` for `x > 5`. And it takes the collation from the left side, so
-//! `a < b` need not be `b > a`.
+//! Little is certain. SQLite may compare a column with numbers as text, whatever its declared type,
+//! so `x > 10` does not imply `x > 5`. And it takes the collation from the left side, so `a < b` need
+//! not be `b > a`.
 
 use std::ops::Range;
 
 use formt_core::site::{Omission, Term};
-use formt_core::{Comparison, Meaning, Nullity, Operand, Relation, Side};
-use sqlparser::ast::{BinaryOperator, Expr, InTarget, UnaryOperator, Value};
+use formt_core::{Comparison, Meaning, Operand, Relation, Side};
+use sqlparser::ast::{Expr, Value};
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
-use crate::reader::Leaf;
-use crate::tokens::Statement;
+use crate::clauses::PredicateClause;
+use crate::nullity::{
+    MAY_BE_NULL, NEVER_NULL, is_comparison_operator, literal_or_parameter, nullity,
+};
+use crate::reader::ParsedOperand;
+use crate::statement::Statement;
 
-/// The epochs below this are shared: one for each way round of a comparison's sides.
-const FIRST_OWN_EPOCH: u32 = 2;
+// The prover relates two operands only if they are in the same epoch. So epochs say here which
+// operands may be related.
 
-/// The terms of `leaves`, and the tokens of those that are not examined, with the reason.
-/// With `is_piece`, they are joined to a predicate that starts in another string.
-pub(crate) fn of(
+/// The epoch of most operands.
+const SHARED_EPOCH: u32 = 0;
+/// The epoch of comparisons whose left side sorts after their right, so that the prover does not
+/// take `b > a` for `a < b`.
+const REVERSED_COMPARISON_EPOCH: u32 = 1;
+/// From here on, an epoch has one operand, which is related to no other.
+const FIRST_UNSHARED_EPOCH: u32 = 2;
+
+/// The operands of one predicate.
+pub(crate) struct AnalysedTerms {
+    /// One for each operand.
+    pub terms: Vec<Term>,
+    /// The tokens of each operand that is not examined, with the reason.
+    pub omissions: Vec<(Range<usize>, Omission)>,
+}
+
+/// An operand that compares two sides, by token indexes.
+pub(crate) struct ComparisonTokens {
+    pub left: Range<usize>,
+    pub operator: usize,
+    pub relation: Relation,
+    pub right: Range<usize>,
+}
+
+/// Analyses the `operands` of the predicate that follows `clause`.
+pub(crate) fn analyse_terms(
     statement: &Statement<'_>,
-    leaves: &[Leaf],
-    is_piece: bool,
-) -> (Vec<Term>, Vec<(Range<usize>, Omission)>) {
-    // Text that is not known may join or negate the operands in any way.
-    let all = leaves[0].tokens.start..leaves[leaves.len() - 1].tokens.end;
-    let is_whole = !is_piece && !statement.has_hole(&all);
-    let (mut terms, mut omissions) = (Vec::new(), Vec::new());
-    for (own_epoch, leaf) in (FIRST_OWN_EPOCH..).zip(leaves) {
-        let meaning = meaning(statement, leaf);
-        let epoch = match &meaning {
-            _ if !is_whole || !is_repeatable(statement, &leaf.tokens) => own_epoch,
-            Meaning::Compare(sides) => u32::from(sides.left > sides.right),
-            _ => 0,
+    clause: &PredicateClause,
+    operands: &[ParsedOperand],
+) -> AnalysedTerms {
+    // Text in a hole or in another string may join or negate the operands in any way. Then nothing
+    // can be proved from how they are related.
+    let all_tokens = operands[0].tokens.start..operands[operands.len() - 1].tokens.end;
+    let is_fragment = statement.is_one_of(clause.keyword_index, "AND OR");
+    let is_fully_known = !is_fragment && !statement.has_hole(&all_tokens);
+
+    let mut terms = Vec::new();
+    let mut omissions = Vec::new();
+    for (unshared_epoch, operand) in (FIRST_UNSHARED_EPOCH..).zip(operands) {
+        let meaning = meaning(statement, operand);
+        let epoch = if is_fully_known && is_repeatable(statement, &operand.tokens) {
+            shared_epoch(&meaning)
+        } else {
+            unshared_epoch
         };
-        let nullity = match &leaf.expr {
-            _ if matches!(meaning, Meaning::Fixed(_)) => Nullity::Follows(Vec::new()),
-            Some(expr) if is_whole => nullity(expr),
-            _ => Nullity::Open(Vec::new()),
+        let nullity = match &operand.expr {
+            _ if matches!(meaning, Meaning::Fixed(_)) => NEVER_NULL,
+            Some(expr) if is_fully_known => nullity(expr),
+            _ => MAY_BE_NULL,
         };
-        let is_unknown = is_unknown(statement, leaf);
-        let omission = omission(statement, leaf).filter(|_| !is_unknown);
-        omissions.extend(omission.map(|omission| (leaf.tokens.clone(), omission)));
-        terms.push(Term {
-            has_twin: matches!(&meaning, Meaning::Compare(sides) if sides.relation.twin().is_some()),
-            is_pinned: is_unknown || omission.is_some(),
-            operand: Operand { text: statement.line(&leaf.tokens), meaning, epoch, effects: false },
-            nullity,
+        let mut is_pinned = is_completed_at_run_time(statement, operand);
+        if !is_pinned && let Some(omission) = reason_to_omit(statement, operand) {
+            omissions.push((operand.tokens.clone(), omission));
+            is_pinned = true;
+        }
+        let has_twin = matches!(&meaning, Meaning::Compare(comparison) if comparison.relation.twin().is_some());
+        let text = statement.on_one_line(&operand.tokens);
+        let operand = Operand { text, meaning, epoch, effects: false };
+        terms.push(Term { operand, nullity, has_twin, is_pinned });
+    }
+    AnalysedTerms { terms, omissions }
+}
+
+/// The sides and the operator of `operand`, if it is one plain comparison.
+pub(crate) fn find_comparison(
+    statement: &Statement<'_>,
+    operand: &ParsedOperand,
+) -> Option<ComparisonTokens> {
+    if !matches!(&operand.expr, Some(Expr::BinaryOp { op, .. }) if is_comparison_operator(op)) {
+        return None;
+    }
+    let Range { start, end } = operand.tokens;
+    let outer_tokens = statement.at_same_depth(start).take_while(|&index| index < end);
+    let operators: Vec<_> =
+        outer_tokens.filter_map(|index| Some((index, statement.relation(index)?))).collect();
+    // Databases do not agree on how `a = b < c` groups, so there has to be only one.
+    let [(operator, relation)] = operators[..] else { return None };
+    Some(ComparisonTokens { left: start..operator, operator, relation, right: operator + 1..end })
+}
+
+fn meaning(statement: &Statement<'_>, operand: &ParsedOperand) -> Meaning {
+    let Some(expr) = &operand.expr else { return Meaning::Flag };
+    if let Expr::BinaryOp { left, right, .. } = expr
+        && let Some(tokens) = find_comparison(statement, operand)
+    {
+        // Digits with a hole in them are no literal.
+        if let Some(left) = integer_literal(left)
+            && let Some(right) = integer_literal(right)
+            && !statement.has_hole(&operand.tokens)
+        {
+            return Meaning::Fixed(Some(tokens.relation.admits(left.cmp(&right))));
+        }
+        let side = match literal_or_parameter(right) {
+            Some(_) => Side::Constant,
+            None => Side::Unknown,
+        };
+        return Meaning::Compare(Comparison {
+            left: statement.on_one_line(&tokens.left),
+            relation: tokens.relation,
+            right: statement.on_one_line(&tokens.right),
+            side,
+            is_primitive: false,
         });
     }
-    (terms, omissions)
-}
-
-/// Whether the operand is only known at run time. So is one word with a hole in it, and a value
-/// that the text after it may compare with something.
-fn is_unknown(statement: &Statement<'_>, Leaf { tokens, expr }: &Leaf) -> bool {
-    let is_test = |at: usize| {
-        relation(statement.token(at)).is_some()
-            || statement.is_among(at, "BETWEEN EXISTS ILIKE IN IS LIKE")
-    };
-    let next = (tokens.end..).find(|&at| *statement.token(at) != Token::RParen);
-    // A string that ends with a space is there to be added to.
-    let is_last = statement.source.text[statement.bytes(tokens).end..] == *" ";
-    let goes_on = is_last || next.is_some_and(|at| statement.is_hole(at));
-    let is_word = matches!(expr, Some(Expr::Identifier(_) | Expr::CompoundIdentifier(_)));
-    tokens.clone().all(|at| statement.is_hole(at))
-        || is_word && statement.has_hole(tokens)
-        || goes_on && !tokens.clone().any(is_test)
-}
-
-fn omission(statement: &Statement<'_>, Leaf { tokens, expr }: &Leaf) -> Option<Omission> {
-    // SQLite has to find a full-text search among the parts that are joined by AND.
-    let mut outer = statement.level(tokens.start + 1).take_while(|&at| at < tokens.end);
-    if outer.any(|at| statement.keyword(at) == Keyword::MATCH) {
-        return Some(Omission::SqlShape);
+    match integer_literal(expr) {
+        Some(number) => Meaning::Fixed(Some(number != 0)),
+        None => Meaning::Flag,
     }
-    let lacks_number = statement.written(tokens.end - 1) == "$";
-    (expr.is_none() || lacks_number || may_run_on(statement, tokens)).then_some(Omission::SqlSyntax)
 }
 
-/// Whether a hole is glued to the end of `tokens` that may hold the next clause, as in `?{order}`.
-fn may_run_on(statement: &Statement<'_>, tokens: &Range<usize>) -> bool {
-    let last = statement.written(tokens.end - 1);
-    // Programs number their parameters where they add a piece at a time, or number several.
-    let is_numbered =
-        statement.is_among(0, "AND OR") || statement.source.text.matches("?{").count() > 1;
-    let is_value =
-        last.starts_with('{') || last.starts_with("${") || last.starts_with("?{") && is_numbered;
-    statement.has_hole(&(tokens.end - 1..tokens.end))
-        && last.ends_with('}')
-        && !is_value
-        && !statement.is_among(tokens.end, "AND OR")
+/// The value of an integer literal. `TRUE` and `FALSE` count as 1 and 0.
+fn integer_literal(expr: &Expr) -> Option<i64> {
+    match literal_or_parameter(expr)? {
+        Value::Number(digits, _) => digits.parse().ok(),
+        Value::Boolean(truth) => Some(i64::from(*truth)),
+        _ => None,
+    }
+}
+
+fn shared_epoch(meaning: &Meaning) -> u32 {
+    match meaning {
+        Meaning::Compare(comparison) if comparison.left > comparison.right => {
+            REVERSED_COMPARISON_EPOCH
+        }
+        _ => SHARED_EPOCH,
+    }
 }
 
 /// Whether the same text is sure to have the same value. Each bare `?` is another parameter, and a
 /// function may be `random`.
 fn is_repeatable(statement: &Statement<'_>, tokens: &Range<usize>) -> bool {
-    !tokens.clone().any(|at| {
-        let is_call = matches!(statement.token(at), Token::Word(_))
-            && *statement.token(at + 1) == Token::LParen
-            && at + 1 < tokens.end
-            && !statement.is_among(at, "IN");
-        is_call || statement.written(at) == "?" || statement.keyword(at) == Keyword::SELECT
+    !tokens.clone().any(|index| {
+        let is_call = matches!(statement.token(index), Token::Word(_))
+            && *statement.token(index + 1) == Token::LParen
+            && index + 1 < tokens.end
+            && !statement.is_one_of(index, "IN");
+        is_call || statement.written(index) == "?" || statement.keyword(index) == Keyword::SELECT
     })
 }
 
-/// The token that compares the two sides of `leaf`, and how.
-pub(crate) fn comparison(statement: &Statement<'_>, leaf: &Leaf) -> Option<(usize, Relation)> {
-    let outer = statement.level(leaf.tokens.start).take_while(|&at| at < leaf.tokens.end);
-    let found = Vec::from_iter(outer.filter_map(|at| Some((at, relation(statement.token(at))?))));
-    // Databases do not agree on how `a = b < c` groups.
-    let is_comparison = matches!(&leaf.expr, Some(Expr::BinaryOp { op, .. }) if compares(op));
-    (is_comparison && found.len() == 1).then(|| found[0])
-}
-
-/// The comparison that `token` stands for.
-pub(crate) fn relation(token: &Token) -> Option<Relation> {
-    match token {
-        Token::Lt => Some(Relation::Less),
-        Token::LtEq => Some(Relation::AtMost),
-        Token::Eq | Token::DoubleEq => Some(Relation::Equal),
-        Token::Neq => Some(Relation::Unequal),
-        Token::GtEq => Some(Relation::AtLeast),
-        Token::Gt => Some(Relation::Greater),
-        _ => None,
+/// Whether it depends on text that is only known at run time what the operand is, or where it ends.
+fn is_completed_at_run_time(statement: &Statement<'_>, operand: &ParsedOperand) -> bool {
+    let tokens = &operand.tokens;
+    let is_only_holes = tokens.clone().all(|index| statement.is_hole(index));
+    let is_name = matches!(operand.expr, Some(Expr::Identifier(_) | Expr::CompoundIdentifier(_)));
+    if is_only_holes || (is_name && statement.has_hole(tokens)) {
+        return true;
     }
+    // An operand that tests nothing may be just the left side of a test that later text completes.
+    let has_test = tokens.clone().any(|index| {
+        statement.relation(index).is_some()
+            || statement.is_one_of(index, "BETWEEN EXISTS ILIKE IN IS LIKE")
+    });
+    let next = (tokens.end..).find(|&index| *statement.token(index) != Token::RParen);
+    let is_followed_by_hole = next.is_some_and(|index| statement.is_hole(index));
+    // A string that ends with a space is meant to have more appended.
+    let is_followed_by_final_space = statement.source.text[statement.bytes(tokens).end..] == *" ";
+    !has_test && (is_followed_by_hole || is_followed_by_final_space)
 }
 
-fn compares(operator: &BinaryOperator) -> bool {
-    use BinaryOperator::{Eq, Gt, GtEq, Lt, LtEq, NotEq};
-    matches!(operator, Eq | Gt | GtEq | Lt | LtEq | NotEq)
-}
-
-fn meaning(statement: &Statement<'_>, leaf: &Leaf) -> Meaning {
-    let number = |expr: &Expr| match value(expr)? {
-        Value::Number(digits, _) => digits.parse::<i64>().ok(),
-        Value::Boolean(truth) => Some(i64::from(*truth)),
-        _ => None,
-    };
-    let has_hole = statement.has_hole(&leaf.tokens);
-    match (&leaf.expr, comparison(statement, leaf)) {
-        (Some(Expr::BinaryOp { left, right, .. }), Some((at, relation))) => {
-            if let (Some(left), Some(right), false) = (number(left), number(right), has_hole) {
-                return Meaning::Fixed(Some(relation.admits(left.cmp(&right))));
-            }
-            let side = if value(right).is_some() { Side::Constant } else { Side::Unknown };
-            let [left, right] =
-                [leaf.tokens.start..at, at + 1..leaf.tokens.end].map(|side| statement.line(&side));
-            Meaning::Compare(Comparison { left, relation, right, side, is_primitive: false })
-        }
-        (expr, _) => match expr.as_ref().and_then(number) {
-            Some(number) => Meaning::Fixed(Some(number != 0)),
-            None => Meaning::Flag,
-        },
+fn reason_to_omit(statement: &Statement<'_>, operand: &ParsedOperand) -> Option<Omission> {
+    let tokens = &operand.tokens;
+    // SQLite refuses a full-text `MATCH` unless it is one of the parts that are joined by `AND`.
+    let mut outer_tokens =
+        statement.at_same_depth(tokens.start + 1).take_while(|&index| index < tokens.end);
+    if outer_tokens.any(|index| statement.keyword(index) == Keyword::MATCH) {
+        return Some(Omission::SqlShape);
     }
-}
-
-fn nullity(expr: &Expr) -> Nullity {
-    let strict = |sides: &[&Expr], is_only_way: bool| {
-        let names = Vec::from_iter(sides.iter().filter_map(|side| name(side)));
-        let is_known = |side: &&Expr| name(side).is_some() || is_literal(side);
-        if is_only_way && sides.iter().all(is_known) {
-            Nullity::Follows(names)
-        } else {
-            Nullity::Open(names)
-        }
-    };
-    match expr {
-        Expr::IsNull(inner) | Expr::IsNotNull(inner) => match name(inner) {
-            Some(name) => Nullity::Tests(name, matches!(expr, Expr::IsNull(_))),
-            None => Nullity::Follows(Vec::new()),
-        },
-        Expr::Exists { .. } | Expr::IsDistinctFrom(..) | Expr::IsNotDistinctFrom(..) => {
-            Nullity::Follows(Vec::new())
-        }
-        Expr::BinaryOp { left, op, right } if compares(op) => strict(&[left, right], true),
-        Expr::Like { expr, pattern, any: false, .. }
-        | Expr::ILike { expr, pattern, any: false, .. } => strict(&[expr, pattern], false),
-        Expr::Between { expr, .. } => strict(&[expr], false),
-        // NULL is not in an empty list, and a query may give one.
-        Expr::In { expr, target: InTarget::List(list), .. } if !list.is_empty() => {
-            strict(&[expr], list.iter().all(is_literal))
-        }
-        other => strict(&[other], true),
+    let ends_with_unnumbered_parameter = statement.written(tokens.end - 1) == "$";
+    if operand.expr.is_none()
+        || ends_with_unnumbered_parameter
+        || may_end_in_next_clause(statement, tokens)
+    {
+        return Some(Omission::SqlSyntax);
     }
+    None
 }
 
-/// The name of a column, or of a parameter that has one.
-fn name(expr: &Expr) -> Option<String> {
-    let is_named = matches!(expr, Expr::Identifier(_) | Expr::CompoundIdentifier(_))
-        || matches!(value(expr), Some(Value::Placeholder(name)) if name != "?");
-    match expr {
-        Expr::Cast { expr, kind: sqlparser::ast::CastKind::DoubleColon, .. }
-            if value(expr).is_some() =>
-        {
-            name(expr)
-        }
-        _ => is_named.then(|| expr.to_string()),
-    }
-}
-
-/// Whether it is a literal other than NULL.
-fn is_literal(expr: &Expr) -> bool {
-    match expr {
-        Expr::UnaryOp { op: UnaryOperator::Minus, expr } => is_literal(expr),
-        _ => value(expr).is_some_and(|value| !matches!(value, Value::Null | Value::Placeholder(_))),
-    }
-}
-
-fn value(expr: &Expr) -> Option<&Value> {
-    if let Expr::Value(value) = expr { Some(&value.value) } else { None }
+/// Whether the last token ends with a hole that may hold the next clause, as `?{order}` does. A
+/// mutant's closing bracket would then come after that clause.
+fn may_end_in_next_clause(statement: &Statement<'_>, tokens: &Range<usize>) -> bool {
+    let last_token = statement.written(tokens.end - 1);
+    let ends_with_hole =
+        statement.has_hole(&(tokens.end - 1..tokens.end)) && last_token.ends_with('}');
+    // A program that appends fragments, or that has several `?{…}`, is numbering its parameters.
+    let numbers_its_parameters =
+        statement.is_one_of(0, "AND OR") || statement.source.text.matches("?{").count() > 1;
+    let hole_is_value = last_token.starts_with('{')
+        || last_token.starts_with("${")
+        || (last_token.starts_with("?{") && numbers_its_parameters);
+    let predicate_goes_on = statement.is_one_of(tokens.end, "AND OR");
+    ends_with_hole && !hole_is_value && !predicate_goes_on
 }

@@ -1,34 +1,38 @@
-//! Reads the bracket notation.
+//! Parses the bracket notation.
 
-use super::lexer::{Token, tokens};
-use super::{MAX_DEPTH, MAX_SIZE, Names, SyntaxError};
+use super::error::SyntaxError;
+use super::lexer::{LogicToken, tokenize};
+use super::limits::{MAX_DEPTH, MAX_SIZE};
+use super::names::Names;
 use crate::form::{Form, Item};
 
-/// Reads a form such as `(q s) p r`, and adds its variables to `names`.
+/// Parses a form such as `(q s) p r`, and adds its variables to `names`.
 pub fn parse_form(text: &str, names: &mut Names) -> Result<Form, SyntaxError> {
     let mut space = Form::default();
-    let mut outer: Vec<(Form, usize)> = Vec::new();
+    // For each open bracket: the space around it so far, and the bracket's offset.
+    let mut open_brackets: Vec<(Form, usize)> = Vec::new();
     let mut size = 0;
-    for (token, range) in tokens(text)? {
-        size += usize::from(!matches!(token, Token::Close | Token::End));
+    for (token, range) in tokenize(text)? {
+        if !matches!(token, LogicToken::Close | LogicToken::End) {
+            size += 1;
+        }
+        if size > MAX_SIZE {
+            return Err(SyntaxError::too_large(range.start));
+        }
         match token {
-            _ if size > MAX_SIZE => return Err(SyntaxError::too_large(range.start)),
-            Token::Name(name) => space.0.push(Item::Operand(names.intern(&name))),
-            Token::Open if outer.len() == MAX_DEPTH => {
+            LogicToken::Name(name) => space.0.push(Item::Operand(names.intern(&name))),
+            LogicToken::Open if open_brackets.len() == MAX_DEPTH => {
                 return Err(SyntaxError::too_deep(range.start));
             }
-            Token::Open => outer.push((std::mem::take(&mut space), range.start)),
-            Token::Close => {
-                let Some((parent, _)) = outer.pop() else {
-                    return Err(SyntaxError::new(
-                        range.start,
-                        "this `)` closes nothing; remove it or add a `(`",
-                    ));
+            LogicToken::Open => open_brackets.push((std::mem::take(&mut space), range.start)),
+            LogicToken::Close => {
+                let Some((outer_space, _)) = open_brackets.pop() else {
+                    return Err(SyntaxError::unopened_bracket(range.start));
                 };
-                let inner = std::mem::replace(&mut space, parent);
-                space.0.push(Item::Mark(inner));
+                let inner_space = std::mem::replace(&mut space, outer_space);
+                space.0.push(Item::Mark(inner_space));
             }
-            Token::End => {}
+            LogicToken::End => {}
             _ => {
                 let found = &text[range.clone()];
                 let message = format!(
@@ -38,8 +42,8 @@ pub fn parse_form(text: &str, names: &mut Names) -> Result<Form, SyntaxError> {
             }
         }
     }
-    match outer.pop() {
-        Some((_, offset)) => Err(SyntaxError::new(offset, "this `(` is never closed; add a `)`")),
+    match open_brackets.pop() {
+        Some((_, offset)) => Err(SyntaxError::unclosed_bracket(offset)),
         None => Ok(space),
     }
 }

@@ -1,33 +1,41 @@
-//! Reads ordinary logic and translates it: step 1 of the method.
+//! Parses ordinary logic, and translates it into a form as it goes.
 
 use std::ops::Range;
 
-use super::lexer::{Connective, Token, tokens};
-use super::{MAX_DEPTH, MAX_SIZE, Names, SyntaxError};
+use super::error::SyntaxError;
+use super::lexer::{BinaryConnective, LogicToken, tokenize};
+use super::limits::{MAX_DEPTH, MAX_SIZE};
+use super::names::Names;
 use crate::form::Form;
 
-/// Reads a formula such as `p and q => r`, and adds its variables to `names`. The result is the
+/// Parses a formula such as `p and q => r`, and adds its variables to `names`. The result is the
 /// paper's translation, before any law is applied.
 pub fn parse_logic(text: &str, names: &mut Names) -> Result<Form, SyntaxError> {
-    let mut parser =
-        Parser { text, tokens: tokens(text)?, next: 0, names, depth: 0, subject: None };
-    let part = parser.quantified()?;
+    let mut parser = LogicParser {
+        text,
+        tokens: tokenize(text)?,
+        next: 0,
+        names,
+        depth: 0,
+        bound_variable: None,
+    };
+    let formula = parser.parse_whole_formula()?;
     match parser.peek() {
-        Token::End => Ok(part.form),
-        Token::Close => Err(parser.error("this `)` closes nothing; remove it or add a `(`")),
+        LogicToken::End => Ok(formula.form),
+        LogicToken::Close => Err(SyntaxError::unopened_bracket(parser.offset())),
         _ => Err(parser.expected("an operator such as `and`")),
     }
 }
 
-/// A form with its measures, so that the limits are checked as it grows.
+/// A form with its size and depth, so that the limits can be checked cheaply as it grows.
 #[derive(Clone, Default)]
-struct Clause {
+struct MeasuredForm {
     form: Form,
     size: usize,
     depth: usize,
 }
 
-impl Clause {
+impl MeasuredForm {
     fn not(self) -> Self {
         Self { form: self.form.marked(), size: self.size + 1, depth: self.depth + 1 }
     }
@@ -40,128 +48,153 @@ impl Clause {
     fn and(self, other: Self) -> Self {
         self.not().or(other.not()).not()
     }
-}
 
-struct Parser<'a> {
-    text: &'a str,
-    tokens: Vec<(Token, Range<usize>)>,
-    next: usize,
-    names: &'a mut Names,
-    depth: usize,
-    /// The variable that `forall` binds.
-    subject: Option<String>,
-}
-
-type Parsed = Result<Clause, SyntaxError>;
-
-impl Parser<'_> {
-    /// `forall` may only govern the whole formula: under a negation it would mean `exists`.
-    fn quantified(&mut self) -> Parsed {
-        if self.eat(&Token::Forall) {
-            let Token::Name(name) = self.peek().clone() else {
-                return Err(self.expected("a variable after `forall`"));
-            };
-            self.next += 1;
-            // A dot may be part of a name, so in `∀x.man(x)` it is found inside the variable.
-            let (subject, rest) = name.split_once('.').unwrap_or((&name, ""));
-            if !rest.is_empty() {
-                self.next -= 1;
-                let (token, range) = &mut self.tokens[self.next];
-                (*token, range.start) = (Token::Name(rest.to_owned()), range.end - rest.len());
-            } else if self.peek() == &Token::Comma {
-                return Err(
-                    self.error("forms express monadic logic, so `forall` takes one variable")
-                );
-            } else if !self.eat(&Token::Colon) {
-                self.eat(&Token::Name(".".to_owned()));
-            }
-            self.subject = Some(subject.to_owned());
-        }
-        self.binary(Connective::Iff)
+    fn implies(self, other: Self) -> Self {
+        self.not().or(other)
     }
 
-    /// Reads operands joined by connectives that bind at least as tightly as `loosest`.
-    fn binary(&mut self, loosest: Connective) -> Parsed {
-        let mut left = self.unary()?;
-        while let Token::Binary(connective) = *self.peek()
+    /// This form, or an error at `offset` if it is too large or too deep.
+    fn within_limits(self, offset: usize) -> ParseResult {
+        if self.size > MAX_SIZE {
+            Err(SyntaxError::too_large(offset))
+        } else if self.depth > MAX_DEPTH {
+            Err(SyntaxError::too_deep(offset))
+        } else {
+            Ok(self)
+        }
+    }
+}
+
+struct LogicParser<'a> {
+    text: &'a str,
+    tokens: Vec<(LogicToken, Range<usize>)>,
+    /// The index of the next token.
+    next: usize,
+    names: &'a mut Names,
+    /// How deep the parser has recursed.
+    depth: usize,
+    /// The variable that `forall` binds.
+    bound_variable: Option<String>,
+}
+
+type ParseResult = Result<MeasuredForm, SyntaxError>;
+
+impl LogicParser<'_> {
+    /// `forall` may only govern the whole formula: under a negation it would mean `exists`.
+    fn parse_whole_formula(&mut self) -> ParseResult {
+        if self.eat(&LogicToken::Forall) {
+            self.bound_variable = Some(self.parse_bound_variable()?);
+        }
+        self.parse_binary(BinaryConnective::Iff)
+    }
+
+    /// Parses the variable after `forall`, and the `:` or `.` that may follow it.
+    fn parse_bound_variable(&mut self) -> Result<String, SyntaxError> {
+        let LogicToken::Name(name) = self.peek().clone() else {
+            return Err(self.expected("a variable after `forall`"));
+        };
+        // A dot may be part of a name, so the lexer reads `x.man` in `∀x.man(x)` as one token.
+        let (variable, after_dot) = name.split_once('.').unwrap_or((&name, ""));
+        if !after_dot.is_empty() {
+            let (token, range) = &mut self.tokens[self.next];
+            *token = LogicToken::Name(after_dot.to_owned());
+            range.start = range.end - after_dot.len();
+            return Ok(variable.to_owned());
+        }
+        self.next += 1;
+        match self.peek() {
+            LogicToken::Comma => {
+                let message = "forms express monadic logic, so `forall` takes one variable";
+                return Err(self.error(message));
+            }
+            LogicToken::Colon => self.next += 1,
+            LogicToken::Name(dot) if dot == "." => self.next += 1,
+            _ => {}
+        }
+        Ok(variable.to_owned())
+    }
+
+    /// Parses operands joined by connectives that bind at least as tightly as `loosest`.
+    fn parse_binary(&mut self, loosest: BinaryConnective) -> ParseResult {
+        let mut left = self.parse_unary()?;
+        while let LogicToken::Binary(connective) = *self.peek()
             && connective >= loosest
         {
             let offset = self.offset();
             self.next += 1;
             left = match connective {
-                Connective::And => self.conjunction(left)?,
-                Connective::Or => left.or(self.binary(Connective::Xor)?),
-                Connective::Implies => {
-                    left.not().or(self.nested(|parser| parser.binary(Connective::Implies))?)
-                }
-                Connective::Xor => {
-                    let right = self.binary(Connective::And)?;
+                BinaryConnective::And => self.parse_conjunction(left)?,
+                BinaryConnective::Or => left.or(self.parse_binary(BinaryConnective::Xor)?),
+                BinaryConnective::Implies => left
+                    .implies(self.nested(|parser| parser.parse_binary(BinaryConnective::Implies))?),
+                BinaryConnective::Xor => {
+                    let right = self.parse_binary(BinaryConnective::And)?;
                     left.clone().and(right.clone().not()).or(left.not().and(right))
                 }
-                Connective::Iff => {
-                    let right = self.binary(Connective::Implies)?;
-                    left.clone().not().or(right.clone()).and(right.not().or(left))
+                BinaryConnective::Iff => {
+                    let right = self.parse_binary(BinaryConnective::Implies)?;
+                    left.clone().implies(right.clone()).and(right.implies(left))
                 }
             };
-            left = within_limits(left, offset)?;
+            left = left.within_limits(offset)?;
         }
         Ok(left)
     }
 
-    /// `a and b and c` is one mark around three, however long the chain.
-    fn conjunction(&mut self, first: Clause) -> Parsed {
+    /// Parses the rest of a chain of `and`s. `a and b and c` becomes `((a)(b)(c))`, so that a long
+    /// chain does not nest deeply.
+    fn parse_conjunction(&mut self, first: MeasuredForm) -> ParseResult {
         let mut space = first.not();
         loop {
             let offset = self.offset();
-            space = within_limits(space.or(self.unary()?.not()), offset)?;
-            if !self.eat(&Token::Binary(Connective::And)) {
+            space = space.or(self.parse_unary()?.not()).within_limits(offset)?;
+            if !self.eat(&LogicToken::Binary(BinaryConnective::And)) {
                 return Ok(space.not());
             }
         }
     }
 
-    fn unary(&mut self) -> Parsed {
+    fn parse_unary(&mut self) -> ParseResult {
         let offset = self.offset();
         match self.peek().clone() {
-            Token::Not => {
+            LogicToken::Not => {
                 self.next += 1;
-                within_limits(self.nested(Self::unary)?.not(), offset)
+                self.nested(Self::parse_unary)?.not().within_limits(offset)
             }
-            Token::Open => {
+            LogicToken::Open => {
                 self.next += 1;
-                let inner = self.nested(|parser| parser.binary(Connective::Iff))?;
+                let inner = self.nested(|parser| parser.parse_binary(BinaryConnective::Iff))?;
                 match self.peek() {
-                    Token::Close => self.next += 1,
-                    Token::End => {
-                        return Err(SyntaxError::new(
-                            offset,
-                            "this `(` is never closed; add a `)`",
-                        ));
-                    }
+                    LogicToken::Close => self.next += 1,
+                    LogicToken::End => return Err(SyntaxError::unclosed_bracket(offset)),
                     _ => return Err(self.expected("an operator such as `and`, or `)`")),
                 }
                 Ok(inner)
             }
-            Token::Constant(value) => {
+            LogicToken::Constant(value) => {
                 self.next += 1;
-                Ok(if value { Clause::default().not() } else { Clause::default() })
+                Ok(if value { MeasuredForm::default().not() } else { MeasuredForm::default() })
             }
-            Token::Name(name) => {
+            LogicToken::Name(name) => {
                 self.next += 1;
-                let name = self.predicate(name)?;
-                Ok(Clause { form: Form::operand(self.names.intern(&name)), size: 1, depth: 0 })
+                let name = self.parse_predicate(name)?;
+                Ok(MeasuredForm {
+                    form: Form::operand(self.names.intern(&name)),
+                    size: 1,
+                    depth: 0,
+                })
             }
             other => Err(self.not_an_operand(&other)),
         }
     }
 
-    fn not_an_operand(&self, token: &Token) -> SyntaxError {
+    fn not_an_operand(&self, token: &LogicToken) -> SyntaxError {
         match token {
-            Token::Exists => self.error(
+            LogicToken::Exists => self.error(
                 "`exists` has no sound translation into forms; state the rule with `forall`, \
                  or quote the whole statement as one operand",
             ),
-            Token::Forall => self.error(
+            LogicToken::Forall => self.error(
                 "`forall` can only stand at the start, over the whole formula, because inside one it can mean \
                  `exists`; give this statement a spec of its own",
             ),
@@ -169,36 +202,38 @@ impl Parser<'_> {
         }
     }
 
-    /// `man(x)` is the variable `man` under `forall x`. About anyone else it is a variable of its own.
-    fn predicate(&mut self, name: String) -> Result<String, SyntaxError> {
-        if !self.eat(&Token::Open) {
+    /// Parses the argument that may follow `name`, and returns the name of the variable that they stand
+    /// for. Under `forall x`, `man(x)` is the variable `man`, and `man(plato)` is a variable of its own.
+    fn parse_predicate(&mut self, name: String) -> Result<String, SyntaxError> {
+        if !self.eat(&LogicToken::Open) {
             return Ok(name);
         }
-        let Token::Name(argument) = self.peek().clone() else {
+        let LogicToken::Name(argument) = self.peek().clone() else {
             return Err(
                 self.expected(&format!("one argument of `{name}`, or an operator before the `(`"))
             );
         };
         self.next += 1;
-        if self.peek() == &Token::Comma {
+        if self.peek() == &LogicToken::Comma {
             return Err(self.error(format!(
                 "`{name}` has more than one argument, and forms express only predicates of one (monadic logic); \
                  quote the whole relation to treat it as one operand"
             )));
         }
-        if !self.eat(&Token::Close) {
+        if !self.eat(&LogicToken::Close) {
             return Err(self.expected(&format!(
                 "`)` after the argument of `{name}`, or an operator before the `(`"
             )));
         }
-        Ok(if self.subject.as_ref() == Some(&argument) {
+        Ok(if self.bound_variable.as_ref() == Some(&argument) {
             name
         } else {
             format!("{name}({argument})")
         })
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+    /// Calls `parse` one level deeper. Limiting the levels keeps the stack from overflowing.
+    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> ParseResult) -> ParseResult {
         if self.depth == MAX_DEPTH {
             return Err(SyntaxError::too_deep(self.offset()));
         }
@@ -208,13 +243,16 @@ impl Parser<'_> {
         part
     }
 
-    fn peek(&self) -> &Token {
+    fn peek(&self) -> &LogicToken {
         &self.tokens[self.next].0
     }
 
-    fn eat(&mut self, token: &Token) -> bool {
+    /// Moves past the next token if it is `token`, and says whether it did.
+    fn eat(&mut self, token: &LogicToken) -> bool {
         let found = self.peek() == token;
-        self.next += usize::from(found);
+        if found {
+            self.next += 1;
+        }
         found
     }
 
@@ -228,18 +266,8 @@ impl Parser<'_> {
 
     fn expected(&self, what: &str) -> SyntaxError {
         self.error(match &self.tokens[self.next] {
-            (Token::End, _) => format!("expected {what}, but the formula ends here"),
+            (LogicToken::End, _) => format!("expected {what}, but the formula ends here"),
             (_, range) => format!("expected {what}, but found `{}`", &self.text[range.clone()]),
         })
-    }
-}
-
-fn within_limits(part: Clause, offset: usize) -> Parsed {
-    if part.size > MAX_SIZE {
-        Err(SyntaxError::too_large(offset))
-    } else if part.depth > MAX_DEPTH {
-        Err(SyntaxError::too_deep(offset))
-    } else {
-        Ok(part)
     }
 }

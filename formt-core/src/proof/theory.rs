@@ -1,93 +1,102 @@
-//! What operands say about each other.
+//! What operands say about each other, as clauses.
+//!
+//! To the solver alone, `x > 5` and `x > 3` would be unrelated. So each operand's gate is built from
+//! gates for the thing that it reads, its [`OperandSubject`], which other operands share.
 //!
 //! Two kinds of knowledge are kept apart. What is *certain* may prove a mutant equivalent. What is
 //! only *plausible*, such as that `v.len()` is the same twice in a row, merely steers the choice
-//! among witnesses.
+//! among witnesses: its clauses apply only while the gate [`Theory::plausible`] is assumed.
 
 use std::collections::HashMap;
 
 use batsat::Lit;
 
-use super::gates::Circuit;
+use super::solver::GateSolver;
 use crate::number::{Number, NumberKind};
 use crate::operand::{Comparison, Meaning, Operand, Relation, Side};
 
-/// The variables behind a list of operands.
+/// The gates behind a list of operands.
 pub(super) struct Theory {
     /// One for each operand.
-    pub atoms: Vec<Atom>,
-    /// Assuming this switches on the plausible knowledge.
+    pub operands: Vec<OperandGates>,
+    /// Assuming this gate switches on the plausible knowledge.
     pub plausible: Lit,
-    /// Choices that, tried in order, settle every variable in the most natural way.
+    /// Gates that the most natural witness makes true, the most important first. Assuming each in
+    /// turn, where that is possible, fixes the value of every variable.
     pub preferences: Vec<Lit>,
-    scales: Vec<Scale>,
 }
 
 /// The gates of one operand.
 #[derive(Clone, Copy)]
-pub(super) struct Atom {
+pub(super) struct OperandGates {
+    /// True when the operand is.
     pub value: Lit,
-    /// For a comparison: its sides are equal.
+    /// For a comparison: true when its sides are equal.
     pub tie: Option<Lit>,
 }
 
-/// How two values compare. In a partial order all three may be false.
+impl Theory {
+    pub(super) fn new(operands: &[&Operand], solver: &mut GateSolver) -> Self {
+        let plausible = solver.new_variable();
+        let mut builder = TheoryBuilder {
+            theory: Self { operands: Vec::new(), plausible, preferences: Vec::new() },
+            solver,
+            operands,
+            scales: Vec::new(),
+            gates_by_epoch: HashMap::new(),
+            latest_gates: HashMap::new(),
+            constant_comparisons: Vec::new(),
+        };
+        for operand in operands {
+            let gates = builder.encode_operand(operand);
+            builder.theory.operands.push(gates);
+        }
+        builder.theory
+    }
+
+    /// For each operand, the gate that is true when it is.
+    pub(super) fn value_gates(&self) -> Vec<Lit> {
+        self.operands.iter().map(|gates| gates.value).collect()
+    }
+}
+
+/// Something that operands read, identified by its text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum OperandSubject<'a> {
+    /// A boolean of which nothing is known.
+    Flag(&'a str),
+    /// How two values compare. They are sorted, so that `a < b` and `b > a` share a subject.
+    Pair(&'a str, &'a str),
+    /// A value that is compared with integer, byte or char literals.
+    Numeric(&'a str),
+}
+
+/// The gates of an [`OperandSubject`] in one epoch.
 #[derive(Clone, Copy)]
-struct Order {
+enum SubjectGates {
+    Flag(Lit),
+    Pair(OrderGates),
+    /// An index into [`TheoryBuilder::scales`].
+    Numeric(usize),
+}
+
+/// How one value compares with another. At most one gate is true. In a partial order, as with a
+/// NaN, all three may be false.
+#[derive(Clone, Copy)]
+struct OrderGates {
     less: Lit,
     equal: Lit,
     greater: Lit,
 }
 
-/// A value that is compared with numbers. Those numbers and their neighbours stand for all values.
-struct Scale {
-    /// Each candidate in ascending order, and how the value compares with it.
-    steps: Vec<(Number, Order)>,
-}
-
-/// Something that operands read.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Subject<'a> {
-    Flag(&'a str),
-    Pair(&'a str, &'a str),
-    Scale(&'a str),
-}
-
-/// A subject's variables in one epoch.
-#[derive(Clone, Copy)]
-enum SubjectState {
-    Flag(Lit),
-    Pair(Order),
-    Scale(usize),
-}
-
-impl Theory {
-    pub(super) fn new(operands: &[&Operand], gates: &mut Circuit) -> Self {
-        let theory = Self {
-            atoms: Vec::new(),
-            plausible: gates.input(),
-            preferences: Vec::new(),
-            scales: Vec::new(),
-        };
-        let mut builder = TheoryBuilder {
-            theory,
-            gates,
-            operands,
-            states: HashMap::new(),
-            latest: HashMap::new(),
-            constants: Vec::new(),
-        };
-        for operand in operands {
-            let atom = builder.atom(operand);
-            builder.theory.atoms.push(atom);
-        }
-        builder.theory
+impl OrderGates {
+    /// The same comparison, seen from the other value.
+    fn reversed(self) -> Self {
+        Self { less: self.greater, equal: self.equal, greater: self.less }
     }
-}
 
-impl Order {
-    /// The clauses that join how a value compares with one constant, and with a `higher` one.
-    fn transitive(self, higher: Self) -> [[Lit; 2]; 4] {
+    /// The clauses that link how a value compares with one constant, and with a `higher` one.
+    fn transitivity_clauses(self, higher: Self) -> [[Lit; 2]; 4] {
         [
             [!self.less, higher.less],
             [!self.equal, higher.less],
@@ -97,190 +106,258 @@ impl Order {
     }
 }
 
+/// One of the [numbers that stand for all values](representative_numbers) of a numeric subject.
+struct ScaleStep {
+    number: Number,
+    /// How the subject compares with `number`.
+    order: OrderGates,
+}
+
+/// A comparison with a float, a string or a named constant.
+#[derive(Clone, Copy)]
+struct ConstantComparison<'a> {
+    comparison: &'a Comparison,
+    epoch: u32,
+    order: OrderGates,
+}
+
 struct TheoryBuilder<'a> {
     theory: Theory,
-    gates: &'a mut Circuit,
+    solver: &'a mut GateSolver,
     operands: &'a [&'a Operand],
-    states: HashMap<(Subject<'a>, u32), SubjectState>,
-    /// Each subject's state in the epoch that was met last.
-    latest: HashMap<Subject<'a>, SubjectState>,
-    /// The comparisons with floats and other constants so far.
-    constants: Vec<(&'a Comparison, u32, Order)>,
+    /// For each numeric subject in each epoch, its steps in ascending order.
+    scales: Vec<Vec<ScaleStep>>,
+    gates_by_epoch: HashMap<(OperandSubject<'a>, u32), SubjectGates>,
+    /// Each subject's gates in the epoch that was added last.
+    latest_gates: HashMap<OperandSubject<'a>, SubjectGates>,
+    constant_comparisons: Vec<ConstantComparison<'a>>,
 }
 
 impl<'a> TheoryBuilder<'a> {
-    fn atom(&mut self, operand: &'a Operand) -> Atom {
-        let plain = |value| Atom { value, tie: None };
-        let comparison = match &operand.meaning {
-            Meaning::Fixed(Some(value)) => return plain(self.gates.constant(*value)),
-            Meaning::Flag | Meaning::Fixed(None) => None,
-            Meaning::Compare(comparison) => Some(comparison),
+    fn encode_operand(&mut self, operand: &'a Operand) -> OperandGates {
+        let value = match &operand.meaning {
+            Meaning::Compare(comparison) => {
+                let order = self.order_of_sides(comparison, operand.epoch);
+                let value = self.encode_relation(order, comparison.relation);
+                return OperandGates { value, tie: Some(order.equal) };
+            }
+            Meaning::Fixed(Some(value)) => self.solver.constant(*value),
+            Meaning::Flag | Meaning::Fixed(None) => {
+                let gates = self.subject_gates(OperandSubject::Flag(&operand.text), operand.epoch);
+                let SubjectGates::Flag(value) = gates else {
+                    unreachable!("a flag has the gates of a flag")
+                };
+                value
+            }
         };
-        let subject = match comparison {
-            None => Subject::Flag(&operand.text),
-            Some(Comparison { left, side: Side::Number(_), .. }) => Subject::Scale(left),
-            Some(Comparison { left, right, .. }) => Subject::Pair(left.min(right), left.max(right)),
+        OperandGates { value, tie: None }
+    }
+
+    /// How the left side of `comparison` compares with its right side.
+    fn order_of_sides(&mut self, comparison: &'a Comparison, epoch: u32) -> OrderGates {
+        let Comparison { left, right, .. } = comparison;
+        if let Side::Number(number) = comparison.side {
+            let gates = self.subject_gates(OperandSubject::Numeric(left), epoch);
+            let SubjectGates::Numeric(scale) = gates else {
+                unreachable!("a numeric subject has a scale")
+            };
+            return order_at(&self.scales[scale], number);
+        }
+        let subject = OperandSubject::Pair(left.min(right), left.max(right));
+        let SubjectGates::Pair(order) = self.subject_gates(subject, epoch) else {
+            unreachable!("a pair has the gates of a pair")
         };
-        match (self.state(subject, operand.epoch), comparison) {
-            (SubjectState::Flag(value), _) => plain(value),
-            (
-                SubjectState::Scale(scale),
-                Some(Comparison { relation, side: Side::Number(number), .. }),
-            ) => {
-                let steps = &self.theory.scales[scale].steps;
-                let order = steps[steps.partition_point(|(step, _)| step.value < number.value)].1;
-                self.compare(order, *relation)
-            }
-            (SubjectState::Pair(mut order), Some(comparison)) => {
-                if comparison.left > comparison.right {
-                    (order.less, order.greater) = (order.greater, order.less);
-                }
-                self.relate_constants(comparison, operand.epoch, order);
-                self.compare(order, comparison.relation)
-            }
-            _ => unreachable!("a state is of the same kind as its subject"),
+        let order = if left > right { order.reversed() } else { order };
+        if comparison.side != Side::Unknown {
+            self.add_constant_comparison(ConstantComparison { comparison, epoch, order });
         }
-    }
-
-    fn compare(&mut self, order: Order, relation: Relation) -> Atom {
-        let value = match relation {
-            Relation::Less => order.less,
-            Relation::AtMost => self.gates.any(&[order.less, order.equal]),
-            Relation::Equal => order.equal,
-            Relation::Unequal => !order.equal,
-            Relation::AtLeast => self.gates.any(&[order.greater, order.equal]),
-            Relation::Greater => order.greater,
-        };
-        Atom { value, tie: Some(order.equal) }
-    }
-
-    fn state(&mut self, subject: Subject<'a>, epoch: u32) -> SubjectState {
-        if let Some(state) = self.states.get(&(subject, epoch)) {
-            return *state;
-        }
-        let state = match subject {
-            Subject::Flag(_) => {
-                let flag = self.gates.input();
-                self.theory.preferences.push(!flag);
-                SubjectState::Flag(flag)
-            }
-            Subject::Pair(..) => SubjectState::Pair(self.pair()),
-            Subject::Scale(term) => SubjectState::Scale(self.scale(term)),
-        };
-        self.states.insert((subject, epoch), state);
-        if let Some(earlier) = self.latest.insert(subject, state) {
-            for (before, now) in self.variables(earlier).into_iter().zip(self.variables(state)) {
-                self.plausibly(&[!before, now]);
-                self.plausibly(&[before, !now]);
-            }
-        }
-        state
-    }
-
-    fn variables(&self, state: SubjectState) -> Vec<Lit> {
-        match state {
-            SubjectState::Flag(flag) => vec![flag],
-            SubjectState::Pair(order) => vec![order.less, order.equal, order.greater],
-            SubjectState::Scale(scale) => {
-                self.theory.scales[scale].steps.iter().map(|(_, order)| order.less).collect()
-            }
-        }
-    }
-
-    fn order(&mut self) -> Order {
-        let [less, equal, greater] = [(); 3].map(|()| self.gates.input());
-        for (one, other) in [(less, equal), (less, greater), (equal, greater)] {
-            self.gates.require(&[!one, !other]);
-        }
-        Order { less, equal, greater }
-    }
-
-    fn pair(&mut self) -> Order {
-        let order @ Order { less, equal, greater } = self.order();
-        self.plausibly(&[less, equal, greater]);
-        self.theory.preferences.extend([less, greater, equal]);
         order
     }
 
-    fn scale(&mut self, term: &str) -> usize {
-        let comparisons = self.operands.iter().filter_map(|operand| operand.comparison());
-        let (numbers, primitive): (Vec<_>, Vec<_>) = comparisons
-            .filter(|comparison| comparison.left == term)
-            .filter_map(|comparison| match comparison.side {
-                Side::Number(number) => Some((number, comparison.is_primitive)),
-                _ => None,
-            })
-            .unzip();
-        let preferred = candidates(numbers);
+    fn encode_relation(&mut self, order: OrderGates, relation: Relation) -> Lit {
+        match relation {
+            Relation::Less => order.less,
+            Relation::AtMost => self.solver.any(&[order.less, order.equal]),
+            Relation::Equal => order.equal,
+            Relation::Unequal => !order.equal,
+            Relation::AtLeast => self.solver.any(&[order.greater, order.equal]),
+            Relation::Greater => order.greater,
+        }
+    }
+
+    /// The gates of `subject` in `epoch`, which are made on first use.
+    fn subject_gates(&mut self, subject: OperandSubject<'a>, epoch: u32) -> SubjectGates {
+        if let Some(gates) = self.gates_by_epoch.get(&(subject, epoch)) {
+            return *gates;
+        }
+        let gates = match subject {
+            OperandSubject::Flag(_) => SubjectGates::Flag(self.new_flag()),
+            OperandSubject::Pair(..) => SubjectGates::Pair(self.new_pair()),
+            OperandSubject::Numeric(text) => SubjectGates::Numeric(self.new_scale(text)),
+        };
+        self.gates_by_epoch.insert((subject, epoch), gates);
+        let previous_gates = self.latest_gates.insert(subject, gates);
+        if let Some(previous_gates) = previous_gates {
+            // A value may change between epochs, but it plausibly stays the same.
+            let previous = self.defining_gates(previous_gates);
+            for (before, after) in previous.into_iter().zip(self.defining_gates(gates)) {
+                self.require_plausibly(&[!before, after]);
+                self.require_plausibly(&[before, !after]);
+            }
+        }
+        gates
+    }
+
+    /// The gates that together tell a subject's value.
+    fn defining_gates(&self, gates: SubjectGates) -> Vec<Lit> {
+        match gates {
+            SubjectGates::Flag(flag) => vec![flag],
+            SubjectGates::Pair(order) => vec![order.less, order.equal, order.greater],
+            SubjectGates::Numeric(scale) => {
+                self.scales[scale].iter().map(|step| step.order.less).collect()
+            }
+        }
+    }
+
+    fn new_flag(&mut self) -> Lit {
+        let flag = self.solver.new_variable();
+        self.theory.preferences.push(!flag);
+        flag
+    }
+
+    fn new_order(&mut self) -> OrderGates {
+        let less = self.solver.new_variable();
+        let equal = self.solver.new_variable();
+        let greater = self.solver.new_variable();
+        self.solver.require(&[!less, !equal]);
+        self.solver.require(&[!less, !greater]);
+        self.solver.require(&[!equal, !greater]);
+        OrderGates { less, equal, greater }
+    }
+
+    fn new_pair(&mut self) -> OrderGates {
+        let order = self.new_order();
+        // The order may be partial, but most are total.
+        self.require_plausibly(&[order.less, order.equal, order.greater]);
+        self.theory.preferences.extend([order.less, order.greater, order.equal]);
+        order
+    }
+
+    /// Makes the steps of the numeric subject `text`, and returns their index in `self.scales`.
+    fn new_scale(&mut self, text: &str) -> usize {
+        let mut literals = Vec::new();
+        let mut is_primitive = true;
+        for comparison in self.operands.iter().filter_map(|operand| operand.comparison()) {
+            if comparison.left == text
+                && let Side::Number(number) = comparison.side
+            {
+                literals.push(number);
+                is_primitive &= comparison.is_primitive;
+            }
+        }
+        let preferred = representative_numbers(literals);
         let mut ascending = preferred.clone();
         ascending.sort_by_key(|number| number.value);
         ascending.dedup();
 
-        let steps: Vec<_> = ascending.iter().map(|number| (*number, self.order())).collect();
-        // An integer is ordered against each candidate, and is neither between nor beyond them.
-        let mut of_integers = vec![vec![!steps[0].1.less], vec![!steps[steps.len() - 1].1.greater]];
-        of_integers.extend(steps.iter().map(|(_, at)| vec![at.less, at.equal, at.greater]));
-        for ((_, low), (_, high)) in steps.iter().zip(&steps[1..]) {
-            low.transitive(*high).iter().for_each(|clause| self.gates.require(clause));
-            of_integers.push(vec![!low.greater, !high.less]);
+        let mut steps = Vec::new();
+        for number in ascending {
+            steps.push(ScaleStep { number, order: self.new_order() });
         }
-        for clause in of_integers {
-            self.assume(!primitive.contains(&false), &clause);
+        for pair in steps.windows(2) {
+            for clause in pair[0].order.transitivity_clauses(pair[1].order) {
+                self.solver.require(&clause);
+            }
+        }
+        for clause in integer_clauses(&steps) {
+            if is_primitive {
+                self.solver.require(&clause);
+            } else {
+                self.require_plausibly(&clause);
+            }
         }
         for number in preferred {
-            let step = ascending.partition_point(|step| step.value < number.value);
-            self.theory.preferences.push(steps[step].1.equal);
+            self.theory.preferences.push(order_at(&steps, number).equal);
         }
-        self.theory.scales.push(Scale { steps });
-        self.theory.scales.len() - 1
+        self.scales.push(steps);
+        self.scales.len() - 1
     }
 
-    /// Relates a comparison with a constant to the earlier ones of the same value.
-    fn relate_constants(&mut self, comparison: &'a Comparison, epoch: u32, order: Order) {
-        if comparison.side == Side::Unknown {
-            return;
-        }
-        for (other, other_epoch, other_order) in self.constants.clone() {
-            if other.left != comparison.left || other.right == comparison.right {
+    /// Links `new` to the earlier comparisons of the same value with other constants.
+    fn add_constant_comparison(&mut self, new: ConstantComparison<'a>) {
+        for earlier in self.constant_comparisons.clone() {
+            let is_same_value = earlier.comparison.left == new.comparison.left;
+            if !is_same_value || earlier.comparison.right == new.comparison.right {
                 continue;
             }
-            self.plausibly(&[!order.equal, !other_order.equal]);
-            let (Side::Float(own), Side::Float(others)) = (&comparison.side, &other.side) else {
-                continue;
-            };
-            // As `f32`, two literals that differ may be the same value. These have been rounded
-            // twice, so they may also be one step from where the compiler puts them.
-            let [own, others] = [own, others].map(|bits| f64::from_bits(*bits) as f32);
-            let (low, high) = if own.next_up() < others.next_down() {
-                (order, other_order)
-            } else if others.next_up() < own.next_down() {
-                (other_order, order)
+            // Constants that are written differently probably differ.
+            self.require_plausibly(&[!new.order.equal, !earlier.order.equal]);
+            let clauses = if is_surely_lower_float(new.comparison, earlier.comparison) {
+                new.order.transitivity_clauses(earlier.order)
+            } else if is_surely_lower_float(earlier.comparison, new.comparison) {
+                earlier.order.transitivity_clauses(new.order)
             } else {
                 continue;
             };
-            for clause in low.transitive(high) {
-                self.assume(epoch == other_epoch, &clause);
+            for clause in clauses {
+                if new.epoch == earlier.epoch {
+                    self.solver.require(&clause);
+                } else {
+                    self.require_plausibly(&clause);
+                }
             }
         }
-        self.constants.push((comparison, epoch, order));
+        self.constant_comparisons.push(new);
     }
 
-    fn assume(&mut self, is_certain: bool, clause: &[Lit]) {
-        if is_certain { self.gates.require(clause) } else { self.plausibly(clause) }
-    }
-
-    fn plausibly(&mut self, clause: &[Lit]) {
-        self.gates.require(&[clause, &[!self.theory.plausible]].concat());
+    /// Adds a clause that applies only while [`Theory::plausible`] is assumed.
+    fn require_plausibly(&mut self, clause: &[Lit]) {
+        self.solver.require(&[clause, &[!self.theory.plausible]].concat());
     }
 }
 
-/// The values that stand for all others, best witness first: the literals, then the values just
-/// above them, then those just below.
-fn candidates(mut literals: Vec<Number>) -> Vec<Number> {
-    let kind = literals.iter().map(|number| number.kind).max().unwrap_or(NumberKind::Integer);
-    for number in &mut literals {
-        number.kind = kind;
+/// How a numeric subject compares with `number`, which must be among its `steps`.
+fn order_at(steps: &[ScaleStep], number: Number) -> OrderGates {
+    steps[steps.partition_point(|step| step.number.value < number.value)].order
+}
+
+/// The clauses that make a subject equal to one of its `steps`. They hold for an integer, but not for
+/// a user's type that can be a fraction or a NaN.
+fn integer_clauses(steps: &[ScaleStep]) -> Vec<Vec<Lit>> {
+    // It is neither below the first step nor above the last.
+    let mut clauses = vec![vec![!steps[0].order.less], vec![!steps[steps.len() - 1].order.greater]];
+    // It is comparable with each step.
+    for ScaleStep { order, .. } in steps {
+        clauses.push(vec![order.less, order.equal, order.greater]);
     }
-    let beside = |step: fn(Number) -> _| literals.iter().copied().filter_map(step);
-    literals.iter().copied().chain(beside(Number::above)).chain(beside(Number::below)).collect()
+    // It is not between two steps.
+    for pair in steps.windows(2) {
+        clauses.push(vec![!pair[0].order.greater, !pair[1].order.less]);
+    }
+    clauses
+}
+
+/// Whether both right sides are float literals, and that of `low` is smaller in every float type.
+fn is_surely_lower_float(low: &Comparison, high: &Comparison) -> bool {
+    let Side::Float(low) = low.side else { return false };
+    let Side::Float(high) = high.side else { return false };
+    // As `f32`, two literals that differ may be the same value. These are rounded twice, first to
+    // `f64`, so each may also be one step away from where the compiler puts it.
+    let low = f64::from_bits(low) as f32;
+    let high = f64::from_bits(high) as f32;
+    low.next_up() < high.next_down()
+}
+
+/// The numbers that stand for all values, since any other compares with the `literals` as one of
+/// them does. The best witnesses come first: the literals, then the numbers just above them, then
+/// those just below.
+fn representative_numbers(mut literals: Vec<Number>) -> Vec<Number> {
+    let narrowest = literals.iter().map(|number| number.kind).max().unwrap_or(NumberKind::Integer);
+    for number in &mut literals {
+        number.kind = narrowest;
+    }
+    let mut numbers = literals.clone();
+    numbers.extend(literals.iter().filter_map(|number| number.above()));
+    numbers.extend(literals.iter().filter_map(|number| number.below()));
+    numbers
 }

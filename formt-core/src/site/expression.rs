@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Rewrite;
+use super::rewrite::Rewrite;
 use crate::change::Change;
 use crate::condition::{Condition, Fact};
 use crate::formula::{Dialect, Formula};
+use crate::location::Location;
 use crate::operand::Operand;
-use crate::place::Location;
 
 /// A boolean expression with probes in it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,100 +29,133 @@ pub struct Leaf {
     pub operand: Operand,
     /// Where it is.
     pub location: Location,
-    /// How many `!` the probe evaluates with it. In `!x`, `x` need not be a `bool`.
+    /// How many `!` stand directly before it. The probe evaluates them together with the operand,
+    /// because the `x` in `!x` need not be a `bool`.
     pub nots: usize,
     /// The operand with its comparison moved across the boundary, if the probe can run that.
     pub twin: Option<String>,
-    /// Whether the probe notes when the comparison's sides are equal. With no twin, it notes in that
-    /// way that the operand is no `bool` after all.
+    /// With a twin: whether the probe notes a tie when the comparison's sides are equal.
+    /// With none: whether the probe notes a tie when the operand turns out not to be a `bool`.
     pub notes_ties: bool,
-    /// Whether the probe notes the values of those sides.
+    /// Whether the probe notes the values of the comparison's sides.
     pub shows_sides: bool,
-    /// Both branches are proved to do the same when those sides are equal.
+    /// Whether both branches are proved to do the same when the comparison's sides are equal.
     pub has_harmless_tie: bool,
-    /// It looks as if it is fixed at compile time. No verdict rests on that.
+    /// Whether it looks as if it is fixed at compile time. That is a guess, so no verdict depends on it.
     pub is_constant: bool,
 }
 
-/// The expressions that can replace a condition without parentheses.
+/// Which expressions can replace a condition as they are, given the code around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Slot {
-    /// Any.
+    /// Any expression can.
     Free,
-    /// Any that says by itself that it is a `bool`. The condition may rely on being asked for one.
+    /// The condition is a result, whose type may be inferred from the `bool` that is expected there.
+    /// A replacement must still make it a `bool`, which a bare `!` in front does not.
     Result,
-    /// None with an outer `||`: the condition is part of a let chain.
+    /// The condition is part of a let chain, so an outer `||` needs parentheses.
     Chain,
-    /// None with an outer binary operator: the condition is the operand of one.
+    /// The condition is an operand of a binary operator, so any outer binary operator needs
+    /// parentheses.
     Tight,
 }
 
 impl Expression {
-    /// The condition without its places in the source.
+    /// The condition, without its locations in the source.
     pub(super) fn condition(&self) -> Condition {
         let operands = self.leaves.iter().map(|leaf| leaf.operand.clone()).collect();
-        let places = |has: fn(&Leaf) -> bool| {
-            Vec::from_iter((0..self.leaves.len()).filter(|&place| has(&self.leaves[place])))
-        };
-        let (form, twins) = (self.formula.form(), places(|leaf| leaf.twin.is_some()));
-        let mut condition = Condition::new(form, operands, twins, self.facts.clone());
-        condition.harmless_ties = places(|leaf| leaf.has_harmless_tie);
-        condition.constants = places(|leaf| leaf.is_constant);
+        let twins = self.leaves_where(|leaf| leaf.twin.is_some());
+        let mut condition =
+            Condition::new(self.formula.form(), operands, twins, self.facts.clone());
+        condition.harmless_ties = self.leaves_where(|leaf| leaf.has_harmless_tie);
+        condition.likely_constants = self.leaves_where(|leaf| leaf.is_constant);
         condition
     }
 
     /// Shows `change` as an edit of the user's own expression. `condition` is [`Self::condition`].
     pub(super) fn rewrite(&self, condition: &Condition, change: Change) -> Rewrite {
-        let places = condition.places(change);
-        let leaf = &self.leaves[places.start];
-        let write = |formula: &Formula, twin: bool| {
-            formula.write(Dialect::Rust, &|place| match &self.leaves[place] {
-                Leaf { twin: Some(text), .. } if twin && place == places.start => text.as_str(),
-                other => other.operand.text.as_str(),
-            })
-        };
-        let twin = matches!(change, Change::Boundary(_));
+        let operands = condition.places(change);
+        let first_leaf = &self.leaves[operands.start];
+        let last_leaf = &self.leaves[operands.end - 1];
 
-        let mut whole = self.formula.clone();
-        let Some(part) = whole.part_mut(&places) else {
+        let mut mutant = self.formula.clone();
+        let Some(part) = mutant.part_mut(&operands) else {
             unreachable!("each node of a formula's form spans one part of the formula")
         };
-        let (original, changed);
+        let original;
+        let changed;
+        let replacement;
         match change {
             Change::Delete(_) | Change::Wrap(_) => {
-                original = write(part, false);
-                changed = write(&part.clone().negated(), false);
-                // Dropping the `!` from `!x` would not compile where `x` is a `&bool`.
-                let keeps_not = places.len() == 1 && leaf.nots > 0;
-                *part = if keeps_not {
-                    Formula::Not(Box::new(part.clone()))
-                } else if self.slot == Slot::Result {
-                    Formula::And(vec![part.clone(), Formula::Constant(true)]).negated()
-                } else {
-                    part.clone().negated()
-                };
+                original = self.write(part);
+                changed = self.write(&part.clone().negated());
+                *part = self.negation_that_compiles(part.clone(), &self.leaves[operands.clone()]);
+                replacement = self.write(&mutant);
             }
             Change::Force(_, value) => {
-                (original, changed) = (leaf.operand.text.clone(), value.to_string());
-                let outcome = part.form().evaluate(&mut |_| value);
-                let parts = vec![part.clone(), Formula::Constant(outcome)];
-                *part = if outcome { Formula::Or(parts) } else { Formula::And(parts) };
+                original = first_leaf.operand.text.clone();
+                changed = value.to_string();
+                *part = with_forced_operand(part.clone(), value);
+                replacement = self.write(&mutant);
             }
             Change::Boundary(_) => {
-                original = leaf.operand.text.clone();
-                changed = write(&Formula::Operand(places.start), true);
+                original = first_leaf.operand.text.clone();
+                changed = self.write_with_twin(&Formula::Operand(operands.start), operands.start);
+                replacement = self.write_with_twin(&mutant, operands.start);
             }
         }
 
-        let text = write(&whole, twin);
-        let replacement = match (self.slot, &whole) {
-            (_, Formula::Not(_)) | (Slot::Free | Slot::Result, _) => text,
-            (Slot::Chain, Formula::Or(_)) | (Slot::Tight, _) => format!("({text})"),
-            (Slot::Chain, _) => text,
+        let needs_parentheses = match self.slot {
+            Slot::Free | Slot::Result => false,
+            Slot::Chain => matches!(mutant, Formula::Or(_)),
+            Slot::Tight => !matches!(mutant, Formula::Not(_)),
         };
-        let is_whole = original == write(&self.formula, false) && places.len() == self.leaves.len();
-        let end = self.leaves[places.end - 1].location.end;
-        let location = (!is_whole).then_some(Location { start: leaf.location.start, end });
+        let replacement = if needs_parentheses { format!("({replacement})") } else { replacement };
+        let is_whole_condition =
+            original == self.write(&self.formula) && operands.len() == self.leaves.len();
+        let location = if is_whole_condition {
+            None
+        } else {
+            Some(Location { start: first_leaf.location.start, end: last_leaf.location.end })
+        };
         Rewrite { location, original, changed, replacement }
     }
+
+    /// The negation of `part`, which has these `leaves`, in a shape that keeps the types as they are.
+    fn negation_that_compiles(&self, part: Formula, leaves: &[Leaf]) -> Formula {
+        if matches!(leaves, [leaf] if leaf.nots > 0) {
+            // Dropping the `!` from `!x` would not compile where `x` is a `&bool`.
+            Formula::Not(Box::new(part))
+        } else if self.slot == Slot::Result {
+            // The `&& true` tells the compiler that the part is a `bool`.
+            Formula::And(vec![part, Formula::Constant(true)]).negated()
+        } else {
+            part.negated()
+        }
+    }
+
+    /// The indexes of the leaves that pass `test`.
+    fn leaves_where(&self, test: fn(&Leaf) -> bool) -> Vec<usize> {
+        (0..self.leaves.len()).filter(|&index| test(&self.leaves[index])).collect()
+    }
+
+    /// `formula` as Rust code.
+    fn write(&self, formula: &Formula) -> String {
+        formula.write(Dialect::Rust, &|index| self.leaves[index].operand.text.as_str())
+    }
+
+    /// `formula` as Rust code, with the operand `replaced` written as its twin.
+    fn write_with_twin(&self, formula: &Formula, replaced: usize) -> String {
+        formula.write(Dialect::Rust, &|index| match &self.leaves[index].twin {
+            Some(twin) if index == replaced => twin.as_str(),
+            _ => self.leaves[index].operand.text.as_str(),
+        })
+    }
+}
+
+/// A formula that acts as if the only operand of `part` had `value`, but still evaluates it.
+fn with_forced_operand(part: Formula, value: bool) -> Formula {
+    let outcome = part.form().evaluate(&mut |_| value);
+    let parts = vec![part, Formula::Constant(outcome)];
+    if outcome { Formula::Or(parts) } else { Formula::And(parts) }
 }

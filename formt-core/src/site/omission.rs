@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Omission {
-    /// A match arm for variants that no other arm has. No test could get it wrong.
+    /// A match arm for variants that no other arm has. The compiler checks it, so it needs no test.
     OwnVariants,
     /// Part of an assertion.
     Assertion,

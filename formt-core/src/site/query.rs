@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Rewrite;
+use super::rewrite::Rewrite;
 use crate::change::Change;
 use crate::condition::Condition;
 use crate::form::Form;
 use crate::operand::Operand;
-use crate::rows::{Candidate, Nullity, Rows};
+use crate::sql::{Candidate, Nullity, SqlDetails};
 
 /// A predicate in a string. Each of its mutants is another string, which the probe picks.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,7 +16,7 @@ pub struct Query {
     pub form: Form,
     /// Its operands.
     pub terms: Vec<Term>,
-    /// What it decides about.
+    /// What it lets through or keeps out.
     pub candidate: Candidate,
     /// Its mutants, in the order in which the probe numbers them.
     pub variants: Vec<(Change, Rewrite)>,
@@ -31,22 +31,20 @@ pub struct Term {
     pub nullity: Nullity,
     /// Whether it has a boundary to move.
     pub has_twin: bool,
-    /// A change to it, or to a part around it, might not be valid SQL.
+    /// Whether it has to stay as it is, because a change to it, or to a part that contains it, might
+    /// not be valid SQL.
     pub is_pinned: bool,
 }
 
 impl Query {
-    /// The condition without its places in the source.
+    /// The condition, without its locations in the source.
     pub fn condition(&self) -> Condition {
-        let places = |has: fn(&Term) -> bool| {
-            Vec::from_iter((0..self.terms.len()).filter(|&place| has(&self.terms[place])))
-        };
         let operands = self.terms.iter().map(|term| term.operand.clone()).collect();
         let nullities = self.terms.iter().map(|term| term.nullity.clone()).collect();
-        let twins = places(|term| term.has_twin);
+        let twins = self.terms_where(|term| term.has_twin);
         let mut condition = Condition::new(self.form.clone(), operands, twins, Vec::new());
-        condition.pinned = places(|term| term.is_pinned);
-        condition.rows = Some(Rows { candidate: self.candidate, nullities });
+        condition.pinned = self.terms_where(|term| term.is_pinned);
+        condition.sql = Some(SqlDetails { candidate: self.candidate, nullities });
         condition
     }
 
@@ -56,13 +54,29 @@ impl Query {
     ///
     /// If `change` is not one of that condition's mutants.
     pub fn variant(&self, condition: &Condition, change: Change) -> usize {
-        // One negation may be called a deletion or a wrapping, at any node of a chain.
-        let is_same = |(own, _): &(Change, Rewrite)| {
-            *own == change
-                || own.is_negation()
-                    && change.is_negation()
-                    && condition.places(*own) == condition.places(change)
-        };
-        self.variants.iter().position(is_same).expect("a query has a variant for each mutant")
+        let mut changes = self.variants.iter().map(|(variant_change, _)| *variant_change);
+        let variant = changes.position(|other| is_same_mutant(condition, other, change));
+        variant.expect("a query has a variant for each mutant")
+    }
+
+    /// Shows `change` as an edit of the user's own SQL. `condition` is [`Self::condition`].
+    pub(super) fn rewrite(&self, condition: &Condition, change: Change) -> Rewrite {
+        let (_, rewrite) = &self.variants[self.variant(condition, change)];
+        rewrite.clone()
+    }
+
+    /// The indexes of the terms that pass `test`.
+    fn terms_where(&self, test: fn(&Term) -> bool) -> Vec<usize> {
+        (0..self.terms.len()).filter(|&index| test(&self.terms[index])).collect()
+    }
+}
+
+/// Depending on the operators in use, one negation is called a deletion or a wrapping, of any of the
+/// nodes that span the same operands.
+fn is_same_mutant(condition: &Condition, first: Change, second: Change) -> bool {
+    if first.is_negation() && second.is_negation() {
+        condition.places(first) == condition.places(second)
+    } else {
+        first == second
     }
 }

@@ -1,4 +1,4 @@
-//! Proofs about comparisons, held against the values themselves.
+//! Proofs about comparisons, checked against the values themselves.
 
 use formt_core::{
     Change, Comparison, Condition, Fact, Form, Meaning, Number, NumberKind, Operand, Operator,
@@ -6,7 +6,7 @@ use formt_core::{
 };
 use proptest::prelude::*;
 
-use crate::{VARIABLES, forms, seeded};
+use crate::support::{VARIABLES, forms, seeded_config};
 
 const RELATIONS: &[Relation] = &[
     Relation::Less,
@@ -17,44 +17,55 @@ const RELATIONS: &[Relation] = &[
     Relation::Greater,
 ];
 
-/// Values on and between the literals, for `x` and `y`.
-type Point = (f64, f64);
+/// Values for `x` and `y`.
+type SamplePoint = (f64, f64);
 
-/// What `x` is.
+/// The type of `x`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Type {
+enum TypeOfX {
     Integer,
     Float,
-    /// A float in a type of the user's, which is compared with integer literals.
-    Own,
+    /// A float in a user's own type, which is compared with integer literals.
+    UserDefined,
 }
 
-/// `x` against a literal, or against `y` either way round.
-fn operand(relation: Relation, right: i32, of: Type) -> Operand {
-    let (left, right, side) = match right {
-        -2 => ("y", "x".to_owned(), Side::Unknown),
-        -1 => ("x", "y".to_owned(), Side::Unknown),
-        _ if of == Type::Float => ("x", right.to_string(), Side::Float(f64::from(right).to_bits())),
-        _ => (
-            "x",
-            right.to_string(),
-            Side::Number(Number { value: i128::from(right).into(), kind: NumberKind::Integer }),
-        ),
+/// A comparison of `x` with the literal `right`. Instead of a literal, -1 compares `x` with `y`, and
+/// -2 compares `y` with `x`.
+fn operand(relation: Relation, right: i32, type_of_x: TypeOfX) -> Operand {
+    let side = match right {
+        ..0 => Side::Unknown,
+        _ if type_of_x == TypeOfX::Float => Side::Float(f64::from(right).to_bits()),
+        _ => Side::Number(Number { value: i128::from(right).into(), kind: NumberKind::Integer }),
+    };
+    let left = if right == -2 { "y" } else { "x" }.to_owned();
+    let right = match right {
+        -2 => "x".to_owned(),
+        -1 => "y".to_owned(),
+        literal => literal.to_string(),
     };
     let text = format!("{left} {} {right}", relation.symbol());
-    let (left, is_primitive) = (left.to_owned(), of == Type::Integer);
+    let is_primitive = type_of_x == TypeOfX::Integer;
     let meaning = Meaning::Compare(Comparison { left, relation, right, side, is_primitive });
     Operand { text, meaning, epoch: 0, effects: false }
 }
 
-fn holds(operand: &Operand, twin: bool, (x, y): Point) -> bool {
+fn holds(operand: &Operand, point: SamplePoint) -> bool {
     let comparison = operand.comparison().unwrap();
+    sides_relate(comparison, comparison.relation, point)
+}
+
+fn twin_holds(operand: &Operand, point: SamplePoint) -> bool {
+    let comparison = operand.comparison().unwrap();
+    sides_relate(comparison, comparison.relation.twin().unwrap(), point)
+}
+
+fn sides_relate(comparison: &Comparison, relation: Relation, (x, y): SamplePoint) -> bool {
     let [left, right] = [&comparison.left, &comparison.right].map(|side| match side.as_str() {
         "x" => x,
         "y" => y,
         literal => literal.parse().unwrap(),
     });
-    match if twin { comparison.relation.twin().unwrap() } else { comparison.relation } {
+    match relation {
         Relation::Less => left < right,
         Relation::AtMost => left <= right,
         Relation::Equal => left == right,
@@ -64,48 +75,65 @@ fn holds(operand: &Operand, twin: bool, (x, y): Point) -> bool {
     }
 }
 
-fn differs(condition: &Condition, change: Change, point: Point) -> bool {
-    let twin = matches!(change, Change::Boundary(_)).then(|| condition.places(change).start);
-    let value = |place: usize, twin: bool| holds(&condition.operands()[place], twin, point);
-    condition.form().evaluate(&mut |place| value(place, false))
-        != change.apply(condition.form()).evaluate(&mut |place| value(place, twin == Some(place)))
+/// Whether the mutant's outcome differs from the original's at `point`.
+fn differs(condition: &Condition, change: Change, point: SamplePoint) -> bool {
+    let operands = condition.operands();
+    let original = condition.form().evaluate(&mut |index| holds(&operands[index], point));
+    let mutant = change.apply(condition.form()).evaluate(&mut |index| match change {
+        Change::Boundary(_) if index == condition.places(change).start => {
+            twin_holds(&operands[index], point)
+        }
+        _ => holds(&operands[index], point),
+    });
+    original != mutant
 }
 
-fn points(floats: bool) -> Vec<Point> {
-    let xs = (-2..12).map(|half| f64::from(half) / 2.0).filter(|x| floats || x.fract() == 0.0);
-    let xs = xs.chain(floats.then_some(f64::NAN));
-    xs.flat_map(|x| [x - 1.0, x, x + 1.0, f64::NAN].map(|y| (x, y))).collect()
+/// Points on, between and beyond the literals.
+fn sample_points(type_of_x: TypeOfX) -> Vec<SamplePoint> {
+    let mut xs: Vec<_> = (-2..12).map(|half| f64::from(half) / 2.0).collect();
+    if type_of_x == TypeOfX::Integer {
+        xs.retain(|x| x.fract() == 0.0);
+    } else {
+        xs.push(f64::NAN);
+    }
+    xs.into_iter().flat_map(|x| [x - 1.0, x, x + 1.0, f64::NAN].map(|y| (x, y))).collect()
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded_config(600))]
 
     #[test]
     fn equivalence_holds_for_all_values_and_is_complete_for_integers(
         form in forms(),
         pool in prop::collection::vec((prop::sample::select(RELATIONS), -2..5), VARIABLES + 1),
-        of in prop::sample::select(&[Type::Integer, Type::Float, Type::Own]),
-        guarded: bool,
+        type_of_x in prop::sample::select(&[TypeOfX::Integer, TypeOfX::Float, TypeOfX::UserDefined]),
+        has_fact: bool,
     ) {
-        let floats = of != Type::Integer;
-        let pool: Vec<_> = pool.into_iter().map(|(relation, right)| operand(relation, right, of)).collect();
+        let pool: Vec<_> = pool.into_iter().map(|(relation, right)| operand(relation, right, type_of_x)).collect();
         let mut operands = Vec::new();
         let form = form.map_operands(&mut |index| {
             operands.push(pool[index].clone());
             operands.len() - 1
         });
-        let has_twin = |place: &usize| operands[*place].comparison().unwrap().relation.twin().is_some();
-        let twins = (0..operands.len()).filter(has_twin).collect();
-        let guard = guarded.then(|| Fact { form: Form::operand(0), operands: vec![pool[VARIABLES].clone()] });
-        let condition = Condition::new(form, operands, twins, guard.into_iter().collect());
+        let twins = (0..operands.len())
+            .filter(|&index| operands[index].comparison().unwrap().relation.twin().is_some())
+            .collect();
+        let mut points = sample_points(type_of_x);
+        let mut facts = Vec::new();
+        if has_fact {
+            let known = &pool[VARIABLES];
+            facts.push(Fact { form: Form::operand(0), operands: vec![known.clone()] });
+            points.retain(|&point| holds(known, point));
+        }
+        let condition = Condition::new(form, operands, twins, facts);
 
-        let mut points = points(floats);
-        points.retain(|&point| !guarded || holds(&pool[VARIABLES], false, point));
         let changes: Vec<_> = condition.mutants(&Operator::ALL).iter().map(|mutant| mutant.change).collect();
         for (&change, witness) in changes.iter().zip(Prover::new(&condition).witnesses(&changes)) {
             let killable = points.iter().any(|&point| differs(&condition, change, point));
             prop_assert!(witness.is_some() || !killable, "{change:?} is wrongly equivalent");
-            prop_assert!(floats || killable || witness.is_none(), "{change:?} is not proved equivalent");
+            if type_of_x == TypeOfX::Integer {
+                prop_assert!(killable || witness.is_none(), "{change:?} is not proved equivalent");
+            }
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Simplification.
+//! Simplification by Spencer-Brown's laws.
 
 use formt_core::notation::{Names, parse_form};
 use formt_core::{Form, Simplify};
 use proptest::prelude::*;
 
-use crate::{forms, inputs, seeded};
+use crate::support::{forms, inputs, seeded_config};
 
 fn simplified(level: Simplify, brackets: &str) -> String {
     let mut names = Names::default();
@@ -52,7 +52,7 @@ fn truth_table(form: &Form) -> Vec<bool> {
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded_config(2000))]
 
     #[test]
     fn every_step_keeps_the_meaning(form in forms()) {

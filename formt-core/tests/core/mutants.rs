@@ -2,21 +2,20 @@
 
 use std::collections::HashSet;
 
-use formt_core::{Change, Condition, Edge, Operator, Table, Target};
+use formt_core::{Change, Condition, Edge, Mutant, Operator, Table, Target};
 use proptest::prelude::*;
 
-use crate::{condition, forms, inputs, names, seeded, value_of};
+use crate::support::{condition, forms, inputs, names, outcome, seeded_config, value_of};
 
+/// Each mutant of the condition `brackets`, as its operator and its form.
 fn mutants(brackets: &str, operators: &[Operator]) -> Vec<String> {
     let condition = condition(brackets);
-    let show = |change: Change| {
-        format!(
-            "{}: {}",
-            change.operator(),
-            change.apply(condition.form()).display(&condition.names())
-        )
-    };
-    condition.mutants(operators).iter().map(|mutant| show(mutant.change)).collect()
+    let mut shown = Vec::new();
+    for Mutant { change, .. } in condition.mutants(operators) {
+        let form = change.apply(condition.form());
+        shown.push(format!("{}: {}", change.operator(), form.display(&condition.names())));
+    }
+    shown
 }
 
 #[test]
@@ -46,7 +45,7 @@ fn a_change_that_two_operators_make_is_one_mutant() {
 
 #[test]
 fn an_operator_is_read_by_its_name() {
-    assert_eq!(Operator::ALL.map(|one| one.to_string().parse()), Operator::ALL.map(Ok));
+    assert_eq!(Operator::ALL.map(|operator| operator.to_string().parse()), Operator::ALL.map(Ok));
     assert!("swap".parse::<Operator>().is_err());
 }
 
@@ -64,42 +63,52 @@ fn forcing_an_operand_rewires_only_its_other_edge() {
     assert_eq!(rewired, [Edge { operand: 1, value: false }]);
 }
 
-/// The outcome, and the operands read on the way.
-fn walk(table: &Table, value: impl Fn(usize) -> bool) -> (bool, Vec<usize>) {
-    let (mut at, mut read) = (table.start(), Vec::new());
+/// Follows `table` on `input`. Returns the outcome, and the operands that were read on the way.
+fn follow_table(condition: &Condition, table: &Table, input: u32) -> (bool, Vec<usize>) {
+    let mut target = table.start();
+    let mut read = Vec::new();
     loop {
-        match at {
+        match target {
             Target::Exit(outcome) => return (outcome, read),
             Target::Operand(operand) => {
                 read.push(operand);
-                at = table.target(Edge { operand, value: value(operand) });
+                let value = value_of(&condition.operands()[operand].text, input);
+                target = table.target(Edge { operand, value });
             }
         }
     }
 }
 
+/// Evaluates the mutant of `change` on `input`, with no table. Returns what [`follow_table`] does.
+fn evaluate_mutant(condition: &Condition, change: Change, input: u32) -> (bool, Vec<usize>) {
+    // A forced operand is still evaluated, so it keeps its place in the form.
+    let form = match change {
+        Change::Force(..) => condition.form().clone(),
+        _ => change.apply(condition.form()),
+    };
+    let mut read = Vec::new();
+    let outcome = form.evaluate(&mut |operand| {
+        read.push(operand);
+        match change {
+            Change::Force(_, value) if operand == condition.places(change).start => value,
+            _ => value_of(&condition.operands()[operand].text, input),
+        }
+    });
+    (outcome, read)
+}
+
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded_config(200))]
 
     #[test]
     fn a_table_agrees_with_its_form_in_value_and_order(form in forms()) {
         let condition = Condition::of_variables(&form, &names());
-        for mutant in condition.mutants(&Operator::ALL) {
-            let (change, table) = (mutant.change, condition.table(mutant.change));
-            // A forced operand is still evaluated, so it keeps its place in the form that is read.
-            let (form, forced) = match change {
-                Change::Force(_, value) => (condition.form().clone(), Some((condition.places(change).start, value))),
-                _ => (change.apply(condition.form()), None),
-            };
+        for Mutant { change, .. } in condition.mutants(&Operator::ALL) {
+            let table = condition.table(change);
             for input in inputs() {
-                let value = |place: usize| value_of(&condition.operands()[place].text, input);
-                let mut read = Vec::new();
-                let outcome = form.evaluate(&mut |place| {
-                    read.push(place);
-                    forced.filter(|(at, _)| *at == place).map_or(value(place), |(_, forced)| forced)
-                });
-                prop_assert_eq!(walk(&table, value), (outcome, read));
-                prop_assert_eq!(outcome, change.apply(condition.form()).evaluate(&mut |place| value(place)));
+                let (value, read) = evaluate_mutant(&condition, change, input);
+                prop_assert_eq!(follow_table(&condition, &table, input), (value, read));
+                prop_assert_eq!(value, outcome(&condition, &change.apply(condition.form()), input));
             }
         }
     }

@@ -1,10 +1,10 @@
 //! Reading and writing logic.
 
 use formt_core::notation::{MAX_DEPTH, MAX_SIZE, Names, parse_form, parse_logic};
-use formt_core::{Dialect, Formula, Simplify};
+use formt_core::{Dialect, Form, Formula, Simplify};
 use proptest::prelude::*;
 
-use crate::{forms, inputs, names, seeded, value_of};
+use crate::support::{forms, inputs, names, seeded_config, value_of};
 
 /// The form after the axioms, or the error and its offset.
 fn translated(text: &str) -> String {
@@ -13,6 +13,20 @@ fn translated(text: &str) -> String {
         Ok(form) => Simplify::Axioms.run(form, |_, _| {}).display(&names).to_string(),
         Err(error) => format!("{}: {error}", error.offset),
     }
+}
+
+/// The variable `a` inside this many parentheses.
+fn in_parentheses(depth: usize) -> String {
+    format!("{}a{}", "(".repeat(depth), ")".repeat(depth))
+}
+
+/// Where the bracket notation `text` has an error, if it has one.
+fn error_offset_in_form(text: &str) -> Option<usize> {
+    parse_form(text, &mut Names::default()).err().map(|error| error.offset)
+}
+
+fn write(form: &Form, names: &[String], dialect: Dialect) -> String {
+    Formula::of(form).write(dialect, &|index| names[index].as_str())
 }
 
 #[test]
@@ -85,10 +99,9 @@ fn errors_give_the_place_and_the_reason() {
 
 #[test]
 fn limits_are_refused_without_a_stack_overflow() {
-    let nested = |depth: usize| format!("{}a{}", "(".repeat(depth), ")".repeat(depth));
-    assert_eq!(translated(&nested(MAX_DEPTH)), "a");
+    assert_eq!(translated(&in_parentheses(MAX_DEPTH)), "a");
     assert_eq!(translated(&format!("{}a", "!".repeat(MAX_DEPTH))), "a");
-    for text in [nested(100_000), "!".repeat(100_000), "a => ".repeat(100_000)] {
+    for text in [in_parentheses(100_000), "!".repeat(100_000), "a => ".repeat(100_000)] {
         assert!(translated(&text).contains("nests more than 256 deep"));
     }
     for text in [
@@ -100,18 +113,26 @@ fn limits_are_refused_without_a_stack_overflow() {
     }
     assert!(parse_logic(&vec!["a"; MAX_SIZE].join(" or "), &mut Names::default()).is_ok());
 
-    let form = |text: &str| parse_form(text, &mut Names::default()).map_err(|error| error.offset);
-    assert!(form(&nested(MAX_DEPTH)).is_ok() && form(&"a ".repeat(MAX_SIZE)).is_ok());
-    assert_eq!(form(&nested(MAX_DEPTH + 1)), Err(MAX_DEPTH));
-    assert_eq!(form(&"a ".repeat(MAX_SIZE + 1)), Err(2 * MAX_SIZE));
+    assert_eq!(error_offset_in_form(&in_parentheses(MAX_DEPTH)), None);
+    assert_eq!(error_offset_in_form(&"a ".repeat(MAX_SIZE)), None);
+    assert_eq!(error_offset_in_form(&in_parentheses(MAX_DEPTH + 1)), Some(MAX_DEPTH));
+    assert_eq!(error_offset_in_form(&"a ".repeat(MAX_SIZE + 1)), Some(2 * MAX_SIZE));
 }
 
 #[test]
-fn the_edges_of_the_notation_hold() {
+fn a_quoted_name_may_end_in_a_backslash() {
     let mut names = Names::default();
     parse_logic(r#""ends in \\" or b"#, &mut names).unwrap();
     assert_eq!(names[..], [r"ends in \", "b"]);
+}
+
+#[test]
+fn a_predicate_ends_after_one_argument() {
     assert!(translated("man(x y)").starts_with("6: expected `)` after the argument of `man`"));
+}
+
+#[test]
+fn the_depth_limit_applies_after_translation() {
     // Each `and` is two marks deep, so the form passes the limit before the parentheses do.
     let levels = MAX_DEPTH * 3 / 4;
     let nested = format!("{}b{}", "a and (".repeat(levels), ")".repeat(levels));
@@ -129,27 +150,27 @@ fn a_negated_operand_has_parentheses_only_if_it_may_need_them() {
 #[test]
 fn forms_read_back_as_logic_and_as_rust() {
     let mut names = Names::default();
-    let formula =
-        Formula::of(&parse_form(r#"((a)(b "x > 1") "y < 2")(c d)()"#, &mut names).unwrap());
-    let write = |dialect| formula.write(dialect, &|index| names[index].as_str());
+    let form = parse_form(r#"((a)(b "x > 1") "y < 2")(c d)()"#, &mut names).unwrap();
     assert_eq!(
-        write(Dialect::Logic),
+        write(&form, &names, Dialect::Logic),
         r#"a and (b or "x > 1") and not "y < 2" or not (c or d) or true"#
     );
-    assert_eq!(write(Dialect::Rust), "a && (b || x > 1) && !(y < 2) || !(c || d) || true");
+    assert_eq!(
+        write(&form, &names, Dialect::Rust),
+        "a && (b || x > 1) && !(y < 2) || !(c || d) || true"
+    );
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded_config(2000))]
 
     #[test]
     fn a_form_written_as_logic_or_brackets_keeps_its_meaning(form in forms()) {
         let names = names();
-        let write = |dialect| Formula::of(&form).write(dialect, &|index| names[index].as_str());
         let mut read = Names::default();
         let parsed = [
-            parse_logic(&write(Dialect::Logic), &mut read)?,
-            parse_logic(&write(Dialect::Rust), &mut read)?,
+            parse_logic(&write(&form, &names, Dialect::Logic), &mut read)?,
+            parse_logic(&write(&form, &names, Dialect::Rust), &mut read)?,
             parse_form(&form.display(&names).to_string(), &mut read)?,
         ];
         for input in inputs() {
@@ -173,6 +194,7 @@ proptest! {
     }
 }
 
+/// Fragments from which random texts are put together.
 const PIECES: &[&str] = &[
     "a", "é", "x.", ".", " ", " and ", "∨", "!", "=>", "<=>", "^", "(", ")", "\"", "'", "\\", "∀",
     "forall ", "∃", ":", ",", "true", "=", "\0", "\n", "\u{feff}",

@@ -1,19 +1,19 @@
-//! Verdicts and witnesses, held against truth tables.
+//! Verdicts and witnesses, checked against truth tables.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
 use formt_core::{Change, Condition, Form, Operator, Prover};
 use proptest::prelude::*;
 
-use crate::{condition, differs, forms, inputs, names, seeded, value_of};
+use crate::support::{condition, differs, forms, inputs, names, seeded_config, value_of};
 
 fn changes(condition: &Condition) -> Vec<Change> {
     condition.mutants(&Operator::ALL).iter().map(|mutant| mutant.change).collect()
 }
 
-fn agrees(values: &[(Arc<str>, bool)], input: u32) -> bool {
-    values.iter().all(|(name, value)| value_of(name, input) == *value)
+/// Whether `input` gives each variable of `values` its value there.
+fn agrees(values: &[(impl AsRef<str>, bool)], input: u32) -> bool {
+    values.iter().all(|(name, value)| value_of(name.as_ref(), input) == *value)
 }
 
 #[test]
@@ -45,9 +45,11 @@ fn a_long_witness_is_cut_short_in_words() {
     );
 }
 
+/// Checks the witnesses, the equivalent mutants and the suggested cases of `form`.
 fn check_proofs(form: &Form) -> Result<(), TestCaseError> {
     let condition = Condition::of_variables(form, &names());
-    let (changes, mut prover) = (changes(&condition), Prover::new(&condition));
+    let changes = changes(&condition);
+    let mut prover = Prover::new(&condition);
     let witnesses = prover.witnesses(&changes);
     let mut unkilled: Vec<_> = witnesses.iter().map(Option::is_some).collect();
     for (&change, witness) in changes.iter().zip(&witnesses) {
@@ -62,10 +64,12 @@ fn check_proofs(form: &Form) -> Result<(), TestCaseError> {
         );
     }
     for case in prover.suggest(&changes) {
-        let (needed, complete) = (prover.values(&case.witness), prover.values(&case.complete));
+        let needed = prover.values(&case.witness);
+        let complete = prover.values(&case.complete);
         prop_assert!(!case.kills.is_empty() && needed.iter().all(|value| complete.contains(value)));
         for index in case.kills {
-            prop_assert!(std::mem::take(&mut unkilled[index]));
+            prop_assert!(unkilled[index]);
+            unkilled[index] = false;
             prop_assert!(
                 inputs()
                     .all(|input| !agrees(&needed, input)
@@ -77,7 +81,7 @@ fn check_proofs(form: &Form) -> Result<(), TestCaseError> {
     Ok(())
 }
 
-/// The first order of packing gives this condition more.
+/// Packed only in the first order, this condition would need more cases.
 #[test]
 fn cases_are_packed_again_in_other_orders() {
     let condition = condition("(((f b d)(a e d)(c f d))((d a)(a a) c))");
@@ -85,16 +89,19 @@ fn cases_are_packed_again_in_other_orders() {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded_config(300))]
 
     #[test]
     fn a_witness_is_the_first_input_that_shows_its_mutant(form in forms()) {
         let condition = Condition::of_variables(&form, &names());
-        let (changes, mut prover) = (changes(&condition), Prover::new(&condition));
-        let as_read = |input: &u32| Vec::from_iter(condition.names().iter().map(|name| value_of(name, *input)));
+        let changes = changes(&condition);
+        let mut prover = Prover::new(&condition);
+        let operands = condition.names();
         for (&change, witness) in changes.iter().zip(prover.witnesses(&changes)) {
-            let first = inputs().filter(|&input| differs(&condition, change, input)).min_by_key(as_read);
-            if let (Some(witness), Some(first)) = (witness, first) {
+            let first = inputs().filter(|&input| differs(&condition, change, input)).min_by_key(|&input| {
+                operands.iter().map(|name| value_of(name, input)).collect::<Vec<_>>()
+            });
+            if let Some(witness) = witness && let Some(first) = first {
                 prop_assert!(agrees(&prover.values(&witness), first));
             }
         }
@@ -103,15 +110,22 @@ proptest! {
     #[test]
     fn each_suggested_case_sets_each_variable_once_and_cannot_be_spared(form in forms()) {
         let condition = Condition::of_variables(&form, &names());
-        let (changes, mut prover) = (changes(&condition), Prover::new(&condition));
+        let changes = changes(&condition);
+        let mut prover = Prover::new(&condition);
         let mut cases = Vec::new();
         for case in prover.suggest(&changes) {
             let values = prover.values(&case.complete);
-            prop_assert_eq!(values.len(), HashSet::<String>::from_iter(condition.names()).len());
+            prop_assert_eq!(values.len(), condition.names().iter().collect::<HashSet<_>>().len());
             cases.extend(inputs().find(|&input| agrees(&values, input)));
         }
-        let killers = |change| cases.iter().filter(|&&case| differs(&condition, change, case)).collect::<Vec<_>>();
-        prop_assert!(cases.iter().all(|case| changes.iter().any(|&change| killers(change) == [case])));
+        let mut only_killers = Vec::new();
+        for &change in &changes {
+            let killers: Vec<_> = cases.iter().filter(|&&case| differs(&condition, change, case)).collect();
+            if let [only_killer] = killers[..] {
+                only_killers.push(only_killer);
+            }
+        }
+        prop_assert!(cases.iter().all(|case| only_killers.contains(&case)));
     }
 
     #[test]
@@ -120,37 +134,40 @@ proptest! {
     }
 
     #[test]
-    fn a_partial_case_kills_what_one_of_its_completions_kills(form in forms(), set in inputs(), input in inputs()) {
+    fn a_partial_case_kills_what_one_of_its_completions_kills(form in forms(), given_mask in inputs(), input in inputs()) {
         let names = names();
         let condition = Condition::of_variables(&form, &names);
         let given: HashMap<_, _> =
-            names.iter().filter(|name| value_of(name, set)).map(|name| (name.as_str(), value_of(name, input))).collect();
-        let kills = |&change: &Change| inputs().any(|other| other & set == input & set && differs(&condition, change, other));
+            names.iter().filter(|name| value_of(name, given_mask)).map(|name| (name.as_str(), value_of(name, input))).collect();
+        let completions: Vec<_> = inputs().filter(|other| other & given_mask == input & given_mask).collect();
         let changes = changes(&condition);
-        prop_assert_eq!(Prover::new(&condition).distinguishes(&given, &changes), changes.iter().map(kills).collect::<Vec<_>>());
+        let expected: Vec<_> =
+            changes.iter().map(|&change| completions.iter().any(|&other| differs(&condition, change, other))).collect();
+        prop_assert_eq!(Prover::new(&condition).distinguishes(&given, &changes), expected);
     }
 
     #[test]
-    fn a_counterexample_exists_exactly_where_two_forms_differ(one in forms(), other in forms()) {
+    fn a_counterexample_exists_exactly_where_two_forms_differ(first in forms(), second in forms()) {
         let names = names();
-        let differ = |input| {
-            let read = &mut |index: usize| value_of(&names[index], input);
-            one.evaluate(read) != other.evaluate(read)
-        };
-        match Prover::counterexample(&one, &other, &names, &HashMap::new()) {
-            None => prop_assert!(!inputs().any(differ)),
-            Some(values) => {
-                let matches = |&input: &u32| values.iter().all(|(name, value)| value_of(name, input) == *value);
-                prop_assert!(inputs().filter(matches).all(differ));
+        let mut agreeing_inputs = Vec::new();
+        for input in inputs() {
+            let [first, second] = [&first, &second].map(|form| form.evaluate(&mut |index| value_of(&names[index], input)));
+            if first == second {
+                agreeing_inputs.push(input);
             }
+        }
+        match Prover::counterexample(&first, &second, &names, &HashMap::new()) {
+            None => prop_assert_eq!(agreeing_inputs.len(), inputs().len()),
+            Some(values) => prop_assert!(!agreeing_inputs.iter().any(|&input| agrees(&values, input))),
         }
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(4))]
+    #![proptest_config(seeded_config(4))]
 
-    /// Past 256 nodes the prover takes a quicker way. `(() …)` is false whatever it holds.
+    /// Past 256 nodes the prover takes a quicker way. The padding `(() …)` is false whatever it
+    /// holds, so it only adds nodes.
     #[test]
     fn large_forms_match_the_truth_table_too(form in forms()) {
         let padding = Form::any(std::iter::once(Form::constant(true)).chain((0..256).map(|_| Form::operand(0))));

@@ -2,24 +2,34 @@
 
 use formt_sql::Predicate;
 
-use crate::{lifted, predicates};
+use crate::support::{first_predicate, predicates};
 
-/// Each predicate as its operands with mutants, or as the reason why it has none.
+/// The predicates of `text`, each as [`summary`] has it.
 fn found(text: &str) -> String {
-    let show = |one: &Predicate| match &one.body {
-        Ok(lifted) => {
-            let open = lifted.query.terms.iter().filter(|term| !term.is_pinned);
-            Vec::from_iter(open.map(|term| term.operand.text.as_str())).join(" | ")
-        }
-        Err(omission) => format!("{omission:?}: {}", one.text),
-    };
-    Vec::from_iter(predicates(text).iter().map(show)).join("; ")
+    predicates(text).iter().map(summary).collect::<Vec<_>>().join("; ")
 }
 
+/// The operands of `predicate` that have mutants, or the reason why it has none.
+fn summary(predicate: &Predicate) -> String {
+    match &predicate.body {
+        Ok(mutated) => {
+            let terms = mutated.query.terms.iter().filter(|term| !term.is_pinned);
+            terms.map(|term| term.operand.text.as_str()).collect::<Vec<_>>().join(" | ")
+        }
+        Err(omission) => format!("{omission:?}: {}", predicate.text),
+    }
+}
+
+/// Checks what is [`found`] in each text, and reports all that are wrong at once.
 #[track_caller]
-fn check(table: &[(&str, &str)]) {
-    let wrong = table.iter().filter(|(text, expected)| found(text) != *expected);
-    let wrong = Vec::from_iter(wrong.map(|(text, _)| format!("{text}\n  gives {}", found(text))));
+fn check(texts_and_expected: &[(&str, &str)]) {
+    let mut wrong = Vec::new();
+    for (text, expected) in texts_and_expected {
+        let actual = found(text);
+        if actual != *expected {
+            wrong.push(format!("{text}\n  gives {actual}"));
+        }
+    }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
@@ -82,8 +92,8 @@ fn an_operand_ends_where_the_database_ends_it() {
         ["a = :limit", "b > now() - INTERVAL '1 day'"],
         ["a = b COLLATE NOCASE", "\"where\" GLOB '*'"],
     ] {
-        let [one, other] = operands;
-        let text = format!("SELECT * FROM t\r\nWHERE {one} /* OR */ AND -- é\n {other} LIMIT 1");
+        let [first, second] = operands;
+        let text = format!("SELECT * FROM t\r\nWHERE {first} /* OR */ AND -- é\n {second} LIMIT 1");
         assert_eq!(found(&text), operands.join(" | "));
     }
 }
@@ -127,7 +137,7 @@ fn the_fixed_parts_of_a_text_with_holes_have_mutants() {
 }
 
 #[test]
-fn the_pieces_of_a_statement_are_sql_too() {
+fn the_fragments_of_a_statement_are_sql_too() {
     check(&[
         ("SELECT * FROM t WHERE 1 = 1", ""),
         (" AND tenant = ?{}", "tenant = ?{}"),
@@ -168,8 +178,10 @@ fn what_a_database_takes_only_in_one_shape_is_left_alone() {
 #[test]
 fn a_mutant_keeps_each_operand() {
     let text = "SELECT 1 FROM t WHERE(a < ? AND NOT b)";
-    let mutants = lifted(text).mutants;
-    let texts = Vec::from_iter(mutants.iter().map(|one| one.apply(text, 21..text.len())));
+    let mutants = first_predicate(text).mutants;
+    let after_where = text.find('(').unwrap()..text.len();
+    let texts: Vec<_> =
+        mutants.iter().map(|mutant| mutant.apply(text, after_where.clone())).collect();
     let expected = [
         "(NOT (a < ? AND NOT b))",
         "(NOT (a < ?) AND NOT b)",

@@ -1,4 +1,4 @@
-//! Random predicates and their mutants, held against a real SQLite.
+//! Random predicates and their mutants, checked against a real SQLite.
 
 use formt_core::Prover;
 use proptest::prelude::*;
@@ -6,11 +6,12 @@ use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 use rusqlite::Connection;
 
-use crate::lifted;
+use crate::support::first_predicate;
 
-/// Operands of which every combination of values that the prover allows is in the table.
-const EXACT: &[&str] = &["a > 1", "a = 1", "a IS NULL", "b IS NOT NULL", "b >= 1", "c"];
-const OTHERS: &[&str] = &[
+/// Operands that the prover models exactly: each combination of values that it allows is in the table.
+const EXACT_OPERANDS: &[&str] = &["a > 1", "a = 1", "a IS NULL", "b IS NOT NULL", "b >= 1", "c"];
+/// Operands for which the prover allows more than can happen.
+const INEXACT_OPERANDS: &[&str] = &[
     "a > :n",
     "a <= :n",
     "a <= 1",
@@ -26,44 +27,63 @@ const OTHERS: &[&str] = &[
 fn predicate(operands: Vec<&'static str>) -> impl Strategy<Value = String> {
     select(operands).prop_map(str::to_owned).prop_recursive(3, 6, 2, |part| {
         prop_oneof![
-            part.clone().prop_map(|one| format!("NOT {one}")),
-            part.clone().prop_map(|one| format!("NOT({one})")),
+            part.clone().prop_map(|inner| format!("NOT {inner}")),
+            part.clone().prop_map(|inner| format!("NOT({inner})")),
             (part.clone(), select(&["AND", "OR"][..]), part.clone())
-                .prop_map(|(one, word, other)| format!("{one} {word} {other}")),
+                .prop_map(|(left, connective, right)| format!("{left} {connective} {right}")),
             (part.clone(), select(&["AND", "OR"][..]), part)
-                .prop_map(|(one, word, other)| format!("({one}){word}({other})")),
+                .prop_map(|(left, connective, right)| format!("({left}){connective}({right})")),
         ]
     })
 }
 
-/// The names of the parameters of `sql`, and the rows that it finds when each of those is 1.
-fn run(db: &Connection, sql: &str) -> (Vec<Option<String>>, Vec<i64>) {
-    let mut statement = db.prepare(sql).unwrap_or_else(|error| panic!("{sql}: {error}"));
-    let places = 1..=statement.parameter_count();
-    let names =
-        places.clone().map(|place| statement.parameter_name(place).map(str::to_owned)).collect();
-    let rows = statement.query_map(rusqlite::params_from_iter(places.map(|_| 1)), |row| row.get(0));
-    (names, rows.unwrap().map(Result::unwrap).collect())
+/// What a query does when each of its parameters is 1.
+struct QueryResult {
+    parameter_names: Vec<Option<String>>,
+    row_ids: Vec<i64>,
 }
 
-/// For each mutant of `predicate`: its text, whether it is proved equivalent, and whether it finds
-/// the same rows.
-fn trials(predicate: &str) -> Vec<(String, bool, bool)> {
+fn run(db: &Connection, sql: &str) -> QueryResult {
+    let mut statement = db.prepare(sql).unwrap_or_else(|error| panic!("{sql}: {error}"));
+    let count = statement.parameter_count();
+    let parameter_names =
+        (1..=count).map(|number| statement.parameter_name(number).map(str::to_owned)).collect();
+    let rows = statement.query_map(rusqlite::params_from_iter(vec![1; count]), |row| row.get(0));
+    QueryResult { parameter_names, row_ids: rows.unwrap().map(Result::unwrap).collect() }
+}
+
+/// What the prover and SQLite each say of a mutant.
+struct CheckedMutant {
+    text: String,
+    is_proved_equivalent: bool,
+    finds_same_rows: bool,
+}
+
+/// Runs each mutant of `predicate`, and asserts that it is valid and has the same parameters.
+fn check_mutants(predicate: &str) -> Vec<CheckedMutant> {
     let db = Connection::open_in_memory().unwrap();
     let table = "CREATE TABLE t AS WITH v(n) AS (VALUES (NULL), (0), (1), (2))
                  SELECT x.n AS a, y.n AS b, z.n AS c FROM v x, v y, v z";
     db.execute_batch(table).unwrap();
     let sql = format!("SELECT rowid FROM t WHERE {predicate} ORDER BY 1");
-    let (lifted, (parameters, rows)) = (lifted(&sql), run(&db, &sql));
-    let changes = Vec::from_iter(lifted.mutants.iter().map(|one| one.change));
-    let witnesses = Prover::new(&lifted.query.condition()).witnesses(&changes);
-    let trial = |(mutant, witness): (&formt_sql::Mutant, Option<_>)| {
+    let original = run(&db, &sql);
+    let mutated = first_predicate(&sql);
+    let changes: Vec<_> = mutated.mutants.iter().map(|mutant| mutant.change).collect();
+    let witnesses = Prover::new(&mutated.query.condition()).witnesses(&changes);
+
+    let mut checked = Vec::new();
+    for (mutant, witness) in mutated.mutants.iter().zip(witnesses) {
         let text = mutant.apply(&sql, 0..sql.len());
-        let (own_parameters, own_rows) = run(&db, &text);
-        assert_eq!(own_parameters, parameters, "{text}");
-        (text, witness.is_none(), own_rows == rows)
-    };
-    lifted.mutants.iter().zip(witnesses).map(trial).collect()
+        let result = run(&db, &text);
+        assert_eq!(result.parameter_names, original.parameter_names, "{text}");
+        let finds_same_rows = result.row_ids == original.row_ids;
+        checked.push(CheckedMutant {
+            text,
+            is_proved_equivalent: witness.is_none(),
+            finds_same_rows,
+        });
+    }
+    checked
 }
 
 proptest! {
@@ -71,19 +91,19 @@ proptest! {
 
     #[test]
     fn each_mutant_is_valid_and_an_equivalent_one_finds_the_same_rows(
-        predicate in predicate([EXACT, OTHERS].concat()).prop_filter("a constant", |text| text.contains(['a', 'b', 'c']))
+        predicate in predicate([EXACT_OPERANDS, INEXACT_OPERANDS].concat()).prop_filter("a constant", |text| text.contains(['a', 'b', 'c']))
     ) {
-        for (text, is_equivalent, is_same) in trials(&predicate) {
-            prop_assert!(is_same || !is_equivalent, "{text}");
+        for mutant in check_mutants(&predicate) {
+            prop_assert!(mutant.finds_same_rows || !mutant.is_proved_equivalent, "{}", mutant.text);
         }
     }
 
     #[test]
     fn a_mutant_with_a_witness_finds_other_rows(
-        predicate in predicate(EXACT.into())
+        predicate in predicate(EXACT_OPERANDS.into())
     ) {
-        for (text, is_equivalent, is_same) in trials(&predicate) {
-            prop_assert_eq!(is_same, is_equivalent, "{}", text);
+        for mutant in check_mutants(&predicate) {
+            prop_assert_eq!(mutant.finds_same_rows, mutant.is_proved_equivalent, "{}", mutant.text);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Places in a source file.
+//! Positions and ranges in a source file.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ pub struct Position {
     pub column: usize,
 }
 
-/// The text from `start` up to, but without, `end`.
+/// The text from `start` up to, but not including, `end`.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
@@ -35,6 +35,7 @@ impl Location {
 #[derive(Debug)]
 pub struct Lines<'a> {
     text: &'a str,
+    /// The byte offset at which each line starts.
     starts: Vec<usize>,
 }
 
@@ -48,8 +49,8 @@ impl<'a> Lines<'a> {
 
     /// The line numbered `line`, without its ending. It is empty past the end of the text.
     pub fn line(&self, line: usize) -> &'a str {
-        let start = self.start(line);
-        self.text[start..self.start(line + 1).max(start)].trim_end_matches(['\n', '\r'])
+        let start = self.line_start(line);
+        self.text[start..self.line_start(line + 1).max(start)].trim_end_matches(['\n', '\r'])
     }
 
     /// The whole lines that `location` touches, joined by `\n`.
@@ -61,18 +62,18 @@ impl<'a> Lines<'a> {
     /// The byte offset of `position`, or of the end of its line if the line is shorter.
     pub fn offset(&self, position: Position) -> usize {
         let before = self.line(position.line).chars().take(position.column.saturating_sub(1));
-        self.start(position.line) + before.map(char::len_utf8).sum::<usize>()
+        self.line_start(position.line) + before.map(char::len_utf8).sum::<usize>()
     }
 
     /// The position of the character at the byte `offset`.
     pub fn position(&self, offset: usize) -> Position {
         let line = self.starts.partition_point(|&start| start <= offset).max(1);
-        let start = self.start(line);
+        let start = self.line_start(line);
         let before = self.text[start..].char_indices().take_while(|(at, _)| start + at < offset);
         Position { line, column: before.count() + 1 }
     }
 
-    fn start(&self, line: usize) -> usize {
+    fn line_start(&self, line: usize) -> usize {
         self.starts.get(line.saturating_sub(1)).copied().unwrap_or(self.text.len())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-/// What stands around a condition. No verdict rests on it.
+/// What stands around a condition. It only serves the report: no verdict depends on it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SiteContext {
@@ -14,10 +14,10 @@ pub struct SiteContext {
     /// The line on which the branch that it guards starts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guarded: Option<usize>,
-    /// What follows from each outcome, if a branch tests it.
+    /// What each outcome leads to, if the condition chooses between branches.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub branches: Option<Branches>,
-    /// Set if it decides nothing that a test should hold on to.
+    /// Set if it decides nothing that is worth a test.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<Noise>,
     /// For SQL in a string: the lines of that string.
@@ -25,19 +25,19 @@ pub struct SiteContext {
     pub string: Option<RangeInclusive<usize>>,
 }
 
-/// The two ways on from a condition.
+/// The two branches between which a condition chooses.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Branches {
-    /// Where it holds.
+    /// What runs if it is true.
     pub if_true: Branch,
-    /// Where it does not.
+    /// What runs if it is false.
     pub if_false: Branch,
     /// What has to hold as well for `if_true` to run: a guard, or the rest of a let chain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub provided: Option<String>,
 }
 
-/// One way on from a condition.
+/// The code that one outcome of a condition leads to.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Branch {
     /// What it does, such as "assigns `n` and returns `None`". Code is in backticks.
@@ -63,7 +63,7 @@ pub enum Ending {
     Impossible,
 }
 
-/// All that a condition decides, where that is not worth a test.
+/// Something that is not worth a test, and is all that a condition decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -82,7 +82,7 @@ impl Branches {
 }
 
 impl Noise {
-    /// Why a gap here is set apart, in a few words.
+    /// Why a finding here is listed apart, in a few words.
     pub fn describe(self) -> &'static str {
         match self {
             Self::Logging => "it only decides what is logged",
