@@ -2,6 +2,8 @@
 //! each build.
 
 mod plain;
+mod skip;
+mod tokens;
 
 #[cfg(feature = "lift")]
 use formt_lift::attribute::Metering;
@@ -11,7 +13,7 @@ use proc_macro::TokenStream;
 #[cfg(feature = "lift")]
 #[proc_macro_attribute]
 pub fn spec(options: TokenStream, item: TokenStream) -> TokenStream {
-    plain::strip_skips(formt_lift::attribute::spec(options.into(), item.into()).into())
+    skip::remove_skip_attributes(formt_lift::attribute::spec(options.into(), item.into()).into())
 }
 
 /// `#[formt::case]` in a build with probes.
@@ -31,16 +33,16 @@ pub fn unmetered_case(options: TokenStream, item: TokenStream) -> TokenStream {
 /// `#[formt::spec]` in a build without probes.
 #[proc_macro_attribute]
 pub fn plain_spec(options: TokenStream, item: TokenStream) -> TokenStream {
-    plain::refuse_options("spec", options, plain::strip_skips(item))
+    plain::refuse_options("spec", options, skip::remove_skip_attributes(item))
 }
 
 /// `#[formt::case]` in a build without the runner.
 #[proc_macro_attribute]
 pub fn plain_case(options: TokenStream, item: TokenStream) -> TokenStream {
-    plain::refuse_options("case", options, plain::as_test(item))
+    plain::refuse_options("case", options, plain::add_test_attribute(item))
 }
 
-/// `#[formt::skip]`. It is only a mark for the lifter.
+/// `#[formt::skip]`. It changes nothing, and only tells the lifter to leave the item alone.
 #[proc_macro_attribute]
 pub fn skip(options: TokenStream, item: TokenStream) -> TokenStream {
     plain::refuse_options("skip", options, item)

@@ -7,7 +7,7 @@ use formt_core::Position;
 
 use crate::debug_log;
 
-/// A fault in the input or the surroundings. A failing case is not one.
+/// A problem with the input or the environment that stops a run. A failing case is not an error.
 #[derive(Debug)]
 pub enum Error {
     /// A file or a process could not be used.
@@ -19,11 +19,11 @@ pub enum Error {
         /// The system's reason.
         source: io::Error,
     },
-    /// A file that the user wrote is wrong at some place.
+    /// A file that the user wrote is wrong at some position.
     Input {
         /// The file.
         file: String,
-        /// The place.
+        /// Where the mistake is.
         position: Position,
         /// The cause and the remedy.
         message: String,

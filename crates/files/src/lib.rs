@@ -1,4 +1,5 @@
-//! Reads what users saved, and writes what others may be reading. Each error names its file.
+//! File handling that formt's crates share: reading users' files, atomic writes, paths, folder
+//! trees and the debug log. Each error names its file.
 
 pub mod debug_log;
 mod error;

@@ -1,43 +1,53 @@
-//! Arithmetic on paths.
+//! Computes paths from other paths. Only [`name_in`] looks at the file system.
 
 use std::path::{Component, Path, PathBuf};
 
 /// `path` without `.` and `..`.
 pub fn normalise(path: &Path) -> PathBuf {
-    let mut out = PathBuf::new();
+    let mut normalised = PathBuf::new();
     for part in path.components() {
         match part {
             Component::CurDir => {}
-            Component::ParentDir => _ = out.pop(),
-            _ => out.push(part),
+            Component::ParentDir => {
+                normalised.pop();
+            }
+            _ => normalised.push(part),
         }
     }
-    out
+    normalised
 }
 
-/// The way from the folder `base` to `path`. Both are absolute and normal.
+/// The relative path from the folder `base` to `path`. Both must be absolute and [normalised](normalise).
 pub fn relative(path: &Path, base: &Path) -> PathBuf {
-    let found = base
-        .ancestors()
-        .enumerate()
-        .find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?)));
-    found.map_or_else(
-        || path.to_owned(),
-        |(up, rest)| std::iter::repeat_n("..", up).collect::<PathBuf>().join(rest),
-    )
+    let mut upwards = PathBuf::new();
+    for folder in base.ancestors() {
+        if let Ok(rest) = path.strip_prefix(folder) {
+            return upwards.join(rest);
+        }
+        upwards.push("..");
+    }
+    // They have no folder in common, as on two drives.
+    path.to_owned()
 }
 
-/// What reports call the file `path` of the workspace `root`. Both ways to run have to agree, so
-/// this alone asks the file system: a file that links lead to has one name.
+/// What reports call the file `path` of the workspace `root`.
+///
+/// Links are resolved, because the harness and the command may reach one file by different paths,
+/// and have to agree on its name.
 pub fn name_in(root: &Path, path: &Path) -> PathBuf {
-    let real =
-        || Some(path.canonicalize().ok()?.strip_prefix(root.canonicalize().ok()?).ok()?.into());
-    real().unwrap_or_else(|| relative(&normalise(path), root))
+    if let Ok(real_path) = path.canonicalize()
+        && let Ok(real_root) = root.canonicalize()
+        && let Ok(name) = real_path.strip_prefix(real_root)
+    {
+        return name.to_owned();
+    }
+    relative(&normalise(path), root)
 }
 
-/// The place of the absolute `path` in a copy of the file system that starts at `copy`.
+/// Where the absolute `path` is in a copy of the file system whose root is the folder `copy`.
 pub fn within(copy: &Path, path: &Path) -> PathBuf {
     let parts = path.components().filter_map(|part| match part {
+        // A Windows drive becomes a folder, without the characters that a name cannot have.
         Component::Prefix(drive) => {
             Some(drive.as_os_str().to_string_lossy().replace([':', '\\', '?'], "").into())
         }

@@ -1,11 +1,11 @@
-//! Reading what users saved, and writing what others may be reading.
+//! Reads text files in the encodings that editors save, and writes files atomically.
 
 use std::fs;
 use std::path::Path;
 
 use formt_core::Lines;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Reads UTF-8 or UTF-16, and drops the byte-order mark and the `\r` of each line ending.
 pub fn read_text(path: &Path) -> Result<String, Error> {
@@ -17,10 +17,23 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     })
 }
 
-/// The text, or as much of it as is valid.
+/// Replaces `path` atomically, so that a reader sees either the old contents or the new. It makes
+/// the file's folder if that is missing.
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+    }
+    let temporary = path.with_extension(format!("{}.tmp", std::process::id()));
+    fs::write(&temporary, contents).map_err(Error::io("write", path))?;
+    fs::rename(&temporary, path).map_err(Error::io("write", path))
+}
+
+/// Decodes `bytes`. An error holds the text before the first invalid byte.
 fn decode(bytes: &[u8]) -> Result<String, String> {
-    // Without a mark, a zero byte gives UTF-16 away: these files start with an ASCII character.
+    // These files start with an ASCII character. So even with no byte-order mark, a zero among the
+    // first two bytes means UTF-16.
     let text = match bytes {
+        // This is UTF-32.
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => return Err(String::new()),
         [0xff, 0xfe, ..] | [_, 0, ..] => decode_utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, _, ..] => decode_utf16(bytes, u16::from_be_bytes)?,
@@ -34,24 +47,14 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
-    let (pairs, odd) = bytes.as_chunks();
+fn decode_utf16(bytes: &[u8], to_unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let (pairs, leftover) = bytes.as_chunks();
     let mut text = String::new();
-    for c in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        text.push(c.map_err(|_| text.clone())?);
+    for decoded in char::decode_utf16(pairs.iter().copied().map(to_unit)) {
+        let Ok(character) = decoded else { return Err(text) };
+        text.push(character);
     }
-    if odd.is_empty() { Ok(text) } else { Err(text) }
-}
-
-/// Replaces `path` in one step, and makes its folder. A reader sees the old text or the new.
-pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
-    if let Some(folder) = path.parent() {
-        fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
-    }
-    let draft = path.with_extension(format!("{}.tmp", std::process::id()));
-    fs::write(&draft, contents)
-        .and_then(|()| fs::rename(&draft, path))
-        .map_err(Error::io("write", path))
+    if leftover.is_empty() { Ok(text) } else { Err(text) }
 }
 
 #[cfg(test)]
@@ -61,12 +64,9 @@ mod tests {
     #[test]
     fn every_unicode_encoding_gives_the_same_text() {
         for saved in ["a = \"é∧𝔭\"\nb", "\u{feff}a = \"é∧𝔭\"\r\nb"] {
-            let utf16 = |bytes: fn(u16) -> [u8; 2]| {
-                saved.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
-            };
-            for bytes in
-                [saved.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
-            {
+            let little_endian = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let big_endian = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+            for bytes in [saved.as_bytes().to_vec(), little_endian, big_endian] {
                 assert_eq!(decode(&bytes).unwrap(), "a = \"é∧𝔭\"\nb");
             }
         }

@@ -6,9 +6,9 @@ use formt_core::{Lines, Location};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::Error;
+use crate::error::Error;
 
-/// A value with its place.
+/// A TOML value with its bytes in the file.
 pub type Value<'a> = Spanned<DeValue<'a>>;
 
 /// A file's name and text.
@@ -30,12 +30,13 @@ impl<'a> TomlFile<'a> {
 
     /// Its outermost table.
     pub fn parse(&self) -> Result<DeTable<'a>, Error> {
-        DeTable::parse(self.text).map(Spanned::into_inner).map_err(|error| {
-            self.error(
-                error.span().map_or(0, |span| span.start),
-                format!("this is not valid TOML: {}", error.message()),
-            )
-        })
+        match DeTable::parse(self.text) {
+            Ok(table) => Ok(table.into_inner()),
+            Err(error) => {
+                let offset = error.span().map_or(0, |span| span.start);
+                Err(self.error(offset, format!("this is not valid TOML: {}", error.message())))
+            }
+        }
     }
 
     /// An error at the byte `offset`.
@@ -59,30 +60,26 @@ impl<'a> TomlFile<'a> {
         what: &str,
         known: &[&str],
     ) -> Result<&'v DeTable<'a>, Error> {
-        let table = self.expect(
-            value,
-            DeValue::as_table,
-            &format!("{what} is a table with {}", known.join(", ")),
-        )?;
-        self.refuse_unknown(table, "key", known).map(|()| table)
+        let rule = format!("{what} is a table with {}", known.join(", "));
+        let table = self.expect(value, DeValue::as_table, &rule)?;
+        self.refuse_unknown(table, "key", known)?;
+        Ok(table)
     }
 
-    /// Refuses the first key of `table` that is not `known`.
+    /// Refuses the first key of `table` that is not `known`. `noun` is what the error calls a key.
     pub fn refuse_unknown(
         &self,
         table: &DeTable<'_>,
         noun: &str,
         known: &[impl AsRef<str>],
     ) -> Result<(), Error> {
-        let is_known = |key: &str| known.iter().any(|known| known.as_ref() == key);
-        match table.keys().filter(|key| !is_known(key.get_ref())).min_by_key(|key| key.span().start)
-        {
-            Some(key) => Err(self.error(key.span().start, unknown(noun, key.get_ref(), known))),
-            None => Ok(()),
-        }
+        let unknown_keys =
+            table.keys().filter(|key| known.iter().all(|name| name.as_ref() != key.get_ref()));
+        let Some(key) = unknown_keys.min_by_key(|key| key.span().start) else { return Ok(()) };
+        Err(self.error(key.span().start, unknown(noun, key.get_ref(), known)))
     }
 
-    /// `value` as `read` gives it, or an error that states `rule`.
+    /// Converts `value` with `read`. If it has another type, the error states `rule`.
     pub fn expect<'v, T>(
         &self,
         value: &'v Value<'a>,
@@ -95,60 +92,79 @@ impl<'a> TomlFile<'a> {
         })
     }
 
-    /// Where in the file the byte at `offset` of the string at `span` is written.
+    /// Maps an `offset` in the value of the string at `span` to an offset in the file. The two differ
+    /// by the quotes and the escapes.
     pub fn offset_in_string(&self, span: Range<usize>, offset: usize) -> usize {
         let written = &self.text[span.clone()];
-        let mut rest = match written.strip_prefix("\"\"\"").or_else(|| written.strip_prefix("'''"))
-        {
-            Some(rest) => rest.strip_prefix('\n').unwrap_or(rest),
-            None => &written[1..],
-        };
-        let mut decoded = 0;
-        while let Some(c) = rest.chars().next() {
-            let (length, stands_for) = match c {
-                '\\' if written.starts_with('"') => escape(rest),
-                _ => (c.len_utf8(), c.len_utf8()),
+        let has_escapes = written.starts_with('"');
+        let mut rest = after_opening_quotes(written);
+        let mut decoded_length = 0;
+        while let Some(character) = rest.chars().next() {
+            let lengths = if has_escapes && character == '\\' {
+                escape_lengths(rest)
+            } else {
+                CharacterLengths { written: character.len_utf8(), decoded: character.len_utf8() }
             };
-            decoded += stands_for;
-            if decoded > offset {
+            decoded_length += lengths.decoded;
+            if decoded_length > offset {
                 break;
             }
-            rest = &rest[length..];
+            rest = &rest[lengths.written..];
         }
         span.end - rest.len()
     }
 }
 
-/// The length of the escape that `text` starts with, and of what it stands for.
-fn escape(text: &str) -> (usize, usize) {
-    let digits = match text.as_bytes().get(1) {
+/// Says that `name` is an unknown `noun`, and lists the `known` ones. Of a long list, it keeps those
+/// that start most like `name`.
+pub fn unknown(noun: &str, name: &str, known: &[impl AsRef<str>]) -> String {
+    const MAX_LISTED: usize = 32;
+    if known.is_empty() {
+        return format!("unknown {noun} `{name}`; there are none");
+    }
+    let mut listed: Vec<_> = known.iter().map(AsRef::as_ref).collect();
+    if listed.len() > MAX_LISTED {
+        listed.sort_by_key(|other| std::cmp::Reverse(common_prefix_length(name, other)));
+        listed.truncate(MAX_LISTED);
+        listed.push("…");
+    }
+    format!("unknown {noun} `{name}`; use one of: {}", listed.join(", "))
+}
+
+fn common_prefix_length(first: &str, second: &str) -> usize {
+    first.chars().zip(second.chars()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
+}
+
+/// The string `written` from its first character on.
+fn after_opening_quotes(written: &str) -> &str {
+    match written.strip_prefix("\"\"\"").or_else(|| written.strip_prefix("'''")) {
+        // A line break directly after triple quotes is not part of the string.
+        Some(rest) => rest.strip_prefix('\n').unwrap_or(rest),
+        None => &written[1..],
+    }
+}
+
+/// How many bytes a character of a string takes in the file, and in the string's value.
+struct CharacterLengths {
+    written: usize,
+    decoded: usize,
+}
+
+/// The lengths of the escape that `text` starts with.
+fn escape_lengths(text: &str) -> CharacterLengths {
+    let hex_digits = match text.as_bytes().get(1) {
         Some(b'x') => 2,
         Some(b'u') => 4,
         Some(b'U') => 8,
-        Some(blank) if blank.is_ascii_whitespace() => {
-            return (text.len() - text[1..].trim_ascii_start().len(), 0);
+        // A backslash at the end of a line removes all the whitespace after it.
+        Some(next) if next.is_ascii_whitespace() => {
+            let written = text.len() - text[1..].trim_ascii_start().len();
+            return CharacterLengths { written, decoded: 0 };
         }
-        _ => return (2, 1),
+        _ => return CharacterLengths { written: 2, decoded: 1 },
     };
-    let c =
-        text.get(2..2 + digits).and_then(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?));
-    (2 + digits, c.map_or(1, char::len_utf8))
-}
-
-/// Says that `name` is unknown, and what the user may have meant.
-pub fn unknown(noun: &str, name: &str, known: &[impl AsRef<str>]) -> String {
-    const MOST: usize = 32;
-    let mut known: Vec<_> = known.iter().map(AsRef::as_ref).collect();
-    if known.len() > MOST {
-        let shared = |other: &str| {
-            name.chars().zip(other.chars()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
-        };
-        known.sort_by_key(|other| std::cmp::Reverse(shared(other)));
-        known.truncate(MOST);
-        known.push("…");
-    }
-    match known[..] {
-        [] => format!("unknown {noun} `{name}`; there are none"),
-        _ => format!("unknown {noun} `{name}`; use one of: {}", known.join(", ")),
-    }
+    let written = 2 + hex_digits;
+    let code_point = text.get(2..written).and_then(|hex| u32::from_str_radix(hex, 16).ok());
+    let decoded = code_point.and_then(char::from_u32).map_or(1, char::len_utf8);
+    CharacterLengths { written, decoded }
 }

@@ -1,11 +1,12 @@
-//! Folders and all that is in them.
+//! Lists and removes folder trees, and tells whether a file has changed.
 
 use std::collections::BTreeMap;
 use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Numbers that change whenever a file does. On Unix that holds even if its time is put back.
+/// Numbers that change whenever a file does. On Unix that holds even if its modification time is
+/// set back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Stamp(pub [i64; 3]);
 
@@ -30,7 +31,7 @@ impl Stamp {
     }
 }
 
-/// The entries of `folder`, with the metadata of a link for a link. None if it cannot be read.
+/// The entries of `folder`, or none if it cannot be read. Links are not followed.
 pub fn entries(folder: &Path) -> impl Iterator<Item = (PathBuf, Metadata)> + use<> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     entries.filter_map(|entry| Some((entry.path(), entry.metadata().ok()?)))
@@ -41,16 +42,18 @@ pub fn is_cache(folder: &Path) -> bool {
     ["CACHEDIR.TAG", ".rustc_info.json"].iter().any(|name| folder.join(name).exists())
 }
 
-/// All that is below `folder`, apart from `.git` and caches. A folder has no stamp.
+/// Everything below `folder`, apart from `.git` and [caches](is_cache). Files and links have a stamp,
+/// and folders have none.
 pub fn survey(folder: &Path) -> BTreeMap<PathBuf, Option<Stamp>> {
-    let (mut open, mut found) = (vec![folder.to_owned()], BTreeMap::new());
-    while let Some(folder) = open.pop() {
+    let mut unread_folders = vec![folder.to_owned()];
+    let mut found = BTreeMap::new();
+    while let Some(folder) = unread_folders.pop() {
         for (path, entry) in entries(&folder) {
             if !entry.is_dir() {
                 found.insert(path, Some(Stamp::of(&entry)));
             } else if !path.ends_with(".git") && !is_cache(&path) {
                 found.insert(path.clone(), None);
-                open.push(path);
+                unread_folders.push(path);
             }
         }
     }
@@ -58,28 +61,35 @@ pub fn survey(folder: &Path) -> BTreeMap<PathBuf, Option<Stamp>> {
 }
 
 /// Removes a file, a link or a folder, even if a case has made it read-only. It follows no link.
-/// The caller has to have made the folder around `path`.
+///
+/// The folder around `path` is left as it is, so it must be writable: use this only inside folders
+/// that formt has made.
 pub fn remove(path: &Path) -> io::Result<()> {
-    let attempt = || match fs::symlink_metadata(path) {
+    try_remove(path).or_else(|_| {
+        make_folders_writable(path);
+        try_remove(path)
+    })
+}
+
+fn try_remove(path: &Path) -> io::Result<()> {
+    match fs::symlink_metadata(path) {
         Ok(entry) if entry.is_dir() => fs::remove_dir_all(path),
         // On Windows, a link to a folder is removed as a folder is.
         Ok(entry) if entry.is_symlink() => fs::remove_file(path).or_else(|_| fs::remove_dir(path)),
         Ok(_) => fs::remove_file(path),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         Err(error) => Err(error),
-    };
-    attempt().or_else(|_| {
-        unlock(path);
-        attempt()
-    })
+    }
 }
 
 /// Lets the owner change the folder `path` and each folder below it.
-fn unlock(path: &Path) {
+fn make_folders_writable(path: &Path) {
     if fs::symlink_metadata(path).is_ok_and(|entry| entry.is_dir()) {
         #[cfg(unix)]
         let _ = fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        entries(path).for_each(|(child, _)| unlock(&child));
+        for (child, _) in entries(path) {
+            make_folders_writable(&child);
+        }
     }
 }
 

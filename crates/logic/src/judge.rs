@@ -1,4 +1,5 @@
-//! Step 3 of the method, for logic: each case against each mutant, by meaning.
+//! Judges the mutants of a logic spec. No code runs: a case kills a mutant if the two forms differ
+//! for some values that agree with the case's `given`.
 
 use std::collections::HashMap;
 
@@ -20,40 +21,47 @@ impl LogicSpec {
             Proved::new(id, Condition::of_variables(&form, &self.names), operators, |_| true);
         let changes: Vec<_> = proved.true_mutants().map(|(_, change)| change).collect();
 
-        let (mut cases, mut failures, mut reached_by) = (Vec::new(), Vec::new(), Vec::new());
+        let mut cases = Vec::new();
+        let mut failures = Vec::new();
+        let mut reached_by = Vec::new();
+        // For each change, the cases that kill its mutant.
         let mut killers = vec![Vec::new(); changes.len()];
         let mut prover = Prover::new(proved.condition());
         for (index, case) in self.cases.iter().enumerate() {
-            let given = case.given.iter().map(|(name, value)| (name.as_str(), *value)).collect();
-            let objection = self.objection(&form, case, &given);
-            let status = if objection.is_some() { CaseStatus::Failed } else { CaseStatus::Passed };
+            let given = by_name(&case.given);
+            let failure = self.failure_message(&form, case, &given);
+            let status = if failure.is_some() { CaseStatus::Failed } else { CaseStatus::Passed };
             cases.push(Case { name: case.name.clone(), status, place: None });
-            if let Some(output) = objection {
+            if let Some(output) = failure {
                 failures.push(Failure { name: case.name.clone(), trouble: Trouble::Fails, output });
                 continue;
             }
-            // The specification is what the case expects, so a mutant fails wherever it differs.
+            // The case expects what the specification gives, so it fails wherever a mutant differs.
             reached_by.push(index);
-            let kills = killers.iter_mut().zip(prover.distinguishes(&given, &changes));
-            kills.filter(|(_, is_killed)| *is_killed).for_each(|(by, _)| by.push(index));
+            let kills = prover.distinguishes(&given, &changes);
+            for (mutant_killers, is_killed) in killers.iter_mut().zip(kills) {
+                if is_killed {
+                    mutant_killers.push(index);
+                }
+            }
         }
 
-        let failed = cases.iter().position(|case| case.status == CaseStatus::Failed);
-        let rule = |by: Vec<usize>| match failed {
-            _ if !by.is_empty() => MutantResult::Killed { cause: Cause::CaseFailed, by },
-            Some(case) => MutantResult::Skipped(SkipReason::UnreliableCase(case)),
-            None if cases.is_empty() => MutantResult::Unreached,
-            None => MutantResult::Survived { unnoticed_by: Vec::new() },
-        };
-        let rulings = killers.into_iter().map(rule).collect();
+        let results = killers.into_iter().map(|by| mutant_result(by, &cases)).collect();
         let spec = self.report(
             id,
             proved,
-            Judged { cases: &cases, reached_by, rulings, matrix: true, ..Judged::default() },
+            Judged {
+                cases: &cases,
+                reached_by,
+                rulings: results,
+                matrix: true,
+                ..Judged::default()
+            },
         );
         Outcome { report: Report { cases, matrix: true, ..Report::new(vec![spec]) }, failures }
     }
 
+    /// The spec's part of the report.
     fn report(&self, id: Digest, proved: Proved, judged: Judged<'_>) -> Spec {
         let heading = formt_report::Condition {
             id: id.id(),
@@ -77,25 +85,22 @@ impl LogicSpec {
         }
     }
 
-    /// Why the specification itself fails `case`, if it does.
-    fn objection(
+    /// The message that says why the unmutated `form` fails `case`, or `None` if it passes.
+    fn failure_message(
         &self,
         form: &Form,
         case: &LogicCase,
         given: &HashMap<&str, bool>,
     ) -> Option<String> {
-        let value = |form: &Form, values: &HashMap<&str, bool>| {
-            form.evaluate(&mut |variable| values.get(self.names[variable].as_str()) == Some(&true))
-        };
-        let is_complete = given.len() == self.names.len();
-        if is_complete && value(form, given) == value(&case.expect, given) {
+        // A case that sets every variable needs no solver to pass.
+        let sets_every_variable = given.len() == self.names.len();
+        if sets_every_variable && self.evaluate(form, given) == self.evaluate(&case.expect, given) {
             return None;
         }
-        let values = Prover::counterexample(form, &case.expect, &self.names, given)?;
-        let actual =
-            value(form, &values.iter().map(|(name, value)| (name.as_str(), *value)).collect());
+        let counterexample = Prover::counterexample(form, &case.expect, &self.names, given)?;
+        let actual = self.evaluate(form, &by_name(&counterexample));
         let values: Vec<_> =
-            values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            counterexample.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         Some(format!(
             "{}:{}:{}: the specification is {actual} where this case expects {}, at {{ {} }}; correct one of them",
             self.file,
@@ -105,4 +110,26 @@ impl LogicSpec {
             values.join(", ")
         ))
     }
+
+    /// The value of `form`. A variable that is not in `values` counts as false.
+    fn evaluate(&self, form: &Form, values: &HashMap<&str, bool>) -> bool {
+        form.evaluate(&mut |variable| values.get(self.names[variable].as_str()) == Some(&true))
+    }
+}
+
+/// The result of a mutant that the cases `killers`, which are indexes into `cases`, kill.
+fn mutant_result(killers: Vec<usize>, cases: &[Case]) -> MutantResult {
+    if !killers.is_empty() {
+        return MutantResult::Killed { cause: Cause::CaseFailed, by: killers };
+    }
+    match cases.iter().position(|case| case.status == CaseStatus::Failed) {
+        // Once it is corrected, the failing case may kill the mutant.
+        Some(failed) => MutantResult::Skipped(SkipReason::UnreliableCase(failed)),
+        None if cases.is_empty() => MutantResult::Unreached,
+        None => MutantResult::Survived { unnoticed_by: Vec::new() },
+    }
+}
+
+fn by_name(values: &[(String, bool)]) -> HashMap<&str, bool> {
+    values.iter().map(|(name, value)| (name.as_str(), *value)).collect()
 }

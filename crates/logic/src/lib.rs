@@ -1,5 +1,6 @@
-//! Specifications in logic files: reading them, and judging their mutants by their cases. It
-//! starts no process.
+//! Reads the specifications of a logic file, and judges their mutants by their cases.
+//!
+//! The prover does all the judging, so this crate starts no process.
 
 mod judge;
 mod read;
@@ -12,7 +13,7 @@ use formt_files::toml_file::TomlFile;
 
 pub use spec::{LogicCase, LogicSpec};
 
-/// A logic file is refused past this many bytes.
+/// A larger logic file is refused.
 const MAX_BYTES: u64 = 64 << 20;
 
 /// Reads the specs of the logic file at `path`, which reports call `name`.
@@ -23,5 +24,5 @@ pub fn load(path: &Path, name: &str) -> Result<Vec<LogicSpec>, Error> {
             MAX_BYTES >> 20
         )));
     }
-    read::specs(&TomlFile::new(name, &formt_files::read_text(path)?))
+    read::read_specs(&TomlFile::new(name, &formt_files::read_text(path)?))
 }

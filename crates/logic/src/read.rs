@@ -1,4 +1,4 @@
-//! The TOML of a logic file.
+//! Reads the TOML of a logic file.
 
 use std::collections::HashSet;
 
@@ -10,68 +10,55 @@ use toml::de::{DeTable, DeValue};
 
 use crate::spec::{LogicCase, LogicSpec};
 
-type ReadForm = fn(&str, &mut Names) -> Result<Form, SyntaxError>;
-
-pub(crate) fn specs(file: &TomlFile<'_>) -> Result<Vec<LogicSpec>, Error> {
+/// The specs of `file`, of which there must be at least one.
+pub(crate) fn read_specs(file: &TomlFile<'_>) -> Result<Vec<LogicSpec>, Error> {
     let root = file.parse()?;
     file.refuse_unknown(&root, "key", &["spec"])?;
-    let entries = root
-        .get("spec")
-        .map(|list| file.expect(list, DeValue::as_array, "each spec starts with `[[spec]]`"));
-    let Some(entries) = entries.transpose()?.filter(|entries| !entries.is_empty()) else {
-        return Err(file.error(
-            0,
-            "there is no spec here; start one with `[[spec]]`, a `name` and its `logic`",
-        ));
-    };
-    let mut taken = HashSet::new();
-    let read = |entry| {
-        let spec = spec(file, entry)?;
-        if !taken.insert(spec.name.clone()) {
-            return Err(file.error(
-                entry.span().start,
-                format!("an earlier spec is also named `{}`; rename one", spec.name),
-            ));
+    let entries = optional_list(file, &root, "spec", "each spec starts with `[[spec]]`")?;
+    if entries.is_empty() {
+        let message = "there is no spec here; start one with `[[spec]]`, a `name` and its `logic`";
+        return Err(file.error(0, message));
+    }
+    let mut specs = Vec::new();
+    let mut spec_names = HashSet::new();
+    for entry in entries {
+        let spec = read_spec(file, entry)?;
+        let is_new_name = spec_names.insert(spec.name.clone());
+        if !is_new_name {
+            let message = format!("an earlier spec is also named `{}`; rename one", spec.name);
+            return Err(file.error(entry.span().start, message));
         }
-        Ok(spec)
-    };
-    entries.iter().map(read).collect()
+        specs.push(spec);
+    }
+    Ok(specs)
 }
 
-fn spec<'a>(file: &TomlFile<'a>, entry: &Value<'a>) -> Result<LogicSpec, Error> {
+fn read_spec<'a>(file: &TomlFile<'a>, entry: &Value<'a>) -> Result<LogicSpec, Error> {
     let table = file.table(entry, "a spec", &["name", "logic", "form", "simplify", "cases"])?;
-    let name =
-        file.expect(required(file, entry, table, "name")?, DeValue::as_str, "`name` is a string")?;
-    let (formula, parse): (_, ReadForm) = match (table.get("logic"), table.get("form")) {
+    let name = required_key(file, entry, table, "name")?;
+    let name = file.expect(name, DeValue::as_str, "`name` is a string")?;
+
+    let (formula, parse): (_, FormParser) = match (table.get("logic"), table.get("form")) {
         (Some(logic), None) => (logic, notation::parse_logic),
         (None, Some(form)) => (form, notation::parse_form),
         (Some(_), Some(form)) => {
-            return Err(
-                file.error(form.span().start, "a spec has `logic` or `form`, not both; remove one")
-            );
+            let message = "a spec has `logic` or `form`, not both; remove one";
+            return Err(file.error(form.span().start, message));
         }
         (None, None) => {
-            return Err(
-                file.error(entry.span().start, "this spec has no formula; add `logic` or `form`")
-            );
+            let message = "this spec has no formula; add `logic` or `form`";
+            return Err(file.error(entry.span().start, message));
         }
     };
     let text = file.expect(formula, DeValue::as_str, "a formula is a string")?;
     let mut names = Names::default();
     let form = parse(text, &mut names).map_err(|error| syntax_error(file, formula, error))?;
-    let simplify = table.get("simplify").map_or(Ok(Simplify::default()), |level| {
-        let name =
-            file.expect(level, DeValue::as_str, "`simplify` is \"none\", \"axioms\" or \"full\"")?;
-        name.parse().map_err(|message: String| file.error(level.span().start, message))
-    })?;
-    let entries = table
-        .get("cases")
-        .map(|list| file.expect(list, DeValue::as_array, "`cases` is a list"))
-        .transpose()?;
-    let cases = entries.into_iter().flat_map(|list| list.iter()).enumerate();
-    let cases = cases
-        .map(|(index, entry)| case(file, entry, &mut names, name, index + 1))
-        .collect::<Result<_, _>>()?;
+    let simplify = read_simplify(file, table)?;
+
+    let mut cases = Vec::new();
+    for (number, case) in (1..).zip(optional_list(file, table, "cases", "`cases` is a list")?) {
+        cases.push(read_case(file, case, &mut names, name, number)?);
+    }
 
     let location = file.locate(formula.span());
     Ok(LogicSpec {
@@ -87,57 +74,42 @@ fn spec<'a>(file: &TomlFile<'a>, entry: &Value<'a>) -> Result<LogicSpec, Error> 
     })
 }
 
-fn case<'a>(
+type FormParser = fn(&str, &mut Names) -> Result<Form, SyntaxError>;
+
+fn read_simplify<'a>(file: &TomlFile<'a>, spec: &DeTable<'a>) -> Result<Simplify, Error> {
+    let Some(value) = spec.get("simplify") else { return Ok(Simplify::default()) };
+    let rule = "`simplify` is \"none\", \"axioms\" or \"full\"";
+    let level = file.expect(value, DeValue::as_str, rule)?;
+    level.parse().map_err(|message: String| file.error(value.span().start, message))
+}
+
+/// Reads a case of the spec `spec_name`. If it has no name, it is named by its `number`.
+fn read_case<'a>(
     file: &TomlFile<'a>,
     entry: &Value<'a>,
     names: &mut Names,
-    spec: &str,
+    spec_name: &str,
     number: usize,
 ) -> Result<LogicCase, Error> {
     let table = file.table(entry, "a case", &["name", "given", "expect"])?;
     let name = match table.get("name") {
         Some(name) => {
-            format!("{spec}: {}", file.expect(name, DeValue::as_str, "`name` is a string")?)
+            format!("{spec_name}: {}", file.expect(name, DeValue::as_str, "`name` is a string")?)
         }
-        None => format!("{spec}: case {number}"),
+        None => format!("{spec_name}: case {number}"),
     };
     let mut given = Vec::new();
     if let Some(values) = table.get("given") {
-        read_given(
-            file,
-            file.expect(values, DeValue::as_table, "`given` is a table such as `{ p = true }`")?,
-            "",
-            names,
-            &mut given,
-        )?;
+        let rule = "`given` is a table such as `{ p = true }`";
+        let values = file.expect(values, DeValue::as_table, rule)?;
+        read_given(file, values, "", names, &mut given)?;
     }
-    let expected = required(file, entry, table, "expect")?;
-    let expect = match expected.get_ref() {
-        DeValue::Boolean(value) => Form::constant(*value),
-        _ => {
-            let text = file.expect(
-                expected,
-                DeValue::as_str,
-                "`expect` is true, false or a formula in a string",
-            )?;
-            let known = names.len();
-            let form = notation::parse_logic(text, names)
-                .map_err(|error| syntax_error(file, expected, error))?;
-            if let Some(stranger) = names.get(known) {
-                let message = toml_file::unknown("variable", stranger, &names[..known]);
-                return Err(syntax_error(
-                    file,
-                    expected,
-                    SyntaxError { offset: find_word(text, stranger), message },
-                ));
-            }
-            form
-        }
-    };
+    let expect = read_expectation(file, required_key(file, entry, table, "expect")?, names)?;
     Ok(LogicCase { name, location: file.locate(entry.span()), given, expect })
 }
 
-/// TOML reads the variable `user.active` as a table in a table, so the dots are put back.
+/// Adds the values in `table` to `given`. TOML reads the variable `user.active` as a table in a
+/// table, so this recurses, with `prefix` as the part of the name so far.
 fn read_given<'a>(
     file: &TomlFile<'a>,
     table: &DeTable<'a>,
@@ -149,19 +121,43 @@ fn read_given<'a>(
         let name = format!("{prefix}{}", key.get_ref());
         if let DeValue::Table(inner) = value.get_ref() {
             read_given(file, inner, &format!("{name}."), names, given)?;
-        } else if names.find(&name).is_none() {
-            return Err(file.error(key.span().start, toml_file::unknown("variable", &name, names)));
-        } else {
-            given.push((
-                name,
-                file.expect(value, DeValue::as_bool, "a variable's value is true or false")?,
-            ));
+            continue;
         }
+        if names.find(&name).is_none() {
+            let message = toml_file::unknown("variable", &name, names);
+            return Err(file.error(key.span().start, message));
+        }
+        let value = file.expect(value, DeValue::as_bool, "a variable's value is true or false")?;
+        given.push((name, value));
     }
     Ok(())
 }
 
-fn required<'t, 'a>(
+/// Reads a case's `expect`, which may use only the variables that are in `names` already.
+fn read_expectation<'a>(
+    file: &TomlFile<'a>,
+    value: &Value<'a>,
+    names: &mut Names,
+) -> Result<Form, Error> {
+    if let DeValue::Boolean(constant) = value.get_ref() {
+        return Ok(Form::constant(*constant));
+    }
+    let rule = "`expect` is true, false or a formula in a string";
+    let text = file.expect(value, DeValue::as_str, rule)?;
+    let known_count = names.len();
+    let form =
+        notation::parse_logic(text, names).map_err(|error| syntax_error(file, value, error))?;
+    // The parser adds each variable that it does not know to the end of `names`.
+    if let Some(new_name) = names.get(known_count) {
+        let message = toml_file::unknown("variable", new_name, &names[..known_count]);
+        let offset = find_whole_word(text, new_name).unwrap_or(0);
+        return Err(syntax_error(file, value, SyntaxError { offset, message }));
+    }
+    Ok(form)
+}
+
+/// The value of `key` in `table`, which is the table of `entry`.
+fn required_key<'t, 'a>(
     file: &TomlFile<'a>,
     entry: &Value<'a>,
     table: &'t DeTable<'a>,
@@ -172,17 +168,30 @@ fn required<'t, 'a>(
         .ok_or_else(|| file.error(entry.span().start, format!("`{key}` is missing here; add it")))
 }
 
+/// The items of the list `key` in `table`, or none if the key is missing.
+fn optional_list<'t, 'a>(
+    file: &TomlFile<'a>,
+    table: &'t DeTable<'a>,
+    key: &str,
+    rule: &str,
+) -> Result<&'t [Value<'a>], Error> {
+    match table.get(key) {
+        Some(list) => Ok(file.expect(list, DeValue::as_array, rule)?),
+        None => Ok(&[]),
+    }
+}
+
+/// Turns an error within the formula `string` into one with a position in the file.
 fn syntax_error(file: &TomlFile<'_>, string: &Value<'_>, error: SyntaxError) -> Error {
     file.error(file.offset_in_string(string.span(), error.offset), error.message)
 }
 
-/// The offset of `word` in `text` where it is not part of a longer word.
-fn find_word(text: &str, word: &str) -> usize {
-    let is_whole = |at: &usize| {
-        !text[..*at].ends_with(char::is_alphanumeric)
-            && !text[at + word.len()..].starts_with(char::is_alphanumeric)
-    };
-    text.match_indices(word).map(|(at, _)| at).find(is_whole).unwrap_or(0)
+/// The first offset of `word` in `text` where it is not part of a longer word.
+fn find_whole_word(text: &str, word: &str) -> Option<usize> {
+    text.match_indices(word).map(|(offset, _)| offset).find(|&offset| {
+        !text[..offset].ends_with(char::is_alphanumeric)
+            && !text[offset + word.len()..].starts_with(char::is_alphanumeric)
+    })
 }
 
 #[cfg(test)]
@@ -190,13 +199,13 @@ mod tests {
     use super::*;
 
     fn error(spec: &str) -> String {
-        specs(&TomlFile::new("f", &format!("[[spec]]\nname = 'n'\n{spec}")))
+        read_specs(&TomlFile::new("f", &format!("[[spec]]\nname = 'n'\n{spec}")))
             .unwrap_err()
             .to_string()
     }
 
     #[test]
-    fn each_fault_has_its_line_and_column() {
+    fn each_error_has_its_line_and_column() {
         for (spec, expected) in [
             ("logic = \"a and and\"", "f:3:16: expected an operand, but found `and`"),
             (r#"logic = "\"é\" \u2227 ?""#, "f:3:23: `?` is not part of the notation"),
@@ -236,7 +245,7 @@ mod tests {
     fn a_dotted_variable_needs_no_quotes() {
         let text = "[[spec]]\nname = 'n'\nlogic = 'user.active'\ncases = [{ given = { user.active = true }, expect = true }]";
         assert_eq!(
-            specs(&TomlFile::new("f", text)).unwrap()[0].cases[0].given,
+            read_specs(&TomlFile::new("f", text)).unwrap()[0].cases[0].given,
             [("user.active".to_owned(), true)]
         );
     }

@@ -29,8 +29,11 @@ pub struct LogicSpec {
 /// Values for some variables, and what the specification must then be.
 #[derive(Clone, Debug)]
 pub struct LogicCase {
+    /// Its name in reports, which starts with the name of its spec.
     pub(crate) name: String,
     pub(crate) location: Location,
+    /// The variables that it sets. It covers all values of the others.
     pub(crate) given: Vec<(String, bool)>,
+    /// A constant, or a form over the spec's variables.
     pub(crate) expect: Form,
 }
