@@ -20,6 +20,8 @@
 extern crate std;
 
 #[cfg(feature = "probes")]
+mod deprecated;
+#[cfg(feature = "probes")]
 mod probe;
 #[cfg(feature = "probes")]
 pub mod registry;
@@ -28,6 +30,10 @@ mod run_lock;
 
 #[cfg(feature = "probes")]
 pub use {probe::Mapping, probe::protocol, run_lock::RunLock};
+
+#[cfg(feature = "probes")]
+#[allow(deprecated)]
+pub use deprecated::{LIFTS, Turn};
 
 /// Adds probes to the conditions of a function, a method, an impl block, a trait or an inline
 /// module, so that the runner can mutate them.
@@ -56,7 +62,7 @@ pub use formt_macros::skip;
 
 /// Whether [`spec`] adds probes in this build.
 #[cfg(feature = "probes")]
-pub const LIFTS: bool = cfg!(all(debug_assertions, formt_dev_profile));
+pub const HAS_PROBES: bool = cfg!(all(debug_assertions, formt_dev_profile));
 
 /// The name and the text of each of the probe's source files. `cargo formt` compiles them with the
 /// project's compiler, so every file under `src/probe` has to be listed.

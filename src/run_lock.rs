@@ -14,19 +14,19 @@ pub struct RunLock {
 
 impl RunLock {
     /// Waits until no mutants are being judged. Any number of cases can hold the lock at once.
-    pub fn of_case() -> Self {
+    pub fn acquire_for_case() -> Self {
         Self::acquire(File::lock_shared)
     }
 
     /// Waits until no case is running and no other runner is judging mutants.
-    pub fn of_runner() -> Self {
+    pub fn acquire_for_runner() -> Self {
         Self::acquire(File::lock)
     }
 
     /// Whether the runner started this process or one of its ancestors. The runner then holds the
     /// lock on its behalf, so waiting for the lock would never end.
     pub fn is_inherited() -> bool {
-        std::env::var_os(protocol::VARIABLE).is_some()
+        std::env::var_os(protocol::ENV_VARIABLE).is_some()
     }
 
     fn acquire(lock: fn(&File) -> io::Result<()>) -> Self {

@@ -42,7 +42,7 @@ impl CommandError {
 
     /// The build or an unmutated case has failed, with exit code 3.
     pub(crate) fn broken_project(message: impl Into<String>) -> Self {
-        Self { exit: Exit::Broken, ..Self::usage(message) }
+        Self { exit: Exit::BuildOrCaseFailed, ..Self::usage(message) }
     }
 
     /// The same error, shown below what another tool wrote.

@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use formt_files::Error;
-use formt_files::paths::within;
+use formt_files::paths::inside_copy;
 use serde::{Deserialize, Serialize};
 
 use crate::callback_role::CallbackRole;
@@ -88,7 +88,7 @@ impl OutputLayout {
 
     /// Where the user's `path` is in the stage.
     pub(crate) fn staged(&self, path: &Path) -> PathBuf {
-        within(&self.stage(), path)
+        inside_copy(&self.stage(), path)
     }
 
     /// The user's path for a `path` in the stage. `None` if it is not in the stage.
@@ -121,6 +121,6 @@ impl OutputLayout {
 
     fn original_path(&self, copy: &Path, path: &Path) -> Option<PathBuf> {
         let root = self.file_system_root();
-        Some(root.join(path.strip_prefix(within(copy, root)).ok()?))
+        Some(root.join(path.strip_prefix(inside_copy(copy, root)).ok()?))
     }
 }

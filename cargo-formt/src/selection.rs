@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use formt_core::Digest;
-use formt_core::site::{Key, Site};
+use formt_core::site::{ProbeKey, Site};
 use formt_pipeline::{Plan, Selection, Settings, SpecSource};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 
@@ -23,7 +23,7 @@ pub(crate) struct MutantFilter<'a> {
     /// What to leave out of each selected package. Any other package is left out whole.
     exclusions: HashMap<String, Exclusions>,
     /// With `--since`, the conditions that it keeps.
-    only_sites: Option<HashSet<Key>>,
+    only_sites: Option<HashSet<ProbeKey>>,
 }
 
 struct Exclusions {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use formt_core::site::{self, Key, Site};
+use formt_core::site::{self, ProbeKey, Site};
 use formt_files::debug_log;
 use formt_files::paths::normalise;
 use formt_lift::test_code;
@@ -18,7 +18,7 @@ pub(crate) enum ConditionsToJudge {
     /// The tests may have got weaker, so any condition may have new survivors.
     All,
     /// The conditions that are new or have changed.
-    Only(HashSet<Key>),
+    Only(HashSet<ProbeKey>),
 }
 
 /// Compares `files` with the merge base of `revision` and this checkout.
@@ -29,7 +29,7 @@ pub(crate) fn conditions_to_judge(
 ) -> Result<ConditionsToJudge> {
     let base = MergeBase::find(&project.root, revision)?;
     // Without snapshots, a run over all conditions could not tell new survivors from old ones.
-    let has_snapshots = snapshots::accepted_findings(project)?.has_accepted();
+    let has_snapshots = snapshots::accepted_findings(project)?.covers_whole_run();
     if has_snapshots && tests_may_be_weaker(project, &base, files)? {
         debug_log!("since: judging all conditions, because the tests may be weaker");
         return Ok(ConditionsToJudge::All);
@@ -47,7 +47,7 @@ pub(crate) fn conditions_to_judge(
 }
 
 /// The conditions that their function did not have before. Moving or reformatting one is no change.
-fn new_sites(before: &[Site], now: &[Site]) -> Vec<Key> {
+fn new_sites(before: &[Site], now: &[Site]) -> Vec<ProbeKey> {
     let old_ids: HashSet<_> = site::ids("", before).into_iter().collect();
     let sites_with_ids = now.iter().zip(site::ids("", now));
     sites_with_ids.filter(|(_, id)| !old_ids.contains(id)).map(|(site, _)| site.key).collect()

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use formt_core::Kind;
 use formt_files::{Error, tree};
-use formt_report::snapshot::{Snapshot, Stored};
-use formt_report::{AcceptedFindings, Report, Scope};
+use formt_report::snapshot::{Snapshot, StoredSnapshot};
+use formt_report::{AcceptedFindings, Report, SnapshotScope};
 
 use crate::project::{Project, package_folder};
 
@@ -13,26 +13,28 @@ use crate::project::{Project, package_folder};
 pub(crate) fn accepted_findings(project: &Project) -> Result<AcceptedFindings, Error> {
     let mut accepted = AcceptedFindings::default();
     for package in &project.members {
-        for (_, snapshot) in AcceptedFindings::of_command(package_folder(package))? {
-            accepted.add(snapshot, Scope::Run);
+        for (_, snapshot) in AcceptedFindings::read_command_snapshots(package_folder(package))? {
+            accepted.add(snapshot, SnapshotScope::WholeRun);
         }
     }
     for (_, snapshot) in harness_snapshots(project)? {
-        accepted.add(snapshot, Scope::Functions);
+        accepted.add(snapshot, SnapshotScope::ListedFunctions);
     }
     Ok(accepted)
 }
 
 /// The snapshots that `main!` and `check!` have written, with their paths.
-pub(crate) fn harness_snapshots(project: &Project) -> Result<Vec<(PathBuf, Stored)>, Error> {
+pub(crate) fn harness_snapshots(
+    project: &Project,
+) -> Result<Vec<(PathBuf, StoredSnapshot)>, Error> {
     let mut snapshots = Vec::new();
     for package in &project.members {
         if !package.dependencies.iter().any(|dependency| dependency.name == "formt-runner") {
             continue;
         }
-        let paths = tree::survey(package_folder(package)).into_keys();
+        let paths = tree::list_recursively(package_folder(package)).into_keys();
         for path in paths.filter(|path| is_insta_snapshot(path)) {
-            if let Some(snapshot) = Stored::read(&path)? {
+            if let Some(snapshot) = StoredSnapshot::read(&path)? {
                 snapshots.push((path, snapshot));
             }
         }
@@ -45,7 +47,7 @@ pub(crate) fn harness_snapshots(project: &Project) -> Result<Vec<(PathBuf, Store
 #[cfg_attr(any(), formt::skip)]
 pub(crate) fn write(project: &Project, report: &Report, kinds: &[Kind]) -> Result<usize, Error> {
     for package in project.selected() {
-        for (path, snapshot) in AcceptedFindings::of_command(package_folder(package))? {
+        for (path, snapshot) in AcceptedFindings::read_command_snapshots(package_folder(package))? {
             let is_source_gone = !project.root.join(&snapshot.name).exists();
             let is_replaced = report.specs.iter().any(|spec| spec.file == snapshot.name);
             if is_source_gone || is_replaced {
@@ -57,7 +59,7 @@ pub(crate) fn write(project: &Project, report: &Report, kinds: &[Kind]) -> Resul
     for spec in report.specs.iter().filter(|spec| !spec.file.starts_with("$OUT_DIR")) {
         let package = spec.package.as_deref().and_then(|name| project.member(name));
         let folder = package.map_or(&*project.root, package_folder);
-        let path = AcceptedFindings::path(&project.root, folder, &spec.file);
+        let path = AcceptedFindings::command_snapshot_path(&project.root, folder, &spec.file);
         formt_files::write(&path, Snapshot { spec, kinds }.to_string())?;
         written += 1;
     }

@@ -26,7 +26,7 @@ pub struct Condition {
     /// The operands that only look as if they are fixed at compile time. They still get mutants.
     pub(crate) likely_constants: Vec<usize>,
     /// For a pattern: its only mutants, since the language can express no others.
-    pub(crate) listed_mutants: Option<Vec<Listed>>,
+    pub(crate) listed_mutants: Option<Vec<ListedMutant>>,
     /// The operands that no mutant may change. Neither may one change a part that contains them.
     pub(crate) pinned: Vec<usize>,
     /// Set if it is SQL.
@@ -35,11 +35,11 @@ pub struct Condition {
 
 /// A mutant that was chosen and analysed by the code that built the condition.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Listed {
+pub struct ListedMutant {
     /// The change.
     pub change: Change,
     /// An input on which the mutant differs, or `None` if the mutant is equivalent.
-    pub when: Option<String>,
+    pub witness_in_words: Option<String>,
 }
 
 /// Something that is true whenever a condition is evaluated, such as the enclosing `if`.
@@ -70,7 +70,7 @@ impl Condition {
     }
 
     /// A condition with no other mutants than `listed`.
-    pub fn with_mutants(form: Form, operands: Vec<Operand>, listed: Vec<Listed>) -> Self {
+    pub fn with_mutants(form: Form, operands: Vec<Operand>, listed: Vec<ListedMutant>) -> Self {
         Self { listed_mutants: Some(listed), ..Self::new(form, operands, Vec::new(), Vec::new()) }
     }
 
@@ -115,12 +115,12 @@ impl Condition {
     }
 
     /// The indexes of the operands in the part that `change` alters.
-    pub fn places(&self, change: Change) -> Range<usize> {
+    pub fn operand_range(&self, change: Change) -> Range<usize> {
         self.outline.nodes()[change.node()].operands.clone()
     }
 
     /// The part that `change` alters, before and after, written with `and`, `or` and `not`.
-    pub fn retranslate(&self, change: Change) -> (String, String) {
+    pub fn change_as_logic(&self, change: Change) -> (String, String) {
         let original = match change.node() {
             0 => self.form.clone(),
             node => Form(vec![self.item_at(node)]),
@@ -136,12 +136,12 @@ impl Condition {
         &self.facts
     }
 
-    pub(crate) fn listed_mutant(&self, change: Change) -> Option<&Listed> {
+    pub(crate) fn listed_mutant(&self, change: Change) -> Option<&ListedMutant> {
         self.listed_mutants.as_ref()?.iter().find(|listed| listed.change == change)
     }
 
     fn write_as_logic(&self, part: &Form) -> String {
-        Formula::of(part).write(Dialect::Logic, &|index| self.operands[index].text.as_str())
+        Formula::from_form(part).write(Dialect::Logic, &|index| self.operands[index].text.as_str())
     }
 
     fn item_at(&self, node: usize) -> Item {

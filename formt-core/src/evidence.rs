@@ -69,6 +69,24 @@ impl Evidence {
         Self { runs, flaw_in_runs: None, rebuild: None, flaw_in_build: None }
     }
 
+    /// The evidence where cases are evaluated and not run, as in logic files and circuits. Each case
+    /// then reaches every condition.
+    pub fn of_evaluation(
+        killers: Vec<usize>,
+        case_count: usize,
+        first_failing_case: Option<usize>,
+    ) -> Self {
+        let runs = if !killers.is_empty() {
+            CaseRuns::Failed { cause: Cause::CaseFailed, by: killers }
+        } else if case_count == 0 {
+            CaseRuns::NoneReachesIt
+        } else {
+            CaseRuns::Passed { unnoticed_by: Vec::new() }
+        };
+        // Once it is corrected, the failing case may kill the mutant.
+        Self { flaw_in_runs: first_failing_case.map(SkipReason::UnreliableCase), ..Self::new(runs) }
+    }
+
     /// The verdict, with its reason.
     pub fn decide(&self) -> MutantResult {
         let mut result = self.result_of_runs();

@@ -33,12 +33,12 @@ pub enum Dialect {
 
 impl Formula {
     /// Translates a form into ordinary connectives.
-    pub fn of(form: &Form) -> Self {
+    pub fn from_form(form: &Form) -> Self {
         Self::disjunction(form.0.iter().map(Self::from_item).collect())
     }
 
     /// The operand `index` with this many negations around it.
-    pub fn operand_under(index: usize, negations: usize) -> Self {
+    pub fn negated_operand(index: usize, negations: usize) -> Self {
         let mut formula = Self::Operand(index);
         for _ in 0..negations {
             formula = Self::Not(Box::new(formula));
@@ -109,11 +109,11 @@ impl Formula {
             Item::Mark(inner) if inner.0.iter().any(|item| matches!(item, Item::Mark(_))) => {
                 let parts = inner.0.iter().map(|item| match item {
                     Item::Operand(index) => Self::Operand(*index).negated(),
-                    Item::Mark(form) => Self::of(form),
+                    Item::Mark(form) => Self::from_form(form),
                 });
                 Self::conjunction(parts.collect())
             }
-            Item::Mark(inner) => Self::of(inner).negated(),
+            Item::Mark(inner) => Self::from_form(inner).negated(),
         }
     }
 

@@ -10,14 +10,14 @@ use crate::form::{Form, Item};
 
 /// For each operand, where to go when it is false and when it is true.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Table {
-    start: Target,
-    rows: Vec<[Target; 2]>,
+pub struct JumpTable {
+    start: JumpTarget,
+    rows: Vec<[JumpTarget; 2]>,
 }
 
 /// Where a jump leads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
+pub enum JumpTarget {
     /// On to this operand.
     Operand(usize),
     /// To the end, with this outcome.
@@ -33,7 +33,7 @@ pub struct Edge {
     pub value: bool,
 }
 
-impl Target {
+impl JumpTarget {
     /// The number by which probes know it: 0 for false, 1 for true, and operands from 2.
     pub fn code(self) -> usize {
         match self {
@@ -43,22 +43,22 @@ impl Target {
     }
 }
 
-impl Table {
+impl JumpTable {
     /// The table of a form whose leaves are `0, 1, 2…` in reading order.
     pub fn new(form: &Form) -> Self {
         let mut rows = Vec::new();
-        let start = add_rows(form, Target::Exit(false), Target::Exit(true), &mut rows);
+        let start = add_rows(form, JumpTarget::Exit(false), JumpTarget::Exit(true), &mut rows);
         rows.reverse();
         Self { start, rows }
     }
 
     /// Where evaluation begins.
-    pub fn start(&self) -> Target {
+    pub fn start(&self) -> JumpTarget {
         self.start
     }
 
     /// Where `edge` leads.
-    pub fn target(&self, edge: Edge) -> Target {
+    pub fn target(&self, edge: Edge) -> JumpTarget {
         self.rows[edge.operand][usize::from(edge.value)]
     }
 
@@ -76,18 +76,18 @@ impl Table {
 
 impl Condition {
     /// The jump table of the mutant that `change` makes.
-    pub fn table(&self, change: Change) -> Table {
+    pub fn table(&self, change: Change) -> JumpTable {
         match change {
-            Change::Delete(_) | Change::Wrap(_) => Table::new(&change.apply(self.form())),
-            Change::Boundary(_) => Table::new(self.form()),
+            Change::Delete(_) | Change::Wrap(_) => JumpTable::new(&change.apply(self.form())),
+            Change::Boundary(_) => JumpTable::new(self.form()),
             Change::Force(node, value) => {
                 // The forced part is still evaluated, but every way out of it leads to one target.
-                let mut table = Table::new(self.form());
-                let forced = self.places(change);
+                let mut table = JumpTable::new(self.form());
+                let forced = self.operand_range(change);
                 let way_out = self.target_after(node, value);
                 for target in table.rows[forced.clone()].as_flattened_mut() {
                     let stays_inside =
-                        matches!(target, Target::Operand(next) if forced.contains(next));
+                        matches!(target, JumpTarget::Operand(next) if forced.contains(next));
                     if !stays_inside {
                         *target = way_out;
                     }
@@ -98,9 +98,9 @@ impl Condition {
     }
 
     /// Where evaluation goes on when `node` has `value`.
-    fn target_after(&self, node: usize, value: bool) -> Target {
+    fn target_after(&self, node: usize, value: bool) -> JumpTarget {
         if node == 0 {
-            return Target::Exit(value);
+            return JumpTarget::Exit(value);
         }
         let nodes = self.outline.nodes();
         let parent = nodes[node].parent;
@@ -114,26 +114,31 @@ impl Condition {
     }
 
     /// Where evaluation of `node` begins.
-    fn target_at_start(&self, node: usize) -> Target {
+    fn target_at_start(&self, node: usize) -> JumpTarget {
         let operands = &self.outline.nodes()[node].operands;
         match self.outline.children(node).next() {
             Some(first_item) => self.target_at_start(first_item),
             // An empty mark is true, and has nothing to evaluate.
             None if operands.is_empty() => self.target_after(node, true),
-            None => Target::Operand(operands.start),
+            None => JumpTarget::Operand(operands.start),
         }
     }
 }
 
 /// Adds the rows of `form`, last operand first, and returns where its evaluation begins.
-fn add_rows(form: &Form, if_false: Target, if_true: Target, rows: &mut Vec<[Target; 2]>) -> Target {
+fn add_rows(
+    form: &Form,
+    if_false: JumpTarget,
+    if_true: JumpTarget,
+    rows: &mut Vec<[JumpTarget; 2]>,
+) -> JumpTarget {
     // A true item ends the space, and a false one leads on to the next item.
     let mut next = if_false;
     for item in form.0.iter().rev() {
         next = match item {
             Item::Operand(index) => {
                 rows.push([next, if_true]);
-                Target::Operand(*index)
+                JumpTarget::Operand(*index)
             }
             // A mark is true where its contents are false, so the targets change places.
             Item::Mark(inner) => add_rows(inner, if_true, next, rows),

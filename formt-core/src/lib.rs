@@ -1,7 +1,7 @@
 //! Spencer-Brown forms, their laws, their mutants, and proofs about them.
 //!
 //! A [`Form`] is the shape of a condition, and a [`Condition`] adds its operands. A [`Change`] turns it
-//! into a mutant. A [`Table`] is how probes run that mutant, and the [`Prover`] finds an input
+//! into a mutant. A [`JumpTable`] is how probes run that mutant, and the [`Prover`] finds an input
 //! on which it differs, or proves that there is none.
 //!
 //! This crate does no I/O and has no Rust parser. Forms, laws, mutants, jump tables and the solver's
@@ -49,19 +49,19 @@ mod sql;
 mod verdict;
 
 pub use change::{Change, Operator};
-pub use condition::{Condition, Fact, Listed};
+pub use condition::{Condition, Fact, ListedMutant};
 pub use digest::Digest;
 pub use evidence::{CaseRuns, Evidence, Rebuild};
 pub use form::{Form, Item};
 pub use formula::{Dialect, Formula};
-pub use jump_table::{Edge, Table, Target};
+pub use jump_table::{Edge, JumpTable, JumpTarget};
 pub use kind::Kind;
 pub use laws::{Law, Simplify};
 pub use location::{Lines, Location, Position};
-pub use mutant::Mutant;
+pub use mutant::FormMutant;
 pub use number::{Integer, Number, NumberKind};
 pub use observation::{CaseObservation, OperandObservation};
-pub use operand::{Comparison, Meaning, Operand, Relation, Side};
+pub use operand::{Comparison, Meaning, Operand, Relation, RightSideKind};
 pub use proof::{NewCase, Prover, Witness};
-pub use sql::{Candidate, Nullity};
+pub use sql::{FilterSubject, Nullity};
 pub use verdict::{CaseStatus, Cause, MutantResult, SkipReason, Verdict};

@@ -7,7 +7,7 @@ use crate::outline::{FormNode, NodeKind};
 
 /// One change to a form, with the other changes that make the same mutant.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mutant {
+pub struct FormMutant {
     /// The change that stands for all of them.
     pub change: Change,
     /// The marks whose deletion gives this mutant.
@@ -19,7 +19,7 @@ pub struct Mutant {
 impl Condition {
     /// The mutants that `operators` make, in reading order. No two have the same jump table and
     /// twin.
-    pub fn mutants(&self, operators: &[Operator]) -> Vec<Mutant> {
+    pub fn mutants(&self, operators: &[Operator]) -> Vec<FormMutant> {
         let mut mutants = Vec::new();
         if let Some(listed_mutants) = &self.listed_mutants {
             for listed in listed_mutants {
@@ -49,13 +49,13 @@ impl Condition {
 
     /// The outcome that the mutant of `change` has on every input where it differs from the original.
     /// It is `None` for a negation, which can give either outcome.
-    pub fn bias(&self, change: Change) -> Option<bool> {
+    pub fn outcome_where_mutant_differs(&self, change: Change) -> Option<bool> {
         let new_value = match change {
             Change::Delete(_) | Change::Wrap(_) => return None,
             Change::Force(_, value) => value,
             Change::Boundary(_) => {
                 // A twin differs only where the sides are equal. There, `<` becomes a true `<=`.
-                let comparison = self.operands()[self.places(change).start].comparison()?;
+                let comparison = self.operands()[self.operand_range(change).start].comparison()?;
                 matches!(comparison.relation, Relation::Less | Relation::Greater)
             }
         };
@@ -71,7 +71,7 @@ impl Condition {
 
     /// Deleting a mark and wrapping it both negate it, and so does negating its only item. So one
     /// mutant stands for `top` and the whole chain of only children below it.
-    fn negation_mutant(&self, top: usize, operators: &[Operator]) -> Option<Mutant> {
+    fn negation_mutant(&self, top: usize, operators: &[Operator]) -> Option<FormMutant> {
         let mut deletes = Vec::new();
         let mut wraps = Vec::new();
         for node in std::iter::successors(Some(top), |&node| self.outline.only_child(node)) {
@@ -89,14 +89,14 @@ impl Condition {
             _ if operators.contains(&Operator::Wrap) => Change::Wrap(wraps[0]),
             _ => return None,
         };
-        Some(Mutant { change, deletes, wraps })
+        Some(FormMutant { change, deletes, wraps })
     }
 }
 
 /// The mutant that `change` alone makes, if its operator is among `operators`.
-fn mutant_if_enabled(change: Change, operators: &[Operator]) -> Option<Mutant> {
+fn mutant_if_enabled(change: Change, operators: &[Operator]) -> Option<FormMutant> {
     if !operators.contains(&change.operator()) {
         return None;
     }
-    Some(Mutant { change, deletes: Vec::new(), wraps: Vec::new() })
+    Some(FormMutant { change, deletes: Vec::new(), wraps: Vec::new() })
 }

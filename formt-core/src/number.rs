@@ -51,14 +51,14 @@ impl Number {
     fn step(self, step: fn(Integer) -> Option<Integer>) -> Option<Self> {
         let mut value = step(self.value)?;
         // The surrogates are a gap in the middle of `char`'s range.
-        while self.kind == NumberKind::Char && matches!(value.natural(), Some(0xd800..0xe000)) {
+        while self.kind == NumberKind::Char && matches!(value.to_u128(), Some(0xd800..0xe000)) {
             value = step(value)?;
         }
         let is_in_range = match self.kind {
             NumberKind::Integer => true,
-            NumberKind::Unsigned => value.natural().is_some(),
-            NumberKind::Char => matches!(value.natural(), Some(..=0x10_ffff)),
-            NumberKind::Byte => matches!(value.natural(), Some(..=0xff)),
+            NumberKind::Unsigned => value.to_u128().is_some(),
+            NumberKind::Char => matches!(value.to_u128(), Some(..=0x10_ffff)),
+            NumberKind::Byte => matches!(value.to_u128(), Some(..=0xff)),
         };
         if is_in_range { Some(Self { value, ..self }) } else { None }
     }
@@ -66,7 +66,7 @@ impl Number {
 
 impl Integer {
     /// The value, unless it is negative.
-    pub fn natural(self) -> Option<u128> {
+    pub fn to_u128(self) -> Option<u128> {
         match self.0 {
             SignedValue::Negative(_) => None,
             SignedValue::NonNegative(value) => Some(value),
@@ -74,7 +74,7 @@ impl Integer {
     }
 
     /// The value, if an `i32` can hold it.
-    pub fn small(self) -> Option<i32> {
+    pub fn to_i32(self) -> Option<i32> {
         match self.0 {
             SignedValue::Negative(value) => value.try_into().ok(),
             SignedValue::NonNegative(value) => value.try_into().ok(),

@@ -1,6 +1,6 @@
 //! What the probes observed of a condition while a case ran with no mutant active.
 
-use crate::jump_table::{Table, Target};
+use crate::jump_table::{JumpTable, JumpTarget};
 
 /// What one case did at one condition, over all the times that it evaluated it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,11 +24,11 @@ pub struct OperandObservation {
 
 impl CaseObservation {
     /// The outcome of the condition with this `table`, if it was the same each time.
-    pub fn only_outcome(&self, table: &Table) -> Option<bool> {
+    pub fn only_outcome(&self, table: &JumpTable) -> Option<bool> {
         let mut outcomes = [false; 2];
         for edge in table.edges() {
             if self.operands[edge.operand].had(edge.value)
-                && let Target::Exit(outcome) = table.target(edge)
+                && let JumpTarget::Exit(outcome) = table.target(edge)
             {
                 outcomes[usize::from(outcome)] = true;
             }
@@ -44,7 +44,7 @@ impl OperandObservation {
     }
 
     /// Its value, if it had exactly one.
-    pub fn only(self) -> Option<bool> {
+    pub fn only_value(self) -> Option<bool> {
         only_one_of(self.values)
     }
 }

@@ -17,7 +17,7 @@ pub struct Operand {
     /// starts a new epoch, so two operands with the same text are only sure to be equal in one epoch.
     pub epoch: u32,
     /// Whether evaluating it could have side effects.
-    pub effects: bool,
+    pub has_effects: bool,
 }
 
 /// What an operand's text says about its value.
@@ -42,7 +42,7 @@ pub struct Comparison {
     /// The right side's text.
     pub right: String,
     /// What kind of value the right side is.
-    pub side: Side,
+    pub right_kind: RightSideKind,
     /// Whether the left side is known to be a primitive integer, byte or char. A user's own type can
     /// be compared with integer literals and still hold a fraction or a NaN.
     pub is_primitive: bool,
@@ -50,7 +50,7 @@ pub struct Comparison {
 
 /// What is known of a comparison's right side.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Side {
+pub enum RightSideKind {
     /// Nothing. The order may be partial.
     Unknown,
     /// A string or a named constant, which probably differs from other such constants.
@@ -81,7 +81,7 @@ pub enum Relation {
 impl Operand {
     /// A variable of a logic specification.
     pub fn variable(name: &str) -> Self {
-        Self { text: name.to_owned(), meaning: Meaning::Flag, epoch: 0, effects: false }
+        Self { text: name.to_owned(), meaning: Meaning::Flag, epoch: 0, has_effects: false }
     }
 
     /// The comparison, if the operand is one.
@@ -95,7 +95,7 @@ impl Operand {
     /// The text of the values that it reads.
     pub fn terms(&self) -> Vec<&str> {
         match self.comparison() {
-            Some(Comparison { left, right, side: Side::Unknown, .. }) => {
+            Some(Comparison { left, right, right_kind: RightSideKind::Unknown, .. }) => {
                 vec![left, right]
             }
             Some(comparison) => vec![&comparison.left],

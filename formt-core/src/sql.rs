@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// What a predicate lets through or keeps out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Candidate {
+pub enum FilterSubject {
     /// A row, in `WHERE` and `CASE WHEN`.
     Row,
     /// A pair of rows, in the `ON` of a join.
@@ -35,12 +35,12 @@ pub enum Nullity {
 /// The part of a [`Condition`](crate::Condition) that only SQL has.
 #[derive(Clone, Debug)]
 pub(crate) struct SqlDetails {
-    pub candidate: Candidate,
+    pub filter_subject: FilterSubject,
     /// One for each operand.
     pub nullities: Vec<Nullity>,
 }
 
-impl Candidate {
+impl FilterSubject {
     pub(crate) fn describe(self) -> &'static str {
         match self {
             Self::Row => "a row",

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use formt::{LIFTS, RunLock};
+use formt::{HAS_PROBES, RunLock};
 use formt_files::Error;
 use formt_pipeline::LibtestArgs;
 use formt_report::formats::Palette;
@@ -32,7 +32,7 @@ pub fn check(site: CallSite, options: Options) -> ExitCode {
 fn judge_all(site: CallSite, options: &Options) -> Result<Vec<String>, Error> {
     let suite = Suite::load(site, options, arguments::command_line().test_threads())?;
     let palette = Palette::detect(&std::io::stderr());
-    if !LIFTS {
+    if !HAS_PROBES {
         show(&palette.line("warning", NOT_LIFTED));
         if suite.spec_names().is_empty() {
             return Ok(Vec::new());

@@ -27,7 +27,10 @@ impl RegisteredSpec {
 
     /// Its file, as the report names it.
     pub(crate) fn file(&self, workspace: &Path) -> String {
-        paths::with_slashes(&paths::name_in(workspace, &workspace.join(self.entries[0].file)))
+        paths::with_slashes(&paths::name_in_workspace(
+            workspace,
+            &workspace.join(self.entries[0].file),
+        ))
     }
 
     /// Its conditions, in source order. `descriptions` has the JSON of each site, by the id of its item.

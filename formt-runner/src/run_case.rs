@@ -37,11 +37,11 @@ pub(crate) fn in_this_process(name: &str, case: &'static CaseEntry) -> Result<()
 /// Runs the case in a child process, which is the only way to capture its output. Both the value and
 /// the error are that output.
 pub(crate) fn in_child(name: &str, program: &Program) -> Result<String, String> {
-    let mut finished = run_child(name, program, RunLock::of_case())?;
+    let mut finished = run_child(name, program, RunLock::acquire_for_case())?;
     if !finished.succeeded() {
         // The user's tests may keep apart by a mutex, which does not work across processes. So the
         // failure counts only if it also happens with no other case running.
-        finished = run_child(name, program, RunLock::of_runner())?;
+        finished = run_child(name, program, RunLock::acquire_for_runner())?;
     }
     if finished.succeeded() {
         Ok(finished.output)

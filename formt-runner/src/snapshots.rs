@@ -10,8 +10,8 @@ use formt_core::Kind;
 use formt_files::Error;
 use formt_pipeline::Conclusion;
 use formt_report::finding::Finding;
-use formt_report::snapshot::{self, Snapshot, Stored};
-use formt_report::{Objection, Report, Spec};
+use formt_report::snapshot::{self, Snapshot, StoredSnapshot};
+use formt_report::{GateFailure, Report, Spec};
 
 use crate::call_site::CallSite;
 use crate::spec_name::reported_spec_name;
@@ -27,7 +27,7 @@ struct SnapshotFile {
     /// The name that insta knows it by.
     name: String,
     path: PathBuf,
-    stored: Option<Stored>,
+    stored: Option<StoredSnapshot>,
 }
 
 impl Snapshots {
@@ -37,7 +37,7 @@ impl Snapshots {
     }
 
     /// The snapshot of the spec `name`, if there is one.
-    pub(crate) fn read(&self, name: &str) -> Result<Option<Stored>, Error> {
+    pub(crate) fn read(&self, name: &str) -> Result<Option<StoredSnapshot>, Error> {
         Ok(self.open(name)?.stored)
     }
 
@@ -90,7 +90,7 @@ impl Snapshots {
         // The test's module comes first, so that two test targets in one folder do not collide.
         let name = snapshot::file_stem(&format!("{}::{spec_name}", self.site.module));
         let path = self.folder.join(format!("{name}.snap"));
-        Ok(SnapshotFile { stored: Stored::read(&path)?, name, path })
+        Ok(SnapshotFile { stored: StoredSnapshot::read(&path)?, name, path })
     }
 
     /// Asserts the stored text, which tells cargo-insta that the file is in use, and withdraws any new
@@ -118,7 +118,7 @@ impl Snapshots {
 
 impl SnapshotFile {
     fn accepts_gone_finding(&self, report: &Report, spec: &Spec) -> bool {
-        let findings = spec.conditions.iter().flat_map(Finding::of);
+        let findings = spec.conditions.iter().flat_map(Finding::all_in);
         let accepted_count =
             findings.filter(|finding| report.accepted.contains(finding.id())).count();
         self.stored.as_ref().is_some_and(|stored| stored.ids.len() > accepted_count)
@@ -137,19 +137,19 @@ impl SnapshotFile {
     }
 
     fn has_changed(&self, report: &Report, spec: &Spec) -> bool {
-        let mut findings = spec.conditions.iter().flat_map(Finding::of);
+        let mut findings = spec.conditions.iter().flat_map(Finding::all_in);
         self.stored.is_none()
             || self.accepts_gone_finding(report, spec)
             || findings.any(|finding| !report.accepted.contains(finding.id()))
     }
 }
 
-fn is_about_new_findings(failure: &Objection) -> bool {
-    matches!(failure, Objection::Unaccepted { .. })
+fn is_about_new_findings(failure: &GateFailure) -> bool {
+    matches!(failure, GateFailure::UnacceptedFindings { .. })
 }
 
-fn is_about_missing_verdicts(failure: &Objection) -> bool {
-    matches!(failure, Objection::Unjudged(_) | Objection::Stopped(_))
+fn is_about_missing_verdicts(failure: &GateFailure) -> bool {
+    matches!(failure, GateFailure::SkippedForFailingCase(_) | GateFailure::StoppedEarly(_))
 }
 
 fn variable_is(name: &str, values: &[&str]) -> bool {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use formt::{LIFTS, RunLock};
+use formt::{HAS_PROBES, RunLock};
 use formt_engine::reuse::TestBinary;
 use formt_engine::{Case, InPlaceFiles, Program, StopReason, StopToken};
 use formt_files::{Error, debug_log, paths};
@@ -14,9 +14,9 @@ use formt_logic::LogicSpec;
 use formt_pipeline::{
     Conclusion, LibtestBinary, PipelineContext, PipelineEnd, Plan, Settings, TestBuild,
 };
-use formt_report::formats::{Length, Palette, Terminal};
+use formt_report::formats::{Length, Palette, TerminalReport};
 use formt_report::words::count;
-use formt_report::{AcceptedFindings, Outcome, Scope};
+use formt_report::{AcceptedFindings, Outcome, SnapshotScope};
 
 use crate::call_site::CallSite;
 use crate::folders::Folders;
@@ -141,7 +141,7 @@ impl Suite {
         let report = conclusion.report();
         let mut text: String =
             conclusion.failed_cases(palette).map(|failure| failure + "\n").collect();
-        text += &Terminal { report, palette, length: Length::Short }.to_string();
+        text += &TerminalReport { report, palette, length: Length::Short }.to_string();
         for spec in &report.specs {
             if !report.stopped && self.snapshots.accepts_gone_finding(report, spec) {
                 let note = format!(
@@ -156,7 +156,7 @@ impl Suite {
 
     /// Refuses a set-up in which nothing could be judged.
     fn check_setup(&self, tests: &[String]) -> Result<(), Error> {
-        if LIFTS && self.rust_specs.is_empty() && self.logic_specs.is_empty() {
+        if HAS_PROBES && self.rust_specs.is_empty() && self.logic_specs.is_empty() {
             return Err(Error::Usage(NO_SPEC.to_owned()));
         }
         if !self.rust_specs.is_empty() && tests.is_empty() {
@@ -189,7 +189,7 @@ impl Suite {
         } else {
             None
         };
-        let _run_lock = RunLock::of_runner();
+        let _run_lock = RunLock::acquire_for_runner();
         drop(waiting);
         open_debug_log(folder);
 
@@ -249,7 +249,7 @@ impl Suite {
             if let Some(stored) = self.snapshots.read(&name)? {
                 // A snapshot is found by its spec's name, so it stays with a spec that has moved.
                 let file = specs.file_of(&name, &self.folders.workspace).unwrap_or_default();
-                accepted.add(stored.about(&file), Scope::Run);
+                accepted.add(stored.with_file(&file), SnapshotScope::WholeRun);
             }
         }
         let mut package_folders = BTreeSet::from([&*self.folders.package]);
@@ -259,8 +259,8 @@ impl Suite {
             }
         }
         for folder in package_folders {
-            for (_, stored) in AcceptedFindings::of_command(folder)? {
-                accepted.add(stored, Scope::Run);
+            for (_, stored) in AcceptedFindings::read_command_snapshots(folder)? {
+                accepted.add(stored, SnapshotScope::WholeRun);
             }
         }
         Ok(accepted)

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use formt::registry::CaseEntry;
-use formt::{LIFTS, RunLock};
+use formt::{HAS_PROBES, RunLock};
 use formt_files::Error;
 use formt_pipeline::{Conclusion, Format};
 use formt_report::Exit;
@@ -131,7 +131,7 @@ impl Trials {
             Ok(suite) if !arguments.nocapture => Arc::clone(&suite.program),
             _ => {
                 return Trial::test(name, move || {
-                    let _run_lock = RunLock::of_case();
+                    let _run_lock = RunLock::acquire_for_case();
                     Ok(run_case::in_this_process(name, case)?)
                 });
             }
@@ -214,7 +214,7 @@ impl Trials {
 
     fn closing_text(&self, suite: &Suite, palette: Palette) -> String {
         let mut parts = Vec::new();
-        if !LIFTS && !self.cases.is_empty() {
+        if !HAS_PROBES && !self.cases.is_empty() {
             parts.push(palette.line("warning", NOT_LIFTED));
         }
         let source = std::fs::read_to_string(suite.folders.workspace.join(&self.source_file));
@@ -250,7 +250,7 @@ impl Trials {
 
 /// Whether there was nothing to judge because this build has no probes. Logic files need none.
 fn is_unlifted(conclusion: &Conclusion) -> bool {
-    !LIFTS && conclusion.report().specs.is_empty()
+    !HAS_PROBES && conclusion.report().specs.is_empty()
 }
 
 fn install_panic_hook() {

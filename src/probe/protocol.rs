@@ -14,21 +14,21 @@ mod task;
 
 use core::ffi::CStr;
 
-pub use event::{COUNTLESS, Event, EventKind, OutcomeHistory, Totals};
+pub use event::{Event, EventKind, OutcomeHistory, RunTotals, UNCOUNTED_EVALUATIONS};
 pub use memory::SharedMemory;
 pub(super) use memory::{LimitedCounter, TASK_MUTATE, TASK_RECORD};
 pub(super) use task::SiteEdge;
-pub use task::{Limit, Rewire, Task, Work};
+pub use task::{MutantLimit, Rewire, Task, WorkCounts};
 
 /// The environment variable that holds the path of the [`SharedMemory`]'s file, or [`IDLE`].
-pub const VARIABLE: &str = match ENV_VARIABLE_C.to_str() {
+pub const ENV_VARIABLE: &str = match ENV_VARIABLE_C.to_str() {
     Ok(name) => name,
     Err(_) => unreachable!(),
 };
 
 pub(super) const ENV_VARIABLE_C: &CStr = c"FORMT_PROBE";
 
-/// The value of [`VARIABLE`] in a process that formt has started, but whose probes have no task.
+/// The value of [`ENV_VARIABLE`] in a process that formt has started, but whose probes have no task.
 pub const IDLE: &str = "idle";
 
 /// The flags with which a probe opens the [`SharedMemory`]'s file on Linux: `O_RDWR`, `O_NOCTTY`,
@@ -37,6 +37,6 @@ pub const IDLE: &str = "idle";
 pub const OPEN_FLAGS: u32 = 0o2 | 0o400 | 0o10000 | 0o20000;
 
 /// The exit code of a process that a probe ends. The engine does not rely on it, and reads
-/// [`Totals::is_runaway`] instead.
+/// [`RunTotals::exceeded_limit`] instead.
 #[cfg(all(any(unix, windows), not(miri)))]
 pub(super) const PROBE_EXIT_CODE: i32 = 86;

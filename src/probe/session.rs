@@ -8,7 +8,8 @@ use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::os::{self, Attachment};
 use super::protocol::{
-    COUNTLESS, Event, EventKind, LimitedCounter, SharedMemory, SiteEdge, TASK_MUTATE, TASK_RECORD,
+    Event, EventKind, LimitedCounter, SharedMemory, SiteEdge, TASK_MUTATE, TASK_RECORD,
+    UNCOUNTED_EVALUATIONS,
 };
 
 /// An edge's credit grows up to 2 to this power, less 1.
@@ -144,11 +145,11 @@ impl Session {
         if self.is_recording() {
             let is_busy = earlier_grants >= BUSY_EDGE_GRANTS;
             if is_busy {
-                memory.evaluations.highest.fetch_max(COUNTLESS, Relaxed);
+                memory.evaluations.highest.fetch_max(UNCOUNTED_EVALUATIONS, Relaxed);
             }
             return is_busy;
         }
-        self.memory_if_mutating(site).is_none() && memory.counts_all.load(Relaxed) == 0
+        self.memory_if_mutating(site).is_none() && memory.counts_all_sites.load(Relaxed) == 0
     }
 
     /// Looks at a call of `function` that has used up `grants_in_call` credits. A recording notes a
@@ -158,9 +159,9 @@ impl Session {
         let turns = u64::from(grants_in_call) * u64::from(METER_CREDIT);
         if self.is_recording() {
             if turns > LONG_CALL_TURNS {
-                memory.record(Event::of_long_call(function));
+                memory.record(Event::long_call(function));
             }
-        } else if turns > ENDLESS_CALL_TURNS && memory.brief.load(Relaxed) == function {
+        } else if turns > ENDLESS_CALL_TURNS && memory.short_function.load(Relaxed) == function {
             exit_over_limit(memory);
         }
     }
@@ -170,7 +171,9 @@ impl Session {
             return EdgeInterest::Event;
         }
         match self.memory_if_mutating(site) {
-            Some(memory) if memory.is_followed.load(Relaxed) != 0 => EdgeInterest::EventAndOutcomes,
+            Some(memory) if memory.records_outcomes.load(Relaxed) != 0 => {
+                EdgeInterest::EventAndOutcomes
+            }
             Some(_) => EdgeInterest::Event,
             None => EdgeInterest::Count,
         }
@@ -233,6 +236,6 @@ fn count_work(
 }
 
 fn exit_over_limit(memory: &SharedMemory) -> ! {
-    memory.is_runaway.store(1, Relaxed);
+    memory.exceeded_limit.store(1, Relaxed);
     os::exit()
 }

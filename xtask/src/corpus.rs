@@ -49,9 +49,9 @@ fn check_crate(subject: &PublishedCrate, flags: &str) -> Result<String> {
     sandbox.shared_target = Some(std::env::temp_dir().join("formt-corpus"));
     let auditor = Auditor::new(&sandbox, flags).context("its plain tests fail")?;
 
-    let files_before = tree::survey(sandbox.root());
+    let files_before = tree::list_recursively(sandbox.root());
     let (report, formt_time) = run_formt(&sandbox, flags)?;
-    let files_after = tree::survey(sandbox.root());
+    let files_after = tree::list_recursively(sandbox.root());
     // formt makes a hard link to a large file, which changes its stamp. So only names are compared.
     ensure!(files_before.keys().eq(files_after.keys()), "formt has left something in the project");
 

@@ -255,7 +255,7 @@ impl<'a> CargoDriver<'a> {
     /// The environment variables that formt sets for its own build.
     fn build_variables(&self, layout: &OutputLayout) -> Vec<(&'static str, OsString)> {
         let mut variables = self.wrapper_variables(layout, CallbackRole::Wrapper);
-        variables.push((protocol::VARIABLE, protocol::IDLE.into()));
+        variables.push((protocol::ENV_VARIABLE, protocol::IDLE.into()));
         variables
     }
 

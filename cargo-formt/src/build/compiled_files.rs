@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Package, Target};
-use formt_core::site::{Body, Key, Omission, Site};
+use formt_core::site::{Body, Omission, ProbeKey, Site};
 use formt_core::{Kind, Position};
 use formt_files::debug_log;
 use formt_files::paths::{normalise, with_slashes};
@@ -33,7 +33,7 @@ pub(super) struct CompiledFiles<'a> {
     output: &'a BuildOutput,
     /// The files of the selected packages' product, by the paths that the compiler had for them.
     read_by_compiler: BTreeMap<&'a Path, &'a Package>,
-    compiled_sites: HashSet<Key>,
+    compiled_sites: HashSet<ProbeKey>,
     /// `files`, by each of their paths in the user's project.
     files_by_path: HashMap<PathBuf, &'a ProjectFile>,
 }
@@ -87,7 +87,7 @@ impl<'a> CompiledFiles<'a> {
     }
 
     /// The sites whose probes were compiled, and those without probes in files that were read.
-    pub(super) fn sites_to_report(&self, unprobed_sites: &HashSet<Key>) -> HashSet<Key> {
+    pub(super) fn sites_to_report(&self, unprobed_sites: &HashSet<ProbeKey>) -> HashSet<ProbeKey> {
         let from_mirror =
             self.read_from_mirror().filter_map(|(path, _)| self.files_by_path.get(&path));
         let sql_from_stage = self
@@ -165,7 +165,7 @@ impl<'a> CompiledFiles<'a> {
     /// Fails if a selected package has lost all its probes, because its report would look clean.
     pub(super) fn check_each_package_has_probes(
         &self,
-        unprobed_sites: &HashSet<Key>,
+        unprobed_sites: &HashSet<ProbeKey>,
     ) -> Result<()> {
         for package in self.project.selected() {
             let files = self.files.iter().filter(|file| package.name == file.package);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use formt_engine::reuse::{BuildScript, CargoBuild, CompiledSource, FileStamps};
 use formt_files::debug_log;
-use formt_files::paths::{normalise, within};
+use formt_files::paths::{inside_copy, normalise};
 
 use super::output::BuildOutput;
 use crate::layout::OutputLayout;
@@ -69,7 +69,7 @@ impl<'a> BuildInputs<'a> {
         let mirror = self.layout.mirror();
         let source_paths = self.files.iter().flat_map(|file| &file.paths);
         let mirrored: HashSet<_> =
-            source_paths.map(|path| within(&mirror, &normalise(path))).collect();
+            source_paths.map(|path| inside_copy(&mirror, &normalise(path))).collect();
         // The compiler runs in the workspace's root, so a relative path starts there.
         let staged_root = self.layout.staged(&self.project.root);
         let read = self.output.compiled_crates.iter().flat_map(|compiled| &compiled.files);

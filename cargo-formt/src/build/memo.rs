@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use formt_core::Kind;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_files::Error;
 use formt_pipeline::Settings;
 use serde::{Deserialize, Serialize};
@@ -24,7 +24,7 @@ pub(crate) struct BuildMemo {
     /// The extra files that are read as text, and not compiled.
     pub(super) data_files: BTreeSet<PathBuf>,
     /// The sites whose probes do not compile.
-    pub(super) unprobed_sites: HashSet<Key>,
+    pub(super) unprobed_sites: HashSet<ProbeKey>,
     /// Whether the probe that a `const fn` needs compiles.
     pub(super) const_probes: CompilerSupport,
     /// Whether the meters of all functions compile.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{Artifact, BuildScript, Message, PackageId};
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_files::debug_log;
 use serde::{Deserialize, Serialize};
 
@@ -58,7 +58,7 @@ pub(super) struct CompiledCrate {
     pub root: PathBuf,
     pub harness: TestHarness,
     /// The sites that `#[cfg]` has kept.
-    pub sites: Vec<Key>,
+    pub sites: Vec<ProbeKey>,
     /// The files that the compiler read, by the paths that it had for them.
     pub files: Vec<PathBuf>,
     /// A digest of the compiler's arguments.
@@ -125,7 +125,7 @@ impl BuildOutput {
         self.compiled_crates.iter().any(|compiled| compiled.root == root)
     }
 
-    pub(super) fn compiled_sites(&self) -> HashSet<Key> {
+    pub(super) fn compiled_sites(&self) -> HashSet<ProbeKey> {
         self.compiled_crates.iter().flat_map(|compiled| &compiled.sites).copied().collect()
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 use formt_core::Kind;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_files::paths::normalise;
 use formt_report::words::printable;
 
@@ -21,7 +21,7 @@ pub(super) enum GiveUp {
 }
 
 /// A site, after the offset at which it starts in the text with probes.
-type SiteStart = (usize, Key);
+type SiteStart = (usize, ProbeKey);
 
 /// The sites whose probes may have caused the `errors`. `root` is the workspace's root.
 pub(super) fn sites_at_fault(
@@ -29,7 +29,7 @@ pub(super) fn sites_at_fault(
     files: &[ProjectFile],
     root: &Path,
     extent: GiveUp,
-) -> HashSet<Key> {
+) -> HashSet<ProbeKey> {
     let finder = SiteFinder { files, root, extent };
     let spans: Vec<_> = errors.iter().flat_map(|error| &error.spans).collect();
     if extent == GiveUp::OneCondition {
@@ -94,7 +94,7 @@ impl<'a> SiteFinder<'a> {
     }
 
     /// The sites that start inside `span`.
-    fn sites_within(&self, span: &DiagnosticSpan) -> Vec<Key> {
+    fn sites_within(&self, span: &DiagnosticSpan) -> Vec<ProbeKey> {
         let bytes = span.byte_start as usize..span.byte_end as usize;
         let starts = self.sites_in_file(span).unwrap_or_default();
         starts.iter().filter(|(start, _)| bytes.contains(start)).map(|&(_, key)| key).collect()
@@ -107,7 +107,7 @@ impl<'a> SiteFinder<'a> {
         Some(&file.instrumented()?.starts)
     }
 
-    fn has_kind(&self, key: Key, kind: Kind) -> bool {
+    fn has_kind(&self, key: ProbeKey, kind: Kind) -> bool {
         let mut sites = self.files.iter().flat_map(ProjectFile::sites);
         sites.any(|site| site.key == key && site.kind == kind)
     }

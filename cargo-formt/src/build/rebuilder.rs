@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
 
-use formt_core::site::{Body, Key, Site};
+use formt_core::site::{Body, ProbeKey, Site};
 use formt_core::{Kind, Lines};
 use formt_files::debug_log;
 use formt_lift::constants::Constants;
@@ -27,7 +27,7 @@ pub(crate) struct CargoRebuilder<'a> {
     builder: &'a ProjectBuilder<'a>,
     programs: TestPrograms,
     /// The sites that a constant may use.
-    constant_sites: HashSet<Key>,
+    constant_sites: HashSet<ProbeKey>,
     files: Mutex<Vec<ProjectFile>>,
 }
 
@@ -88,7 +88,7 @@ impl Rebuilder for CargoRebuilder<'_> {
 }
 
 /// The sites that the compiler could evaluate, less those in functions that no constant calls.
-fn constant_sites(files: &[ProjectFile]) -> HashSet<Key> {
+fn constant_sites(files: &[ProjectFile]) -> HashSet<ProbeKey> {
     let probed_files = files.iter().filter_map(|file| file.probed.as_ref());
     let mut sites: HashSet<_> =
         probed_files.flat_map(|probed| &probed.evaluable).copied().collect();

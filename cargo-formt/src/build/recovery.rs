@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 
 use super::memo::{BuildMemo, CompilerSupport};
 use super::output::{BuildOutput, BuildStatus};
@@ -71,7 +71,7 @@ impl FailedBuild<'_> {
     }
 
     /// `FILE:LINE:COLUMN` for each of the `sites`.
-    fn places(&self, sites: &HashSet<Key>) -> Vec<String> {
+    fn places(&self, sites: &HashSet<ProbeKey>) -> Vec<String> {
         let mut places = Vec::new();
         for file in self.files {
             for site in file.sites().iter().filter(|site| sites.contains(&site.key)) {

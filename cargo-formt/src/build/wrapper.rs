@@ -11,7 +11,7 @@ use std::process::{Command, ExitCode, Stdio};
 use formt::protocol;
 use formt_core::Digest;
 use formt_files::Error;
-use formt_files::paths::{normalise, within};
+use formt_files::paths::{inside_copy, normalise};
 use formt_lift::attribute::ALREADY_LIFTED;
 use formt_lift::file::{PROBE_CRATE, compiled_sites};
 
@@ -105,7 +105,7 @@ impl<'a> MemberCompilation<'a> {
 
     fn arguments_with_probes(&self, probe_library: &Path) -> Vec<String> {
         let mut words = self.arguments.words.clone();
-        let mirrored_root = within(&self.layout.mirror(), &self.root);
+        let mirrored_root = inside_copy(&self.layout.mirror(), &self.root);
         words[self.root_index] = mirrored_root.to_string_lossy().into_owned();
         words.push(format!("--extern={PROBE_CRATE}={}", probe_library.display()));
 
@@ -133,7 +133,7 @@ impl<'a> MemberCompilation<'a> {
 
     /// The flag that makes the compiler call the mirror's copy of `folder` by `shown_as`.
     fn remap_flag(&self, folder: &Path, shown_as: &Path) -> String {
-        let mirrored = within(&self.layout.mirror(), folder);
+        let mirrored = inside_copy(&self.layout.mirror(), folder);
         format!("--remap-path-prefix={}={}", mirrored.display(), shown_as.display())
     }
 
@@ -213,7 +213,7 @@ impl<'a> MemberCompilation<'a> {
             command.arg(format!("--force-warn={ENDLESS_CONSTANT_LINT}"));
         }
         // A procedural macro must run unmutated, because all later mutants use what it builds.
-        command.env(ALREADY_LIFTED, "1").env(protocol::VARIABLE, protocol::IDLE);
+        command.env(ALREADY_LIFTED, "1").env(protocol::ENV_VARIABLE, protocol::IDLE);
         let arguments_file = self.out_dir.join(format!("{}.formt-args", self.output_stem));
         rustc_arguments::add_to_command(&mut command, words, &arguments_file)?;
 

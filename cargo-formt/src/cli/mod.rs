@@ -228,7 +228,7 @@ pub(crate) fn parse(mut arguments: Vec<OsString>) -> Command {
     arguments.insert(0, "cargo formt".into());
     let cli = Cli::parse_from(arguments);
     if cli.color != ColorChoice::Auto {
-        Palette { is_on: cli.color == ColorChoice::Always }.choose();
+        Palette { is_on: cli.color == ColorChoice::Always }.set_override();
     }
     cli.command.unwrap_or(Command::Run(cli.run))
 }

@@ -62,7 +62,7 @@ pub(super) fn explain(args: &ExplainArgs) -> Result<Exit> {
         (Format::Text, _) => to_stdout(|out| write_text(spec.as_ref(), condition, out))?,
         (format, _) => format.print(&report, Path::new(""))?,
     }
-    Ok(Exit::Clean)
+    Ok(Exit::Success)
 }
 
 /// A condition such as `age >= 18 && !banned` is not in the notation, but it is Rust.
@@ -118,7 +118,7 @@ fn write_text(
         Some(spec) => write_simplification(spec, out)?,
         None => writeln!(out, "form: {}", printable(&condition.form))?,
     }
-    let formula = Formula::of(&condition.tree);
+    let formula = Formula::from_form(&condition.tree);
     let as_logic = formula.write(Dialect::Logic, &|index| condition.operands[index].as_str());
     writeln!(out, "as logic: {}", printable(&as_logic))?;
     if condition.kind != Kind::Sql {

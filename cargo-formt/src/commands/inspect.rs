@@ -26,7 +26,7 @@ pub(super) fn list(args: &RunArgs) -> Result<Exit> {
             ));
         }
     }
-    Ok(Exit::Clean)
+    Ok(Exit::Success)
 }
 
 /// Prints the mutant `id` as a diff, or each mutant of the condition `id`.
@@ -62,7 +62,7 @@ pub(super) fn show(id: String, cargo: CargoArgs) -> Result<Exit> {
         }
         Ok(())
     })?;
-    Ok(Exit::Clean)
+    Ok(Exit::Success)
 }
 
 /// The arguments of a run with `--mutant ID`.

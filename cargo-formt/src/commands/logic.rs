@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use formt_circuit::{Circuit, Judgement, Layout, Netlist, Vector, Vectors};
+use formt_circuit::{
+    Circuit, CircuitResult, InputVector, NetlistFormat, TestVectors, VectorFormat,
+};
 use formt_engine::in_parallel;
 use formt_files::Error;
 use formt_files::paths::with_slashes;
@@ -10,7 +12,7 @@ use formt_logic::LogicSpec;
 use formt_pipeline::{Conclusion, Settings, SpecSources};
 use formt_report::snapshot::file_stem;
 use formt_report::words::count;
-use formt_report::{AcceptedFindings, Exit, Outcome, Report, Scope};
+use formt_report::{AcceptedFindings, Exit, Outcome, Report, SnapshotScope};
 
 use super::conclude::print_conclusion;
 use crate::cli::LogicArgs;
@@ -22,7 +24,7 @@ use crate::stderr;
 /// One spec of a logic file, or one circuit with its vectors. Each is judged on its own.
 enum LogicInput {
     Spec(LogicSpec),
-    Circuit(Circuit, Vectors),
+    Circuit(Circuit, TestVectors),
 }
 
 /// Judges the logic files and netlists that `args` name.
@@ -36,7 +38,7 @@ pub(super) fn check(args: &LogicArgs) -> Result<Exit> {
 
     let judgements = in_parallel(&inputs, settings.job_count(), |input| match input {
         LogicInput::Spec(spec) => {
-            Judgement { outcome: spec.judge(&settings.operators), missing: Vec::new() }
+            CircuitResult { outcome: spec.judge(&settings.operators), missing_vectors: Vec::new() }
         }
         LogicInput::Circuit(circuit, vectors) => circuit.judge(vectors, &settings.operators),
     });
@@ -44,7 +46,7 @@ pub(super) fn check(args: &LogicArgs) -> Result<Exit> {
     let mut missing = Vec::new();
     for judgement in judgements {
         outcome.append(judgement.outcome);
-        missing.extend(judgement.missing);
+        missing.extend(judgement.missing_vectors);
     }
     let file_names: Vec<_> = args.files.iter().map(|path| with_slashes(path)).collect();
     outcome.report.title = file_names.join(", ");
@@ -67,7 +69,8 @@ pub(super) fn check(args: &LogicArgs) -> Result<Exit> {
 }
 
 fn load_inputs(args: &LogicArgs) -> Result<Vec<LogicInput>> {
-    let is_one_netlist = matches!(&args.files[..], [only] if Netlist::of(only).is_some());
+    let is_one_netlist =
+        matches!(&args.files[..], [only] if NetlistFormat::from_path(only).is_some());
     if !is_one_netlist && (!args.cases.is_empty() || args.write_cases.is_some()) {
         return Err(CommandError::usage(
             "`--cases` and `--write-cases` are for one netlist, whose name ends in `.bench`, \
@@ -77,14 +80,14 @@ fn load_inputs(args: &LogicArgs) -> Result<Vec<LogicInput>> {
     let mut inputs = Vec::new();
     for path in &args.files {
         let name = with_slashes(path);
-        let Some(format) = Netlist::of(path) else {
+        let Some(format) = NetlistFormat::from_path(path) else {
             inputs.extend(load_logic_file(path, &name)?.into_iter().map(LogicInput::Spec));
             continue;
         };
         let circuit = Circuit::load(format, path, &name)?;
-        let mut vectors = Vectors::default();
+        let mut vectors = TestVectors::default();
         for path in &args.cases {
-            vectors.append(Vectors::load(&circuit, path, &with_slashes(path))?);
+            vectors.append(TestVectors::load(&circuit, path, &with_slashes(path))?);
         }
         if vectors.is_empty()
             && let Some(path) = args.cases.first()
@@ -113,7 +116,7 @@ fn load_logic_file(path: &Path, name: &str) -> Result<Vec<LogicSpec>> {
 }
 
 /// Where `--write-cases` writes, and how.
-fn vectors_destination(args: &LogicArgs) -> Result<Option<(&Path, Layout)>> {
+fn vectors_destination(args: &LogicArgs) -> Result<Option<(&Path, VectorFormat)>> {
     let Some(path) = &args.write_cases else { return Ok(None) };
     let real = path.canonicalize().ok();
     if real.is_some() && args.cases.iter().any(|given| given.canonicalize().ok() == real) {
@@ -123,15 +126,15 @@ fn vectors_destination(args: &LogicArgs) -> Result<Option<(&Path, Layout)>> {
             path.display()
         )));
     }
-    Ok(Some((path, Layout::of(path)?)))
+    Ok(Some((path, VectorFormat::from_path(path)?)))
 }
 
 /// Writes the `missing` vectors of `circuit`, or says how to.
 fn write_missing_vectors(
     circuit: &Circuit,
-    missing: &[Vector],
+    missing: &[InputVector],
     outcome: &Outcome,
-    destination: Option<(&Path, Layout)>,
+    destination: Option<(&Path, VectorFormat)>,
 ) -> Result<()> {
     let vectors = count(missing.len(), "vector");
     let gaps = count(outcome.report.summary.gaps(), "mutant");
@@ -169,7 +172,7 @@ fn accepted_by_harness(project: &Project, report: &Report) -> Result<AcceptedFin
             path.to_string_lossy().ends_with(&file_stem(&format!("::{file}::{}.snap", spec.name)))
         });
         if let Some(spec) = matching_spec {
-            accepted.add(stored.about(&spec.file), Scope::Functions);
+            accepted.add(stored.with_file(&spec.file), SnapshotScope::ListedFunctions);
         }
     }
     Ok(accepted)

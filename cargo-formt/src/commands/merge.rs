@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use formt_pipeline::{Conclusion, Settings, SpecSources};
 use formt_report::{
-    AcceptedFindings, Case, CaseStatus, Exit, Failure, Outcome, Report, Shard, Spec, Standing,
-    Trouble, VERSION,
+    AcceptedFindings, Case, CaseFailure, CaseProblem, CaseStatus, Exit, Outcome, Report, Shard,
+    Spec, Standing, VERSION,
 };
 
 use super::conclude::print_conclusion;
@@ -35,8 +35,8 @@ pub(super) fn merge(paths: &[PathBuf], args: &ReportArgs) -> Result<Exit> {
     let report = join_reports(shards);
     let mut failures = Vec::new();
     for case in &report.cases {
-        if let Some(trouble) = Trouble::of(case.status) {
-            failures.push(Failure { name: case.name.clone(), trouble, output: String::new() });
+        if let Some(problem) = CaseProblem::from_status(case.status) {
+            failures.push(CaseFailure { name: case.name.clone(), problem, output: String::new() });
         }
     }
     let outcome = Outcome { failures, report };
@@ -135,7 +135,7 @@ fn join_reports(shards: Vec<ShardReport>) -> Report {
     }
     whole.specs = specs.into_values().collect();
     for spec in &mut whole.specs {
-        formt_report::point_to_neighbours(&mut spec.conditions);
+        formt_report::suggest_nearby_cases(&mut spec.conditions);
     }
     // Reports of the first release have no standing. There, one accepted finding gated the whole run.
     let lacks_standing =

@@ -12,7 +12,7 @@ use formt_pipeline::{
 };
 use formt_report::formats::Palette;
 use formt_report::words::sql_hint;
-use formt_report::{AcceptedFindings, Failure, Outcome, Report, Shard};
+use formt_report::{AcceptedFindings, CaseFailure, Outcome, Report, Shard};
 
 use crate::build::{
     BuildReason, CargoRebuilder, HOW_TO_SKIP, ProbedBuild, ProjectBuilder, TestPrograms,
@@ -202,7 +202,7 @@ fn add_option(
     values.into_iter().fold(digest, |digest, value| digest.and(format!("{name}={value}")))
 }
 
-fn failing_tests_error(failures: &[Failure]) -> CommandError {
+fn failing_tests_error(failures: &[CaseFailure]) -> CommandError {
     let palette = Palette::detect(&std::io::stderr());
     let output: Vec<_> = failures.iter().map(|failure| palette.failure(failure)).collect();
     let message = format!("the tests have to pass before anything is mutated; {HOW_TO_SKIP}");

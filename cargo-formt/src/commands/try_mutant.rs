@@ -71,7 +71,7 @@ pub(super) fn try_mutant(
     drop(progress);
     let Some(runs) = runs else {
         stderr::print_labelled("equivalent", "no case can kill this mutant");
-        return Ok(Exit::Gaps);
+        return Ok(Exit::NotPassed);
     };
 
     let palette = Palette::detect(&io::stdout());
@@ -93,5 +93,5 @@ pub(super) fn try_mutant(
             format!("no passing case among {} reaches this mutant", count(tried, "test")),
         );
     }
-    Ok(if runs.iter().any(|run| run.failure.is_some()) { Exit::Clean } else { Exit::Gaps })
+    Ok(if runs.iter().any(|run| run.failure.is_some()) { Exit::Success } else { Exit::NotPassed })
 }

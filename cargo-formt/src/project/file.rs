@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use formt_core::site::{Body, Identity, Key, Site, SiteContext};
+use formt_core::site::{Body, Identity, ProbeKey, Site, SiteContext};
 use formt_core::{Digest, Kind, Location, Position};
 use formt_lift::file::{self, Macros, Probed};
 use formt_lift::modules::References;
@@ -53,7 +53,7 @@ pub(super) struct FileLiftOptions {
 
 impl ProjectFile {
     /// Lifts `text` as if it were this file's. The sites in `unprobed_sites` get no probes.
-    pub(crate) fn lift(&self, text: &str, unprobed_sites: &HashSet<Key>) -> Probed {
+    pub(crate) fn lift(&self, text: &str, unprobed_sites: &HashSet<ProbeKey>) -> Probed {
         let options = &self.lift_options;
         if self.is_sql {
             let treatment = Treatment { is_on: options.mutates_sql, omission: None };
@@ -114,8 +114,8 @@ impl ProjectFile {
     /// The sites that have no probes, so that a build cannot report them as compiled.
     pub(crate) fn sites_without_probes(
         &self,
-        unprobed_sites: &HashSet<Key>,
-    ) -> impl Iterator<Item = Key> {
+        unprobed_sites: &HashSet<ProbeKey>,
+    ) -> impl Iterator<Item = ProbeKey> {
         let keys = self.sites().iter().map(|site| site.key);
         let given_up = keys.filter(|key| unprobed_sites.contains(key));
         given_up.chain(self.probed.iter().flat_map(|probed| &probed.unmarked).copied())
@@ -126,7 +126,7 @@ impl ProjectFile {
         &self,
         name: &str,
         text: String,
-        unprobed_sites: &HashSet<Key>,
+        unprobed_sites: &HashSet<ProbeKey>,
     ) -> Self {
         let mut file = Self {
             name: name.to_owned(),
@@ -155,6 +155,6 @@ pub(crate) fn skipped_file_site(name: &str, position: Position, reason: String) 
         text: "the whole file".to_owned(),
         identity: Identity::default(),
         body: Body::Skipped(reason),
-        scene: SiteContext::default(),
+        context: SiteContext::default(),
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cargo_metadata::{Edition, Package};
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_engine::in_parallel;
 use formt_files::paths;
 use formt_lift::file::Macros;
@@ -22,7 +22,7 @@ pub(crate) struct SourceReader<'a> {
     /// Maps one of the user's paths to the file to read, such as its copy in the stage.
     pub locate: &'a (dyn Fn(&Path) -> PathBuf + Sync),
     /// The sites that get no probes.
-    pub unprobed_sites: &'a HashSet<Key>,
+    pub unprobed_sites: &'a HashSet<ProbeKey>,
     /// Whether the probe can be called from a `const fn`.
     pub has_const_probes: bool,
     /// Whether functions get meters.

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use formt_core::site::{Body, Key};
+use formt_core::site::{Body, ProbeKey};
 use formt_engine::in_parallel;
 use formt_lift::sql::{Catalog, Include, Mentions};
 
@@ -25,7 +25,7 @@ pub(crate) fn has_sql_extension(path: &str) -> bool {
 pub(super) struct SqlLinker<'a> {
     pub project: &'a Project,
     pub locate: &'a (dyn Fn(&Path) -> PathBuf + Sync),
-    pub unprobed_sites: &'a HashSet<Key>,
+    pub unprobed_sites: &'a HashSet<ProbeKey>,
     pub jobs: usize,
 }
 

@@ -118,7 +118,7 @@ impl Project {
 
     /// What reports call the file `path`: its path from the workspace's root, with slashes.
     pub(crate) fn file_name(&self, path: &Path) -> String {
-        paths::with_slashes(&paths::name_in(&self.root, path))
+        paths::with_slashes(&paths::name_in_workspace(&self.root, path))
     }
 
     /// The title of the report.

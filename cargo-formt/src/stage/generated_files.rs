@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use formt_files::Error;
-use formt_files::paths::within;
+use formt_files::paths::inside_copy;
 use formt_files::tree::{self, Stamp};
 
 use super::link;
@@ -53,7 +53,7 @@ impl GeneratedFiles {
         }
         while let Some(path) = unplanned_paths.pop() {
             let staged = layout.staged(&path);
-            let kept = within(&self.folder, &path);
+            let kept = inside_copy(&self.folder, &path);
             copy_entry(&staged, &kept).map_err(Error::io("copy", &staged))?;
             if !kept.is_symlink() {
                 unplanned_paths.extend(
@@ -70,7 +70,7 @@ impl GeneratedFiles {
     }
 
     fn add_to_plan(&self, path: &Path, plan: &mut PlannedTree) {
-        let kept = within(&self.folder, path);
+        let kept = inside_copy(&self.folder, path);
         let planned = match fs::read_link(&kept) {
             Ok(target) => PlannedEntry::Link(target),
             Err(_) if kept.is_dir() => PlannedEntry::Folder,
@@ -97,5 +97,5 @@ fn users_stamp(layout: &OutputLayout, path: &Path) -> Option<[i64; 3]> {
         return None;
     }
     let file = fs::symlink_metadata(path).ok()?;
-    Some(if file.is_dir() { Stamp::default() } else { Stamp::of(&file) }.0)
+    Some(if file.is_dir() { Stamp::default() } else { Stamp::from_metadata(&file) }.0)
 }

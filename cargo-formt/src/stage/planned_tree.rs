@@ -10,7 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use formt_files::Error;
-use formt_files::paths::within;
+use formt_files::paths::inside_copy;
 use formt_files::tree::{self, Stamp};
 
 use super::link;
@@ -98,7 +98,7 @@ impl PlannedTree {
         let mut changed = Vec::new();
         // Parents sort before their children, so no step below goes through a link.
         for (folder, entries) in &mut self.folders {
-            let copy = within(&self.top, folder);
+            let copy = inside_copy(&self.top, folder);
             if folder.parent().is_none() {
                 fs::create_dir_all(&copy).map_err(Error::io("create", &copy))?;
             }
@@ -123,7 +123,7 @@ impl PlannedTree {
 
     /// Makes `top` anew, with all that is below it.
     pub(crate) fn rewrite_subtree(&mut self, top: &Path) -> Result<(), Error> {
-        remove(&within(&self.top, top))?;
+        remove(&inside_copy(&self.top, top))?;
         for (folder, entries) in &mut self.folders {
             if !folder.starts_with(top) && Some(&**folder) != top.parent() {
                 continue;
@@ -131,7 +131,7 @@ impl PlannedTree {
             for (name, tracked) in
                 entries.iter_mut().filter(|(name, _)| folder.join(name).starts_with(top))
             {
-                let path = within(&self.top, &folder.join(name));
+                let path = inside_copy(&self.top, &folder.join(name));
                 tracked
                     .make(&path, folder.starts_with(&self.root))
                     .map_err(Error::io("make", &path))?;
@@ -144,7 +144,7 @@ impl PlannedTree {
     pub(crate) fn unplanned_paths(&mut self, is_spared: &dyn Fn(&Path) -> bool) -> Vec<PathBuf> {
         let mut unplanned_paths = Vec::new();
         for (folder, entries) in &mut self.folders {
-            for (path, found) in tree::entries(&within(&self.top, folder)) {
+            for (path, found) in tree::entries(&inside_copy(&self.top, folder)) {
                 let name = path.file_name().unwrap_or_default();
                 let is_expected = match entries.get_mut(name) {
                     Some(tracked) => tracked.is_up_to_date(&path, &found),
@@ -161,7 +161,7 @@ impl PlannedTree {
 
 impl TrackedEntry {
     fn is_up_to_date(&mut self, path: &Path, found: &Metadata) -> bool {
-        let stamp = Stamp::of(found);
+        let stamp = Stamp::from_metadata(found);
         let is_up_to_date = match (&self.planned, self.stamp) {
             (PlannedEntry::Folder, _) => found.is_dir() && !found.permissions().readonly(),
             (_, Some(known)) => stamp == known,
@@ -200,7 +200,7 @@ impl TrackedEntry {
             }
             PlannedEntry::Link(target) => _ = link::create(target, path),
         }
-        self.stamp = fs::symlink_metadata(path).ok().map(|made| Stamp::of(&made));
+        self.stamp = fs::symlink_metadata(path).ok().map(|made| Stamp::from_metadata(&made));
         Ok(())
     }
 }
@@ -212,7 +212,8 @@ fn is_copy(copy: &Metadata, source: &Metadata) -> bool {
         && copy.modified().ok() == source.modified().ok()
         && copy.permissions() == source.permissions();
     // On Unix a stamp ends in the time of the last change of any kind, which no tool can set back.
-    looks_the_same && (cfg!(windows) || Stamp::of(copy).0 >= Stamp::of(source).0)
+    looks_the_same
+        && (cfg!(windows) || Stamp::from_metadata(copy).0 >= Stamp::from_metadata(source).0)
 }
 
 #[cfg(unix)]
@@ -244,7 +245,7 @@ mod tests {
             plan.set(file, PlannedEntry::Text(text.as_bytes().to_vec()));
         }
         plan.write(&|_| false).unwrap();
-        fs::read_to_string(within(&top, file)).unwrap()
+        fs::read_to_string(inside_copy(&top, file)).unwrap()
     }
 
     #[test]

@@ -72,7 +72,7 @@ fn the_harness_and_the_command_give_the_same_advice() {
             .says("allow it: no input changes `size_of::<u64>() == 8` in this build")
             .says("`n > limit` changed to `n >= limit`: nobody minds the <tie>")
             .says("warning: src/lib.rs:35: `allow(boundary)` matches no survivor")
-            .says("; 1 allowed, ");
+            .says("; 1 unkilled mutant is allowed by a comment (");
     }
 }
 

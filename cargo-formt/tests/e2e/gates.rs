@@ -96,7 +96,9 @@ fn an_upgrade_alone_fails_nothing_and_rewrites_nothing() {
     demo.run("cargo test --no-run").exits(0);
     let before = demo.files();
     demo.run("cargo test --test formt").exits(0).says("(accepted)");
-    demo.run("cargo formt --tests").exits(0).says("(a note, until you accept again)");
+    demo.run("cargo formt --tests")
+        .exits(0)
+        .says("(only a note: formt did not look for this when you last accepted)");
     demo.run("cargo formt logic rules.toml").exits(0).says("(accepted)");
     assert_eq!(demo.files(), before);
 

@@ -116,7 +116,7 @@ fn the_harness_names_a_leftover_and_skips_the_mutants_that_it_could_affect() {
     let report = demo
         .run("cargo test --test formt -- --format json")
         .exits(3)
-        .says("put them right\n  work\n")
+        .says("restore them by hand\n  work\n")
         .report();
     assert_eq!(
         [verdict_letters(&report, "is_odd"), verdict_letters(&report, "unchecked")],

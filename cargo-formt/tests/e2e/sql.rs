@@ -69,7 +69,7 @@ fn sql_is_left_alone_and_named_until_it_is_asked_for() {
     demo.edit("Cargo.toml", "[workspace]", "[package.metadata.formt]\nsql = true\n[workspace]");
     demo.run("cargo formt --lib")
         .exits(0)
-        .says("a note, until you accept again")
+        .says("only a note: formt did not look for this when you last accepted")
         .never_says("`--sql`");
     demo.run("cargo formt accept --lib").exits(0);
     demo.edit("src/lib.rs", "t WHERE a", "t\\n  where a");

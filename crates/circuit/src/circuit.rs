@@ -6,7 +6,7 @@ use std::sync::Arc;
 use formt_core::{Form, Location};
 
 /// A value for each primary input, in the order in which the netlist declares them.
-pub type Vector = Box<[bool]>;
+pub type InputVector = Box<[bool]>;
 
 /// A netlist with no loop and no state, in which every net has one driver.
 #[derive(Debug)]

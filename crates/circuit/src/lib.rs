@@ -6,16 +6,16 @@
 //! no vector can kill them, or finds vectors that do.
 //!
 //! ```
-//! use formt_circuit::{Circuit, Netlist, Vectors};
+//! use formt_circuit::{Circuit, NetlistFormat, TestVectors};
 //! use formt_core::Operator;
 //!
 //! let text = "INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = XOR(a, b)";
-//! let circuit = Circuit::parse(Netlist::Bench, "xor.bench", text)?;
-//! let vectors = Vectors::parse(&circuit, "xor.vec", "00 0\n01 1")?;
+//! let circuit = Circuit::parse(NetlistFormat::Bench, "xor.bench", text)?;
+//! let vectors = TestVectors::parse(&circuit, "xor.vec", "00 0\n01 1")?;
 //! let result = circuit.judge(&vectors, &[Operator::Force]);
 //! // No vector sets `a`, so nothing notices if it is stuck at 0.
 //! assert_eq!(result.outcome.report.summary.survived, 1);
-//! assert!(result.missing[0][0]);
+//! assert!(result.missing_vectors[0][0]);
 //! # Ok::<(), formt_files::Error>(())
 //! ```
 //!
@@ -42,7 +42,7 @@ mod read;
 mod simulator;
 mod vectors;
 
-pub use circuit::{Circuit, Vector};
-pub use judge::Judgement;
-pub use read::Netlist;
-pub use vectors::{Layout, Vectors};
+pub use circuit::{Circuit, InputVector};
+pub use judge::CircuitResult;
+pub use read::NetlistFormat;
+pub use vectors::{TestVectors, VectorFormat};

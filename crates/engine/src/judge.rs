@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_core::{CaseObservation, Evidence};
 use formt_files::Error;
 
@@ -40,13 +40,13 @@ pub struct EngineResults {
     pub evidence: Vec<Evidence>,
     /// For each mutant's site, the passing cases that reach it. A site is missing if a run has shown
     /// that it is no condition.
-    pub reached_by: HashMap<Key, Vec<usize>>,
+    pub reached_by: HashMap<ProbeKey, Vec<usize>>,
     /// For each site with a gap, what the cases saw of it.
-    pub observations: HashMap<Key, Vec<CaseObservation>>,
+    pub observations: HashMap<ProbeKey, Vec<CaseObservation>>,
     /// The tests that have failed ever since some mutant ran, and their output.
     pub polluted_cases: Vec<(usize, String)>,
     /// The sites in functions that have changed since the last run.
-    pub edited_sites: HashSet<Key>,
+    pub edited_sites: HashSet<ProbeKey>,
 }
 
 /// The run of one case under a mutant.

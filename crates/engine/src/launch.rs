@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use formt::protocol::Task;
 use formt_core::Cause;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_files::Error;
 
 use crate::process::{ProcessLimits, SideEffect};
@@ -94,7 +94,7 @@ pub struct Run {
     /// What its probes noted.
     pub trace: Trace,
     /// The functions that it entered. The list is empty if that is not known.
-    pub entered_functions: Vec<Key>,
+    pub entered_functions: Vec<ProbeKey>,
     /// A program of the project's that it started, and that has no probes.
     pub unprobed_program: Option<PathBuf>,
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use formt::protocol::{Limit, Rewire, Task};
-use formt_core::site::Key;
-use formt_core::{CaseObservation, Digest, Edge, Table, Target};
+use formt::protocol::{MutantLimit, Rewire, Task};
+use formt_core::site::ProbeKey;
+use formt_core::{CaseObservation, Digest, Edge, JumpTable, JumpTarget};
 
 use crate::trace::Trace;
 
@@ -13,11 +13,11 @@ use crate::trace::Trace;
 #[derive(Clone, Debug)]
 pub struct RunnableMutant {
     pub(crate) id: String,
-    pub(crate) site: Key,
+    pub(crate) site: ProbeKey,
     /// The metered function around the site.
-    pub(crate) function: Option<Key>,
-    original: Arc<Table>,
-    mutated: Table,
+    pub(crate) function: Option<ProbeKey>,
+    original: Arc<JumpTable>,
+    mutated: JumpTable,
     /// The differences between the two tables.
     rewires: Box<[Rewire]>,
     twin: Option<TwinOperand>,
@@ -57,9 +57,9 @@ impl RunnableMutant {
     /// The mutant `id`, which gives the condition at `site` the table `mutated`.
     pub fn new(
         id: String,
-        site: Key,
-        original: Arc<Table>,
-        mutated: Table,
+        site: ProbeKey,
+        original: Arc<JumpTable>,
+        mutated: JumpTable,
         twin: Option<TwinOperand>,
     ) -> Self {
         let rewires = original.rewired(&mutated).into_iter().map(|edge| Rewire {
@@ -87,7 +87,7 @@ impl RunnableMutant {
 
     /// The same mutant, of a condition in this metered `function`.
     #[must_use]
-    pub fn in_function(self, function: Option<Key>) -> Self {
+    pub fn in_function(self, function: Option<ProbeKey>) -> Self {
         Self { function, ..self }
     }
 
@@ -106,19 +106,19 @@ impl RunnableMutant {
     }
 
     /// The task that makes the probes run this mutant.
-    pub(crate) fn task(&self, limit: Limit, outcomes: Outcomes) -> Task<'_> {
+    pub(crate) fn task(&self, limit: MutantLimit, outcomes: Outcomes) -> Task<'_> {
         Task::Mutate {
             site: self.site,
             twin: self.twin.map(|twin| twin.operand as u16),
             rewires: &self.rewires,
-            is_followed: outcomes == Outcomes::Follow,
+            records_outcomes: outcomes == Outcomes::Follow,
             limit,
         }
     }
 
     /// The task that follows the condition's outcomes, and changes nothing.
-    pub(crate) fn unmutated_task(&self, limit: Limit) -> Task<'static> {
-        Task::Mutate { site: self.site, twin: None, rewires: &[], is_followed: true, limit }
+    pub(crate) fn unmutated_task(&self, limit: MutantLimit) -> Task<'static> {
+        Task::Mutate { site: self.site, twin: None, rewires: &[], records_outcomes: true, limit }
     }
 
     /// Whether an `unmutated` run that was at the site has reached the condition.
@@ -180,6 +180,6 @@ impl RunnableMutant {
     }
 }
 
-fn are_opposite_exits(first: Target, second: Target) -> bool {
-    matches!((first, second), (Target::Exit(first), Target::Exit(second)) if first != second)
+fn are_opposite_exits(first: JumpTarget, second: JumpTarget) -> bool {
+    matches!((first, second), (JumpTarget::Exit(first), JumpTarget::Exit(second)) if first != second)
 }

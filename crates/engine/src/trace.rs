@@ -1,8 +1,8 @@
 //! What the probes of one run noted.
 
-use formt::protocol::{COUNTLESS, Event, EventKind, OutcomeHistory, SharedMemory};
-use formt_core::site::Key;
-use formt_core::{Edge, OperandObservation, Table, Target};
+use formt::protocol::{Event, EventKind, OutcomeHistory, SharedMemory, UNCOUNTED_EVALUATIONS};
+use formt_core::site::ProbeKey;
+use formt_core::{Edge, JumpTable, JumpTarget, OperandObservation};
 use serde::{Deserialize, Serialize};
 
 /// The edges that a run took, and how much work it did.
@@ -26,7 +26,7 @@ pub struct Trace {
 /// The part of a trace that is about one site.
 #[derive(Clone, Copy)]
 pub(crate) struct SiteTrace<'a> {
-    site: Key,
+    site: ProbeKey,
     events: &'a [u64],
 }
 
@@ -48,7 +48,7 @@ impl Trace {
             Some(values) => sides.push((event.0, values)),
             None => events.push(event.0),
         });
-        if totals.is_full {
+        if totals.has_lost_events {
             return None;
         }
         events.sort_unstable();
@@ -58,10 +58,10 @@ impl Trace {
         Some(Self {
             events,
             sides,
-            outcomes: totals.course,
+            outcomes: totals.outcome_history,
             evaluations: totals.work.evaluations,
             turns: totals.work.turns,
-            is_runaway: totals.is_runaway,
+            is_runaway: totals.exceeded_limit,
         })
     }
 
@@ -76,7 +76,11 @@ impl Trace {
 
     /// Its turns, plus its evaluations if the probes counted those.
     pub(crate) fn work(&self) -> u64 {
-        if self.evaluations < COUNTLESS { self.turns + self.evaluations } else { self.turns }
+        if self.evaluations < UNCOUNTED_EVALUATIONS {
+            self.turns + self.evaluations
+        } else {
+            self.turns
+        }
     }
 
     pub(crate) fn has(&self, event: Event) -> bool {
@@ -94,7 +98,7 @@ impl Trace {
     }
 
     /// What the run saw of one operand.
-    pub(crate) fn observation(&self, site: Key, operand: usize) -> OperandObservation {
+    pub(crate) fn observation(&self, site: ProbeKey, operand: usize) -> OperandObservation {
         let at_site = self.at(site);
         let sides_event = Event::new(site, operand as u16, EventKind::Sides);
         let sides_index = self.sides.binary_search_by_key(&sides_event.0, |&(event, _)| event);
@@ -104,8 +108,8 @@ impl Trace {
         }
     }
 
-    pub(crate) fn at(&self, site: Key) -> SiteTrace<'_> {
-        let first = Event::first_of(site);
+    pub(crate) fn at(&self, site: ProbeKey) -> SiteTrace<'_> {
+        let first = Event::site_start(site);
         let start = self.events.partition_point(|&event| Event(event) < first);
         let length = self.events[start..].partition_point(|&event| Event(event).site() == first);
         SiteTrace { site, events: &self.events[start..start + length] }
@@ -127,8 +131,8 @@ impl SiteTrace<'_> {
     }
 
     /// Whether the condition with this jump `table` was ever true.
-    pub(crate) fn was_true(self, table: &Table) -> bool {
-        table.edges().any(|edge| table.target(edge) == Target::Exit(true) && self.took(edge))
+    pub(crate) fn was_true(self, table: &JumpTable) -> bool {
+        table.edges().any(|edge| table.target(edge) == JumpTarget::Exit(true) && self.took(edge))
     }
 
     fn has(self, operand: usize, kind: EventKind) -> bool {

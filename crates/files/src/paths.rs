@@ -1,4 +1,4 @@
-//! Computes paths from other paths. Only [`name_in`] looks at the file system.
+//! Computes paths from other paths. Only [`name_in_workspace`] looks at the file system.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -34,7 +34,7 @@ pub fn relative(path: &Path, base: &Path) -> PathBuf {
 ///
 /// Links are resolved, because the harness and the command may reach one file by different paths,
 /// and have to agree on its name.
-pub fn name_in(root: &Path, path: &Path) -> PathBuf {
+pub fn name_in_workspace(root: &Path, path: &Path) -> PathBuf {
     if let Ok(real_path) = path.canonicalize()
         && let Ok(real_root) = root.canonicalize()
         && let Ok(name) = real_path.strip_prefix(real_root)
@@ -45,7 +45,7 @@ pub fn name_in(root: &Path, path: &Path) -> PathBuf {
 }
 
 /// Where the absolute `path` is in a copy of the file system whose root is the folder `copy`.
-pub fn within(copy: &Path, path: &Path) -> PathBuf {
+pub fn inside_copy(copy: &Path, path: &Path) -> PathBuf {
     let parts = path.components().filter_map(|part| match part {
         // A Windows drive becomes a folder, without the characters that a name cannot have.
         Component::Prefix(drive) => {
@@ -74,6 +74,6 @@ mod tests {
             relative(Path::new("/a/b/c.rs"), Path::new("/a/x/y")),
             Path::new("../../b/c.rs")
         );
-        assert_eq!(within(Path::new("/copy"), Path::new("/a/b")), Path::new("/copy/a/b"));
+        assert_eq!(inside_copy(Path::new("/copy"), Path::new("/a/b")), Path::new("/copy/a/b"));
     }
 }

@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::Error;
 
 /// A TOML value with its bytes in the file.
-pub type Value<'a> = Spanned<DeValue<'a>>;
+pub type SpannedValue<'a> = Spanned<DeValue<'a>>;
 
 /// A file's name and text.
 #[derive(Debug)]
@@ -56,12 +56,12 @@ impl<'a> TomlFile<'a> {
     /// `value` as a table whose keys are all `known`. `what` names it in errors.
     pub fn table<'v>(
         &self,
-        value: &'v Value<'a>,
+        value: &'v SpannedValue<'a>,
         what: &str,
         known: &[&str],
     ) -> Result<&'v DeTable<'a>, Error> {
         let rule = format!("{what} is a table with {}", known.join(", "));
-        let table = self.expect(value, DeValue::as_table, &rule)?;
+        let table = self.read_as(value, DeValue::as_table, &rule)?;
         self.refuse_unknown(table, "key", known)?;
         Ok(table)
     }
@@ -76,13 +76,13 @@ impl<'a> TomlFile<'a> {
         let unknown_keys =
             table.keys().filter(|key| known.iter().all(|name| name.as_ref() != key.get_ref()));
         let Some(key) = unknown_keys.min_by_key(|key| key.span().start) else { return Ok(()) };
-        Err(self.error(key.span().start, unknown(noun, key.get_ref(), known)))
+        Err(self.error(key.span().start, unknown_name_message(noun, key.get_ref(), known)))
     }
 
     /// Converts `value` with `read`. If it has another type, the error states `rule`.
-    pub fn expect<'v, T>(
+    pub fn read_as<'v, T>(
         &self,
-        value: &'v Value<'a>,
+        value: &'v SpannedValue<'a>,
         read: impl Fn(&'v DeValue<'a>) -> Option<T>,
         rule: &str,
     ) -> Result<T, Error> {
@@ -117,7 +117,7 @@ impl<'a> TomlFile<'a> {
 
 /// Says that `name` is an unknown `noun`, and lists the `known` ones. Of a long list, it keeps those
 /// that start most like `name`.
-pub fn unknown(noun: &str, name: &str, known: &[impl AsRef<str>]) -> String {
+pub fn unknown_name_message(noun: &str, name: &str, known: &[impl AsRef<str>]) -> String {
     const MAX_LISTED: usize = 32;
     if known.is_empty() {
         return format!("unknown {noun} `{name}`; there are none");

@@ -13,11 +13,11 @@ pub struct Stamp(pub [i64; 3]);
 impl Stamp {
     /// The stamp of the file at `path`, or a blank one if there is no such file.
     pub fn of_path(path: &Path) -> Self {
-        fs::metadata(path).map(|metadata| Self::of(&metadata)).unwrap_or_default()
+        fs::metadata(path).map(|metadata| Self::from_metadata(&metadata)).unwrap_or_default()
     }
 
     /// The stamp of a file with this metadata.
-    pub fn of(file: &Metadata) -> Self {
+    pub fn from_metadata(file: &Metadata) -> Self {
         #[cfg(unix)]
         {
             use std::os::unix::fs::MetadataExt;
@@ -44,13 +44,13 @@ pub fn is_cache(folder: &Path) -> bool {
 
 /// Everything below `folder`, apart from `.git` and [caches](is_cache). Files and links have a stamp,
 /// and folders have none.
-pub fn survey(folder: &Path) -> BTreeMap<PathBuf, Option<Stamp>> {
+pub fn list_recursively(folder: &Path) -> BTreeMap<PathBuf, Option<Stamp>> {
     let mut unread_folders = vec![folder.to_owned()];
     let mut found = BTreeMap::new();
     while let Some(folder) = unread_folders.pop() {
         for (path, entry) in entries(&folder) {
             if !entry.is_dir() {
-                found.insert(path, Some(Stamp::of(&entry)));
+                found.insert(path, Some(Stamp::from_metadata(&entry)));
             } else if !path.ends_with(".git") && !is_cache(&path) {
                 found.insert(path.clone(), None);
                 unread_folders.push(path);
@@ -110,7 +110,7 @@ mod tests {
         symlink(&kept, locked.join("link")).unwrap();
         fs::set_permissions(&locked, fs::Permissions::from_mode(0o500)).unwrap();
         remove(&locked).unwrap();
-        let left: Vec<_> = survey(scratch.path()).into_keys().collect();
+        let left: Vec<_> = list_recursively(scratch.path()).into_keys().collect();
         assert_eq!(left, [kept.clone(), kept.join("file")]);
     }
 }

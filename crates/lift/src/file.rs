@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use formt_core::Position;
-use formt_core::site::{Body, Key, MeteredFunction, Site};
+use formt_core::site::{Body, MeteredFunction, ProbeKey, Site};
 use proc_macro2::TokenStream;
 
 use crate::find::{Finder, Setting};
@@ -38,7 +38,7 @@ pub struct Source<'a> {
     /// The macros that the project defines.
     pub macros: &'a Macros,
     /// Sites to leave exactly as they are, and to list as skipped.
-    pub untouched: &'a HashSet<Key>,
+    pub untouched: &'a HashSet<ProbeKey>,
 }
 
 /// A lifted file.
@@ -47,13 +47,13 @@ pub struct Probed {
     /// The text with probes. Every token is on its old line.
     pub text: String,
     /// The byte offset in `text` at which a site's code starts or goes on, in ascending order.
-    pub starts: Vec<(usize, Key)>,
+    pub starts: Vec<(usize, ProbeKey)>,
     /// The conditions, in source order.
     pub sites: Vec<Site>,
     /// The sites that the compiler will not report. They count as compiled if the file is.
-    pub unmarked: Vec<Key>,
+    pub unmarked: Vec<ProbeKey>,
     /// The sites whose code the compiler may evaluate too, where no mutant is active.
-    pub evaluable: Vec<Key>,
+    pub evaluable: Vec<ProbeKey>,
     /// The SQL that has its probes where it is used.
     #[cfg(feature = "sql")]
     pub stored: Vec<crate::sql::Stored>,
@@ -172,7 +172,7 @@ pub fn lift_condition(text: &str) -> Result<Option<Site>, ParseError> {
 }
 
 /// The sites that a probed crate was compiled with, from the text of its dependency file.
-pub fn compiled_sites(dep_info: &str) -> impl Iterator<Item = Key> {
+pub fn compiled_sites(dep_info: &str) -> impl Iterator<Item = ProbeKey> {
     let names = dep_info.lines().filter_map(|line| line.strip_prefix("# env-dep:"));
     names.filter_map(|name| name.strip_prefix(write::COMPILED)?.parse().ok())
 }

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use formt_core::{Comparison, Integer, Meaning, Number, NumberKind, Relation, Side};
+use formt_core::{Comparison, Integer, Meaning, Number, NumberKind, Relation, RightSideKind};
 use syn::{Expr, ExprBinary, ExprLit, ExprUnary, FnArg, Lit, Pat, Type, UnOp};
 
 use crate::operand::{self, bare, is_place};
@@ -63,19 +63,21 @@ pub(crate) fn of(expr: &Expr, primitives: &HashMap<String, Primitive>) -> Meanin
         return operand::fixed(expr).unwrap_or(Meaning::Flag);
     };
     let (mut left, mut right) = (&*binary.left, &*binary.right);
-    if side(right) == Side::Unknown && side(left) != Side::Unknown {
+    if side(right) == RightSideKind::Unknown && side(left) != RightSideKind::Unknown {
         (left, right, relation) = (right, left, relation.mirrored());
     }
     let left_text = Text::of(left).line();
     let declared = primitives.get(&left_text);
     let side = match side(right) {
-        Side::Number(number) if declared.is_some_and(|ty| !ty.has(number.value)) => Side::Unknown,
-        Side::Number(Number { value, kind }) => {
+        RightSideKind::Number(number) if declared.is_some_and(|ty| !ty.has(number.value)) => {
+            RightSideKind::Unknown
+        }
+        RightSideKind::Number(Number { value, kind }) => {
             let is_unsigned =
                 declared.is_some_and(|ty| ty.kind == NumberKind::Unsigned) || is_length(left);
-            let is_unsigned = is_unsigned && value.natural().is_some();
+            let is_unsigned = is_unsigned && value.to_u128().is_some();
             let kind = if is_unsigned { kind.max(NumberKind::Unsigned) } else { kind };
-            Side::Number(Number { value, kind })
+            RightSideKind::Number(Number { value, kind })
         }
         other => other,
     };
@@ -83,7 +85,7 @@ pub(crate) fn of(expr: &Expr, primitives: &HashMap<String, Primitive>) -> Meanin
         left: left_text,
         relation,
         right: Text::of(right).line(),
-        side,
+        right_kind: side,
         is_primitive: declared.is_some(),
     })
 }
@@ -91,39 +93,42 @@ pub(crate) fn of(expr: &Expr, primitives: &HashMap<String, Primitive>) -> Meanin
 /// Whether the comparison can be made a second time unnoticed: it reads a place, and compares that
 /// with a number.
 pub(crate) fn can_repeat(binary: &ExprBinary) -> bool {
-    let is_numeric = |expr| matches!(side(expr), Side::Number(_) | Side::Float(_));
+    let is_numeric =
+        |expr| matches!(side(expr), RightSideKind::Number(_) | RightSideKind::Float(_));
     is_numeric(&binary.right) && is_place(&binary.left)
         || is_numeric(&binary.left) && is_place(&binary.right)
 }
 
 /// What kind of value `expr` is.
-pub(crate) fn side(expr: &Expr) -> Side {
+pub(crate) fn side(expr: &Expr) -> RightSideKind {
     match bare(expr) {
         Expr::Lit(ExprLit { lit, .. }) => literal(lit, false),
         Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => match bare(expr) {
             Expr::Lit(ExprLit { lit: lit @ (Lit::Int(_) | Lit::Float(_)), .. }) => {
                 literal(lit, true)
             }
-            _ => Side::Unknown,
+            _ => RightSideKind::Unknown,
         },
-        _ if operand::is_capitalised(expr) => Side::Constant,
-        _ => Side::Unknown,
+        _ if operand::is_capitalised(expr) => RightSideKind::Constant,
+        _ => RightSideKind::Unknown,
     }
 }
 
-fn literal(literal: &Lit, is_negated: bool) -> Side {
-    let number = |value: u128, kind| Side::Number(Number { value: value.into(), kind });
+fn literal(literal: &Lit, is_negated: bool) -> RightSideKind {
+    let number = |value: u128, kind| RightSideKind::Number(Number { value: value.into(), kind });
     let float = |digits: &str| match digits.parse::<f64>() {
-        Ok(value) => Side::Float(if is_negated { -value } else { value }.to_bits()),
-        Err(_) => Side::Unknown,
+        Ok(value) => RightSideKind::Float(if is_negated { -value } else { value }.to_bits()),
+        Err(_) => RightSideKind::Unknown,
     };
     match literal {
         Lit::Int(int) if int.suffix().starts_with('f') => float(int.base10_digits()),
-        Lit::Int(int) => integer(int, is_negated).map_or(Side::Unknown, Side::Number),
+        Lit::Int(int) => {
+            integer(int, is_negated).map_or(RightSideKind::Unknown, RightSideKind::Number)
+        }
         Lit::Float(literal) => float(literal.base10_digits()),
         Lit::Byte(byte) => number(byte.value().into(), NumberKind::Byte),
         Lit::Char(c) => number(c.value().into(), NumberKind::Char),
-        _ => Side::Constant,
+        _ => RightSideKind::Constant,
     }
 }
 

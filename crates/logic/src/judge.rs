@@ -3,11 +3,10 @@
 
 use std::collections::HashMap;
 
-use formt_core::{
-    CaseStatus, Cause, Condition, Digest, Form, MutantResult, Operator, Prover, SkipReason,
-};
+use formt_core::{CaseStatus, Condition, Digest, Evidence, Form, MutantResult, Operator, Prover};
 use formt_report::{
-    Case, Failure, Judged, Language, Outcome, Proved, Report, Spec, Trouble, Wording,
+    Case, CaseFailure, CaseProblem, ConditionResults, Language, MutantText, MutatedCondition,
+    Outcome, Report, Spec,
 };
 
 use crate::spec::{LogicCase, LogicSpec};
@@ -17,9 +16,13 @@ impl LogicSpec {
     pub fn judge(&self, operators: &[Operator]) -> Outcome {
         let form = self.simplify.run(self.form.clone(), |_, _| {});
         let id = Digest::of(&self.name).and(form.display(&self.names).to_string());
-        let proved =
-            Proved::new(id, Condition::of_variables(&form, &self.names), operators, |_| true);
-        let changes: Vec<_> = proved.true_mutants().map(|(_, change)| change).collect();
+        let proved = MutatedCondition::new(
+            id,
+            Condition::of_variables(&form, &self.names),
+            operators,
+            |_| true,
+        );
+        let changes: Vec<_> = proved.killable_mutants().map(|(_, change)| change).collect();
 
         let mut cases = Vec::new();
         let mut failures = Vec::new();
@@ -33,7 +36,11 @@ impl LogicSpec {
             let status = if failure.is_some() { CaseStatus::Failed } else { CaseStatus::Passed };
             cases.push(Case { name: case.name.clone(), status, place: None });
             if let Some(output) = failure {
-                failures.push(Failure { name: case.name.clone(), trouble: Trouble::Fails, output });
+                failures.push(CaseFailure {
+                    name: case.name.clone(),
+                    problem: CaseProblem::AlwaysFails,
+                    output,
+                });
                 continue;
             }
             // The case expects what the specification gives, so it fails wherever a mutant differs.
@@ -50,19 +57,19 @@ impl LogicSpec {
         let spec = self.report(
             id,
             proved,
-            Judged {
+            ConditionResults {
                 cases: &cases,
                 reached_by,
-                rulings: results,
+                results: results,
                 matrix: true,
-                ..Judged::default()
+                ..ConditionResults::default()
             },
         );
         Outcome { report: Report { cases, matrix: true, ..Report::new(vec![spec]) }, failures }
     }
 
     /// The spec's part of the report.
-    fn report(&self, id: Digest, proved: Proved, judged: Judged<'_>) -> Spec {
+    fn report(&self, id: Digest, proved: MutatedCondition, judged: ConditionResults<'_>) -> Spec {
         let heading = formt_report::Condition {
             id: id.id(),
             function: self.name.clone(),
@@ -72,9 +79,9 @@ impl LogicSpec {
             ..formt_report::Condition::default()
         };
         let condition =
-            proved.report(heading, Language::Logic, judged, &[], |condition, change| {
-                let (original, changed) = condition.retranslate(change);
-                Wording { location: self.location, original, changed, replacement: None }
+            proved.into_report(heading, Language::Logic, judged, &[], |condition, change| {
+                let (original, changed) = condition.change_as_logic(change);
+                MutantText { location: self.location, original, changed, replacement: None }
             });
         Spec {
             name: self.name.clone(),
@@ -119,15 +126,8 @@ impl LogicSpec {
 
 /// The result of a mutant that the cases `killers`, which are indexes into `cases`, kill.
 fn mutant_result(killers: Vec<usize>, cases: &[Case]) -> MutantResult {
-    if !killers.is_empty() {
-        return MutantResult::Killed { cause: Cause::CaseFailed, by: killers };
-    }
-    match cases.iter().position(|case| case.status == CaseStatus::Failed) {
-        // Once it is corrected, the failing case may kill the mutant.
-        Some(failed) => MutantResult::Skipped(SkipReason::UnreliableCase(failed)),
-        None if cases.is_empty() => MutantResult::Unreached,
-        None => MutantResult::Survived { unnoticed_by: Vec::new() },
-    }
+    let first_failing_case = cases.iter().position(|case| case.status == CaseStatus::Failed);
+    Evidence::of_evaluation(killers, cases.len(), first_failing_case).decide()
 }
 
 fn by_name(values: &[(String, bool)]) -> HashMap<&str, bool> {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use formt_core::notation::{self, Names, SyntaxError};
 use formt_core::{Form, Simplify};
 use formt_files::Error;
-use formt_files::toml_file::{self, TomlFile, Value};
+use formt_files::toml_file::{self, SpannedValue, TomlFile};
 use toml::de::{DeTable, DeValue};
 
 use crate::spec::{LogicCase, LogicSpec};
@@ -33,10 +33,10 @@ pub(crate) fn read_specs(file: &TomlFile<'_>) -> Result<Vec<LogicSpec>, Error> {
     Ok(specs)
 }
 
-fn read_spec<'a>(file: &TomlFile<'a>, entry: &Value<'a>) -> Result<LogicSpec, Error> {
+fn read_spec<'a>(file: &TomlFile<'a>, entry: &SpannedValue<'a>) -> Result<LogicSpec, Error> {
     let table = file.table(entry, "a spec", &["name", "logic", "form", "simplify", "cases"])?;
     let name = required_key(file, entry, table, "name")?;
-    let name = file.expect(name, DeValue::as_str, "`name` is a string")?;
+    let name = file.read_as(name, DeValue::as_str, "`name` is a string")?;
 
     let (formula, parse): (_, FormParser) = match (table.get("logic"), table.get("form")) {
         (Some(logic), None) => (logic, notation::parse_logic),
@@ -50,7 +50,7 @@ fn read_spec<'a>(file: &TomlFile<'a>, entry: &Value<'a>) -> Result<LogicSpec, Er
             return Err(file.error(entry.span().start, message));
         }
     };
-    let text = file.expect(formula, DeValue::as_str, "a formula is a string")?;
+    let text = file.read_as(formula, DeValue::as_str, "a formula is a string")?;
     let mut names = Names::default();
     let form = parse(text, &mut names).map_err(|error| syntax_error(file, formula, error))?;
     let simplify = read_simplify(file, table)?;
@@ -79,14 +79,14 @@ type FormParser = fn(&str, &mut Names) -> Result<Form, SyntaxError>;
 fn read_simplify<'a>(file: &TomlFile<'a>, spec: &DeTable<'a>) -> Result<Simplify, Error> {
     let Some(value) = spec.get("simplify") else { return Ok(Simplify::default()) };
     let rule = "`simplify` is \"none\", \"axioms\" or \"full\"";
-    let level = file.expect(value, DeValue::as_str, rule)?;
+    let level = file.read_as(value, DeValue::as_str, rule)?;
     level.parse().map_err(|message: String| file.error(value.span().start, message))
 }
 
 /// Reads a case of the spec `spec_name`. If it has no name, it is named by its `number`.
 fn read_case<'a>(
     file: &TomlFile<'a>,
-    entry: &Value<'a>,
+    entry: &SpannedValue<'a>,
     names: &mut Names,
     spec_name: &str,
     number: usize,
@@ -94,14 +94,14 @@ fn read_case<'a>(
     let table = file.table(entry, "a case", &["name", "given", "expect"])?;
     let name = match table.get("name") {
         Some(name) => {
-            format!("{spec_name}: {}", file.expect(name, DeValue::as_str, "`name` is a string")?)
+            format!("{spec_name}: {}", file.read_as(name, DeValue::as_str, "`name` is a string")?)
         }
         None => format!("{spec_name}: case {number}"),
     };
     let mut given = Vec::new();
     if let Some(values) = table.get("given") {
         let rule = "`given` is a table such as `{ p = true }`";
-        let values = file.expect(values, DeValue::as_table, rule)?;
+        let values = file.read_as(values, DeValue::as_table, rule)?;
         read_given(file, values, "", names, &mut given)?;
     }
     let expect = read_expectation(file, required_key(file, entry, table, "expect")?, names)?;
@@ -124,10 +124,10 @@ fn read_given<'a>(
             continue;
         }
         if names.find(&name).is_none() {
-            let message = toml_file::unknown("variable", &name, names);
+            let message = toml_file::unknown_name_message("variable", &name, names);
             return Err(file.error(key.span().start, message));
         }
-        let value = file.expect(value, DeValue::as_bool, "a variable's value is true or false")?;
+        let value = file.read_as(value, DeValue::as_bool, "a variable's value is true or false")?;
         given.push((name, value));
     }
     Ok(())
@@ -136,20 +136,20 @@ fn read_given<'a>(
 /// Reads a case's `expect`, which may use only the variables that are in `names` already.
 fn read_expectation<'a>(
     file: &TomlFile<'a>,
-    value: &Value<'a>,
+    value: &SpannedValue<'a>,
     names: &mut Names,
 ) -> Result<Form, Error> {
     if let DeValue::Boolean(constant) = value.get_ref() {
         return Ok(Form::constant(*constant));
     }
     let rule = "`expect` is true, false or a formula in a string";
-    let text = file.expect(value, DeValue::as_str, rule)?;
+    let text = file.read_as(value, DeValue::as_str, rule)?;
     let known_count = names.len();
     let form =
         notation::parse_logic(text, names).map_err(|error| syntax_error(file, value, error))?;
     // The parser adds each variable that it does not know to the end of `names`.
     if let Some(new_name) = names.get(known_count) {
-        let message = toml_file::unknown("variable", new_name, &names[..known_count]);
+        let message = toml_file::unknown_name_message("variable", new_name, &names[..known_count]);
         let offset = find_whole_word(text, new_name).unwrap_or(0);
         return Err(syntax_error(file, value, SyntaxError { offset, message }));
     }
@@ -159,10 +159,10 @@ fn read_expectation<'a>(
 /// The value of `key` in `table`, which is the table of `entry`.
 fn required_key<'t, 'a>(
     file: &TomlFile<'a>,
-    entry: &Value<'a>,
+    entry: &SpannedValue<'a>,
     table: &'t DeTable<'a>,
     key: &str,
-) -> Result<&'t Value<'a>, Error> {
+) -> Result<&'t SpannedValue<'a>, Error> {
     table
         .get(key)
         .ok_or_else(|| file.error(entry.span().start, format!("`{key}` is missing here; add it")))
@@ -174,15 +174,15 @@ fn optional_list<'t, 'a>(
     table: &'t DeTable<'a>,
     key: &str,
     rule: &str,
-) -> Result<&'t [Value<'a>], Error> {
+) -> Result<&'t [SpannedValue<'a>], Error> {
     match table.get(key) {
-        Some(list) => Ok(file.expect(list, DeValue::as_array, rule)?),
+        Some(list) => Ok(file.read_as(list, DeValue::as_array, rule)?),
         None => Ok(&[]),
     }
 }
 
 /// Turns an error within the formula `string` into one with a position in the file.
-fn syntax_error(file: &TomlFile<'_>, string: &Value<'_>, error: SyntaxError) -> Error {
+fn syntax_error(file: &TomlFile<'_>, string: &SpannedValue<'_>, error: SyntaxError) -> Error {
     file.error(file.offset_in_string(string.span(), error.offset), error.message)
 }
 

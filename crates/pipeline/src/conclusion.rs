@@ -8,7 +8,7 @@ use std::path::Path;
 use formt_core::MutantResult;
 use formt_files::debug_log;
 use formt_report::formats::Palette;
-use formt_report::{AcceptedFindings, Exit, Judged, Objection, Outcome, Report};
+use formt_report::{AcceptedFindings, ConditionResults, Exit, GateFailure, Outcome, Report};
 
 use crate::plan::{OnlyMutant, Plan, PlannedMutant, SpecSources};
 use crate::settings::Settings;
@@ -17,7 +17,7 @@ use crate::settings::Settings;
 #[derive(Debug)]
 pub struct Conclusion {
     outcome: Outcome,
-    objections: Vec<Objection>,
+    gate_failures: Vec<GateFailure>,
 }
 
 impl Conclusion {
@@ -30,8 +30,8 @@ impl Conclusion {
         settings: &Settings,
     ) -> Self {
         accepted.apply(&mut outcome.report, sources);
-        let objections = formt_report::gate(&outcome.report, settings.policy());
-        Self { outcome, objections }
+        let gate_failures = formt_report::gate(&outcome.report, settings.policy());
+        Self { outcome, gate_failures }
     }
 
     /// The report, with the cases that do not pass unmutated.
@@ -46,28 +46,28 @@ impl Conclusion {
 
     /// The exit code of the whole run.
     pub fn exit(&self) -> Exit {
-        Exit::of(&self.objections)
+        Exit::for_failures(&self.gate_failures)
     }
 
     /// Why the spec with this index in the report fails, if it does.
-    pub fn failures_of_spec(&self, spec: usize) -> impl Iterator<Item = &Objection> {
-        self.objections.iter().filter(move |objection| objection.spec() == Some(spec))
+    pub fn failures_of_spec(&self, spec: usize) -> impl Iterator<Item = &GateFailure> {
+        self.gate_failures.iter().filter(move |failure| failure.spec() == Some(spec))
     }
 
     /// Why the run fails, apart from what is about single specs.
-    pub fn failures_of_run(&self) -> impl Iterator<Item = &Objection> {
-        self.objections.iter().filter(|objection| objection.spec().is_none())
+    pub fn failures_of_run(&self) -> impl Iterator<Item = &GateFailure> {
+        self.gate_failures.iter().filter(|failure| failure.spec().is_none())
     }
 
     /// Why the run fails, apart from what the report and [`Self::failed_cases`] have already shown.
     pub fn unexplained_failures(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        for objection in &self.objections {
-            match objection {
-                Objection::Unaccepted { .. }
-                | Objection::Unreliable(_)
-                | Objection::Stopped(Some(_)) => {}
-                _ => lines.push(objection.to_string()),
+        for failure in &self.gate_failures {
+            match failure {
+                GateFailure::UnacceptedFindings { .. }
+                | GateFailure::CaseFailsUnmutated(_)
+                | GateFailure::StoppedEarly(Some(_)) => {}
+                _ => lines.push(failure.to_string()),
             }
         }
         // Several specs may fail in the same words.
@@ -103,13 +103,13 @@ pub(crate) fn fails_by_itself(
     let mut plan = Plan::default();
     plan.add([mutant.source.clone()], settings, &OnlyMutant(mutant.id.to_owned()));
     let sources = plan.sources();
-    let report = plan.into_report(|_, mutant_count| Judged {
-        rulings: vec![result.clone(); mutant_count],
-        ..Judged::default()
+    let report = plan.into_report(|_, mutant_count| ConditionResults {
+        results: vec![result.clone(); mutant_count],
+        ..ConditionResults::default()
     });
     let outcome = Outcome { report, failures: Vec::new() };
-    let objections = Conclusion::new(outcome, accepted, &sources, settings).objections;
-    objections
-        .iter()
-        .any(|objection| matches!(objection, Objection::Unaccepted { .. } | Objection::Denied(_)))
+    let gate_failures = Conclusion::new(outcome, accepted, &sources, settings).gate_failures;
+    gate_failures.iter().any(|failure| {
+        matches!(failure, GateFailure::UnacceptedFindings { .. } | GateFailure::SurvivorsDenied(_))
+    })
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use formt_core::{CaseRuns, Cause, Evidence};
 use formt_engine::{Case, CaseResult, EngineEnd, EngineResults, RunEnd, StopReason, reuse};
 use formt_files::{Error, debug_log, paths};
-use formt_report::{Failure, Judged, Outcome, Report, Trouble};
+use formt_report::{CaseFailure, CaseProblem, ConditionResults, Outcome, Report};
 
 use crate::context::PipelineContext;
 use crate::engine::{EngineOutput, with_engine};
@@ -19,7 +19,7 @@ pub enum PipelineEnd {
     /// There is a report.
     Judged(Box<Outcome>),
     /// These cases fail unmutated, so nothing was judged.
-    CasesFail(Vec<Failure>),
+    CasesFail(Vec<CaseFailure>),
     /// Judging would take more than [`max_work`](crate::RepeatableBuild::max_work).
     TooMuchWork,
 }
@@ -120,11 +120,11 @@ fn build_outcome(
     let cases = reported_cases(context.cases, &results.cases);
     let matrix = context.settings.matrix;
     let mut verdicts = verdicts.into_iter();
-    let mut report = plan.into_report(|site, mutant_count| Judged {
+    let mut report = plan.into_report(|site, mutant_count| ConditionResults {
         cases: &cases,
         reached_by: results.reached_by.remove(&site).unwrap_or_default(),
-        sightings: results.observations.remove(&site).unwrap_or_default(),
-        rulings: verdicts.by_ref().take(mutant_count).collect(),
+        observations: results.observations.remove(&site).unwrap_or_default(),
+        results: verdicts.by_ref().take(mutant_count).collect(),
         matrix,
     });
     report.cases = cases;
@@ -144,9 +144,9 @@ fn build_outcome(
 
     let mut failures = failures(context.cases, &results.cases);
     for (case, output) in results.polluted_cases {
-        failures.push(Failure {
+        failures.push(CaseFailure {
             name: context.cases[case].name.clone(),
-            trouble: Trouble::Spoilt,
+            problem: CaseProblem::BrokenByMutant,
             output,
         });
     }
@@ -164,13 +164,13 @@ fn reported_cases(cases: &[Case], results: &[CaseResult]) -> Vec<formt_report::C
 }
 
 /// Those of `cases` that do not pass unmutated.
-fn failures(cases: &[Case], results: &[CaseResult]) -> Vec<Failure> {
+fn failures(cases: &[Case], results: &[CaseResult]) -> Vec<CaseFailure> {
     let mut failures = Vec::new();
     for (case, result) in cases.iter().zip(results) {
-        if let Some(trouble) = Trouble::of(result.status) {
-            failures.push(Failure {
+        if let Some(problem) = CaseProblem::from_status(result.status) {
+            failures.push(CaseFailure {
                 name: case.name.clone(),
-                trouble,
+                problem,
                 output: result.output.clone(),
             });
         }

@@ -5,7 +5,9 @@ use std::path::Path;
 
 use formt_files::Error;
 use formt_report::Report;
-use formt_report::formats::{Length, Palette, Terminal, forge, github, markdown, sarif, stryker};
+use formt_report::formats::{
+    Length, Palette, TerminalReport, github, markdown, repository, sarif, stryker,
+};
 
 /// A rendering of a report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,18 +58,20 @@ impl Format {
             Self::Text | Self::Full => {
                 let length = if self == Self::Full { Length::Full } else { Length::Short };
                 let palette = Palette::detect(&io::stdout());
-                to_stdout(|out| write!(out, "{}", Terminal { report, palette, length }))
+                to_stdout(|out| write!(out, "{}", TerminalReport { report, palette, length }))
             }
             // This is streamed, since the text of a large form's mutants would not fit in memory.
             Self::Json => to_stdout(|out| {
                 serde_json::to_writer(&mut *out, report)?;
                 writeln!(out)
             }),
-            Self::Github => to_stdout(|out| github::write(report, &forge::prefix(root), out)),
-            Self::Markdown => to_stdout(|out| markdown::write(report, out)),
-            Self::Sarif => {
-                to_stdout(|out| writeln!(out, "{:#}", sarif::log(report, &forge::prefix(root))))
+            Self::Github => {
+                to_stdout(|out| github::write(report, &repository::workspace_prefix(root), out))
             }
+            Self::Markdown => to_stdout(|out| markdown::write(report, out)),
+            Self::Sarif => to_stdout(|out| {
+                writeln!(out, "{:#}", sarif::log(report, &repository::workspace_prefix(root)))
+            }),
             Self::Stryker => {
                 let json = stryker::report(report, root)?;
                 to_stdout(|out| writeln!(out, "{json}"))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use formt_core::{Evidence, MutantResult};
 use formt_engine::{Observer, Phase, StopReason};
-use formt_report::LEADING;
+use formt_report::TOP_DIAGNOSTICS;
 use formt_report::words::{code, printable};
 
 use crate::conclusion::fails_by_itself;
@@ -43,23 +43,23 @@ impl<'a> ProgressAdapter<'a> {
         let build = &self.context.build;
         build.flaw_for(mutant.source).is_none()
             && build.rebuilder_for(mutant.site).is_none()
-            && mutant.site.scene.noise.is_none()
+            && mutant.site.context.noise.is_none()
     }
 
     /// The first few survivors are shown at once, so that the user sees that the run is worth waiting for.
     fn announce_survivor(&self, mutant: PlannedMutant<'_>) {
         let earlier_count = self.survivor_count.fetch_add(1, Relaxed);
-        if earlier_count >= LEADING {
+        if earlier_count >= TOP_DIAGNOSTICS {
             return;
         }
-        let wording = mutant.wording();
+        let mutant_text = mutant.mutant_text();
         let text = format!(
             "{}:{}:{} {} changed to {}",
             printable(&mutant.source.file),
-            wording.location.start.line,
-            wording.location.start.column,
-            code(&wording.original),
-            code(&wording.changed),
+            mutant_text.location.start.line,
+            mutant_text.location.start.column,
+            code(&mutant_text.original),
+            code(&mutant_text.changed),
         );
         self.context.progress.say("found", &text);
     }

@@ -66,7 +66,7 @@ fn recall_or_rebuild(
     rebuilder: &dyn Rebuilder,
     context: &PipelineContext<'_>,
 ) -> Result<Option<RebuildResult>, Error> {
-    let Some(replacement) = mutant.wording().replacement else { return Ok(None) };
+    let Some(replacement) = mutant.mutant_text().replacement else { return Ok(None) };
     let folder = &context.folder.join("rebuilt").join(mutant.id);
     let hashes = context.source_hashes.map(|hashes| hashes.with_written_mutant(&replacement));
     let context = PipelineContext { folder, source_hashes: hashes.as_ref(), ..context.clone() };

@@ -41,7 +41,7 @@ fn list_places(program: &Program, workspace: &Path) -> HashMap<String, Place> {
 fn parse_line(line: &str, workspace: &Path) -> Option<(String, Place)> {
     let test: serde_json::Value = serde_json::from_str(line).ok()?;
     let path = workspace.join(test["source_path"].as_str().filter(|path| !path.is_empty())?);
-    let file = paths::with_slashes(&paths::name_in(workspace, &path));
+    let file = paths::with_slashes(&paths::name_in_workspace(workspace, &path));
     let line = test["start_line"].as_u64()?.try_into().ok()?;
     Some((test["name"].as_str()?.to_owned(), Place { file, line }))
 }

@@ -10,7 +10,7 @@ use formt_files::{Error, paths, tree};
 use crate::finding::Finding;
 use crate::model::{Condition, Report, Spec, Standing};
 use crate::mutant_id::mutant_id;
-use crate::snapshot::Stored;
+use crate::snapshot::StoredSnapshot;
 use crate::words::printable;
 
 /// The folder in each package that holds the command's snapshots.
@@ -26,17 +26,17 @@ const LEGACY_EXTENSION: &str = "snap";
 /// The snapshots of a project.
 #[derive(Clone, Debug, Default)]
 pub struct AcceptedFindings {
-    snapshots: Vec<(Stored, Scope)>,
+    snapshots: Vec<(StoredSnapshot, SnapshotScope)>,
 }
 
 /// The code that a snapshot covers. In covered code, each finding that is not accepted fails the
 /// run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
+pub enum SnapshotScope {
     /// All code of the run, even in specs that have no snapshot.
-    Run,
+    WholeRun,
     /// Only the spec that the snapshot is named after, and the functions that it lists.
-    Functions,
+    ListedFunctions,
 }
 
 /// What is needed to read snapshots of format 1, whose ids were computed in another way.
@@ -50,7 +50,7 @@ pub trait LegacyIds {
 
 impl AcceptedFindings {
     /// Where the command keeps the snapshot of `file`, which is relative to the workspace `root`.
-    pub fn path(root: &Path, package: &Path, file: &str) -> PathBuf {
+    pub fn command_snapshot_path(root: &Path, package: &Path, file: &str) -> PathBuf {
         let in_package = paths::relative(&paths::normalise(&root.join(file)), package);
         // The snapshot of a file outside the package must still be inside the folder.
         let in_folder = paths::with_slashes(&in_package).replace("../", "_up/");
@@ -58,11 +58,11 @@ impl AcceptedFindings {
     }
 
     /// The snapshots that the command has written for the package in `package`, with their paths.
-    pub fn of_command(package: &Path) -> Result<Vec<(PathBuf, Stored)>, Error> {
+    pub fn read_command_snapshots(package: &Path) -> Result<Vec<(PathBuf, StoredSnapshot)>, Error> {
         let mut found = Vec::new();
-        for path in tree::survey(&package.join(FOLDER)).into_keys() {
+        for path in tree::list_recursively(&package.join(FOLDER)).into_keys() {
             if is_live_snapshot(&path)
-                && let Some(mut snapshot) = Stored::read(&path)?
+                && let Some(mut snapshot) = StoredSnapshot::read(&path)?
             {
                 // The command names each spec after its file.
                 snapshot.file = Some(snapshot.name.clone());
@@ -73,18 +73,18 @@ impl AcceptedFindings {
     }
 
     /// Adds one snapshot.
-    pub fn add(&mut self, snapshot: Stored, scope: Scope) {
+    pub fn add(&mut self, snapshot: StoredSnapshot, scope: SnapshotScope) {
         self.snapshots.push((snapshot, scope));
     }
 
-    /// Whether some snapshot has the scope [`Scope::Run`].
-    pub fn has_accepted(&self) -> bool {
+    /// Whether some snapshot has the scope [`SnapshotScope::WholeRun`].
+    pub fn covers_whole_run(&self) -> bool {
         self.whole_run_snapshots().next().is_some()
     }
 
     /// Notes in `report` which findings are accepted, and the [`Standing`] of each condition.
     pub fn apply(&self, report: &mut Report, legacy: &dyn LegacyIds) {
-        let has_accepted = self.has_accepted();
+        let covers_whole_run = self.covers_whole_run();
         let has_format_1 = self.whole_run_snapshots().any(|snapshot| snapshot.is_format_1);
         let kinds_in_every_snapshot = self.kinds_in_every_whole_run_snapshot();
 
@@ -101,7 +101,7 @@ impl AcceptedFindings {
                 let covering = snapshots_covering(condition, &spec_names, &of_file);
                 let was_looked_for = if !covering.is_empty() {
                     covering.iter().any(|snapshot| snapshot.kinds.contains(&condition.kind))
-                } else if has_accepted {
+                } else if covers_whole_run {
                     !was_overlooked && kinds_in_every_snapshot.contains(&condition.kind)
                 } else {
                     // Nothing covers the condition, so it stays `Standing::Open`.
@@ -112,10 +112,10 @@ impl AcceptedFindings {
         }
     }
 
-    fn whole_run_snapshots(&self) -> impl Iterator<Item = &Stored> {
+    fn whole_run_snapshots(&self) -> impl Iterator<Item = &StoredSnapshot> {
         self.snapshots
             .iter()
-            .filter(|(_, scope)| *scope == Scope::Run)
+            .filter(|(_, scope)| *scope == SnapshotScope::WholeRun)
             .map(|(snapshot, _)| snapshot)
     }
 
@@ -140,7 +140,7 @@ fn is_live_snapshot(path: &Path) -> bool {
 }
 
 /// Whether `snapshot` is about code in the same file as `spec`.
-fn is_for_file_of(snapshot: &Stored, spec: &Spec) -> bool {
+fn is_for_file_of(snapshot: &StoredSnapshot, spec: &Spec) -> bool {
     if let Some(file) = &snapshot.file {
         return *file == printable(&spec.file);
     }
@@ -162,8 +162,8 @@ fn is_for_file_of(snapshot: &Stored, spec: &Spec) -> bool {
 fn snapshots_covering<'a>(
     condition: &Condition,
     spec_names: &[String],
-    snapshots: &[&'a Stored],
-) -> Vec<&'a Stored> {
+    snapshots: &[&'a StoredSnapshot],
+) -> Vec<&'a StoredSnapshot> {
     let function = printable(&condition.function);
     let mut covering = Vec::new();
     for &snapshot in snapshots {
@@ -176,11 +176,11 @@ fn snapshots_covering<'a>(
 }
 
 /// The present ids of those findings of `spec` that `snapshot` accepts.
-fn accepted_ids(snapshot: &Stored, spec: &Spec, legacy: &dyn LegacyIds) -> Vec<String> {
+fn accepted_ids(snapshot: &StoredSnapshot, spec: &Spec, legacy: &dyn LegacyIds) -> Vec<String> {
     let legacy_ids =
         if snapshot.is_format_1 { legacy.ids(spec, &snapshot.name) } else { HashMap::new() };
     let mut accepted = Vec::new();
-    for finding in spec.conditions.iter().flat_map(Finding::of) {
+    for finding in spec.conditions.iter().flat_map(Finding::all_in) {
         let id_in_snapshot = match legacy_ids.get(&finding.condition().id) {
             Some(&condition_id) => legacy_finding_id(finding, condition_id),
             None => finding.id().to_owned(),

@@ -19,19 +19,19 @@ pub struct Allowance {
     pub line: usize,
     /// The first line that it covers: the comment's own line if that has code, or else the next
     /// line with code.
-    pub subject: usize,
+    pub first_line: usize,
     /// The last line that it covers. This differs from the first only for a string of SQL that has
     /// several lines.
-    pub last: usize,
+    pub last_line: usize,
     /// The mutants that it names.
-    pub targets: Vec<Target>,
+    pub targets: Vec<AllowanceTarget>,
     /// Why they need no case.
     pub reason: String,
 }
 
 /// One item in the parentheses of an allowance.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Target {
+pub enum AllowanceTarget {
     /// The mutants that an operator makes.
     Operator(Operator),
     /// The mutant with this id, or all mutants of the condition with this id.
@@ -40,7 +40,7 @@ pub enum Target {
 
 /// A comment that starts with `formt: allow` but cannot be parsed.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Malformed {
+pub struct MalformedAllowance {
     /// Its line.
     pub line: usize,
     /// What is wrong, and the remedy.
@@ -49,22 +49,22 @@ pub struct Malformed {
 
 impl Allowance {
     /// Each allowance in a `//` comment of the Rust file `source`.
-    pub fn all(source: &str) -> Vec<Result<Self, Malformed>> {
+    pub fn find_in_rust(source: &str) -> Vec<Result<Self, MalformedAllowance>> {
         if !source.contains("formt") {
             return Vec::new();
         }
         let lines = Lines::new(source);
-        lexical::code(source, 0)
+        lexical::code_bytes(source, 0)
             .filter(|&(_, byte)| byte == b'/')
             .filter_map(|(offset, _)| Self::read_at(source, &lines, offset, "//"))
             .collect()
     }
 
     /// Each allowance in a `--` comment, on those lines of `source` for which `line_has_sql` holds.
-    pub fn in_sql(
+    pub fn find_in_sql(
         source: &str,
         line_has_sql: impl Fn(usize) -> bool,
-    ) -> Vec<Result<Self, Malformed>> {
+    ) -> Vec<Result<Self, MalformedAllowance>> {
         if !source.contains("formt") {
             return Vec::new();
         }
@@ -78,12 +78,17 @@ impl Allowance {
 
     /// Whether it allows this mutant of `condition`.
     pub fn allows(&self, condition: &Condition, mutant: &Mutant) -> bool {
-        self.targets.iter().any(|target| self.names(target, condition, mutant))
+        self.targets.iter().any(|target| self.target_matches(target, condition, mutant))
     }
 
     /// Whether `target`, which is one of its targets, names this mutant of `condition`.
-    pub fn names(&self, target: &Target, condition: &Condition, mutant: &Mutant) -> bool {
-        let covered = self.subject..=self.last;
+    pub fn target_matches(
+        &self,
+        target: &AllowanceTarget,
+        condition: &Condition,
+        mutant: &Mutant,
+    ) -> bool {
+        let covered = self.first_line..=self.last_line;
         if !covered.contains(&condition.location.start.line)
             && !covered.contains(&mutant.location.start.line)
         {
@@ -91,10 +96,10 @@ impl Allowance {
         }
         match target {
             // One mutant may be both a deletion and a wrapping, but has only one `operator`.
-            Target::Operator(Operator::Delete) => !mutant.deletes.is_empty(),
-            Target::Operator(Operator::Wrap) => !mutant.wraps.is_empty(),
-            Target::Operator(operator) => mutant.operator == *operator,
-            Target::Id(id) => *id == mutant.id || *id == condition.id,
+            AllowanceTarget::Operator(Operator::Delete) => !mutant.deletes.is_empty(),
+            AllowanceTarget::Operator(Operator::Wrap) => !mutant.wraps.is_empty(),
+            AllowanceTarget::Operator(operator) => mutant.operator == *operator,
+            AllowanceTarget::Id(id) => *id == mutant.id || *id == condition.id,
         }
     }
 
@@ -104,21 +109,23 @@ impl Allowance {
         lines: &Lines<'_>,
         offset: usize,
         comment_prefix: &str,
-    ) -> Option<Result<Self, Malformed>> {
+    ) -> Option<Result<Self, MalformedAllowance>> {
         let comment = source.get(offset..)?.strip_prefix(comment_prefix)?.lines().next()?;
         let directive = comment.trim_start().strip_prefix("formt")?.trim_start();
         let after_allow = directive.strip_prefix(':')?.trim_start().strip_prefix("allow")?;
 
         let line = lines.position(offset).line;
-        let subject = if has_code(lines.line(line), comment_prefix) {
+        let first_line = if has_code(lines.line(line), comment_prefix) {
             line
         } else {
             let mut following = source[offset..].lines();
             line + following.position(|text| has_code(text, comment_prefix)).unwrap_or(0)
         };
         Some(match parse_targets_and_reason(after_allow) {
-            Ok((targets, reason)) => Ok(Self { line, subject, last: subject, targets, reason }),
-            Err(message) => Err(Malformed { line, message }),
+            Ok((targets, reason)) => {
+                Ok(Self { line, first_line, last_line: first_line, targets, reason })
+            }
+            Err(message) => Err(MalformedAllowance { line, message }),
         })
     }
 }
@@ -129,7 +136,7 @@ fn has_code(line: &str, comment_prefix: &str) -> bool {
 }
 
 /// Reads what follows `allow`.
-fn parse_targets_and_reason(after_allow: &str) -> Result<(Vec<Target>, String), String> {
+fn parse_targets_and_reason(after_allow: &str) -> Result<(Vec<AllowanceTarget>, String), String> {
     let list = after_allow.trim_start().strip_prefix('(').and_then(|rest| rest.split_once(')'));
     let (list, reason) = list.unwrap_or_default();
     let words = list.split(',').map(str::trim).filter(|word| !word.is_empty());
@@ -145,17 +152,17 @@ fn parse_targets_and_reason(after_allow: &str) -> Result<(Vec<Target>, String), 
     }
 }
 
-fn parse_target(word: &str) -> Result<Target, String> {
+fn parse_target(word: &str) -> Result<AllowanceTarget, String> {
     if word.len() == ID_DIGITS && word.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-        return Ok(Target::Id(word.to_ascii_lowercase()));
+        return Ok(AllowanceTarget::Id(word.to_ascii_lowercase()));
     }
-    word.parse().map(Target::Operator).map_err(|_| {
+    word.parse().map(AllowanceTarget::Operator).map_err(|_| {
         let known = "delete, wrap, force, boundary, or an id from the report";
         format!("an allowance cannot name {}; use {known}", code(word))
     })
 }
 
-impl fmt::Display for Target {
+impl fmt::Display for AllowanceTarget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Operator(operator) => operator.fmt(f),
@@ -169,16 +176,16 @@ mod tests {
     use super::*;
 
     fn read(source: &str) -> Vec<String> {
-        Allowance::all(source).into_iter().map(show).collect()
+        Allowance::find_in_rust(source).into_iter().map(show).collect()
     }
 
-    fn show(allowance: Result<Allowance, Malformed>) -> String {
+    fn show(allowance: Result<Allowance, MalformedAllowance>) -> String {
         match allowance {
-            Ok(Allowance { subject, targets, reason, .. }) => {
-                let targets: Vec<_> = targets.iter().map(Target::to_string).collect();
-                format!("{subject} {} {reason}", targets.join("+"))
+            Ok(Allowance { first_line, targets, reason, .. }) => {
+                let targets: Vec<_> = targets.iter().map(AllowanceTarget::to_string).collect();
+                format!("{first_line} {} {reason}", targets.join("+"))
             }
-            Err(Malformed { line, message }) => format!("{line}! {message}"),
+            Err(MalformedAllowance { line, message }) => format!("{line}! {message}"),
         }
     }
 

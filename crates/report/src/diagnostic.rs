@@ -12,7 +12,7 @@ use crate::remedy::Remedy;
 use crate::words::{code, count};
 
 /// How many diagnostics a short report shows. GitHub shows this many annotations of one kind.
-pub const LEADING: usize = 10;
+pub const TOP_DIAGNOSTICS: usize = 10;
 
 /// The points that a diagnostic loses for each one in the same function that comes before it. One
 /// new test often deals with them all, so the top of a report should show other functions too.
@@ -79,7 +79,7 @@ impl<'a> Diagnostic<'a> {
 
     /// The diagnostic for `condition`, or `None` if it has no finding.
     fn new(report: &Report, spec: &'a Spec, condition: &'a Condition) -> Option<Self> {
-        let status = Finding::of(condition).map(|finding| finding.status(report)).min()?;
+        let status = Finding::all_in(condition).map(|finding| finding.status(report)).min()?;
 
         let mut remedies = Remedy::all_for(condition);
         remedies.sort_by_cached_key(|remedy| {

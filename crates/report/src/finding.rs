@@ -53,7 +53,7 @@ pub struct NoisyCondition<'a> {
 
 impl<'a> Finding<'a> {
     /// The findings of `condition`, with the survivors first.
-    pub fn of(condition: &'a Condition) -> impl Iterator<Item = Self> {
+    pub fn all_in(condition: &'a Condition) -> impl Iterator<Item = Self> {
         let survivors = condition.open_gaps().filter(|gap| gap.verdict == Verdict::Survived);
         let first_unreached = condition.open_gaps().find(|gap| gap.verdict == Verdict::Unreached);
         survivors.chain(first_unreached).map(|gap| Self::for_gap(condition, gap))

@@ -37,42 +37,42 @@ use crate::words::{code, count};
 ///
 /// Call [`AcceptedFindings::apply`](crate::AcceptedFindings::apply) first, or no finding counts as
 /// accepted.
-pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
+pub fn gate(report: &Report, policy: Policy) -> Vec<GateFailure> {
     let mut failures = Vec::new();
 
     for case in &report.cases {
         if case.status != CaseStatus::Passed {
-            failures.push(Objection::Unreliable(case.name.clone()));
+            failures.push(GateFailure::CaseFailsUnmutated(case.name.clone()));
         }
     }
 
     for (index, spec) in report.specs.iter().enumerate() {
         if has_cause(spec, Cause::UnreliableCase) || has_cause(spec, Cause::Leftovers) {
-            failures.push(Objection::Unjudged(index));
+            failures.push(GateFailure::SkippedForFailingCase(index));
         }
         if has_cause(spec, Cause::NotJudged) {
-            failures.push(Objection::Stopped(Some(index)));
+            failures.push(GateFailure::StoppedEarly(Some(index)));
         }
         if policy.deny_survivors && findings_that_count(spec).next().is_some() {
-            failures.push(Objection::Denied(index));
+            failures.push(GateFailure::SurvivorsDenied(index));
         }
         let findings = findings_that_count(spec)
             .filter(|finding| finding.status(report) == FindingStatus::New)
             .filter(|finding| !is_left_to_score(finding.condition(), policy))
             .count();
         if findings > 0 {
-            failures.push(Objection::Unaccepted { spec: index, findings });
+            failures.push(GateFailure::UnacceptedFindings { spec: index, findings });
         }
     }
 
     if report.stopped {
         // The remaining checks are about the score, which means nothing for half a run.
-        failures.push(Objection::Stopped(None));
+        failures.push(GateFailure::StoppedEarly(None));
         return failures;
     }
 
     if report.summary.score.is_none() && !is_empty_selection(report) {
-        failures.push(Objection::NothingJudged);
+        failures.push(GateFailure::NothingJudged);
     }
 
     // A shard's score says nothing about the whole, so it is checked when the shards are merged.
@@ -81,7 +81,7 @@ pub fn gate(report: &Report, policy: Policy) -> Vec<Objection> {
         && let Some(score) = score_that_counts(report)
         && score < min_score
     {
-        failures.push(Objection::BelowScore { score, min_score });
+        failures.push(GateFailure::ScoreTooLow { score, min_score });
     }
 
     failures
@@ -98,26 +98,26 @@ pub struct Policy {
 
 /// A reason why a run does not pass. Each `usize` is the index of a spec in the report.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Objection {
+pub enum GateFailure {
     /// The case with this name fails or is flaky with no mutant active.
-    Unreliable(String),
+    CaseFailsUnmutated(String),
     /// Some mutants of this spec were skipped, because a case that could have killed them fails
     /// with no mutant active.
-    Unjudged(usize),
+    SkippedForFailingCase(usize),
     /// The run was stopped early. This is given for each spec that has mutants left to judge, and
     /// with `None` for the run as a whole.
-    Stopped(Option<usize>),
+    StoppedEarly(Option<usize>),
     /// A spec has findings that no snapshot accepts.
-    Unaccepted {
+    UnacceptedFindings {
         /// The spec.
         spec: usize,
         /// How many such findings it has.
         findings: usize,
     },
     /// This spec has a finding, and `deny-survivors` is set.
-    Denied(usize),
+    SurvivorsDenied(usize),
     /// The score is below `min-score`.
-    BelowScore {
+    ScoreTooLow {
         /// The score.
         score: f64,
         /// The value of `min-score`.
@@ -131,42 +131,44 @@ pub enum Objection {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     /// The run passes.
-    Clean = 0,
+    Success = 0,
     /// The run has findings, has too low a score, judged nothing, or was stopped early.
-    Gaps = 1,
+    NotPassed = 1,
     /// The usage or the input is bad.
     Usage = 2,
     /// The build failed, or a case failed with no mutant active.
-    Broken = 3,
+    BuildOrCaseFailed = 3,
 }
 
-impl Objection {
+impl GateFailure {
     /// The exit code of a run that fails for this reason alone.
     pub fn exit_code(&self) -> Exit {
         match self {
-            Self::Unreliable(_) | Self::Unjudged(_) => Exit::Broken,
-            Self::Stopped(_)
-            | Self::Unaccepted { .. }
-            | Self::Denied(_)
-            | Self::BelowScore { .. }
-            | Self::NothingJudged => Exit::Gaps,
+            Self::CaseFailsUnmutated(_) | Self::SkippedForFailingCase(_) => Exit::BuildOrCaseFailed,
+            Self::StoppedEarly(_)
+            | Self::UnacceptedFindings { .. }
+            | Self::SurvivorsDenied(_)
+            | Self::ScoreTooLow { .. }
+            | Self::NothingJudged => Exit::NotPassed,
         }
     }
 
     /// The spec that it is about, or `None` if it is about the whole run.
     pub fn spec(&self) -> Option<usize> {
         match *self {
-            Self::Unjudged(spec) | Self::Unaccepted { spec, .. } | Self::Denied(spec) => Some(spec),
-            Self::Stopped(spec) => spec,
-            Self::Unreliable(_) | Self::BelowScore { .. } | Self::NothingJudged => None,
+            Self::SkippedForFailingCase(spec)
+            | Self::UnacceptedFindings { spec, .. }
+            | Self::SurvivorsDenied(spec) => Some(spec),
+            Self::StoppedEarly(spec) => spec,
+            Self::CaseFailsUnmutated(_) | Self::ScoreTooLow { .. } | Self::NothingJudged => None,
         }
     }
 }
 
 impl Exit {
     /// The exit code of a run with these `failures`: the highest of their codes.
-    pub fn of(failures: &[Objection]) -> Self {
-        failures.iter().map(Objection::exit_code).max().unwrap_or(Self::Clean)
+    pub fn for_failures(failures: &[GateFailure]) -> Self {
+        failures.iter().map(GateFailure::exit_code).max().unwrap_or(Self::Success)
     }
 }
 
@@ -176,23 +178,23 @@ impl From<Exit> for std::process::ExitCode {
     }
 }
 
-impl fmt::Display for Objection {
+impl fmt::Display for GateFailure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Unreliable(name) => write!(f, "{} does not pass unmutated", code(name)),
-            Self::Unjudged(_) => f.write_str(
+            Self::CaseFailsUnmutated(name) => write!(f, "{} does not pass unmutated", code(name)),
+            Self::SkippedForFailingCase(_) => f.write_str(
                 "some mutants have no verdict, because a case that reaches them fails unmutated",
             ),
-            Self::Stopped(_) => {
+            Self::StoppedEarly(_) => {
                 f.write_str("the run was stopped early, so it cannot pass; run again to go on")
             }
-            Self::Unaccepted { findings, .. } => {
+            Self::UnacceptedFindings { findings, .. } => {
                 write!(f, "no snapshot accepts {}", count(*findings, "finding"))
             }
-            Self::Denied(_) => {
+            Self::SurvivorsDenied(_) => {
                 f.write_str("`deny-survivors` is set, and not every mutant is killed")
             }
-            Self::BelowScore { score, min_score } => {
+            Self::ScoreTooLow { score, min_score } => {
                 write!(f, "the score {score}% is below `min-score`, {min_score}%")
             }
             Self::NothingJudged => f.write_str(
@@ -216,7 +218,7 @@ fn counts_for_gate(condition: &Condition) -> bool {
 }
 
 fn findings_that_count(spec: &Spec) -> impl Iterator<Item = Finding<'_>> {
-    spec.conditions.iter().filter(|condition| counts_for_gate(condition)).flat_map(Finding::of)
+    spec.conditions.iter().filter(|condition| counts_for_gate(condition)).flat_map(Finding::all_in)
 }
 
 fn score_that_counts(report: &Report) -> Option<f64> {

@@ -3,11 +3,11 @@
 //!
 //! A report goes through these steps:
 //!
-//! 1. [`Proved`] turns a condition and the results of its mutants into a part of the
+//! 1. [`MutatedCondition`] turns a condition and the results of its mutants into a part of the
 //!    report, with advice on the mutants that no case killed.
 //! 2. [`AcceptedFindings`] reads the project's [`snapshot`]s, and notes in the report which
 //!    [`finding`]s are accepted.
-//! 3. [`gate`] decides whether the run passes.
+//! 3. [`gate()`] decides whether the run passes.
 //! 4. [`formats`] prints the report. Each format for people shows the same [`Diagnostic`]s, in the
 //!    same order.
 
@@ -27,16 +27,16 @@ mod remedy;
 pub mod snapshot;
 pub mod words;
 
-pub use accepted::{AcceptedFindings, LegacyIds, Scope};
-pub use advice::point_to_neighbours;
-pub use diagnostic::{Diagnostic, LEADING};
+pub use accepted::{AcceptedFindings, LegacyIds, SnapshotScope};
+pub use advice::suggest_nearby_cases;
+pub use diagnostic::{Diagnostic, TOP_DIAGNOSTICS};
 pub use formt_core::{CaseStatus, Cause, Verdict};
-pub use gate::{Exit, Objection, Policy, gate};
+pub use gate::{Exit, GateFailure, Policy, gate};
 pub use model::{
     Assignment, Case, Closest, Condition, Counts, Exemption, FormText, Language, Mutant, Obstacle,
     Place, Report, Shard, SourceLine, Spec, Standing, Suggestion, Unexamined, VERSION, Warning,
 };
 pub use mutant_id::mutant_id;
-pub use mutated_condition::{Judged, Proved, Wording};
-pub use outcome::{Failure, Outcome, Trouble};
+pub use mutated_condition::{ConditionResults, MutantText, MutatedCondition};
+pub use outcome::{CaseFailure, CaseProblem, Outcome};
 pub use remedy::Remedy;

@@ -16,14 +16,14 @@ use crate::mutant_id::mutant_id;
 
 /// A condition and its mutants, each of which is proved equivalent or has a witness.
 #[derive(Debug)]
-pub struct Proved {
+pub struct MutatedCondition {
     condition: formt_core::Condition,
     mutants: Vec<ProvedMutant>,
 }
 
 /// What a mutant looks like in the user's source.
 #[derive(Clone, Debug)]
-pub struct Wording {
+pub struct MutantText {
     /// Where the changed part is.
     pub location: Location,
     /// That part, before.
@@ -36,16 +36,16 @@ pub struct Wording {
 
 /// What running the cases showed about one condition.
 #[derive(Clone, Debug, Default)]
-pub struct Judged<'a> {
+pub struct ConditionResults<'a> {
     /// All cases. The other fields refer to them by index.
     pub cases: &'a [Case],
     /// The passing cases that evaluate the condition.
     pub reached_by: Vec<usize>,
     /// The operand values that each of those cases had. Only advice uses them, so this may be
     /// empty.
-    pub sightings: Vec<CaseObservation>,
-    /// The result of each of the [`Proved::true_mutants`], in the same order.
-    pub rulings: Vec<MutantResult>,
+    pub observations: Vec<CaseObservation>,
+    /// The result of each of the [`MutatedCondition::killable_mutants`], in the same order.
+    pub results: Vec<MutantResult>,
     /// Whether every case ran against every mutant that it could kill.
     pub matrix: bool,
 }
@@ -53,19 +53,19 @@ pub struct Judged<'a> {
 #[derive(Debug)]
 struct ProvedMutant {
     id: String,
-    mutant: formt_core::Mutant,
+    mutant: formt_core::FormMutant,
     /// `None` if it is equivalent.
     witness: Option<Witness>,
 }
 
-impl Proved {
+impl MutatedCondition {
     /// Makes the mutants of the condition with this `id`, keeps those for which `is_wanted` holds,
     /// and looks for a witness of each.
     pub fn new(
         id: Digest,
         condition: formt_core::Condition,
         operators: &[Operator],
-        is_wanted: impl Fn(&formt_core::Mutant) -> bool,
+        is_wanted: impl Fn(&formt_core::FormMutant) -> bool,
     ) -> Self {
         let wanted: Vec<_> = condition.mutants(operators).into_iter().filter(is_wanted).collect();
         let changes: Vec<_> = wanted.iter().map(|mutant| mutant.change).collect();
@@ -89,7 +89,7 @@ impl Proved {
     }
 
     /// The id and the change of each mutant that is not equivalent. These are the ones to judge.
-    pub fn true_mutants(&self) -> impl Iterator<Item = (&str, Change)> {
+    pub fn killable_mutants(&self) -> impl Iterator<Item = (&str, Change)> {
         self.mutants
             .iter()
             .filter(|proved| proved.witness.is_some())
@@ -100,33 +100,33 @@ impl Proved {
     ///
     /// `base` has what the caller knows from the source, such as the id, the location and the text.
     /// This adds the form, the mutants with their verdicts, and the advice.
-    pub fn report(
+    pub fn into_report(
         self,
         base: Condition,
         language: Language,
-        mut judged: Judged<'_>,
+        mut judged: ConditionResults<'_>,
         allowances: &[Allowance],
-        text_of: impl Fn(&formt_core::Condition, Change) -> Wording,
+        text_of: impl Fn(&formt_core::Condition, Change) -> MutantText,
     ) -> Condition {
         let condition = self.condition;
         if condition.is_query() {
             judged.forget_values();
         }
-        let Judged { cases, reached_by, sightings, rulings, matrix } = judged;
+        let ConditionResults { cases, reached_by, observations, results, matrix } = judged;
         let origin = Arc::new((condition.form().clone(), condition.names()));
         let prover = Prover::new(&condition);
 
-        let mut rulings = rulings.into_iter();
+        let mut results = results.into_iter();
         let mut mutants = Vec::new();
         let mut gaps = Vec::new();
         for ProvedMutant { id, mutant, witness } in self.mutants {
             let text = text_of(&condition, mutant.change);
             let form = mutated_form(&condition, &origin, mutant.change, &text);
             let Some(witness) = witness else {
-                mutants.push(Mutant::ruled(id, mutant, form, text, None, cases));
+                mutants.push(Mutant::from_result(id, mutant, form, text, None, cases));
                 continue;
             };
-            let mut mutant = Mutant::ruled(id, mutant, form, text, rulings.next(), cases);
+            let mut mutant = Mutant::from_result(id, mutant, form, text, results.next(), cases);
             mutant.witness = Some(prover.values(&witness).into_iter().collect());
             if matrix && !reached_by.is_empty() {
                 mutant.kill_share = Some(mutant.killed_by.len() as f64 / reached_by.len() as f64);
@@ -143,19 +143,19 @@ impl Proved {
         let (tree, operands) = (*origin).clone();
         let form = tree.display(&operands).to_string();
         let mut reported = Condition { form, tree, operands, reached_by, mutants, ..base };
-        Adviser::new(&condition, prover, &sightings).advise(&mut reported, gaps, language);
+        Adviser::new(&condition, prover, &observations).advise(&mut reported, gaps, language);
         reported
     }
 }
 
-impl Judged<'_> {
+impl ConditionResults<'_> {
     /// Drops all claims about the values of operands and outcomes. The probe of an SQL query only
     /// sees that its string is used, and not what the database makes of it.
     fn forget_values(&mut self) {
-        for observation in &mut self.sightings {
+        for observation in &mut self.observations {
             observation.operands.fill(OperandObservation::default());
         }
-        for result in &mut self.rulings {
+        for result in &mut self.results {
             if let MutantResult::Survived { unnoticed_by } = result {
                 unnoticed_by.clear();
             }
@@ -166,15 +166,15 @@ impl Judged<'_> {
 impl Mutant {
     /// The report's entry for `mutant`, with the verdict of `result`. With no result it is
     /// equivalent. The caller adds the witness, and the advice for a gap.
-    pub fn ruled(
+    pub fn from_result(
         id: String,
-        mutant: formt_core::Mutant,
+        mutant: formt_core::FormMutant,
         form: FormText,
-        text: Wording,
+        text: MutantText,
         result: Option<MutantResult>,
         cases: &[Case],
     ) -> Self {
-        let formt_core::Mutant { change, deletes, wraps } = mutant;
+        let formt_core::FormMutant { change, deletes, wraps } = mutant;
         let mut reported = Self {
             id,
             operator: change.operator(),
@@ -217,7 +217,7 @@ fn mutated_form(
     condition: &formt_core::Condition,
     origin: &Arc<(Form, Vec<String>)>,
     change: Change,
-    text: &Wording,
+    text: &MutantText,
 ) -> FormText {
     let Change::Boundary(_) = change else {
         return FormText::Derived { origin: Arc::clone(origin), change };
@@ -225,7 +225,7 @@ fn mutated_form(
     // Moving a boundary keeps the form's shape, and only changes the text of one operand.
     let (form, names) = &**origin;
     let mut names = names.clone();
-    names[condition.places(change).start].clone_from(&text.changed);
+    names[condition.operand_range(change).start].clone_from(&text.changed);
     FormText::Written(form.display(&names).to_string())
 }
 

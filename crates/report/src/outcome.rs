@@ -10,30 +10,30 @@ pub struct Outcome {
     /// The verdicts.
     pub report: Report,
     /// The cases that failed with no mutant active.
-    pub failures: Vec<Failure>,
+    pub failures: Vec<CaseFailure>,
 }
 
 /// A case that failed with no mutant active.
 #[derive(Clone, Debug)]
-pub struct Failure {
+pub struct CaseFailure {
     /// The case's name.
     pub name: String,
     /// When it fails.
-    pub trouble: Trouble,
+    pub problem: CaseProblem,
     /// What it printed.
     pub output: String,
 }
 
 /// When a case fails with no mutant active.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum CaseProblem {
     /// It failed each time.
-    Fails,
+    AlwaysFails,
     /// It both passed and failed.
     Flaky,
     /// It passed at first, and has failed each time since some mutant ran. That mutant has probably
     /// left something behind, such as a file.
-    Spoilt,
+    BrokenByMutant,
 }
 
 impl Outcome {
@@ -44,12 +44,12 @@ impl Outcome {
     }
 }
 
-impl Trouble {
+impl CaseProblem {
     /// What is wrong with a case that has this `status`, if anything is.
-    pub fn of(status: CaseStatus) -> Option<Self> {
+    pub fn from_status(status: CaseStatus) -> Option<Self> {
         match status {
             CaseStatus::Passed => None,
-            CaseStatus::Failed => Some(Self::Fails),
+            CaseStatus::Failed => Some(Self::AlwaysFails),
             CaseStatus::Flaky => Some(Self::Flaky),
         }
     }

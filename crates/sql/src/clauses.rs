@@ -3,7 +3,7 @@
 //! This goes by keywords and not by the parser's tree, so it also works on a statement that has holes,
 //! that is only a fragment, or that has syntax which the parser does not know.
 
-use formt_core::Candidate;
+use formt_core::FilterSubject;
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
@@ -12,7 +12,7 @@ use crate::statement::{NestingChange, Statement};
 /// A keyword that a predicate follows.
 pub(crate) struct PredicateClause {
     pub keyword_index: usize,
-    pub candidate: Candidate,
+    pub filter_subject: FilterSubject,
     /// The database may refuse any mutant, because it compares the predicate with other SQL, or
     /// runs it only in some shapes.
     pub must_keep_shape: bool,
@@ -72,14 +72,14 @@ impl ClauseFinder<'_> {
         let next_keyword = statement.keyword(index + 1);
         let mut clause = PredicateClause {
             keyword_index: index,
-            candidate: Candidate::Row,
+            filter_subject: FilterSubject::Row,
             must_keep_shape: false,
         };
         match statement.keyword(index) {
             Keyword::WHERE if is_current_of(statement, index + 1) => return None,
             Keyword::WHERE => clause.must_keep_shape = self.scope.is_in_conflict_target,
             Keyword::HAVING => {
-                clause.candidate = Candidate::Group;
+                clause.filter_subject = FilterSubject::Group;
                 clause.must_keep_shape = self.needs_identical_expressions;
             }
             Keyword::WHEN if self.scope.is_searched_case => {
@@ -94,7 +94,7 @@ impl ClauseFinder<'_> {
             Keyword::ON if statement.is_one_of(index.wrapping_sub(1), "DISTINCT") => return None,
             Keyword::ON => {
                 let join = self.scope.open_joins.pop()?;
-                clause.candidate = Candidate::Pair;
+                clause.filter_subject = FilterSubject::Pair;
                 // PostgreSQL runs a full join only on equalities.
                 clause.must_keep_shape = join == JoinKind::Full;
             }

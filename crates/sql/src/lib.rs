@@ -11,7 +11,7 @@
 //!
 //! ```
 //! let sql = "SELECT * FROM notes WHERE tenant = ?1";
-//! let found = formt_sql::predicates(&formt_sql::Text::string(sql));
+//! let found = formt_sql::predicates(&formt_sql::SqlText::string(sql));
 //! let mutants = &found[0].body.as_ref().unwrap().mutants;
 //! assert_eq!(mutants[1].apply(sql, 0..sql.len()), "SELECT * FROM notes WHERE (tenant = ?1 OR 1 = 1)");
 //! ```
@@ -27,6 +27,6 @@ mod statement;
 mod terms;
 mod text;
 
-pub use mutants::{Edit, Mutant};
-pub use predicates::{Lifted, Predicate, predicates};
-pub use text::Text;
+pub use mutants::{SqlEdit, SqlMutant};
+pub use predicates::{MutatedPredicate, Predicate, predicates};
+pub use text::SqlText;

@@ -14,7 +14,7 @@ use crate::terms::find_comparison;
 
 /// One mutant of a predicate.
 #[derive(Clone, Debug)]
-pub struct Mutant {
+pub struct SqlMutant {
     /// The change to its form.
     pub change: Change,
     /// The bytes of the part that changes.
@@ -24,12 +24,12 @@ pub struct Mutant {
     /// That part, after.
     pub changed: String,
     /// The edits that turn the text into the mutant, in order.
-    pub edits: Vec<Edit>,
+    pub edits: Vec<SqlEdit>,
 }
 
 /// New text for some bytes. It needs no escapes in any kind of string.
 #[derive(Clone, Debug)]
-pub struct Edit {
+pub struct SqlEdit {
     /// The bytes to replace. They are one token, or none for an insertion.
     pub range: Range<usize>,
     /// The new text.
@@ -38,7 +38,7 @@ pub struct Edit {
     pub is_closing: bool,
 }
 
-impl Mutant {
+impl SqlMutant {
     /// The bytes `within` of `text`, with the edits made.
     pub fn apply(&self, text: &str, within: Range<usize>) -> String {
         let mut edited = String::new();
@@ -57,12 +57,12 @@ pub(crate) fn write_mutants(
     statement: &Statement<'_>,
     parsed: &ParsedPredicate,
     query: &Query,
-) -> Vec<Mutant> {
+) -> Vec<SqlMutant> {
     let condition = query.condition();
     let mut mutants = Vec::new();
     for mutant in condition.mutants(&Operator::ALL) {
         let change = mutant.change;
-        let operands = condition.places(change);
+        let operands = condition.operand_range(change);
         let first_operand = &parsed.operands[operands.start];
         let EditedPart { tokens, changed, edits } = match change {
             Change::Delete(_) | Change::Wrap(_) => {
@@ -77,7 +77,7 @@ pub(crate) fn write_mutants(
         };
         let range = statement.bytes(&tokens);
         let original = statement.on_one_line(&tokens);
-        mutants.push(Mutant { change, range, original, changed, edits });
+        mutants.push(SqlMutant { change, range, original, changed, edits });
     }
     mutants
 }
@@ -87,7 +87,7 @@ struct EditedPart {
     tokens: Range<usize>,
     /// The changed part as reports show it, which is simpler than what the edits make.
     changed: String,
-    edits: Vec<Edit>,
+    edits: Vec<SqlEdit>,
 }
 
 fn negate(statement: &Statement<'_>, part: &PredicatePart) -> EditedPart {
@@ -123,13 +123,13 @@ fn move_boundary(statement: &Statement<'_>, operand: &ParsedOperand) -> EditedPa
     }
 }
 
-fn replace_token(statement: &Statement<'_>, index: usize, text: &'static str) -> Edit {
-    Edit { range: statement.bytes(&(index..index + 1)), text, is_closing: false }
+fn replace_token(statement: &Statement<'_>, index: usize, text: &'static str) -> SqlEdit {
+    SqlEdit { range: statement.bytes(&(index..index + 1)), text, is_closing: false }
 }
 
-fn surround(bytes: Range<usize>, opening: &'static str, closing: &'static str) -> Vec<Edit> {
+fn surround(bytes: Range<usize>, opening: &'static str, closing: &'static str) -> Vec<SqlEdit> {
     vec![
-        Edit { range: bytes.start..bytes.start, text: opening, is_closing: false },
-        Edit { range: bytes.end..bytes.end, text: closing, is_closing: true },
+        SqlEdit { range: bytes.start..bytes.start, text: opening, is_closing: false },
+        SqlEdit { range: bytes.end..bytes.end, text: closing, is_closing: true },
     ]
 }

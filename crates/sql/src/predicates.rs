@@ -8,13 +8,13 @@ use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
 use crate::clauses::{PredicateClause, find_clauses};
-use crate::mutants::{Mutant, write_mutants};
+use crate::mutants::{SqlMutant, write_mutants};
 use crate::prose;
 use crate::reader::{ParsedPredicate, PredicateReader};
 use crate::script::SqlScript;
 use crate::statement::Statement;
 use crate::terms::{AnalysedTerms, analyse_terms};
-use crate::text::Text;
+use crate::text::SqlText;
 
 /// A predicate, or a part of one that has no mutants.
 #[derive(Clone, Debug)]
@@ -28,16 +28,16 @@ pub struct Predicate {
     /// A digest of the spelling of its statement.
     pub statement: Digest,
     /// Its mutants, or why it is left alone.
-    pub body: Result<Lifted, Omission>,
+    pub body: Result<MutatedPredicate, Omission>,
 }
 
 /// A predicate with mutants.
 #[derive(Clone, Debug)]
-pub struct Lifted {
+pub struct MutatedPredicate {
     /// Its form and its operands. It has no variants yet, since those need locations in a file.
     pub query: Query,
     /// Its mutants, in reading order.
-    pub mutants: Vec<Mutant>,
+    pub mutants: Vec<SqlMutant>,
 }
 
 /// The parser goes at most 50 levels deep, but an unoptimised build takes much stack for each.
@@ -47,7 +47,7 @@ const PARSER_STACK_BYTES: usize = 64 << 20;
 const MAX_OPERANDS: usize = 250;
 
 /// The predicates of each `WHERE`, `ON`, `HAVING` and `CASE WHEN` of `text`, in order.
-pub fn predicates(text: &Text<'_>) -> Vec<Predicate> {
+pub fn predicates(text: &SqlText<'_>) -> Vec<Predicate> {
     if !prose::may_have_predicate(text) {
         return Vec::new();
     }
@@ -61,7 +61,7 @@ pub fn predicates(text: &Text<'_>) -> Vec<Predicate> {
     })
 }
 
-fn parse_predicates(text: &Text<'_>) -> Vec<Predicate> {
+fn parse_predicates(text: &SqlText<'_>) -> Vec<Predicate> {
     let Some(script) = SqlScript::read(text) else { return Vec::new() };
     if !text.is_sql && !prose::is_sql(&script) {
         return Vec::new();
@@ -112,21 +112,22 @@ impl PredicateCollector<'_> {
         }
         let AnalysedTerms { terms, omissions } = analyse_terms(statement, clause, &parsed.operands);
         let form = parsed.formula.form();
-        let query = Query { form, terms, candidate: clause.candidate, variants: Vec::new() };
+        let query =
+            Query { form, terms, filter_subject: clause.filter_subject, variants: Vec::new() };
         let mutants = write_mutants(statement, parsed, &query);
         if !mutants.is_empty() {
             if let Some(omission) = reason_to_leave_alone(statement, clause, parsed) {
                 self.add(tokens, Err(omission));
                 return;
             }
-            self.add(tokens, Ok(Lifted { query, mutants }));
+            self.add(tokens, Ok(MutatedPredicate { query, mutants }));
         }
         for (tokens, omission) in omissions {
             self.add(tokens, Err(omission));
         }
     }
 
-    fn add(&mut self, tokens: Range<usize>, body: Result<Lifted, Omission>) {
+    fn add(&mut self, tokens: Range<usize>, body: Result<MutatedPredicate, Omission>) {
         self.predicates.push(Predicate {
             range: self.statement.bytes(&tokens),
             text: self.statement.on_one_line(&tokens),

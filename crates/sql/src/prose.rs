@@ -6,7 +6,7 @@ use sqlparser::tokenizer::Token;
 
 use crate::script::SqlScript;
 use crate::statement::{Statement, is_word_in_list};
-use crate::text::Text;
+use crate::text::SqlText;
 
 /// The first words of the statements that can hold a predicate.
 const STATEMENT_STARTS: &str =
@@ -19,7 +19,7 @@ const FRAGMENT_STARTS: &str = "AND CASE FROM HAVING INNER JOIN LEFT OR RIGHT WHE
 const PREDICATE_KEYWORDS: &str = "AND HAVING JOIN OR STRAIGHT_JOIN WHEN WHERE";
 
 /// A quick test that rules out most strings, so that they need not be parsed.
-pub(crate) fn may_have_predicate(text: &Text<'_>) -> bool {
+pub(crate) fn may_have_predicate(text: &SqlText<'_>) -> bool {
     (text.is_sql || may_start_as_sql(text))
         && words(text.text).any(|word| is_word_in_list(word, PREDICATE_KEYWORDS))
 }
@@ -32,7 +32,7 @@ pub(crate) fn is_sql(script: &SqlScript<'_>) -> bool {
         .any(|statement| is_complete_sql(statement) || looks_like_sql(statement))
 }
 
-fn may_start_as_sql(&Text { text, holes, .. }: &Text<'_>) -> bool {
+fn may_start_as_sql(&SqlText { text, holes, .. }: &SqlText<'_>) -> bool {
     // After a hole, a comment or another statement, the first word does not tell.
     let starts_with_hole = holes.first().is_some_and(|hole| text[..hole.start].trim().is_empty());
     if starts_with_hole || [";", "--", "/*", "#"].iter().any(|sign| text.contains(sign)) {

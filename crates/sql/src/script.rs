@@ -4,7 +4,7 @@ use sqlparser::dialect::{Dialect, GenericDialect, MySqlDialect, PostgreSqlDialec
 use sqlparser::tokenizer::{Location, Token, Tokenizer};
 
 use crate::statement::{LocatedToken, Statement};
-use crate::text::Text;
+use crate::text::SqlText;
 
 /// A text, read in one dialect.
 pub(crate) struct SqlScript<'a> {
@@ -14,7 +14,7 @@ pub(crate) struct SqlScript<'a> {
 impl<'a> SqlScript<'a> {
     /// Reads `text` in the dialect that fails on the fewest statements. Returns `None` if no dialect
     /// can even split it into tokens.
-    pub(crate) fn read(text: &'a Text<'a>) -> Option<Self> {
+    pub(crate) fn read(text: &'a SqlText<'a>) -> Option<Self> {
         let filled = fill_holes(text);
         let mut best: Option<Self> = None;
         for dialect in dialects_to_try(&filled) {
@@ -30,7 +30,7 @@ impl<'a> SqlScript<'a> {
     }
 
     fn read_in_dialect(
-        source: &'a Text<'a>,
+        source: &'a SqlText<'a>,
         filled: &str,
         dialect: &'static dyn Dialect,
     ) -> Option<Self> {
@@ -71,7 +71,7 @@ fn dialects_to_try(text: &str) -> [&'static dyn Dialect; 4] {
 
 /// `text` in a shape that the tokenizer takes, with every byte offset unchanged. A hole becomes a
 /// name or, after `?` or `$`, the number of a placeholder. A byte-order mark becomes spaces.
-fn fill_holes(text: &Text<'_>) -> String {
+fn fill_holes(text: &SqlText<'_>) -> String {
     let mut filled = text.text.replace('\u{feff}', "   ");
     for hole in text.holes {
         let filler = if filled[..hole.start].ends_with(['?', '$']) { "1" } else { "_" };

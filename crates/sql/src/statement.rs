@@ -11,11 +11,11 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::Parser;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use crate::text::Text;
+use crate::text::SqlText;
 
 /// The tokens between two semicolons, without space and comments.
 pub(crate) struct Statement<'a> {
-    pub source: &'a Text<'a>,
+    pub source: &'a SqlText<'a>,
     pub dialect: &'static dyn Dialect,
     tokens: Vec<LocatedToken>,
     /// One for each token.
@@ -41,7 +41,7 @@ pub(crate) enum NestingChange {
 
 impl<'a> Statement<'a> {
     pub(crate) fn new(
-        source: &'a Text<'a>,
+        source: &'a SqlText<'a>,
         dialect: &'static dyn Dialect,
         tokens: Vec<LocatedToken>,
     ) -> Self {

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use formt_core::site::{Omission, Term};
-use formt_core::{Comparison, Meaning, Operand, Relation, Side};
+use formt_core::{Comparison, Meaning, Operand, Relation, RightSideKind};
 use sqlparser::ast::{Expr, Value};
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
@@ -79,7 +79,7 @@ pub(crate) fn analyse_terms(
         }
         let has_twin = matches!(&meaning, Meaning::Compare(comparison) if comparison.relation.twin().is_some());
         let text = statement.on_one_line(&operand.tokens);
-        let operand = Operand { text, meaning, epoch, effects: false };
+        let operand = Operand { text, meaning, epoch, has_effects: false };
         terms.push(Term { operand, nullity, has_twin, is_pinned });
     }
     AnalysedTerms { terms, omissions }
@@ -114,15 +114,15 @@ fn meaning(statement: &Statement<'_>, operand: &ParsedOperand) -> Meaning {
         {
             return Meaning::Fixed(Some(tokens.relation.admits(left.cmp(&right))));
         }
-        let side = match literal_or_parameter(right) {
-            Some(_) => Side::Constant,
-            None => Side::Unknown,
+        let right_kind = match literal_or_parameter(right) {
+            Some(_) => RightSideKind::Constant,
+            None => RightSideKind::Unknown,
         };
         return Meaning::Compare(Comparison {
             left: statement.on_one_line(&tokens.left),
             relation: tokens.relation,
             right: statement.on_one_line(&tokens.right),
-            side,
+            right_kind,
             is_primitive: false,
         });
     }

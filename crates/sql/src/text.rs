@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// Text that may be SQL.
 #[derive(Clone, Copy, Debug)]
-pub struct Text<'a> {
+pub struct SqlText<'a> {
     /// The text.
     pub text: &'a str,
     /// The bytes of each *hole*, in order. A hole stands for text that is only known at run time, as
@@ -14,7 +14,7 @@ pub struct Text<'a> {
     pub is_sql: bool,
 }
 
-impl<'a> Text<'a> {
+impl<'a> SqlText<'a> {
     /// A string that has no holes, and may be prose.
     pub fn string(text: &'a str) -> Self {
         Self { text, holes: &[], is_sql: false }

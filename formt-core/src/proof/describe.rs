@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use super::witness::{RequiredValue, Witness};
 use crate::condition::Condition;
 use crate::number::Number;
-use crate::operand::{Comparison, Operand, Relation, Side};
+use crate::operand::{Comparison, Operand, Relation, RightSideKind};
 
 /// A sentence with more phrases than this is cut short.
 const MAX_PHRASES: usize = 24;
@@ -99,7 +99,7 @@ impl<'a> InputConstraint<'a> {
         };
         // For an unsigned `n`, `n == 0` is plainer than `n <= 0`.
         if relation == Relation::AtMost
-            && let Side::Number(number) = comparison.side
+            && let RightSideKind::Number(number) = comparison.right_kind
             && number.below().is_none()
         {
             relation = Relation::Equal;
@@ -122,8 +122,8 @@ impl<'a> InputConstraint<'a> {
         if given.left != wanted.left {
             return false;
         }
-        match (&given.side, &wanted.side) {
-            (&Side::Number(given_bound), &Side::Number(wanted_bound)) => {
+        match (&given.right_kind, &wanted.right_kind) {
+            (&RightSideKind::Number(given_bound), &RightSideKind::Number(wanted_bound)) => {
                 // Any number compares with both bounds as one of these does.
                 let mut samples = with_neighbours(given_bound).chain(with_neighbours(wanted_bound));
                 samples.all(|Number { value, .. }| {
@@ -136,7 +136,7 @@ impl<'a> InputConstraint<'a> {
                     .into_iter()
                     .all(|order| !given_relation.admits(order) || wanted_relation.admits(order))
             }
-            (Side::Constant, Side::Constant) => {
+            (RightSideKind::Constant, RightSideKind::Constant) => {
                 given_relation == Relation::Equal && wanted_relation == Relation::Unequal
             }
             _ => false,

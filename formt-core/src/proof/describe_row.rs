@@ -61,7 +61,7 @@ pub(super) fn describe_row(
             push_once(&mut row.unmatched, format!("`{}`", operand.text));
         }
     }
-    Some(nulls.sql.candidate.describe().to_owned() + &row.into_words())
+    Some(nulls.sql.filter_subject.describe().to_owned() + &row.into_words())
 }
 
 /// Splits the predicate at its outermost `AND`s. Returns the operands of the conjuncts that the
@@ -87,14 +87,14 @@ fn split_conjuncts(
         if has_specific_change {
             goals.iter().any(|goal| is_specific_to(condition, goal, conjunct))
         } else {
-            goals.iter().any(|goal| overlaps(&condition.places(goal.change), conjunct))
+            goals.iter().any(|goal| overlaps(&condition.operand_range(goal.change), conjunct))
         }
     })
 }
 
 /// Whether `goal` changes `conjunct` in some other way than by negating all of it.
 fn is_specific_to(condition: &Condition, goal: &Goal, conjunct: &Range<usize>) -> bool {
-    let changed = condition.places(goal.change);
+    let changed = condition.operand_range(goal.change);
     let negates_all = goal.change.is_negation() && changed.len() >= conjunct.len();
     overlaps(&changed, conjunct) && !negates_all
 }

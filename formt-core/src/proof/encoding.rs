@@ -111,8 +111,8 @@ impl<'a> EncodedCondition<'a> {
         if self.is_known_equivalent(change) {
             return None;
         }
-        let later = &self.condition.operands()[self.condition.places(change).end..];
-        let differences: &[_] = if later.iter().any(|operand| operand.effects) {
+        let later = &self.condition.operands()[self.condition.operand_range(change).end..];
+        let differences: &[_] = if later.iter().any(|operand| operand.has_effects) {
             &[VisibleDifference::Outcome, VisibleDifference::SideEffects]
         } else {
             &[VisibleDifference::Outcome]
@@ -143,9 +143,9 @@ impl<'a> EncodedCondition<'a> {
     pub(super) fn is_known_equivalent(&self, change: Change) -> bool {
         let condition = self.condition;
         let is_harmless_tie = matches!(change, Change::Boundary(_))
-            && condition.harmless_ties.contains(&condition.places(change).start);
+            && condition.harmless_ties.contains(&condition.operand_range(change).start);
         let listed = condition.listed_mutant(change);
-        is_harmless_tie || listed.is_some_and(|listed| listed.when.is_none())
+        is_harmless_tie || listed.is_some_and(|listed| listed.witness_in_words.is_none())
     }
 
     /// What a model must satisfy to show `goal`: the node changes, and its bystanders are false.
@@ -208,7 +208,9 @@ impl<'a> EncodedCondition<'a> {
                 self.nulls.as_ref().map(|nulls| !nulls.nodes[node])
             }
             Change::Force(node, value) => Some(has_value(self.node_gates[node], !value)),
-            Change::Boundary(_) => self.theory.operands[self.condition.places(change).start].tie,
+            Change::Boundary(_) => {
+                self.theory.operands[self.condition.operand_range(change).start].tie
+            }
         }
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn needed_values(
     }
     let listed = goals.first().and_then(|goal| encoded.condition.listed_mutant(goal.change));
     witness.description = match listed {
-        Some(listed) => listed.when.clone(),
+        Some(listed) => listed.witness_in_words.clone(),
         None => describe_row(encoded, goals, &witness.requirements, model),
     };
     witness

@@ -26,7 +26,7 @@ impl<'a> Prover<'a> {
     }
 
     /// From now on, takes the operand with this index to have `value`.
-    pub fn fix(&mut self, operand: usize, value: bool) {
+    pub fn assume_operand(&mut self, operand: usize, value: bool) {
         let gate = self.encoded.operand_has(operand, value);
         self.encoded.solver.require(&[gate]);
     }

@@ -79,7 +79,7 @@ pub(super) fn suggest_cases(
 
 /// The goal of each change. Equivalent mutants may be among them, and packing passes over those.
 fn uncovered_mutants(encoded: &mut EncodedCondition<'_>, changes: &[Change]) -> Vec<Uncovered> {
-    let can_differ_in_effects = encoded.condition.operands().iter().any(|each| each.effects);
+    let can_differ_in_effects = encoded.condition.operands().iter().any(|each| each.has_effects);
     let mut mutants = Vec::new();
     for (index, &change) in changes.iter().enumerate() {
         if !can_differ_in_effects {
@@ -193,7 +193,7 @@ fn cases_for_pattern(encoded: &mut EncodedCondition<'_>, changes: &[Change]) -> 
     let mut alive: Vec<_> = (0..changes.len()).collect();
     alive.sort_by_key(|&index| {
         let change = changes[index];
-        Reverse((condition.places(change).len(), drops_its_part(change), index))
+        Reverse((condition.operand_range(change).len(), drops_its_part(change), index))
     });
     let mut cases = Vec::new();
     while let Some(index) = alive.pop() {
@@ -201,11 +201,11 @@ fn cases_for_pattern(encoded: &mut EncodedCondition<'_>, changes: &[Change]) -> 
         encoded.apply_preferences(&mut assumptions);
         let model = encoded.solver.model();
         let influence = encoded.influence_in(model);
-        let first_operand = condition.places(goal.change).start;
+        let first_operand = condition.operand_range(goal.change).start;
         let also_killed = alive.extract_if(.., |other| {
             let change = changes[*other];
             drops_its_part(change)
-                && condition.places(change).contains(&first_operand)
+                && condition.operand_range(change).contains(&first_operand)
                 && encoded.shows(Goal { change, ..goal }, model, &influence)
         });
         let kills = also_killed.chain([index]).collect();

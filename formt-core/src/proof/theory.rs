@@ -13,7 +13,7 @@ use batsat::Lit;
 
 use super::solver::GateSolver;
 use crate::number::{Number, NumberKind};
-use crate::operand::{Comparison, Meaning, Operand, Relation, Side};
+use crate::operand::{Comparison, Meaning, Operand, Relation, RightSideKind};
 
 /// The gates behind a list of operands.
 pub(super) struct Theory {
@@ -156,7 +156,7 @@ impl<'a> TheoryBuilder<'a> {
     /// How the left side of `comparison` compares with its right side.
     fn order_of_sides(&mut self, comparison: &'a Comparison, epoch: u32) -> OrderGates {
         let Comparison { left, right, .. } = comparison;
-        if let Side::Number(number) = comparison.side {
+        if let RightSideKind::Number(number) = comparison.right_kind {
             let gates = self.subject_gates(OperandSubject::Numeric(left), epoch);
             let SubjectGates::Numeric(scale) = gates else {
                 unreachable!("a numeric subject has a scale")
@@ -168,7 +168,7 @@ impl<'a> TheoryBuilder<'a> {
             unreachable!("a pair has the gates of a pair")
         };
         let order = if left > right { order.reversed() } else { order };
-        if comparison.side != Side::Unknown {
+        if comparison.right_kind != RightSideKind::Unknown {
             self.add_constant_comparison(ConstantComparison { comparison, epoch, order });
         }
         order
@@ -249,7 +249,7 @@ impl<'a> TheoryBuilder<'a> {
         let mut is_primitive = true;
         for comparison in self.operands.iter().filter_map(|operand| operand.comparison()) {
             if comparison.left == text
-                && let Side::Number(number) = comparison.side
+                && let RightSideKind::Number(number) = comparison.right_kind
             {
                 literals.push(number);
                 is_primitive &= comparison.is_primitive;
@@ -339,8 +339,8 @@ fn integer_clauses(steps: &[ScaleStep]) -> Vec<Vec<Lit>> {
 
 /// Whether both right sides are float literals, and that of `low` is smaller in every float type.
 fn is_surely_lower_float(low: &Comparison, high: &Comparison) -> bool {
-    let Side::Float(low) = low.side else { return false };
-    let Side::Float(high) = high.side else { return false };
+    let RightSideKind::Float(low) = low.right_kind else { return false };
+    let RightSideKind::Float(high) = high.right_kind else { return false };
     // As `f32`, two literals that differ may be the same value. These are rounded twice, first to
     // `f64`, so each may also be one step away from where the compiler puts it.
     let low = f64::from_bits(low) as f32;

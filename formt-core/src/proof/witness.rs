@@ -24,7 +24,7 @@ pub(super) struct RequiredValue {
 
 impl Witness {
     /// The index of each operand that matters, and its value.
-    pub fn needs(&self) -> impl Iterator<Item = (usize, bool)> {
+    pub fn required_values(&self) -> impl Iterator<Item = (usize, bool)> {
         self.requirements.iter().map(|required| (required.operand(), required.value))
     }
 

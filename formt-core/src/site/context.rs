@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 pub struct SiteContext {
     /// The lines of the arms, `if`s and loops around it, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub way: Vec<usize>,
+    pub enclosing_lines: Vec<usize>,
     /// The line on which the branch that it guards starts.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub guarded: Option<usize>,
+    pub guarded_line: Option<usize>,
     /// What each outcome leads to, if the condition chooses between branches.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub branches: Option<Branches>,
@@ -22,7 +22,7 @@ pub struct SiteContext {
     pub noise: Option<Noise>,
     /// For SQL in a string: the lines of that string.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub string: Option<RangeInclusive<usize>>,
+    pub string_lines: Option<RangeInclusive<usize>>,
 }
 
 /// The two branches between which a condition chooses.

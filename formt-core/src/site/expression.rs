@@ -31,7 +31,7 @@ pub struct Leaf {
     pub location: Location,
     /// How many `!` stand directly before it. The probe evaluates them together with the operand,
     /// because the `x` in `!x` need not be a `bool`.
-    pub nots: usize,
+    pub negation_count: usize,
     /// The operand with its comparison moved across the boundary, if the probe can run that.
     pub twin: Option<String>,
     /// With a twin: whether the probe notes a tie when the comparison's sides are equal.
@@ -74,7 +74,7 @@ impl Expression {
 
     /// Shows `change` as an edit of the user's own expression. `condition` is [`Self::condition`].
     pub(super) fn rewrite(&self, condition: &Condition, change: Change) -> Rewrite {
-        let operands = condition.places(change);
+        let operands = condition.operand_range(change);
         let first_leaf = &self.leaves[operands.start];
         let last_leaf = &self.leaves[operands.end - 1];
 
@@ -123,7 +123,7 @@ impl Expression {
 
     /// The negation of `part`, which has these `leaves`, in a shape that keeps the types as they are.
     fn negation_that_compiles(&self, part: Formula, leaves: &[Leaf]) -> Formula {
-        if matches!(leaves, [leaf] if leaf.nots > 0) {
+        if matches!(leaves, [leaf] if leaf.negation_count > 0) {
             // Dropping the `!` from `!x` would not compile where `x` is a `&bool`.
             Formula::Not(Box::new(part))
         } else if self.slot == Slot::Result {

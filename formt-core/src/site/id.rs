@@ -27,12 +27,12 @@ pub fn ids(file: &str, sites: &[Site]) -> Vec<Digest> {
 /// of their spec, and they must be all of its sites, in source order.
 ///
 /// A condition of a kind that was unknown then gets an id that no such file holds.
-pub fn former_ids(spec: &str, sites: &[Site]) -> Vec<Digest> {
+pub fn legacy_ids(spec: &str, sites: &[Site]) -> Vec<Digest> {
     let mut occurrences = OccurrenceCounter::default();
     let mut ids = Vec::new();
     for site in sites {
         let text: String = site.text.split_whitespace().collect();
-        let name = match &site.identity.former_function {
+        let name = match &site.identity.legacy_function {
             Some(function) => Digest::of(spec).and(function).and(text),
             None => Digest::of(spec).and(&site.function).and(text).and(site.kind.name()),
         };
@@ -42,7 +42,7 @@ pub fn former_ids(spec: &str, sites: &[Site]) -> Vec<Digest> {
 }
 
 /// A digest of the keys of those `sites` that have probes.
-pub fn digest<'a>(sites: impl Iterator<Item = &'a Site>) -> Digest {
+pub fn probed_sites_digest<'a>(sites: impl Iterator<Item = &'a Site>) -> Digest {
     let mut all_keys = Digest::of("");
     for site in sites {
         if let Body::Lifted(_) = site.body {

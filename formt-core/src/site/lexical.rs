@@ -2,7 +2,7 @@
 
 /// The bytes of `source` from `start` on, with their offsets. Of a comment or a literal, only the
 /// first byte is included.
-pub fn code(source: &str, start: usize) -> impl Iterator<Item = (usize, u8)> {
+pub fn code_bytes(source: &str, start: usize) -> impl Iterator<Item = (usize, u8)> {
     let bytes = source.as_bytes();
     let mut next = start;
     std::iter::from_fn(move || {
@@ -14,10 +14,10 @@ pub fn code(source: &str, start: usize) -> impl Iterator<Item = (usize, u8)> {
 }
 
 /// The text from the first bracket after `start` to the one that closes it.
-pub fn brackets(source: &str, start: usize) -> Option<&str> {
+pub fn first_bracketed(source: &str, start: usize) -> Option<&str> {
     let mut first_bracket = None;
     let mut depth = 0_usize;
-    for (offset, byte) in code(source, start) {
+    for (offset, byte) in code_bytes(source, start) {
         match byte {
             b'(' | b'[' | b'{' => {
                 first_bracket.get_or_insert(offset);

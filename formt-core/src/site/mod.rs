@@ -17,8 +17,8 @@ mod rewrite;
 
 pub use context::{Branch, Branches, Ending, Noise, SiteContext};
 pub use expression::{Expression, Leaf, Slot};
-pub use id::{digest, former_ids, ids};
-pub use key::Key;
+pub use id::{ids, legacy_ids, probed_sites_digest};
+pub use key::ProbeKey;
 pub use metered_function::MeteredFunction;
 pub use omission::Omission;
 pub use pattern::Pattern;

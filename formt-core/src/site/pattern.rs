@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::rewrite::Rewrite;
 use crate::change::Change;
-use crate::condition::{Condition, Listed};
+use crate::condition::{Condition, ListedMutant};
 use crate::form::Form;
 use crate::operand::Operand;
 
@@ -16,7 +16,7 @@ pub struct Pattern {
     /// The tests that it makes of a value.
     pub operands: Vec<Operand>,
     /// Its mutants, in reading order.
-    pub mutants: Vec<(Listed, Rewrite)>,
+    pub mutants: Vec<(ListedMutant, Rewrite)>,
 }
 
 impl Pattern {

@@ -7,7 +7,7 @@ use crate::change::Change;
 use crate::condition::Condition;
 use crate::form::Form;
 use crate::operand::Operand;
-use crate::sql::{Candidate, Nullity, SqlDetails};
+use crate::sql::{FilterSubject, Nullity, SqlDetails};
 
 /// A predicate in a string. Each of its mutants is another string, which the probe picks.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,7 +17,7 @@ pub struct Query {
     /// Its operands.
     pub terms: Vec<Term>,
     /// What it lets through or keeps out.
-    pub candidate: Candidate,
+    pub filter_subject: FilterSubject,
     /// Its mutants, in the order in which the probe numbers them.
     pub variants: Vec<(Change, Rewrite)>,
 }
@@ -44,7 +44,7 @@ impl Query {
         let twins = self.terms_where(|term| term.has_twin);
         let mut condition = Condition::new(self.form.clone(), operands, twins, Vec::new());
         condition.pinned = self.terms_where(|term| term.is_pinned);
-        condition.sql = Some(SqlDetails { candidate: self.candidate, nullities });
+        condition.sql = Some(SqlDetails { filter_subject: self.filter_subject, nullities });
         condition
     }
 
@@ -75,7 +75,7 @@ impl Query {
 /// nodes that span the same operands.
 fn is_same_mutant(condition: &Condition, first: Change, second: Change) -> bool {
     if first.is_negation() && second.is_negation() {
-        condition.places(first) == condition.places(second)
+        condition.operand_range(first) == condition.operand_range(second)
     } else {
         first == second
     }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::context::SiteContext;
 use super::expression::Expression;
-use super::key::Key;
+use super::key::ProbeKey;
 use super::omission::Omission;
 use super::pattern::Pattern;
 use super::query::Query;
@@ -18,7 +18,7 @@ use crate::location::Location;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Site {
     /// The number by which its probes name it.
-    pub key: Key,
+    pub key: ProbeKey,
     /// What sort of decision it is.
     pub kind: Kind,
     /// The function around it, as a path from the top of its file, such as `Cart::total`.
@@ -32,7 +32,7 @@ pub struct Site {
     /// What the lifter made of it.
     pub body: Body,
     /// The code around it.
-    pub scene: SiteContext,
+    pub context: SiteContext,
 }
 
 /// What tells a condition from every other in its function. Nothing in it depends on layout, or on
@@ -44,9 +44,9 @@ pub struct Identity {
     /// What tells it from other conditions with the same spelling, in a function of the same name.
     /// It is empty if there are none.
     pub distinction: String,
-    /// The function's name as [legacy ids](crate::site::former_ids) have it. It is `None` for a
+    /// The function's name as [legacy ids](crate::site::legacy_ids) have it. It is `None` for a
     /// condition that the first release did not find.
-    pub former_function: Option<String>,
+    pub legacy_function: Option<String>,
 }
 
 /// A lifted condition, or the reason why it was left alone.
@@ -96,7 +96,7 @@ impl Lifted {
 
     /// Whether the lifter could only guess that the expression is a `bool`. Its probe reports a
     /// wrong guess as a tie: see [`Leaf::notes_ties`](crate::site::Leaf::notes_ties).
-    pub fn is_guess(&self) -> bool {
+    pub fn may_not_be_boolean(&self) -> bool {
         let Self::Expression(expression) = self else { return false };
         let leaf = &expression.leaves[0];
         leaf.notes_ties && leaf.twin.is_none()

@@ -2,7 +2,7 @@
 
 use formt_core::{
     Change, Comparison, Condition, Fact, Form, Meaning, Number, NumberKind, Operand, Operator,
-    Prover, Relation, Side,
+    Prover, Relation, RightSideKind,
 };
 use proptest::prelude::*;
 
@@ -32,10 +32,13 @@ enum TypeOfX {
 /// A comparison of `x` with the literal `right`. Instead of a literal, -1 compares `x` with `y`, and
 /// -2 compares `y` with `x`.
 fn operand(relation: Relation, right: i32, type_of_x: TypeOfX) -> Operand {
-    let side = match right {
-        ..0 => Side::Unknown,
-        _ if type_of_x == TypeOfX::Float => Side::Float(f64::from(right).to_bits()),
-        _ => Side::Number(Number { value: i128::from(right).into(), kind: NumberKind::Integer }),
+    let right_kind = match right {
+        ..0 => RightSideKind::Unknown,
+        _ if type_of_x == TypeOfX::Float => RightSideKind::Float(f64::from(right).to_bits()),
+        _ => RightSideKind::Number(Number {
+            value: i128::from(right).into(),
+            kind: NumberKind::Integer,
+        }),
     };
     let left = if right == -2 { "y" } else { "x" }.to_owned();
     let right = match right {
@@ -45,8 +48,8 @@ fn operand(relation: Relation, right: i32, type_of_x: TypeOfX) -> Operand {
     };
     let text = format!("{left} {} {right}", relation.symbol());
     let is_primitive = type_of_x == TypeOfX::Integer;
-    let meaning = Meaning::Compare(Comparison { left, relation, right, side, is_primitive });
-    Operand { text, meaning, epoch: 0, effects: false }
+    let meaning = Meaning::Compare(Comparison { left, relation, right, right_kind, is_primitive });
+    Operand { text, meaning, epoch: 0, has_effects: false }
 }
 
 fn holds(operand: &Operand, point: SamplePoint) -> bool {
@@ -80,7 +83,7 @@ fn differs(condition: &Condition, change: Change, point: SamplePoint) -> bool {
     let operands = condition.operands();
     let original = condition.form().evaluate(&mut |index| holds(&operands[index], point));
     let mutant = change.apply(condition.form()).evaluate(&mut |index| match change {
-        Change::Boundary(_) if index == condition.places(change).start => {
+        Change::Boundary(_) if index == condition.operand_range(change).start => {
             twin_holds(&operands[index], point)
         }
         _ => holds(&operands[index], point),

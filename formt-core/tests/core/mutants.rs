@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formt_core::{Change, Condition, Edge, Mutant, Operator, Table, Target};
+use formt_core::{Change, Condition, Edge, FormMutant, JumpTable, JumpTarget, Operator};
 use proptest::prelude::*;
 
 use crate::support::{condition, forms, inputs, names, outcome, seeded_config, value_of};
@@ -11,7 +11,7 @@ use crate::support::{condition, forms, inputs, names, outcome, seeded_config, va
 fn mutants(brackets: &str, operators: &[Operator]) -> Vec<String> {
     let condition = condition(brackets);
     let mut shown = Vec::new();
-    for Mutant { change, .. } in condition.mutants(operators) {
+    for FormMutant { change, .. } in condition.mutants(operators) {
         let form = change.apply(condition.form());
         shown.push(format!("{}: {}", change.operator(), form.display(&condition.names())));
     }
@@ -59,18 +59,19 @@ fn a_mutant_lists_every_way_to_make_it() {
 #[test]
 fn forcing_an_operand_rewires_only_its_other_edge() {
     let condition = condition("a b");
-    let rewired = Table::new(condition.form()).rewired(&condition.table(Change::Force(2, true)));
+    let rewired =
+        JumpTable::new(condition.form()).rewired(&condition.table(Change::Force(2, true)));
     assert_eq!(rewired, [Edge { operand: 1, value: false }]);
 }
 
 /// Follows `table` on `input`. Returns the outcome, and the operands that were read on the way.
-fn follow_table(condition: &Condition, table: &Table, input: u32) -> (bool, Vec<usize>) {
+fn follow_table(condition: &Condition, table: &JumpTable, input: u32) -> (bool, Vec<usize>) {
     let mut target = table.start();
     let mut read = Vec::new();
     loop {
         match target {
-            Target::Exit(outcome) => return (outcome, read),
-            Target::Operand(operand) => {
+            JumpTarget::Exit(outcome) => return (outcome, read),
+            JumpTarget::Operand(operand) => {
                 read.push(operand);
                 let value = value_of(&condition.operands()[operand].text, input);
                 target = table.target(Edge { operand, value });
@@ -90,7 +91,7 @@ fn evaluate_mutant(condition: &Condition, change: Change, input: u32) -> (bool, 
     let outcome = form.evaluate(&mut |operand| {
         read.push(operand);
         match change {
-            Change::Force(_, value) if operand == condition.places(change).start => value,
+            Change::Force(_, value) if operand == condition.operand_range(change).start => value,
             _ => value_of(&condition.operands()[operand].text, input),
         }
     });
@@ -103,7 +104,7 @@ proptest! {
     #[test]
     fn a_table_agrees_with_its_form_in_value_and_order(form in forms()) {
         let condition = Condition::of_variables(&form, &names());
-        for Mutant { change, .. } in condition.mutants(&Operator::ALL) {
+        for FormMutant { change, .. } in condition.mutants(&Operator::ALL) {
             let table = condition.table(change);
             for input in inputs() {
                 let (value, read) = evaluate_mutant(&condition, change, input);

@@ -26,7 +26,7 @@ fn error_offset_in_form(text: &str) -> Option<usize> {
 }
 
 fn write(form: &Form, names: &[String], dialect: Dialect) -> String {
-    Formula::of(form).write(dialect, &|index| names[index].as_str())
+    Formula::from_form(form).write(dialect, &|index| names[index].as_str())
 }
 
 #[test]

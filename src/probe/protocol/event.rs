@@ -1,10 +1,10 @@
 //! What the probes tell the engine about a run.
 
-use super::task::Work;
+use super::task::WorkCounts;
 
 /// The count of evaluations that a recording reports once it has stopped counting them, as an
 /// optimised build may.
-pub const COUNTLESS: u64 = 1 << 40;
+pub const UNCOUNTED_EVALUATIONS: u64 = 1 << 40;
 
 /// How many low bits of an [`Event`] hold the operand and the kind.
 pub(super) const DETAIL_BITS: u32 = 18;
@@ -42,15 +42,15 @@ pub struct OutcomeHistory {
 
 /// All that the probes report about a run, apart from its events.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Totals {
+pub struct RunTotals {
     /// What its busiest process did. Each count may be too low by up to a half.
-    pub work: Work,
+    pub work: WorkCounts,
     /// Whether a process passed its limit, and so ended itself.
-    pub is_runaway: bool,
+    pub exceeded_limit: bool,
     /// Whether there were more events than the shared memory holds.
-    pub is_full: bool,
+    pub has_lost_events: bool,
     /// The outcomes of the mutated site, if the task asked for them.
-    pub course: OutcomeHistory,
+    pub outcome_history: OutcomeHistory,
 }
 
 impl Event {
@@ -62,22 +62,22 @@ impl Event {
             EventKind::Value(true) => 2,
             EventKind::Tie => 3,
         };
-        Self(Self::first_of(site).0 | (u64::from(operand) << 2) | kind_bits)
+        Self(Self::site_start(site).0 | (u64::from(operand) << 2) | kind_bits)
     }
 
     /// The event that one call of the function with the key `function` had very many turns.
-    pub fn of_long_call(function: u64) -> Self {
+    pub fn long_call(function: u64) -> Self {
         // A function has no operands, so any operand and kind will do.
         Self::new(function, 0, EventKind::Tie)
     }
 
     /// A value that no event of `site` sorts before. It also serves to identify the site.
-    pub fn first_of(site: u64) -> Self {
+    pub fn site_start(site: u64) -> Self {
         Self(site & SITE_MASK)
     }
 
-    /// The [`Self::first_of`] of this event's site.
+    /// The [`Self::site_start`] of this event's site.
     pub fn site(self) -> Self {
-        Self::first_of(self.0)
+        Self::site_start(self.0)
     }
 }

@@ -2,9 +2,9 @@
 
 use core::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use super::event::{Event, OutcomeHistory, Totals};
+use super::event::{Event, OutcomeHistory, RunTotals};
 use super::event_table::{self, EventTable};
-use super::task::{SiteEdge, Task, Work};
+use super::task::{SiteEdge, Task, WorkCounts};
 
 // The values of `SharedMemory::task`.
 const TASK_IDLE: u32 = 0;
@@ -29,14 +29,14 @@ pub struct SharedMemory {
     pub(crate) twin: AtomicU32,
     /// The key of the mutated condition.
     pub(crate) site: AtomicU64,
-    /// [`Limit::brief`](super::Limit::brief), or 0 for none.
-    pub(crate) brief: AtomicU64,
+    /// [`MutantLimit::short_function`](super::MutantLimit::short_function), or 0 for none.
+    pub(crate) short_function: AtomicU64,
     pub(crate) evaluations: LimitedCounter,
     pub(crate) turns: LimitedCounter,
     // These three are flags. They are no `AtomicBool`s, for which some bytes would be invalid.
-    pub(crate) is_runaway: AtomicU32,
-    pub(crate) is_followed: AtomicU32,
-    pub(crate) counts_all: AtomicU32,
+    pub(crate) exceeded_limit: AtomicU32,
+    pub(crate) records_outcomes: AtomicU32,
+    pub(crate) counts_all_sites: AtomicU32,
     outcome_counts: [AtomicU64; 2],
     outcome_order: AtomicU64,
     rewire_count: AtomicU32,
@@ -51,7 +51,7 @@ pub struct SharedMemory {
     events: EventTable,
 }
 
-/// The shared side of one of the two [`Work`]. Each process keeps its own exact count.
+/// The shared side of one of the two [`WorkCounts`]. Each process keeps its own exact count.
 #[derive(Debug)]
 #[repr(C)]
 pub(crate) struct LimitedCounter {
@@ -67,12 +67,12 @@ impl SharedMemory {
     pub const SIZE: usize = size_of::<Self>();
 
     /// Gives the next run its task.
-    pub fn assign(&self, task: Task<'_>) {
+    pub fn set_task(&self, task: Task<'_>) {
         let (task_code, work_limit) = match task {
-            Task::Idle => (TASK_IDLE, Work::default()),
+            Task::Idle => (TASK_IDLE, WorkCounts::default()),
             Task::Record { limit } => (TASK_RECORD, limit),
-            Task::Mutate { site, twin, rewires, is_followed, limit } => {
-                self.is_followed.store(is_followed.into(), Relaxed);
+            Task::Mutate { site, twin, rewires, records_outcomes, limit } => {
+                self.records_outcomes.store(records_outcomes.into(), Relaxed);
                 self.site.store(site, Relaxed);
                 self.twin.store(twin.map_or(0, |operand| u32::from(operand) + 1), Relaxed);
                 self.rewire_count.store(rewires.len() as u32, Relaxed);
@@ -80,8 +80,8 @@ impl SharedMemory {
                     let edge = edge_number(rewire.operand, rewire.value);
                     word.store((edge << 16) | u64::from(rewire.target), Relaxed);
                 }
-                self.counts_all.store(limit.counts_all.into(), Relaxed);
-                self.brief.store(limit.brief.unwrap_or(0), Relaxed);
+                self.counts_all_sites.store(limit.counts_all_sites.into(), Relaxed);
+                self.short_function.store(limit.short_function.unwrap_or(0), Relaxed);
                 (TASK_MUTATE, limit.work)
             }
         };
@@ -92,7 +92,7 @@ impl SharedMemory {
 
     /// Asks the next program that starts to become a fork server, if its platform allows that. It
     /// then waits before `main`, and forks once for each run.
-    pub fn invite(&self) {
+    pub fn request_fork_server(&self) {
         self.task.store(TASK_SERVE, Relaxed);
     }
 
@@ -113,7 +113,7 @@ impl SharedMemory {
 
     /// Returns the keys of the functions that have run, and clears that list. `None` if there were
     /// too many to hold.
-    pub fn take_entries(&self) -> Option<impl Iterator<Item = u64> + '_> {
+    pub fn take_entered_functions(&self) -> Option<impl Iterator<Item = u64> + '_> {
         let count = self.function_entry_count.swap(0, Relaxed) as usize;
         let entries = self.function_entries.get(..count)?;
         Some(entries.iter().map(|entry| entry.load(Relaxed)))
@@ -121,18 +121,18 @@ impl SharedMemory {
 
     /// Ends a run: passes each event and any sides to `sink`, and clears the task, the events and
     /// the totals.
-    pub fn drain(&self, sink: impl FnMut(Event, Option<[i32; 2]>)) -> Totals {
+    pub fn drain(&self, sink: impl FnMut(Event, Option<[i32; 2]>)) -> RunTotals {
         self.task.store(TASK_IDLE, Relaxed);
         let used_slots = self.used_event_slots.swap(0, Relaxed) as usize;
         self.events.drain(used_slots, sink);
-        Totals {
-            work: Work {
+        RunTotals {
+            work: WorkCounts {
                 evaluations: self.evaluations.highest.swap(0, Relaxed),
                 turns: self.turns.highest.swap(0, Relaxed),
             },
-            is_runaway: self.is_runaway.swap(0, Relaxed) != 0,
-            is_full: used_slots >= event_table::CAPACITY,
-            course: OutcomeHistory {
+            exceeded_limit: self.exceeded_limit.swap(0, Relaxed) != 0,
+            has_lost_events: used_slots >= event_table::CAPACITY,
+            outcome_history: OutcomeHistory {
                 counts: self.outcome_counts.each_ref().map(|count| count.swap(0, Relaxed)),
                 order: self.outcome_order.swap(0, Relaxed),
             },
@@ -185,7 +185,7 @@ impl SharedMemory {
         }
     }
 
-    /// Whether the engine has called [`Self::invite`].
+    /// Whether the engine has called [`Self::request_fork_server`].
     #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
     pub(crate) fn is_fork_server_requested(&self) -> bool {
         self.task.load(Relaxed) == TASK_SERVE

@@ -8,7 +8,7 @@ pub enum Task<'a> {
     /// Run the code as written, and record the edges that all sites take.
     Record {
         /// A process that does more than this ends itself.
-        limit: Work,
+        limit: WorkCounts,
     },
     /// Run one mutant, and record the edges that its site takes.
     Mutate {
@@ -19,9 +19,9 @@ pub enum Task<'a> {
         /// The edges that get other targets.
         rewires: &'a [Rewire],
         /// Whether to record the site's [`OutcomeHistory`](super::OutcomeHistory) too.
-        is_followed: bool,
+        records_outcomes: bool,
         /// A process that does more than this ends itself.
-        limit: Limit,
+        limit: MutantLimit,
     },
 }
 
@@ -38,20 +38,20 @@ pub struct Rewire {
 
 /// How much a process may do under a mutant before it counts as looping for ever.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Limit {
+pub struct MutantLimit {
     /// The highest counts that are allowed.
-    pub work: Work,
+    pub work: WorkCounts,
     /// Whether an optimised build has to count the evaluations of every site, and not only those of
     /// the mutated one. Other builds always do.
-    pub counts_all: bool,
-    /// The key of a function that made no [long call](super::Event::of_long_call) while it was
+    pub counts_all_sites: bool,
+    /// The key of a function that made no [long call](super::Event::long_call) while it was
     /// recorded. One very long call of it ends the process, even if `work` allows more.
-    pub brief: Option<u64>,
+    pub short_function: Option<u64>,
 }
 
 /// How much a process does. Unlike a time, it does not depend on how busy the machine is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Work {
+pub struct WorkCounts {
     /// How many operands it evaluates.
     pub evaluations: u64,
     /// How many function calls and loop rounds its meters count.

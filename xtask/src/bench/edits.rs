@@ -77,7 +77,7 @@ struct BodyStart {
 /// The functions in `src` that are not tests, and whose signature fits on one line.
 fn body_starts(root: &Path) -> Vec<BodyStart> {
     let mut starts = Vec::new();
-    for path in tree::survey(&root.join("src")).into_keys() {
+    for path in tree::list_recursively(&root.join("src")).into_keys() {
         let file = path.strip_prefix(root).unwrap_or(&path).display().to_string();
         if file.contains("test") {
             continue;

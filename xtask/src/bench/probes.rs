@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use formt::Mapping;
-use formt::protocol::{self, Limit, SharedMemory, Task, Work};
+use formt::protocol::{self, MutantLimit, SharedMemory, Task, WorkCounts};
 
 use super::measure::print_heading;
 use crate::checkout::repository;
@@ -44,7 +44,7 @@ const PORTABLE: &str = "--config=build.rustflags=['--cfg=formt_portable_probes']
 /// Optimises the probe alone, as `cargo formt` does where it has no assembly.
 const OPTIMISED_PROBE: &str = "--config=profile.dev.package.formt.opt-level=2";
 
-const NO_LIMIT: Work = Work { evaluations: u64::MAX, turns: u64::MAX };
+const NO_LIMIT: WorkCounts = WorkCounts { evaluations: u64::MAX, turns: u64::MAX };
 
 pub(super) fn run() -> Result<()> {
     let bench = LoopBench::new()?;
@@ -56,8 +56,8 @@ pub(super) fn run() -> Result<()> {
         site: 0,
         twin: None,
         rewires: &[],
-        is_followed: false,
-        limit: Limit { work: NO_LIMIT, counts_all: true, brief: None },
+        records_outcomes: false,
+        limit: MutantLimit { work: NO_LIMIT, counts_all_sites: true, short_function: None },
     };
     let [recording] = bench.least_times(Task::Record { limit: NO_LIMIT }, [&usual])?;
     let [mutating, portable, optimised] =
@@ -146,9 +146,9 @@ impl LoopBench {
 
     /// Returns the seconds that [`MAIN`] prints.
     fn run_once(&self, task: Task, program: &Path) -> Result<Vec<f64>> {
-        self.shared_memory.assign(task);
+        self.shared_memory.set_task(task);
         let mut command = self.sandbox.command(program, "");
-        command.env(protocol::VARIABLE, &self.shared_memory_path);
+        command.env(protocol::ENV_VARIABLE, &self.shared_memory_path);
         let run = self.sandbox.run_command(&mut command, &[0])?;
         let totals = self.shared_memory.drain(|_, _| {});
         ensure!(totals.work.evaluations > 0, "no probe was at work");

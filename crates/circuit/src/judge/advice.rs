@@ -6,7 +6,7 @@ use formt_report::words::{code, list};
 use formt_report::{Condition, Suggestion};
 
 use super::mutants::GateMutantStatus;
-use crate::circuit::{Circuit, Vector, bit_string};
+use crate::circuit::{Circuit, InputVector, bit_string};
 use crate::simulator::InputWitness;
 
 /// Advice names up to this many inputs. Where more matter, it gives a whole vector.
@@ -18,16 +18,16 @@ const MAX_PRINTED_BITS: usize = 300;
 /// Writes advice that refers to the missing vectors.
 pub(super) struct VectorAdviser<'a> {
     circuit: &'a Circuit,
-    missing: &'a [Vector],
+    missing_vectors: &'a [InputVector],
     /// The same vectors, in a shape that all gates which suggest one can share.
     missing_as_witnesses: Vec<InputWitness>,
 }
 
 impl<'a> VectorAdviser<'a> {
-    pub(super) fn new(circuit: &'a Circuit, missing: &'a [Vector]) -> Self {
+    pub(super) fn new(circuit: &'a Circuit, missing_vectors: &'a [InputVector]) -> Self {
         let missing_as_witnesses =
-            missing.iter().map(|vector| InputWitness::from_vector(vector)).collect();
-        Self { circuit, missing, missing_as_witnesses }
+            missing_vectors.iter().map(|vector| InputWitness::from_vector(vector)).collect();
+        Self { circuit, missing_vectors, missing_as_witnesses }
     }
 
     /// Suggests each missing vector that is the first to kill some survived or unreached mutant of
@@ -65,7 +65,7 @@ impl<'a> VectorAdviser<'a> {
             });
             list(phrases.collect())
         } else if self.circuit.input_count <= MAX_PRINTED_BITS {
-            format!("the inputs are `{}`", bit_string(&self.missing[vector]))
+            format!("the inputs are `{}`", bit_string(&self.missing_vectors[vector]))
         } else {
             format!("the inputs are vector {} of those that `--write-cases` writes", vector + 1)
         }

@@ -2,7 +2,7 @@
 
 use formt_core::CaseStatus;
 use formt_report::words::{code, list};
-use formt_report::{Case, Failure, Place, Trouble};
+use formt_report::{Case, CaseFailure, CaseProblem, Place};
 
 use crate::circuit::Circuit;
 use crate::simulator::{LANES, Simulator};
@@ -21,7 +21,7 @@ pub(super) struct CheckedVectors {
     /// The indexes of the cases that pass. Only these judge mutants.
     pub passing: Vec<usize>,
     /// Why the first few of the other cases fail.
-    pub failures: Vec<Failure>,
+    pub failures: Vec<CaseFailure>,
 }
 
 pub(super) fn check_vectors(
@@ -43,7 +43,11 @@ pub(super) fn check_vectors(
                 Some(output) => {
                     if failures.len() < MAX_EXPLAINED_FAILURES {
                         let name = row.name.clone();
-                        failures.push(Failure { name, trouble: Trouble::Fails, output });
+                        failures.push(CaseFailure {
+                            name,
+                            problem: CaseProblem::AlwaysFails,
+                            output,
+                        });
                     }
                     CaseStatus::Failed
                 }

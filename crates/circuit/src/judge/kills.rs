@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::mutants::{CircuitMutants, StuckAt};
 use super::sensitivity::NodeSensitivity;
-use crate::circuit::Vector;
+use crate::circuit::InputVector;
 use crate::simulator::{InputWitness, LANES, Simulator, evaluate, in_all_lanes};
 
 /// A mutant that some of the loaded vectors kill.
@@ -23,7 +23,7 @@ pub(super) struct SimulatedKill {
 pub(super) fn find_first_kills(
     mutants: &CircuitMutants<'_>,
     simulator: &mut Simulator<'_>,
-    vectors: &[&Vector],
+    vectors: &[&InputVector],
     alive: &mut Vec<usize>,
     mut on_kill: impl FnMut(usize, SimulatedKill),
 ) {

@@ -22,4 +22,4 @@ mod sensitivity;
 mod solver;
 mod steps;
 
-pub use steps::Judgement;
+pub use steps::CircuitResult;

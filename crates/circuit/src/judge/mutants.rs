@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use formt_core::{Change, Form, Item, Mutant, Operator};
+use formt_core::{Change, Form, FormMutant, Item, Operator};
 
 use super::gate_form::{form_with_all_pins, named_condition, pins_by_node};
 use crate::circuit::{Circuit, Net};
@@ -20,7 +20,7 @@ pub(super) struct GateMutant {
     /// The net that its gate drives.
     pub net: Net,
     /// Its nodes are those of [`form_with_all_pins`].
-    pub mutant: Mutant,
+    pub mutant: FormMutant,
     /// Set for the operator `force`, which changes a pin wherever it occurs in the form. Any other
     /// mutant negates one node.
     pub stuck_at: Option<StuckAt>,

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use super::kills::visit_kills;
 use super::mutants::CircuitMutants;
 use super::search::KillableMutant;
-use crate::circuit::Vector;
+use crate::circuit::InputVector;
 use crate::simulator::{LANES, Simulator, in_all_lanes, lane_indexes};
 
 /// How often a vector is compared with 63 random variations of it.
@@ -24,7 +24,7 @@ pub(super) fn pack_vectors(
     mutants: &CircuitMutants<'_>,
     simulator: &mut Simulator<'_>,
     mut killable: Vec<KillableMutant>,
-) -> Vec<Vector> {
+) -> Vec<InputVector> {
     let all_killable = sorted_indexes(&killable);
     killable.sort_by_key(|target| (Reverse(target.rarity), target.mutant));
     let mut packer = VectorPacker { mutants, simulator, rng: Rng::with_seed(2) };
@@ -58,7 +58,7 @@ struct TuningGoal {
 
 impl VectorPacker<'_, '_, '_> {
     /// A vector that kills the first of `targets`, and many of the others.
-    fn make_vector(&mut self, targets: &[KillableMutant]) -> Vector {
+    fn make_vector(&mut self, targets: &[KillableMutant]) -> InputVector {
         let goal = TuningGoal::new(targets);
         let mut words = Vec::new();
         for value in self.merge_witnesses(targets) {
@@ -104,7 +104,7 @@ impl VectorPacker<'_, '_, '_> {
     }
 
     /// Of the 64 vectors in `words` that kill the required mutant, the one with the highest score.
-    fn best_vector(&mut self, words: &[u64], goal: &TuningGoal) -> Vector {
+    fn best_vector(&mut self, words: &[u64], goal: &TuningGoal) -> InputVector {
         self.simulator.load_words(words);
         let mut lane_scores = [0; LANES];
         let mut eligible_lanes = 0;
@@ -124,7 +124,7 @@ impl VectorPacker<'_, '_, '_> {
     }
 
     /// Removes from `killable` the mutants that `vector` kills.
-    fn remove_killed(&mut self, vector: &Vector, killable: &mut Vec<KillableMutant>) {
+    fn remove_killed(&mut self, vector: &InputVector, killable: &mut Vec<KillableMutant>) {
         self.simulator.load_vectors([vector]);
         let mut is_killed = vec![false; self.mutants.all.len()];
         // The vector was made for this one. To remove it in any case ensures that the packing ends.
@@ -136,7 +136,11 @@ impl VectorPacker<'_, '_, '_> {
     }
 
     /// Those of `vectors` that are the first to kill one of the `alive` mutants, which are sorted.
-    fn without_redundant(&mut self, vectors: &[Vector], mut alive: Vec<usize>) -> Vec<Vector> {
+    fn without_redundant(
+        &mut self,
+        vectors: &[InputVector],
+        mut alive: Vec<usize>,
+    ) -> Vec<InputVector> {
         let mut kept = Vec::new();
         for block in vectors.chunks(LANES) {
             self.simulator.load_vectors(block);

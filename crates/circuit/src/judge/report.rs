@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use formt_core::{Cause, Digest, Form, Kind, MutantResult, SkipReason};
+use formt_core::{Digest, Evidence, Form, Kind, MutantResult, SkipReason};
 use formt_report::{
-    Case, CaseStatus, Condition, FormText, Language, Mutant, Spec, Wording, mutant_id,
+    Case, CaseStatus, Condition, FormText, Language, Mutant, MutantText, Spec, mutant_id,
 };
 
 use super::advice::VectorAdviser;
 use super::cases::CheckedVectors;
 use super::gate_form::{form_with_all_pins, named_condition, pin_names, pins_by_node};
 use super::mutants::{CircuitMutants, GateMutant, GateMutantStatus};
-use crate::circuit::{Circuit, Gate, Net, Vector};
+use crate::circuit::{Circuit, Gate, InputVector, Net};
 
 /// Every vector reaches every gate, so complete `reached_by` lists could be huge. All gates together
 /// list at most about this many cases.
@@ -22,7 +22,7 @@ pub(super) fn build_spec(
     mutants: &CircuitMutants<'_>,
     statuses: &[GateMutantStatus],
     checked: &CheckedVectors,
-    missing: &[Vector],
+    missing_vectors: &[InputVector],
 ) -> Spec {
     let circuit = mutants.circuit;
     let listed_count = checked.passing.len().min(MAX_REACHED_BY_ENTRIES / circuit.gates.len());
@@ -33,7 +33,7 @@ pub(super) fn build_spec(
         first_failed_case: checked.cases.iter().position(|case| case.status == CaseStatus::Failed),
         nearest_outputs: nearest_outputs(circuit),
     };
-    let adviser = VectorAdviser::new(circuit, missing);
+    let adviser = VectorAdviser::new(circuit, missing_vectors);
 
     let mut conditions = Vec::new();
     let mut later_statuses = statuses;
@@ -133,17 +133,17 @@ impl GateReporter<'_> {
             let mutated = gate_mutant.apply(&reported.form);
             FormText::Written(mutated.display(&reported.pin_names).to_string())
         };
-        let location = match reported.operand_pins[reported.condition.places(change)] {
+        let location = match reported.operand_pins[reported.condition.operand_range(change)] {
             [only_pin] => reported.gate.pins[only_pin].location,
             _ => reported.gate.location,
         };
-        let (original, changed) = reported.condition.retranslate(change);
-        let wording = Wording { location, original, changed, replacement: None };
+        let (original, changed) = reported.condition.change_as_logic(change);
+        let wording = MutantText { location, original, changed, replacement: None };
         let id = mutant_id(reported.id, change, &gate_mutant.mutant.wraps);
         let result = self.result(status);
 
         let mut mutant =
-            Mutant::ruled(id, gate_mutant.mutant.clone(), text, wording, result, self.cases);
+            Mutant::from_result(id, gate_mutant.mutant.clone(), text, wording, result, self.cases);
         mutant.also = other_changed_nodes;
         if let GateMutantStatus::Killed { witness, .. } | GateMutantStatus::Missed { witness, .. } =
             status
@@ -155,20 +155,17 @@ impl GateReporter<'_> {
 
     /// `None` if the mutant is equivalent.
     fn result(&self, status: &GateMutantStatus) -> Option<MutantResult> {
-        let result = match status {
+        let killers = match status {
             GateMutantStatus::Equivalent => return None,
-            GateMutantStatus::Killed { case, .. } => {
-                MutantResult::Killed { cause: Cause::CaseFailed, by: vec![*case] }
-            }
-            GateMutantStatus::Undecided => MutantResult::Skipped(SkipReason::Undecided),
-            GateMutantStatus::Missed { .. } => match self.first_failed_case {
-                // Once it is corrected, the failing vector may kill the mutant.
-                Some(case) => MutantResult::Skipped(SkipReason::UnreliableCase(case)),
-                None if self.cases.is_empty() => MutantResult::Unreached,
-                None => MutantResult::Survived { unnoticed_by: Vec::new() },
-            },
+            GateMutantStatus::Killed { case, .. } => vec![*case],
+            GateMutantStatus::Undecided | GateMutantStatus::Missed { .. } => Vec::new(),
         };
-        Some(result)
+        let mut evidence =
+            Evidence::of_evaluation(killers, self.cases.len(), self.first_failed_case);
+        if matches!(status, GateMutantStatus::Undecided) {
+            evidence.flaw_in_runs = Some(SkipReason::Undecided);
+        }
+        Some(evidence.decide())
     }
 }
 

@@ -9,32 +9,32 @@ use super::mutants::{CircuitMutants, GateMutantStatus};
 use super::pack::pack_vectors;
 use super::report::build_spec;
 use super::search::{SolverBudget, search_witnesses};
-use crate::circuit::{Circuit, Vector};
+use crate::circuit::{Circuit, InputVector};
 use crate::simulator::Simulator;
-use crate::vectors::Vectors;
+use crate::vectors::TestVectors;
 
 /// The result of judging a circuit by its vectors.
 #[derive(Debug)]
-pub struct Judgement {
+pub struct CircuitResult {
     /// The report, and the vectors whose expected outputs the circuit does not give.
     pub outcome: Outcome,
     /// A few new vectors that together kill every mutant that survived or was unreached.
-    pub missing: Vec<Vector>,
+    pub missing_vectors: Vec<InputVector>,
 }
 
 impl Circuit {
     /// Makes each gate's mutants, and judges them by `vectors`. A mutant is killed when a primary
     /// output changes, and equivalent when no input can change one.
-    pub fn judge(&self, vectors: &Vectors, operators: &[Operator]) -> Judgement {
+    pub fn judge(&self, vectors: &TestVectors, operators: &[Operator]) -> CircuitResult {
         self.judge_with_budget(vectors, operators, SolverBudget::FULL)
     }
 
     fn judge_with_budget(
         &self,
-        vectors: &Vectors,
+        vectors: &TestVectors,
         operators: &[Operator],
         budget: SolverBudget,
-    ) -> Judgement {
+    ) -> CircuitResult {
         let mutants = CircuitMutants::new(self, operators);
         let simulator = &mut Simulator::new(self);
         let checked = check_vectors(self, simulator, &vectors.rows);
@@ -54,20 +54,20 @@ impl Circuit {
         }
         alive.retain(|mutant| !searched.equivalent.contains(mutant));
 
-        let missing = pack_vectors(&mutants, simulator, searched.killable);
-        let added: Vec<_> = missing.iter().collect();
+        let missing_vectors = pack_vectors(&mutants, simulator, searched.killable);
+        let added: Vec<_> = missing_vectors.iter().collect();
         find_first_kills(&mutants, simulator, &added, &mut alive, |missing_vector, kill| {
             statuses[kill.mutant] =
                 GateMutantStatus::Missed { missing_vector, witness: kill.witness };
         });
 
-        let spec = build_spec(&mutants, &statuses, &checked, &missing);
+        let spec = build_spec(&mutants, &statuses, &checked, &missing_vectors);
         let report = Report {
             cases: checked.cases,
             warnings: vectors.warnings.clone(),
             ..Report::new(vec![spec])
         };
-        Judgement { outcome: Outcome { report, failures: checked.failures }, missing }
+        CircuitResult { outcome: Outcome { report, failures: checked.failures }, missing_vectors }
     }
 }
 
@@ -76,15 +76,15 @@ mod tests {
     use formt_core::{Cause, Verdict};
 
     use super::*;
-    use crate::read::Netlist;
+    use crate::read::NetlistFormat;
 
     /// Judges `a OR NOT a` with its first pin stuck at 1. That mutant is equivalent, but 200 buffers
     /// hide the reason from a proof that looks only at nearby gates.
     fn judge_distant_redundancy(budget: SolverBudget) -> (Verdict, Option<Cause>) {
         let chain: String = (0..200).map(|net| format!("n{} = BUFF(n{net})\n", net + 1)).collect();
         let text = format!("INPUT(a)\nOUTPUT(y)\nn0 = NOT(a)\n{chain}y = OR(a, n200)");
-        let circuit = Circuit::parse(Netlist::Bench, "f.bench", &text).unwrap();
-        let result = circuit.judge_with_budget(&Vectors::default(), &[Operator::Force], budget);
+        let circuit = Circuit::parse(NetlistFormat::Bench, "f.bench", &text).unwrap();
+        let result = circuit.judge_with_budget(&TestVectors::default(), &[Operator::Force], budget);
         let (_, or_gate) = result.outcome.report.conditions().last().unwrap();
         (or_gate.mutants[0].verdict, or_gate.mutants[0].cause)
     }

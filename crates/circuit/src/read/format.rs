@@ -6,7 +6,7 @@ use crate::input_text::lowercase_extension;
 
 /// A format of netlist.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Netlist {
+pub enum NetlistFormat {
     /// The format of the ISCAS benchmarks, with lines such as `y = NAND(a, b)`.
     Bench,
     /// The Berkeley Logic Interchange Format.
@@ -15,9 +15,9 @@ pub enum Netlist {
     Verilog,
 }
 
-impl Netlist {
+impl NetlistFormat {
     /// The format that the extension of `path` stands for, if any.
-    pub fn of(path: &Path) -> Option<Self> {
+    pub fn from_path(path: &Path) -> Option<Self> {
         match lowercase_extension(path).as_str() {
             "bench" => Some(Self::Bench),
             "blif" | "eblif" => Some(Self::Blif),

@@ -20,22 +20,22 @@ use formt_files::Error;
 use crate::circuit::Circuit;
 use crate::input_text::{InputText, read_file};
 use builder::NetlistBuilder;
-pub use format::Netlist;
+pub use format::NetlistFormat;
 
 impl Circuit {
     /// Reads the netlist at `path`, which reports call `name`.
-    pub fn load(format: Netlist, path: &Path, name: &str) -> Result<Self, Error> {
+    pub fn load(format: NetlistFormat, path: &Path, name: &str) -> Result<Self, Error> {
         Self::parse(format, name, &read_file(path, name)?)
     }
 
     /// Reads `text`, which is the content of the file `name`.
-    pub fn parse(format: Netlist, name: &str, text: &str) -> Result<Self, Error> {
+    pub fn parse(format: NetlistFormat, name: &str, text: &str) -> Result<Self, Error> {
         let source = InputText::new(name, text);
         let mut builder = NetlistBuilder::new(&source);
         match format {
-            Netlist::Bench => bench::read(&source, &mut builder)?,
-            Netlist::Blif => blif::read(&source, &mut builder)?,
-            Netlist::Verilog => verilog::read(&source, &mut builder)?,
+            NetlistFormat::Bench => bench::read(&source, &mut builder)?,
+            NetlistFormat::Blif => blif::read(&source, &mut builder)?,
+            NetlistFormat::Verilog => verilog::read(&source, &mut builder)?,
         }
         assemble::assemble_circuit(&builder)
     }

@@ -7,7 +7,7 @@ use formt_core::notation::MAX_SIZE;
 use formt_files::Error;
 use formt_report::words::code;
 
-use super::format::Netlist;
+use super::format::NetlistFormat;
 use crate::input_text::InputText;
 
 /// Parts of the names of cells that hold state.
@@ -16,8 +16,8 @@ const STATEFUL_NAME_PARTS: [&str; 7] = ["dff", "latch", "dlat", "$_sr_", "$_ff_"
 impl InputText<'_> {
     /// The error for a flip-flop or a latch at `span`.
     pub(super) fn stateful_error(&self, span: &str) -> Error {
-        let command = match Netlist::of(Path::new(self.name)) {
-            Some(Netlist::Bench) => self.abc_command("comb; "),
+        let command = match NetlistFormat::from_path(Path::new(self.name)) {
+            Some(NetlistFormat::Bench) => self.abc_command("comb; "),
             _ => self
                 .yosys_command("rename -enumerate -pattern cut%; expose -evert t:*FF* t:*LATCH*; "),
         };

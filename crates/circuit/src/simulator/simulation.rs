@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::lanes::{LANES, bit_in_lane, evaluate};
 use super::net_queue::NetQueue;
 use super::witness::InputWitness;
-use crate::circuit::{Circuit, Net, Vector};
+use crate::circuit::{Circuit, InputVector, Net};
 
 /// A circuit with up to 64 vectors loaded. Its buffers are reused from one load to the next.
 pub(crate) struct Simulator<'a> {
@@ -67,7 +67,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Simulates up to 64 `vectors`, with the first in lane 0.
-    pub(crate) fn load_vectors<'v>(&mut self, vectors: impl IntoIterator<Item = &'v Vector>) {
+    pub(crate) fn load_vectors<'v>(&mut self, vectors: impl IntoIterator<Item = &'v InputVector>) {
         let mut words = vec![0; self.circuit.input_count];
         let mut lanes = 0;
         for (lane, vector) in vectors.into_iter().enumerate() {
@@ -98,7 +98,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// The values of the primary inputs in `lane`.
-    pub(crate) fn inputs_in_lane(&self, lane: usize) -> Vector {
+    pub(crate) fn inputs_in_lane(&self, lane: usize) -> InputVector {
         let inputs = &self.values[..self.circuit.input_count];
         inputs.iter().map(|&word| bit_in_lane(word, lane)).collect()
     }

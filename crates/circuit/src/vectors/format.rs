@@ -5,7 +5,7 @@ use std::path::Path;
 use formt_files::Error;
 use formt_report::words::printable;
 
-use crate::circuit::{Circuit, Vector, bit_string};
+use crate::circuit::{Circuit, InputVector, bit_string};
 use crate::input_text::lowercase_extension;
 use crate::simulator::{LANES, Simulator};
 
@@ -17,7 +17,7 @@ const ATALANTA_NAMES_PER_LINE: usize = 13;
 
 /// A format of vector file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
+pub enum VectorFormat {
     /// That of the test generator ATALANTA: the ports' names, and numbered rows of inputs and outputs.
     Atalanta,
     /// A header, and a column for each input and output, with this character between the cells.
@@ -26,9 +26,9 @@ pub enum Layout {
     Bare,
 }
 
-impl Layout {
+impl VectorFormat {
     /// The format that the extension of `path` stands for.
-    pub fn of(path: &Path) -> Result<Self, Error> {
+    pub fn from_path(path: &Path) -> Result<Self, Error> {
         match lowercase_extension(path).as_str() {
             "test" => Ok(Self::Atalanta),
             "csv" => Ok(Self::Table(',')),
@@ -43,7 +43,7 @@ impl Layout {
     }
 
     /// The text of a file of `vectors`. If the format has outputs, they are those that `circuit` gives.
-    pub fn write(self, circuit: &Circuit, vectors: &[Vector]) -> String {
+    pub fn write(self, circuit: &Circuit, vectors: &[InputVector]) -> String {
         let mut text = self.heading(circuit);
         let mut simulator = Simulator::new(circuit);
         for (block_index, block) in vectors.chunks(LANES).enumerate() {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::csv::{TableCell, TableRows};
-use super::format::Layout;
+use super::format::VectorFormat;
 use crate::circuit::Circuit;
 use crate::input_text::InputText;
 
@@ -61,8 +61,8 @@ impl<'a> TableHeader<'a> {
     /// The header of `source`, or `None` if that is no table.
     pub(super) fn find(circuit: &Circuit, source: &InputText<'a>) -> Option<Self> {
         let header = Self::best_candidate(circuit, source.text)?;
-        let format = Layout::of(Path::new(source.name));
-        if matches!(format, Ok(Layout::Table(_))) {
+        let format = VectorFormat::from_path(Path::new(source.name));
+        if matches!(format, Ok(VectorFormat::Table(_))) {
             return Some(header);
         }
 

@@ -16,13 +16,13 @@ use formt_files::Error;
 
 use crate::circuit::Circuit;
 use crate::input_text::{InputText, read_file};
-pub use format::Layout;
+pub use format::VectorFormat;
 use header::TableHeader;
 use reader::VectorReader;
+pub use test_vectors::TestVectors;
 pub(crate) use test_vectors::VectorRow;
-pub use test_vectors::Vectors;
 
-impl Vectors {
+impl TestVectors {
     /// Reads the vectors for `circuit` at `path`, which reports call `name`.
     pub fn load(circuit: &Circuit, path: &Path, name: &str) -> Result<Self, Error> {
         Self::parse(circuit, name, &read_file(path, name)?)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use formt_files::Error;
 
-use super::test_vectors::{VectorRow, Vectors};
-use crate::circuit::{Circuit, Vector};
+use super::test_vectors::{TestVectors, VectorRow};
+use crate::circuit::{Circuit, InputVector};
 use crate::input_text::InputText;
 
 const MAX_VECTORS_PER_FILE: usize = 1_000_000;
@@ -16,7 +16,7 @@ pub(super) struct VectorReader<'a> {
     pub source: &'a InputText<'a>,
     /// The file's name, which all rows share.
     file: Arc<str>,
-    pub vectors: Vectors,
+    pub vectors: TestVectors,
 }
 
 /// What a file gives as the value of one port.
@@ -38,7 +38,7 @@ impl VectorBit {
 
 impl<'a> VectorReader<'a> {
     pub(super) fn new(circuit: &'a Circuit, source: &'a InputText<'a>) -> Self {
-        Self { circuit, source, file: source.name.into(), vectors: Vectors::default() }
+        Self { circuit, source, file: source.name.into(), vectors: TestVectors::default() }
     }
 
     /// Adds the vector that starts at `span`. If it has no `label`, it is named by its number.
@@ -46,7 +46,7 @@ impl<'a> VectorReader<'a> {
         &mut self,
         span: &str,
         label: Option<&str>,
-        inputs: Vector,
+        inputs: InputVector,
         expected: Vec<Option<bool>>,
     ) -> Result<(), Error> {
         let number = self.vectors.rows.len() + 1;

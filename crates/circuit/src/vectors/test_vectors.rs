@@ -5,11 +5,11 @@ use std::sync::Arc;
 use formt_core::Position;
 use formt_report::Warning;
 
-use crate::circuit::Vector;
+use crate::circuit::InputVector;
 
 /// The vectors for one circuit. In the report, each is a case.
 #[derive(Debug, Default)]
-pub struct Vectors {
+pub struct TestVectors {
     pub(crate) rows: Vec<VectorRow>,
     /// One for each column of a table that was not read.
     pub(crate) warnings: Vec<Warning>,
@@ -22,12 +22,12 @@ pub(crate) struct VectorRow {
     pub name: String,
     pub file: Arc<str>,
     pub position: Position,
-    pub inputs: Vector,
+    pub inputs: InputVector,
     /// For each primary output, the value that it has to have, if any. The list may also be empty.
     pub expected: Vec<Option<bool>>,
 }
 
-impl Vectors {
+impl TestVectors {
     /// Adds the vectors of `other` after these.
     pub fn append(&mut self, mut other: Self) {
         self.rows.append(&mut other.rows);

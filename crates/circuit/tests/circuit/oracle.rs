@@ -1,6 +1,6 @@
 //! Checks every verdict, witness and suggested vector on random circuits against a naive simulator.
 
-use formt_circuit::{Circuit, Judgement, Layout, Vector, Vectors};
+use formt_circuit::{Circuit, CircuitResult, InputVector, TestVectors, VectorFormat};
 use formt_core::notation::{Names, parse_form};
 use formt_core::{Operator, Verdict};
 use formt_report::{Assignment, Condition, Mutant};
@@ -39,7 +39,7 @@ fn check_design(design: &RandomDesign, chosen_vectors: &[Index]) {
         rows += &format!("{} {}\n", bit_string(vector), bit_string(&design.simulate(vector, None)));
     }
 
-    let Judgement { outcome, missing } = judge(&circuit, "f.vec", &rows);
+    let CircuitResult { outcome, missing_vectors } = judge(&circuit, "f.vec", &rows);
     let report = &outcome.report;
     assert!(outcome.failures.is_empty() && report.is_consistent());
     assert_eq!(report.summary.conditions, design.gates.len());
@@ -49,7 +49,7 @@ fn check_design(design: &RandomDesign, chosen_vectors: &[Index]) {
         unmutated_outputs: all.iter().map(|vector| design.simulate(vector, None)).collect(),
         all: &all,
         given: &given,
-        missing: &missing,
+        missing: &missing_vectors,
     };
     // The report has the gates in the order of the file, which is the reverse of the design's.
     for ((_, condition), gate) in report.conditions().zip((0..design.gates.len()).rev()) {
@@ -57,10 +57,12 @@ fn check_design(design: &RandomDesign, chosen_vectors: &[Index]) {
     }
 
     // With the missing vectors added, in any format, only the equivalent mutants are left.
-    let complete = [&given[..], &missing[..]].concat();
-    for (format, name) in
-        [(Layout::Atalanta, "f.test"), (Layout::Table(','), "f.csv"), (Layout::Bare, "f.vec")]
-    {
+    let complete = [&given[..], &missing_vectors[..]].concat();
+    for (format, name) in [
+        (VectorFormat::Atalanta, "f.test"),
+        (VectorFormat::Table(','), "f.csv"),
+        (VectorFormat::Bare, "f.vec"),
+    ] {
         let text = format.write(&circuit, &complete);
         let counts = judge(&circuit, name, &text).outcome.report.summary;
         assert_eq!(counts.killed, counts.mutants - report.summary.equivalent, "{text}");
@@ -70,11 +72,11 @@ fn check_design(design: &RandomDesign, chosen_vectors: &[Index]) {
 /// Knows the right answer for each mutant of a design, by trying all vectors.
 struct VerdictOracle<'a> {
     design: &'a RandomDesign,
-    all: &'a [Vector],
+    all: &'a [InputVector],
     /// One for each of `all`.
     unmutated_outputs: Vec<Vec<bool>>,
-    given: &'a [Vector],
-    missing: &'a [Vector],
+    given: &'a [InputVector],
+    missing: &'a [InputVector],
 }
 
 impl VerdictOracle<'_> {
@@ -99,7 +101,7 @@ impl VerdictOracle<'_> {
         assert_eq!(stuck_at_faults, expected);
     }
 
-    fn check_mutant(&self, condition: &Condition, mutant: &Mutant, killers: &[&Vector]) {
+    fn check_mutant(&self, condition: &Condition, mutant: &Mutant, killers: &[&InputVector]) {
         let first_killer = self.given.iter().position(|vector| killers.contains(&vector));
         let verdict = match first_killer {
             Some(_) => Verdict::Killed,
@@ -127,7 +129,7 @@ impl VerdictOracle<'_> {
     }
 
     /// All vectors on which `fault` in the gate with the index `gate` changes an output.
-    fn killers(&self, gate: usize, fault: &InjectedFault) -> Vec<&Vector> {
+    fn killers(&self, gate: usize, fault: &InjectedFault) -> Vec<&InputVector> {
         let mut killers = Vec::new();
         for (vector, unmutated) in self.all.iter().zip(&self.unmutated_outputs) {
             if self.design.simulate(vector, Some((gate, fault))) != *unmutated {
@@ -138,8 +140,8 @@ impl VerdictOracle<'_> {
     }
 }
 
-fn judge(circuit: &Circuit, file_name: &str, vectors: &str) -> Judgement {
-    circuit.judge(&Vectors::parse(circuit, file_name, vectors).unwrap(), &Operator::ALL)
+fn judge(circuit: &Circuit, file_name: &str, vectors: &str) -> CircuitResult {
+    circuit.judge(&TestVectors::parse(circuit, file_name, vectors).unwrap(), &Operator::ALL)
 }
 
 /// The index of the pin that a stuck-at fault's location points at, found by counting those before it.

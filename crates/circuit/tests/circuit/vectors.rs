@@ -1,6 +1,6 @@
 //! Which files of vectors are read, which errors the others get, and how vectors are written.
 
-use formt_circuit::{Layout, Vectors};
+use formt_circuit::{TestVectors, VectorFormat};
 use formt_core::Operator;
 use formt_report::Outcome;
 
@@ -9,7 +9,7 @@ use crate::support::{ADDER, all_vectors, parse_circuit};
 /// Judges the adder by the vectors in `text`, which is the content of the file `name`.
 fn judge_adder(name: &str, text: &str) -> Result<Outcome, String> {
     let adder = parse_circuit("adder.bench", ADDER);
-    let vectors = Vectors::parse(&adder, name, text).map_err(|error| error.to_string())?;
+    let vectors = TestVectors::parse(&adder, name, text).map_err(|error| error.to_string())?;
     Ok(adder.judge(&vectors, &Operator::ALL).outcome)
 }
 
@@ -64,7 +64,7 @@ fn a_truncated_or_damaged_file_causes_no_panic() {
             for damaged in
                 [text[..cut].to_owned(), format!("{}é{}", &text[..cut], &text[cut + 1..])]
             {
-                let error = Vectors::parse(&adder, name, &damaged).err();
+                let error = TestVectors::parse(&adder, name, &damaged).err();
                 assert!(error.is_none_or(|error| error.to_string().starts_with(name)));
             }
         }
@@ -122,9 +122,12 @@ fn each_format_is_written_as_its_tools_expect() {
         ("v.tsv", "1\ta,b\ty\t1\n0\t1\t1\t0\n1\t0\t0\t1\n"),
         ("v.vec", "01\n10\n"),
     ] {
-        assert_eq!(Layout::of(name.as_ref()).unwrap().write(&circuit, vectors), expected);
+        assert_eq!(
+            VectorFormat::from_path(name.as_ref()).unwrap().write(&circuit, vectors),
+            expected
+        );
         let outcome =
-            circuit.judge(&Vectors::parse(&circuit, name, expected).unwrap(), &[]).outcome;
+            circuit.judge(&TestVectors::parse(&circuit, name, expected).unwrap(), &[]).outcome;
         assert_eq!((outcome.report.cases.len(), outcome.failures.len()), (2, 0));
     }
 }

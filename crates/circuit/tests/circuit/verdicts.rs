@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use formt_circuit::{Judgement, Vectors};
+use formt_circuit::{CircuitResult, TestVectors};
 use formt_core::{CaseStatus, Operator, Verdict};
 use formt_report::{Exit, Policy, Report, gate};
 
 use crate::support::{ADDER, parse_circuit};
 
-fn judge(name: &str, netlist: &str, rows: &str, operators: &[Operator]) -> Judgement {
+fn judge(name: &str, netlist: &str, rows: &str, operators: &[Operator]) -> CircuitResult {
     let circuit = parse_circuit(name, netlist);
-    circuit.judge(&Vectors::parse(&circuit, "v.vec", rows).unwrap(), operators)
+    circuit.judge(&TestVectors::parse(&circuit, "v.vec", rows).unwrap(), operators)
 }
 
 /// For each gate, the first letter of each stuck-at fault's verdict: `k` for killed, and so on.
@@ -95,13 +95,14 @@ fn the_solver_decides_the_mutants_that_no_random_vector_kills() {
             text += &format!("{net}{} = BUFF({net}{step})\n", step + 1);
         }
     }
-    let Judgement { outcome, missing } = judge("f.bench", &text, "", &[Operator::Force]);
+    let CircuitResult { outcome, missing_vectors } =
+        judge("f.bench", &text, "", &[Operator::Force]);
     assert_eq!(outcome.report.summary.skipped, 0);
     assert_eq!(equivalent_count(&outcome.report, "x0"), 0);
     // Only with its first pin stuck at 1 can `z0` be 1 together with `i0`.
     assert_eq!(equivalent_count(&outcome.report, "z0"), 79);
     // The wide gate needs all pins at 1, and each alone at 0.
-    assert_eq!(missing.len(), 41);
+    assert_eq!(missing_vectors.len(), 41);
 }
 
 #[test]
@@ -126,7 +127,7 @@ fn a_vector_that_the_circuit_fails_kills_nothing_and_breaks_the_run() {
         (first_only.killed, first_only.survived)
     );
     assert!(outcome.failures[0].output.starts_with("v.vec:2:1: `sum` is 0 in the circuit"));
-    assert_eq!(Exit::of(&gate(report, Policy::default())), Exit::Broken);
+    assert_eq!(Exit::for_failures(&gate(report, Policy::default())), Exit::BuildOrCaseFailed);
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use formt::protocol::{COUNTLESS, Limit, Work};
+use formt::protocol::{MutantLimit, UNCOUNTED_EVALUATIONS, WorkCounts};
 
 use crate::context::Budget;
 use crate::process::{LoopLimit, ProcessLimits};
@@ -23,7 +23,7 @@ pub(crate) struct RunLimits {
     /// Those that the engine enforces from outside.
     pub process: ProcessLimits,
     /// Those that the probes enforce, by counting.
-    pub work: Limit,
+    pub work: MutantLimit,
 }
 
 impl RunLimits {
@@ -50,14 +50,21 @@ impl RunLimits {
 
         let set_evaluations =
             budget.evaluations.map(|per_test| per_test.saturating_mul(tests.into()));
-        let usual_evaluations = 100 * evaluations.min(COUNTLESS) + MIN_EVALUATIONS;
+        let usual_evaluations = 100 * evaluations.min(UNCOUNTED_EVALUATIONS) + MIN_EVALUATIONS;
         let min_turns =
             set_evaluations.unwrap_or(0).max(MIN_EVALUATIONS).saturating_mul(TURNS_PER_EVALUATION);
-        let work = Work {
+        let work = WorkCounts {
             evaluations: set_evaluations.unwrap_or(usual_evaluations),
             turns: min_turns.saturating_add(100 * turns),
         };
-        Self { process, work: Limit { work, counts_all: set_evaluations.is_some(), brief: None } }
+        Self {
+            process,
+            work: MutantLimit {
+                work,
+                counts_all_sites: set_evaluations.is_some(),
+                short_function: None,
+            },
+        }
     }
 }
 

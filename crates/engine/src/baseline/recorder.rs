@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use formt::protocol::{Task, Work};
+use formt::protocol::{Task, WorkCounts};
 use formt_core::CaseStatus;
 use formt_files::debug_log;
 
@@ -236,7 +236,7 @@ impl<'r, 'a> Recorder<'r, 'a> {
 
     fn task(&self) -> Task<'static> {
         let left = self.work_left.load(Relaxed);
-        Task::Record { limit: Work { evaluations: left, turns: left } }
+        Task::Record { limit: WorkCounts { evaluations: left, turns: left } }
     }
 
     fn unrecorded(&self, records: &Records, kind: CaseKind) -> Vec<usize> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use formt::protocol::Event;
 use formt_core::CaseStatus;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 
 use super::limits::RunLimits;
 use super::roles::{self, CaseRole};
@@ -112,8 +112,8 @@ impl<'a> Baseline<'a> {
     }
 
     /// The cases with this `role` whose unmutated runs were at `site`, in order.
-    pub(crate) fn cases_at(&self, site: Key, role: CaseRole) -> impl Iterator<Item = usize> {
-        let cases = self.cases_by_site.get(&Event::first_of(site)).into_iter().flatten().copied();
+    pub(crate) fn cases_at(&self, site: ProbeKey, role: CaseRole) -> impl Iterator<Item = usize> {
+        let cases = self.cases_by_site.get(&Event::site_start(site)).into_iter().flatten().copied();
         cases.filter(move |&case| self.roles[case] == role)
     }
 
@@ -141,9 +141,9 @@ impl<'a> Baseline<'a> {
         let mut limits = self.limits(cases);
         if let Some(function) = mutant.function
             && self.budget.evaluations.is_none()
-            && !cases.iter().any(|&case| self.trace(case).has(Event::of_long_call(function)))
+            && !cases.iter().any(|&case| self.trace(case).has(Event::long_call(function)))
         {
-            limits.work.brief = Some(function);
+            limits.work.short_function = Some(function);
         }
         limits
     }

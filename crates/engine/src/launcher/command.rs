@@ -97,7 +97,7 @@ impl Program {
     /// The binary as cargo would run it, with nothing for its probes to do.
     pub fn idle_command(&self) -> Command {
         let mut command = self.command();
-        command.env(protocol::VARIABLE, protocol::IDLE);
+        command.env(protocol::ENV_VARIABLE, protocol::IDLE);
         command
     }
 

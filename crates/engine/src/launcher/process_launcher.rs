@@ -200,7 +200,7 @@ impl<'a> ProcessLauncher<'a> {
         // No process of this run may go on writing to the shared memory.
         servers.drop_busy();
         let memory = &shared_file.memory;
-        run.entered_functions = memory.take_entries().into_iter().flatten().collect();
+        run.entered_functions = memory.take_entered_functions().into_iter().flatten().collect();
         run.trace = Trace::take(memory).ok_or_else(|| {
             let name = &first_case.name;
             Error::Usage(format!("`{name}` takes more edges than formt can record; skip that test"))
@@ -226,7 +226,7 @@ impl<'a> ProcessLauncher<'a> {
 
     fn lacks_probes(&self, program: &Path) -> bool {
         let Ok(metadata) = program.metadata() else { return false };
-        let key = (program.to_owned(), Stamp::of(&metadata));
+        let key = (program.to_owned(), Stamp::from_metadata(&metadata));
         !*lock(&self.has_probes).entry(key).or_insert_with(|| may_have_probes(program))
     }
 
@@ -297,6 +297,6 @@ fn cause_of_crash(output: &str) -> Cause {
 /// expected to have probes of its own.
 fn may_have_probes(program: &Path) -> bool {
     let bytes = std::fs::read(program).unwrap_or_default();
-    let name = protocol::VARIABLE.as_bytes();
+    let name = protocol::ENV_VARIABLE.as_bytes();
     !bytes.starts_with(b"\x7fELF") || bytes.windows(name.len()).any(|window| window == name)
 }

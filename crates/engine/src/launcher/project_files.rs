@@ -63,7 +63,7 @@ impl InPlaceFiles {
     /// What has been created, changed or removed since the first mutant ran, relative to the root.
     pub fn leftovers(&self) -> Vec<PathBuf> {
         let Some(before) = &*lock(&self.before_mutants) else { return Vec::new() };
-        let now = tree::survey(&self.root);
+        let now = tree::list_recursively(&self.root);
         let all_paths: BTreeSet<_> = now.keys().chain(before.keys()).collect();
         let mut changed: Vec<_> =
             all_paths.into_iter().filter(|&path| before.get(path) != now.get(path)).collect();
@@ -83,7 +83,7 @@ impl ProjectFiles for InPlaceFiles {
     }
 
     fn before_unsealed_mutant(&self) {
-        lock(&self.before_mutants).get_or_insert_with(|| tree::survey(&self.root));
+        lock(&self.before_mutants).get_or_insert_with(|| tree::list_recursively(&self.root));
     }
 
     fn is_project_program(&self, program: &Path) -> bool {

@@ -49,7 +49,7 @@ impl TestProcess<'_> {
         }
         let mut command = self.command();
         command.args(command::arguments(&self.cases));
-        self.shared_file.memory.assign(self.request.task);
+        self.shared_file.memory.set_task(self.request.task);
         let watch = watcher.map(|watcher| Watch { watcher, policy: monitor.policy() });
         supervisor.run_test(command, self.request.limits, &|time| self.should_stop(time), watch)
     }
@@ -73,11 +73,11 @@ impl TestProcess<'_> {
         let server = servers.get_or_start(&self.cases[0].program.path, || {
             let mut command = self.command();
             command.args(command::server_arguments());
-            memory.invite();
+            memory.request_fork_server();
             supervisor.start_server(command, watch.watcher)
         })?;
         let Some(server) = server else { return Ok(None) };
-        memory.assign(self.request.task);
+        memory.set_task(self.request.task);
         let limits = self.request.limits;
         Ok(supervisor.run_forked_test(server, limits, &|time| self.should_stop(time), watch).ok())
     }
@@ -94,7 +94,7 @@ impl TestProcess<'_> {
     fn command(&self) -> Command {
         let mut command =
             command::for_judging(&self.cases[0].program, self.workspace, self.temporary);
-        command.env(protocol::VARIABLE, &self.shared_file.path);
+        command.env(protocol::ENV_VARIABLE, &self.shared_file.path);
         command
     }
 

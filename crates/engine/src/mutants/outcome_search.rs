@@ -12,7 +12,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use formt::protocol::OutcomeHistory;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 
 use crate::baseline::Baseline;
 use crate::case::MAX_BATCH_SIZE;
@@ -31,7 +31,7 @@ const REPEATS_FOR_ORDER: usize = 3;
 const SLOW_CASE: Duration = Duration::from_millis(200);
 
 /// A site, and the cases of one run.
-type SiteInCases = (Key, Vec<usize>);
+type SiteInCases = (ProbeKey, Vec<usize>);
 
 /// What the searches so far have found out, so that no run is made twice.
 #[derive(Default)]

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_core::{CaseRuns, Evidence};
 use formt_files::{Error, debug_log};
 
@@ -141,7 +141,7 @@ impl<'a> MutantQueue<'a> {
     }
 
     /// The sites in functions that have changed since the last run.
-    pub(crate) fn edited_sites(&self) -> HashSet<Key> {
+    pub(crate) fn edited_sites(&self) -> HashSet<ProbeKey> {
         self.entries.iter().filter(|entry| entry.is_edited).map(|entry| entry.mutant.site).collect()
     }
 

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 
 use crate::baseline::Baseline;
 use crate::parallel::lock;
@@ -19,7 +19,7 @@ pub(super) struct CaseRanking {
 
 /// What is known about one mutant before it runs.
 pub(super) struct RankingHints<'a> {
-    pub site: Key,
+    pub site: ProbeKey,
     /// The cases in which it is known to change its condition's outcome, sorted.
     pub outcome_changes_in: &'a [usize],
     /// The name of the case that killed it in an earlier run.
@@ -29,7 +29,7 @@ pub(super) struct RankingHints<'a> {
 struct Scores {
     by_case: Vec<CaseScore>,
     /// For each site, the cases that have killed one of its mutants.
-    killers_by_site: HashMap<Key, Vec<usize>>,
+    killers_by_site: HashMap<ProbeKey, Vec<usize>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,7 +50,7 @@ impl CaseRanking {
     }
 
     /// Notes that `case` has killed a mutant at `site`.
-    pub(super) fn note_kill(&self, case: usize, site: Key) {
+    pub(super) fn note_kill(&self, case: usize, site: ProbeKey) {
         let mut scores = lock(&self.scores);
         scores.by_case[case].kills += 1;
         scores.killers_by_site.entry(site).or_default().push(case);

@@ -82,7 +82,8 @@ impl CargoBuild<'_> {
 
         let files: Vec<_> = self.sources.iter().map(CompiledSource::as_code).collect();
         let loose_sites = self.sources.iter().flat_map(CompiledSource::sites_outside_functions);
-        global.add("the conditions outside function bodies", site::digest(loose_sites));
+        global
+            .add("the conditions outside function bodies", site::probed_sites_digest(loose_sites));
         SourceHashes::new(&files, global)
     }
 
@@ -102,7 +103,7 @@ impl CargoBuild<'_> {
     fn build_script_output(&self) -> Digest {
         let mut digest = Digest::of("");
         for script in self.build_scripts.iter().collect::<BTreeSet<_>>() {
-            let files = tree::survey(script.out_dir);
+            let files = tree::list_recursively(script.out_dir);
             digest = digest.and(&script.instructions).and_value(digest_of_contents(files.keys()));
         }
         digest

@@ -107,7 +107,7 @@ impl<'a> CodeDigest<'a> {
 fn pieces(text: &str) -> Vec<&str> {
     let mut starts = Vec::new();
     let mut last_kind = None;
-    for (offset, byte) in lexical::code(text, 0) {
+    for (offset, byte) in lexical::code_bytes(text, 0) {
         let kind = match text.as_bytes()[offset..] {
             [b'/', b'/' | b'*', ..] => PieceKind::Comment,
             _ if byte.is_ascii_whitespace() => PieceKind::WhiteSpace,
@@ -135,7 +135,7 @@ fn introspection_of(compact: &str) -> Introspection {
     let mut code = compact.replace("docs.rs\"", "");
     for opening in ["#[path=", "#[cfg_attr(", "include!"] {
         while let Some(start) = code.find(opening) {
-            let brackets = lexical::brackets(&code, start).unwrap_or_default();
+            let brackets = lexical::first_bracketed(&code, start).unwrap_or_default();
             let length = code[start..].find(brackets).map_or(0, |open| open + brackets.len());
             code.replace_range(start..start + length.max(opening.len()), " ");
         }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use formt_core::CaseStatus;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_files::debug_log;
 
 use super::key::{CacheKey, FunctionIndex};
@@ -17,7 +17,7 @@ pub(crate) struct EarlierResults {
     /// The mutants whose killers have yet to pass again unmutated.
     pub unconfirmed: HashSet<u64>,
     /// The functions whose text has changed since.
-    pub edited_functions: HashSet<Key>,
+    pub edited_functions: HashSet<ProbeKey>,
     pub log: ReuseLog,
 }
 
@@ -210,7 +210,7 @@ impl<'a> Renumbering<'a> {
 }
 
 /// The functions of the `new` key that the `old` one lacks, or had with another text.
-fn edited_functions(old: &CacheKey, new: &CacheKey) -> HashSet<Key> {
+fn edited_functions(old: &CacheKey, new: &CacheKey) -> HashSet<ProbeKey> {
     let old_texts: HashMap<_, _> =
         old.functions.iter().map(|function| (function.key, function.text)).collect();
     let edited = new.functions.iter().filter(|new| old_texts.get(&new.key) != Some(&new.text));

@@ -106,7 +106,7 @@ impl FileStamps {
                     stamps.insert(path.clone(), Stamp::default());
                     to_visit.push(path);
                 } else {
-                    stamps.insert(path, Stamp::of(&metadata));
+                    stamps.insert(path, Stamp::from_metadata(&metadata));
                 }
             }
         }

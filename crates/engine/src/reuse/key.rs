@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use serde::{Deserialize, Serialize};
 
 use crate::launch::Run;
@@ -23,7 +23,7 @@ pub struct CacheKey {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FunctionHashes {
     /// What its meter calls it.
-    pub key: Key,
+    pub key: ProbeKey,
     /// Its name, for the debug log.
     pub name: String,
     /// A hash of its exact text. If only this changes, its findings come first, and nothing runs again.
@@ -37,7 +37,7 @@ pub struct FunctionHashes {
 /// Finds the functions of a [`CacheKey`] by their keys.
 #[derive(Default)]
 pub(crate) struct FunctionIndex {
-    indexes: HashMap<Key, usize>,
+    indexes: HashMap<ProbeKey, usize>,
 }
 
 impl FunctionIndex {
@@ -45,7 +45,7 @@ impl FunctionIndex {
         Self { indexes: key.functions.iter().map(|function| function.key).zip(0..).collect() }
     }
 
-    pub(super) fn get(&self, function: Key) -> Option<usize> {
+    pub(super) fn get(&self, function: ProbeKey) -> Option<usize> {
         self.indexes.get(&function).copied()
     }
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::ops::Range;
 
-use formt_core::site::{Key, MeteredFunction};
+use formt_core::site::{MeteredFunction, ProbeKey};
 use formt_core::{Digest, Lines, Location};
 
 use super::case_hashes::hash_cases;
@@ -24,7 +24,7 @@ pub struct SourceHashes {
     /// A digest of the functions that have a constant or a static in their bodies.
     functions_with_constants: Digest,
     /// For each file, the bodies of its metered functions, in order.
-    bodies: HashMap<String, Vec<(Location, Key)>>,
+    bodies: HashMap<String, Vec<(Location, ProbeKey)>>,
 }
 
 /// One source file that is hashed as code.
@@ -72,7 +72,7 @@ impl SourceHashes {
                 // Ranges overlap where a macro has made several functions from one text.
                 outside.add_code(file.text.get(hashed_up_to..range.start).unwrap_or_default());
                 hashed_up_to = hashed_up_to.max(range.end);
-                if let Some(exposed) = function.exposed {
+                if let Some(exposed) = function.exposed_digest {
                     outside.add_word(&exposed.to_string());
                 }
 
@@ -83,7 +83,8 @@ impl SourceHashes {
                     functions_with_constants = functions_with_constants.and_value(inside.digest);
                 }
                 // The code so far tells which module or impl the function is in.
-                let code = project.finish(&inside).and_value((outside.digest, function.sites));
+                let code =
+                    project.finish(&inside).and_value((outside.digest, function.sites_digest));
                 functions.push(FunctionHashes {
                     key: function.key,
                     name: format!("`{}` in {}", function.name, file.name),
@@ -113,7 +114,7 @@ impl SourceHashes {
     }
 
     /// The metered function whose body holds `location` in `file`.
-    pub fn function_at(&self, file: &str, location: Location) -> Option<Key> {
+    pub fn function_at(&self, file: &str, location: Location) -> Option<ProbeKey> {
         let bodies = self.bodies.get(file)?;
         let started = bodies.partition_point(|(body, _)| body.start <= location.start);
         let &(body, key) = bodies[..started].last()?;
@@ -140,7 +141,7 @@ impl<'a> CodeFile<'a> {
             if !body_text.starts_with('{') || !body_text.ends_with('}') {
                 continue;
             }
-            let start = match function.whole.map(|whole| lines.offset(whole.start)) {
+            let start = match function.whole_item.map(|whole| lines.offset(whole.start)) {
                 Some(start) if start < body.start => include_case_attribute(self.text, start),
                 _ => body.start,
             };
@@ -193,7 +194,7 @@ fn include_case_attribute(text: &str, start: usize) -> usize {
 /// depends on all.
 fn merge_equal_keys(functions: Vec<FunctionHashes>) -> Vec<FunctionHashes> {
     let mut merged: Vec<FunctionHashes> = Vec::new();
-    let mut indexes: HashMap<Key, usize> = HashMap::new();
+    let mut indexes: HashMap<ProbeKey, usize> = HashMap::new();
     for function in functions {
         if let Some(&index) = indexes.get(&function.key) {
             let both = Digest::of_value((&merged[index], &function)).value();

@@ -11,7 +11,7 @@ use std::time::SystemTime;
 
 use formt_core::site::MeteredFunction;
 use formt_files::debug_log;
-use formt_files::paths::{name_in, normalise, with_slashes};
+use formt_files::paths::{name_in_workspace, normalise, with_slashes};
 use formt_files::tree::{self, Stamp};
 
 use super::global_hashes::{FileStamps, GlobalHashes};
@@ -54,7 +54,11 @@ impl TestBinary<'_> {
                     || (stamps.contains_key(path) && has_extension(path, "rs"));
                 if is_code && let Ok(text) = fs::read_to_string(path) {
                     stamps.remove(path);
-                    texts.push((path, with_slashes(&name_in(self.workspace, path)), text));
+                    texts.push((
+                        path,
+                        with_slashes(&name_in_workspace(self.workspace, path)),
+                        text,
+                    ));
                 } else {
                     stamps.insert(path.clone(), Stamp::of_path(path));
                 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use formt::protocol::{Event, EventKind, Task};
-use formt_core::{CaseStatus, Cause, Change, Condition, Evidence, Form, MutantResult, Table};
+use formt_core::{CaseStatus, Cause, Change, Condition, Evidence, Form, JumpTable, MutantResult};
 use formt_engine::process::SideEffect;
 use formt_engine::reuse::{CacheKey, FunctionHashes};
 use formt_engine::{
@@ -145,7 +145,7 @@ impl Script {
         adjust: impl FnOnce(&mut EngineContext<'_>),
     ) -> Result<EngineEnd, Error> {
         let condition = Condition::of_variables(&Form::operand(0), &["a".to_owned()]);
-        let original = Arc::new(Table::new(condition.form()));
+        let original = Arc::new(JumpTable::new(condition.form()));
         let negated = condition.table(Change::Wrap(1));
         let mutants = (0..conditions).map(|site| {
             RunnableMutant::new(

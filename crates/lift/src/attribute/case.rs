@@ -108,7 +108,7 @@ fn expand(
         #[::core::prelude::v1::test]
         #(#for_libtest)*
         fn #name() #output {
-            let __formt_turn = #formt::__private::RunLock::of_case();
+            let __formt_turn = #formt::__private::RunLock::acquire_for_case();
             #holder::#name()
         }
     })

@@ -54,7 +54,7 @@ fn open_brackets(source: &str, keyword: usize) -> Option<Vec<&str>> {
     let mut open = Vec::new();
     let mut statement = preamble(source);
     let mut depth = None;
-    for (at, byte) in lexical::code(source, statement) {
+    for (at, byte) in lexical::code_bytes(source, statement) {
         if at >= keyword {
             depth.get_or_insert(open.len());
         }

@@ -159,14 +159,15 @@ impl Finder<'_> {
             self.operand = None;
             self.flow.disturb();
         }
-        let operand = Operand { text: text.line(), meaning, epoch: self.flow.epoch, effects };
+        let operand =
+            Operand { text: text.line(), meaning, epoch: self.flow.epoch, has_effects: effects };
         if effects {
             self.flow.disturb();
         }
         let leaf = Leaf {
             operand,
             location: place.unwrap_or(text.location()),
-            nots,
+            negation_count: nots,
             twin: twin.map(|(sides, relation)| twin_text(sides, relation, is_guarded(inner))),
             notes_ties: twin.is_some_and(|(sides, _)| !is_hidden && meaning::can_repeat(sides)),
             shows_sides: false,
@@ -213,7 +214,7 @@ fn split<'e>(expr: &'e Expr, operands: &mut Vec<&'e Expr>) -> Formula {
         }
         _ => {
             operands.push(expr);
-            Formula::operand_under(operands.len() - 1, core(expr).1)
+            Formula::negated_operand(operands.len() - 1, core(expr).1)
         }
     }
 }

@@ -28,10 +28,10 @@ impl Finder<'_> {
             leaf.operand.text = format!("({})", leaf.operand.text);
         }
         leaf.notes_ties = false;
-        let twin = operand.twin.filter(|_| leaf.nots == 0);
+        let twin = operand.twin.filter(|_| leaf.negation_count == 0);
         leaf.twin.take_if(|_| twin.is_none());
 
-        let formula = Formula::operand_under(0, leaf.nots);
+        let formula = Formula::negated_operand(0, leaf.negation_count);
         let expression =
             Expression { formula, leaves: vec![leaf], facts: Vec::new(), slot: Slot::Free };
         // The mutants run in a copy, and a copy of an item could clash with the original.

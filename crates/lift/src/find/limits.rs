@@ -1,6 +1,6 @@
 //! What a pattern or a type says about the values that a variable can have.
 
-use formt_core::{Comparison, Fact, Formula, Meaning, Operand, Side};
+use formt_core::{Comparison, Fact, Formula, Meaning, Operand, RightSideKind};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Expr, Pat, RangeLimits};
@@ -27,11 +27,11 @@ impl Finder<'_> {
             let meaning = meaning::of(test, &self.flow.primitives);
             let Meaning::Compare(sides) = &meaning else { return None };
             let text = format!("{} {} {}", sides.left, sides.relation.symbol(), sides.right);
-            matches!(sides.side, Side::Number(_)).then_some(Operand {
+            matches!(sides.right_kind, RightSideKind::Number(_)).then_some(Operand {
                 text,
                 meaning,
                 epoch,
-                effects: false,
+                has_effects: false,
             })
         };
         Some(Fact {
@@ -43,7 +43,7 @@ impl Finder<'_> {
     /// That an operand's variable does not pass the end of its type, where it is compared with that.
     pub(super) fn within_type(&self, operand: &Operand) -> Option<Fact> {
         let sides = operand.comparison()?;
-        let Side::Number(number) = sides.side else { return None };
+        let RightSideKind::Number(number) = sides.right_kind else { return None };
         let relation = self.flow.primitives.get(&sides.left)?.bounded_by(number.value)?;
         let bound = Operand {
             text: format!("{} {} {}", sides.left, relation.symbol(), sides.right),

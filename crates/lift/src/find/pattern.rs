@@ -1,6 +1,6 @@
 //! What all patterns share: from a shape to a site.
 
-use formt_core::Listed;
+use formt_core::ListedMutant;
 use formt_core::site::{Body, Lifted, Pattern, Rewrite};
 use quote::ToTokens;
 use syn::{Expr, ExprUnary, UnOp};
@@ -70,7 +70,10 @@ impl Finder<'_> {
             let when = values.map(|values| format!("{subject} is {values}"));
             let (location, replacement) =
                 (decision.place.is_none().then_some(location), replace(pattern.as_ref()));
-            (Listed { change, when }, Rewrite { location, original, changed, replacement })
+            (
+                ListedMutant { change, witness_in_words: when },
+                Rewrite { location, original, changed, replacement },
+            )
         };
         let Translation { form, operands, .. } = translation;
         let pattern =

@@ -89,7 +89,7 @@ impl Finder<'_> {
         let (mut leaf, operand) = self.leaf(expr, decision.place, true);
         leaf.notes_ties = proof == Proof::Name;
         let facts = self.facts_about(std::slice::from_ref(&leaf.operand));
-        let formula = Formula::operand_under(0, leaf.nots);
+        let formula = Formula::negated_operand(0, leaf.negation_count);
         let expression = Expression { formula, leaves: vec![leaf], facts, slot: Slot::Result };
         let Some(site) = self.admit(&decision, Body::Lifted(Lifted::Expression(expression))) else {
             return;

@@ -88,10 +88,10 @@ impl Finder<'_> {
             identity: Identity {
                 spelling: decision.text.spelling(),
                 distinction,
-                former_function: had_id.then(|| self.scope.relative_function()),
+                legacy_function: had_id.then(|| self.scope.relative_function()),
             },
             body,
-            scene: SiteContext::default(),
+            context: SiteContext::default(),
         });
         self.found.demands.push(Demands {
             is_const: phase != Phase::Run && self.setting.no_const_probes.is_none(),

@@ -46,12 +46,12 @@ impl Macros {
     pub fn add(&mut self, source: &str) {
         const KEYWORD: &str = "macro_rules!";
         let Some(last) = source.rfind(KEYWORD) else { return };
-        for (at, _) in lexical::code(source, 0).take_while(|&(at, _)| at <= last) {
+        for (at, _) in lexical::code_bytes(source, 0).take_while(|&(at, _)| at <= last) {
             let Some(rest) = source.get(at..).and_then(|rest| rest.strip_prefix(KEYWORD)) else {
                 continue;
             };
             let name = rest.split(['(', '[', '{']).next().unwrap_or_default().trim();
-            let Some(body) = lexical::brackets(source, at) else { continue };
+            let Some(body) = lexical::first_bracketed(source, at) else { continue };
             let known = self.definitions.entry(name.to_owned()).or_default();
             if !known.iter().any(|other| other == body) {
                 known.push(body.to_owned());

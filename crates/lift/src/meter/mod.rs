@@ -134,9 +134,15 @@ impl<'a> Meters<'a> {
             self.namesakes.entry(name.clone()).and_modify(|count| *count += 1).or_default();
         let key = Digest::of(self.unit).and(&name).and(earlier.to_le_bytes()).value();
         let own = self.sites.iter().filter(|site| body.contains(site.location));
-        let sites = site::digest(own).value();
-        let routine =
-            MeteredFunction { key, name, body, whole, sites, exposed: self.exposure.of(block) };
+        let sites = site::probed_sites_digest(own).value();
+        let routine = MeteredFunction {
+            key,
+            name,
+            body,
+            whole_item: whole,
+            sites_digest: sites,
+            exposed_digest: self.exposure.of(block),
+        };
 
         let probe = self.probe;
         let register = self.registry.map(|file| {

@@ -1,6 +1,6 @@
 //! From syntax to shapes.
 
-use formt_core::{Number, NumberKind, Side};
+use formt_core::{Number, NumberKind, RightSideKind};
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
@@ -134,7 +134,7 @@ fn name(node: &PatIdent, words: Words, naming: Naming) -> Head {
 impl Value {
     fn of(expr: &Expr) -> Self {
         let sort = match (meaning::side(expr), expr) {
-            (Side::Number(number), _) => Sort::Number(number),
+            (RightSideKind::Number(number), _) => Sort::Number(number),
             (_, Expr::Lit(ExprLit { lit: Lit::Str(text), .. })) => {
                 Sort::Literal(format!("{:?}", text.value()))
             }
@@ -156,7 +156,7 @@ impl Value {
             Ok(Lit::Int(int)) => int.suffix().to_owned(),
             _ => String::new(),
         };
-        let text = match (number.kind, number.value.natural()) {
+        let text = match (number.kind, number.value.to_u128()) {
             (NumberKind::Integer | NumberKind::Unsigned, Some(value))
                 if self.words.text.starts_with("0x") =>
             {

@@ -1,6 +1,6 @@
 //! Turns a pattern into a form. Alternatives stand side by side, and parts are joined by AND.
 
-use formt_core::{Comparison, Form, Item, Meaning, Operand, Relation, Side};
+use formt_core::{Comparison, Form, Item, Meaning, Operand, Relation, RightSideKind};
 
 use super::{Head, Range, Route, Shape, Trust, Value};
 
@@ -176,9 +176,14 @@ impl Translator<'_> {
             let place = self.done.operands.len() - 1;
             let right =
                 if range.is_inclusive { &end.words.text } else { &value.words.text }.clone();
-            let (left, side) = (self.subject.to_owned(), Side::Unknown);
-            self.done.operands[place].meaning =
-                Meaning::Compare(Comparison { left, relation, right, side, is_primitive: true });
+            let (left, side) = (self.subject.to_owned(), RightSideKind::Unknown);
+            self.done.operands[place].meaning = Meaning::Compare(Comparison {
+                left,
+                relation,
+                right,
+                right_kind: side,
+                is_primitive: true,
+            });
             self.done.sources[place].boundary =
                 Some([shape.leaf(Head::Value(value)), shape.leaf(Head::Range(rest))]);
         }
@@ -189,7 +194,12 @@ impl Translator<'_> {
         let place = self.done.operands.len();
         // Equal text at two places of a pattern tests two values.
         let epoch = u32::try_from(place).unwrap_or(u32::MAX);
-        self.done.operands.push(Operand { text, meaning: Meaning::Flag, epoch, effects: false });
+        self.done.operands.push(Operand {
+            text,
+            meaning: Meaning::Flag,
+            epoch,
+            has_effects: false,
+        });
         self.done.sources.push(Provenance {
             route: self.route.clone(),
             test,

@@ -3,7 +3,7 @@
 pub(crate) mod text;
 pub(crate) mod tokens;
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use proc_macro2::{Ident, TokenStream};
 use quote::format_ident;
 
@@ -14,7 +14,7 @@ const HOLE: &str = "__formt_hole_";
 /// New code for one node. The user's own code shows through holes in it, with the edits inside.
 pub(crate) struct Edit {
     /// The site to blame if the code does not compile.
-    site: Option<Key>,
+    site: Option<ProbeKey>,
     target: Node,
     template: TokenStream,
     kept: Kept,
@@ -26,7 +26,7 @@ pub(crate) struct Kept(Vec<Node>);
 
 impl Edit {
     pub(crate) fn new(
-        site: impl Into<Option<Key>>,
+        site: impl Into<Option<ProbeKey>>,
         target: Node,
         template: impl FnOnce(&mut Kept) -> TokenStream,
     ) -> Self {

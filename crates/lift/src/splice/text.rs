@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 use formt_core::{Lines, Location, Position};
 use proc_macro2::Literal;
 
@@ -10,7 +10,7 @@ use super::Edit;
 use crate::text::Text;
 
 /// `source` with the edits made, and the byte offsets at which a site's code starts or goes on.
-pub(crate) fn splice(source: &str, mut edits: Vec<Edit>) -> (String, Vec<(usize, Key)>) {
+pub(crate) fn splice(source: &str, mut edits: Vec<Edit>) -> (String, Vec<(usize, ProbeKey)>) {
     // Each edit comes before those inside it.
     edits.reverse();
     edits.sort_by_key(|edit| (edit.target.location.start, Reverse(edit.target.location.end)));
@@ -31,7 +31,7 @@ struct Printer<'a> {
     out: String,
     /// The line that `out` ends on, while an edit is printed.
     line: usize,
-    starts: Vec<(usize, Key)>,
+    starts: Vec<(usize, ProbeKey)>,
 }
 
 impl Printer<'_> {
@@ -70,7 +70,7 @@ impl Printer<'_> {
     }
 
     /// Copies the user's code into a hole of an edit for `site`, which has `inner` in its target.
-    fn keep(&mut self, Location { start, end }: Location, inner: &[Edit], site: Option<Key>) {
+    fn keep(&mut self, Location { start, end }: Location, inner: &[Edit], site: Option<ProbeKey>) {
         let inner = &inner[starting_before(inner, start)..starting_before(inner, end)];
         self.advance(start);
         self.copy(self.lines.offset(start)..self.lines.offset(end), inner);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::marker::PhantomData;
 
-use formt_core::site::{Key, Site};
+use formt_core::site::{ProbeKey, Site};
 
 use crate::file::Probed;
 use crate::find::Finder;
@@ -22,7 +22,7 @@ impl Strings<'_> {
         Vec::new()
     }
 
-    pub(crate) fn skip_siblings(&self, _: &mut [Site], _: &HashSet<Key>, _: &mut Probed) {}
+    pub(crate) fn skip_siblings(&self, _: &mut [Site], _: &HashSet<ProbeKey>, _: &mut Probed) {}
 }
 
 impl Finder<'_> {

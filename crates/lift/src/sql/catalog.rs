@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use formt_core::Location;
-use formt_core::site::Key;
+use formt_core::site::ProbeKey;
 
 use super::mentions::{Include, Mentions, Use};
 use super::probe::Variants;
@@ -26,9 +26,9 @@ pub struct Catalog {
     /// For each Rust file, what the `include_str!` at a place reads.
     includes: HashMap<String, HashMap<Location, Stored>>,
     /// The sites that some use reaches past the probes.
-    leaking: HashSet<Key>,
+    leaking: HashSet<ProbeKey>,
     /// The sites that are the values of constants, or are in files.
-    known: HashSet<Key>,
+    known: HashSet<ProbeKey>,
 }
 
 impl Stored {
@@ -40,7 +40,7 @@ impl Stored {
         Self { place: None, text: text.into(), variants: variants.into() }
     }
 
-    pub(super) fn keys(&self) -> impl Iterator<Item = Key> {
+    pub(super) fn keys(&self) -> impl Iterator<Item = ProbeKey> {
         self.variants.iter().map(|one| one.site)
     }
 }
@@ -92,7 +92,7 @@ impl Catalog {
     }
 
     /// Whether each use of the SQL of `site` has a probe. If not, only a rebuild can judge it.
-    pub fn covers(&self, site: Key) -> bool {
+    pub fn covers(&self, site: ProbeKey) -> bool {
         self.known.contains(&site) && !self.leaking.contains(&site)
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use formt_core::site::{Body, Identity, Lifted, Omission, Rewrite, Site, SiteContext};
 use formt_core::{Kind, Lines, Location};
-use formt_sql::{Edit, Mutant, Predicate};
+use formt_sql::{Predicate, SqlEdit, SqlMutant};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
@@ -134,7 +134,7 @@ impl Literal {
             let Range { start, end } = self.origin(range);
             Location { start: lines.position(start), end: lines.position(end) }
         };
-        let variant = |mutant: &Mutant| {
+        let variant = |mutant: &SqlMutant| {
             let rewrite = Rewrite {
                 location: Some(locate(&mutant.range)),
                 original: mutant.original.clone(),
@@ -161,15 +161,15 @@ impl Literal {
             text: predicate.text.clone(),
             identity: Identity { spelling: predicate.spelling.clone(), ..Identity::default() },
             body,
-            scene: SiteContext::default(),
+            context: SiteContext::default(),
         }
     }
 
     /// The source of the bytes `whole`, with the edits of `mutant`. The user's escapes stay.
-    fn replacement(&self, mutant: &Mutant, whole: &Range<usize>, source: &str) -> String {
+    fn replacement(&self, mutant: &SqlMutant, whole: &Range<usize>, source: &str) -> String {
         let Range { start: mut from, end } = self.origin(whole);
         let mut out = String::new();
-        for Edit { range, text, is_closing } in &mutant.edits {
+        for SqlEdit { range, text, is_closing } in &mutant.edits {
             let byte = range.start - usize::from(*is_closing);
             let origin = self.origins[byte].clone();
             let at = if *is_closing { origin.end } else { origin.start };

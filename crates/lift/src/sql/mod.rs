@@ -15,8 +15,8 @@ mod uses;
 use std::collections::HashSet;
 
 use formt_core::Lines;
-use formt_core::site::{self, Body, Key, Omission, Site};
-use formt_sql::Text;
+use formt_core::site::{self, Body, Omission, ProbeKey, Site};
+use formt_sql::SqlText;
 
 pub use catalog::{Catalog, Stored};
 pub use mentions::{Include, Mentions};
@@ -53,10 +53,15 @@ pub fn lift(source: Source<'_>, setting: Setting<'_>) -> Result<Probed, ParseErr
 }
 
 /// Lifts the file `name`, which holds SQL. Its sites are of a function that is named as the file is.
-pub fn lift_file(name: &str, text: &str, treatment: Treatment, untouched: &HashSet<Key>) -> Probed {
+pub fn lift_file(
+    name: &str,
+    text: &str,
+    treatment: Treatment,
+    untouched: &HashSet<ProbeKey>,
+) -> Probed {
     let (literal, lines) = (Literal::verbatim(text), Lines::new(text));
     let stem = name.rsplit('/').next().and_then(|file| file.split('.').next()).unwrap_or_default();
-    let predicates = formt_sql::predicates(&Text { is_sql: true, ..Text::string(text) });
+    let predicates = formt_sql::predicates(&SqlText { is_sql: true, ..SqlText::string(text) });
     let site =
         |one| Site { function: stem.to_owned(), ..literal.site(one, text, &lines, treatment) };
     let mut sites = Vec::from_iter(predicates.iter().map(site));
@@ -77,7 +82,7 @@ pub fn lift_file(name: &str, text: &str, treatment: Treatment, untouched: &HashS
 }
 
 /// The `sites` of one string share their probes, so if one is `untouched`, all are skipped.
-fn skip_together(sites: &mut [Site], untouched: &HashSet<Key>, probed: &mut Probed) {
+fn skip_together(sites: &mut [Site], untouched: &HashSet<ProbeKey>, probed: &mut Probed) {
     if sites.iter().any(|site| untouched.contains(&site.key)) {
         for site in sites.iter_mut().filter(|site| is_lifted(site)) {
             site.body = Body::Skipped(DID_NOT_COMPILE.to_owned());

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use formt_core::Location;
-use formt_core::site::Key;
-use formt_sql::{Edit, Predicate};
+use formt_core::site::ProbeKey;
+use formt_sql::{Predicate, SqlEdit};
 use proc_macro2::{Literal as Token, TokenStream};
 use quote::{format_ident, quote};
 
@@ -15,17 +15,18 @@ use crate::text::Text;
 /// The mutants of one predicate, as edits of its string.
 #[derive(Clone, Debug)]
 pub(super) struct Variants {
-    pub site: Key,
+    pub site: ProbeKey,
     count: usize,
     /// Each with the number of its variant, and that of the fixed part that it is in.
-    edits: Vec<(usize, usize, Edit)>,
+    edits: Vec<(usize, usize, SqlEdit)>,
 }
 
 impl Variants {
     /// Those of `predicate`, which is in `literal`.
-    pub(super) fn of(site: Key, predicate: &Predicate, literal: &Literal) -> Self {
+    pub(super) fn of(site: ProbeKey, predicate: &Predicate, literal: &Literal) -> Self {
         let mutants = predicate.body.as_ref().map_or(&[][..], |lifted| &lifted.mutants);
-        let part = |edit: &Edit| literal.holes.partition_point(|hole| hole.end <= edit.range.start);
+        let part =
+            |edit: &SqlEdit| literal.holes.partition_point(|hole| hole.end <= edit.range.start);
         let edits = mutants.iter().enumerate().flat_map(|(variant, mutant)| {
             mutant.edits.iter().map(move |edit| (variant, part(edit), edit.clone()))
         });
@@ -49,7 +50,7 @@ impl Variants {
     /// The arguments of `__query!` after the text. `offset` says where a byte of a fixed part ends
     /// up, if that part is in the text.
     fn arguments(&self, offset: impl Fn(usize, usize) -> Option<TokenStream>) -> TokenStream {
-        let edits = self.edits.iter().filter_map(|(variant, part, Edit { range, text, .. })| {
+        let edits = self.edits.iter().filter_map(|(variant, part, SqlEdit { range, text, .. })| {
             let (variant, start, end) =
                 (number(*variant), offset(*part, range.start)?, offset(*part, range.end)?);
             Some(quote!((#variant, #start, #end, #text)))

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use formt_core::site::{Key, Omission, Site};
+use formt_core::site::{Omission, ProbeKey, Site};
 use formt_core::{Digest, Lines, Location};
-use formt_sql::{Predicate, Text};
+use formt_sql::{Predicate, SqlText};
 use quote::quote;
 use syn::Expr;
 
@@ -68,7 +68,7 @@ impl<'a> Strings<'a> {
         if matches!(role, Role::Format(_)) {
             literal = literal.formatted()?;
         }
-        let text = Text { text: &literal.text, holes: &literal.holes, is_sql: false };
+        let text = SqlText { text: &literal.text, holes: &literal.holes, is_sql: false };
         let predicates = Some(formt_sql::predicates(&text)).filter(|all| !all.is_empty())?;
         Some(Found { literal, predicates, node: Node::of(expr), role, sites: 0..0 })
     }
@@ -79,7 +79,8 @@ impl<'a> Strings<'a> {
         let site = |predicate: &Predicate| {
             let treatment = Treatment { is_on: setting.is_on, omission };
             let mut site = found.literal.site(predicate, source.text, lines, treatment);
-            site.scene.string = Some(found.node.location.start.line..=found.node.location.end.line);
+            site.context.string_lines =
+                Some(found.node.location.start.line..=found.node.location.end.line);
             (site, predicate.statement)
         };
         found.predicates.iter().map(site).collect()
@@ -111,7 +112,7 @@ impl<'a> Strings<'a> {
     pub(crate) fn skip_siblings(
         &self,
         sites: &mut [Site],
-        untouched: &HashSet<Key>,
+        untouched: &HashSet<ProbeKey>,
         probed: &mut Probed,
     ) {
         for found in &self.found {

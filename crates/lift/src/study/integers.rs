@@ -48,7 +48,7 @@ impl Integers {
     /// literal wraps around.
     pub(super) fn fits(&self, expr: &Expr, value: Integer) -> bool {
         matches!(self.variable_in(expr), Known::Type(ty) if ty.has(value))
-            || matches!(value.small(), Some(0..=127))
+            || matches!(value.to_i32(), Some(0..=127))
     }
 
     fn variable_in(&self, expr: &Expr) -> Known {

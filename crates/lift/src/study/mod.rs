@@ -35,14 +35,17 @@ pub(crate) fn study(function: Function<'_>, sites: &mut [Site]) {
         if !braces.contains(site.location) || stage.is_in_item(site.location) {
             continue;
         }
-        site.scene = SiteContext { string: site.scene.string.take(), ..stage.scene(site.location) };
-        site.scene.noise =
+        site.context = SiteContext {
+            string_lines: site.context.string_lines.take(),
+            ..stage.scene(site.location)
+        };
+        site.context.noise =
             regions.iter().find(|(region, _)| region.contains(site.location)).map(|found| found.1);
         if let Lifted::Expression(Expression { leaves, .. }) = lifted
             && is_as_written
             && site.kind != Kind::MacroBody
         {
-            let is_pure = leaves.iter().all(|leaf| !leaf.operand.effects);
+            let is_pure = leaves.iter().all(|leaf| !leaf.operand.has_effects);
             for leaf in leaves.iter_mut().filter(|leaf| leaf.twin.is_some()) {
                 leaf.has_harmless_tie = is_pure && harmless.contains(&leaf.location);
                 leaf.shows_sides = readable.contains(&leaf.location);

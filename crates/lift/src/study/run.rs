@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use formt_core::{Integer, Side};
+use formt_core::{Integer, RightSideKind};
 use syn::{BinOp, Expr, ExprBinary, ExprIf, Stmt, UnOp};
 
 use super::integers::Integers;
@@ -231,7 +231,7 @@ impl<'a> DryRun<'a> {
 /// A literal, or something that is only read.
 fn atom(expr: &Expr) -> Option<Term> {
     match (meaning::side(expr), bare(expr)) {
-        (Side::Number(number), _) => Some(Term::Number(number.value)),
+        (RightSideKind::Number(number), _) => Some(Term::Number(number.value)),
         (_, Expr::Path(_)) => Some(Term::Read(spelling(expr))),
         (_, Expr::Field(field)) => atom(&field.base).map(|_| Term::Read(spelling(expr))),
         _ => None,

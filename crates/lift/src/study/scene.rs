@@ -69,8 +69,8 @@ impl Backdrop {
         let mut forks = self.forks.iter().filter(|fork| fork.test.contains(at));
         let (fork, branches) = forks.find_map(|fork| Some((fork, fork.branches_of(at)?))).unzip();
         SiteContext {
-            way,
-            guarded: fork.and_then(|fork| fork.guarded).filter(|&line| line > at.end.line),
+            enclosing_lines: way,
+            guarded_line: fork.and_then(|fork| fork.guarded).filter(|&line| line > at.end.line),
             branches,
             ..SiteContext::default()
         }

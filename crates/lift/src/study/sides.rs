@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formt_core::{Location, Side};
+use formt_core::{Location, RightSideKind};
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprBinary, FnArg, Item, UnOp};
 
@@ -66,8 +66,8 @@ impl SideSearch {
     /// Whether it is a literal, or a constant whose type does not depend on where it stands.
     fn is_fixed(&self, expr: &Expr) -> bool {
         match (meaning::side(expr), bare(expr)) {
-            (Side::Number(number), _) => number.value.small().is_some(),
-            (Side::Constant, Expr::Path(path)) if !self.has_unsafe => {
+            (RightSideKind::Number(number), _) => number.value.to_i32().is_some(),
+            (RightSideKind::Constant, Expr::Path(path)) if !self.has_unsafe => {
                 let name = path.path.get_ident().map(ToString::to_string).unwrap_or_default();
                 name.len() > 2 && !name.contains(char::is_lowercase)
             }

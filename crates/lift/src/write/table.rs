@@ -1,7 +1,7 @@
 //! What the probes of all kinds share: gates, and the walk through a jump table.
 
 use formt_core::site::{Body, Lifted, Site};
-use formt_core::{Comparison, Edge, Relation, Side, Table, Target};
+use formt_core::{Comparison, Edge, JumpTable, JumpTarget, Relation, RightSideKind};
 use proc_macro2::{Delimiter, Group, Literal, TokenStream};
 use quote::quote;
 
@@ -24,10 +24,9 @@ impl Quill<'_> {
     pub(super) fn gates(&self) -> Vec<TokenStream> {
         let Body::Lifted(lifted) = &self.site.body else { return Vec::new() };
         let condition = lifted.condition();
-        let (key, table) = (self.site.key, Table::new(condition.form()));
+        let (key, table) = (self.site.key, JumpTable::new(condition.form()));
         let gate = |operand: usize| {
-            let negated =
-                matches!(lifted, Lifted::Expression(own) if own.leaves[operand].nots % 2 == 1);
+            let negated = matches!(lifted, Lifted::Expression(own) if own.leaves[operand].negation_count % 2 == 1);
             let target = |value| number(table.target(Edge { operand, value }).code());
             let (place, targets) = (number(operand), [false, true].map(target));
             let notes_ties = lifted.notes_ties(operand) || self.shown(operand).is_some();
@@ -52,12 +51,12 @@ impl Quill<'_> {
         if Text::of(left).line() != comparison.left {
             (left, right) = (right, left);
         }
-        let right = match comparison.side {
-            Side::Number(number) => {
-                let literal = Literal::i32_suffixed(number.value.small()?);
+        let right = match comparison.right_kind {
+            RightSideKind::Number(number) => {
+                let literal = Literal::i32_suffixed(number.value.to_i32()?);
                 quote!(&#literal)
             }
-            Side::Constant => quote!(&#right),
+            RightSideKind::Constant => quote!(&#right),
             _ => quote!(&raw const #right),
         };
         Some(quote!([&raw const #left] [#right]))
@@ -73,7 +72,7 @@ impl Quill<'_> {
         let Self { path, register, .. } = self;
         let steps =
             self.gates().into_iter().zip(operands).enumerate().map(|(place, (gate, code))| {
-                let target = (place > 0).then(|| number(Target::Operand(place).code()));
+                let target = (place > 0).then(|| number(JumpTarget::Operand(place).code()));
                 quote!(#target { #gate #code })
             });
         let name = if is_lone { quote!(__pass) } else { quote!(__walk) };

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formt_core::site::{Key, Site};
+use formt_core::site::{ProbeKey, Site};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
@@ -31,7 +31,7 @@ pub(crate) struct Writer<'a> {
     pub probe: TokenStream,
     pub registry: Registry,
     /// The sites whose code must stay as it is.
-    pub untouched: &'a HashSet<Key>,
+    pub untouched: &'a HashSet<ProbeKey>,
 }
 
 impl Writer<'_> {

@@ -9,7 +9,7 @@ fn ids(text: &str) -> Vec<String> {
 }
 
 fn former_ids(text: &str) -> Vec<String> {
-    site::former_ids("src/lib.rs", &lift(text).sites).into_iter().map(|id| id.id()).collect()
+    site::legacy_ids("src/lib.rs", &lift(text).sites).into_iter().map(|id| id.id()).collect()
 }
 
 #[test]

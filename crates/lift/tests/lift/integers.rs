@@ -75,8 +75,8 @@ fn check<T: Copy + Debug + Ord + 'static>(literals: Vec<T>, values: &[T]) {
         let changes: Vec<_> = condition.mutants(&Operator::ALL).iter().map(|m| m.change).collect();
 
         let differs = |change: Change, n: T| {
-            let twin =
-                matches!(change, Change::Boundary(_)).then(|| condition.places(change).start);
+            let twin = matches!(change, Change::Boundary(_))
+                .then(|| condition.operand_range(change).start);
             let mutant = change.apply(condition.form());
             condition.form().evaluate(&mut |place| tests[place].holds(n, false))
                 != mutant.evaluate(&mut |place| tests[place].holds(n, twin == Some(place)))

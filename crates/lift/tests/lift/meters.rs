@@ -31,7 +31,7 @@ fn what_a_body_exposes_changes_only_with_that() {
         let macros =
             "macro_rules! plain { () => { assert!(true) } } macro_rules! wide { () => { deep!() } }
             macro_rules! deep { () => { impl A for B {} } }";
-        lift(&format!("{macros} fn f() {{ {body} }}")).routines[0].exposed
+        lift(&format!("{macros} fn f() {{ {body} }}")).routines[0].exposed_digest
     };
     assert_eq!(exposed("const A: u8 = 1; let used = !(a); plain!(); println!(\"impl\");"), None);
     for body in ["impl A for B {}", "#[no_mangle] fn g() {}", "wide!();", "assert!(other!());"] {

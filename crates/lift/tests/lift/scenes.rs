@@ -95,9 +95,9 @@ const PARSER: &str = "fn f() -> R {
 
 #[test]
 fn the_way_has_the_arms_and_ifs_around_a_condition() {
-    let scene = site(PARSER, "b > 0").scene;
-    assert_eq!((scene.way, scene.guarded), (vec![2, 4, 5], Some(8)));
-    assert_eq!(site(PARSER, "y < 2").scene.way, [2, 4]);
+    let scene = site(PARSER, "b > 0").context;
+    assert_eq!((scene.enclosing_lines, scene.guarded_line), (vec![2, 4, 5], Some(8)));
+    assert_eq!(site(PARSER, "y < 2").context.enclosing_lines, [2, 4]);
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn each_branch_says_what_it_returns_assigns_or_calls() {
         ),
         ("y < 2", "returns `Ok(0)`", "gives `Ok(y)`", Ending::Jump),
     ] {
-        let both = site(PARSER, text).scene.branches.unwrap();
+        let both = site(PARSER, text).context.branches.unwrap();
         let said = (&*both.if_true.does, &*both.if_false.does, both.if_true.ending);
         assert_eq!(said, (if_true, if_false, ending));
     }
@@ -124,14 +124,14 @@ fn each_branch_says_what_it_returns_assigns_or_calls() {
 fn a_pattern_knows_what_else_its_branch_waits_for() {
     let source =
         "fn f() { match x { Some(1) if a && b => g(), _ => {} } if let [] = v && c { h() } }";
-    let provided = |text| site(source, text).scene.branches.unwrap().provided;
+    let provided = |text| site(source, text).context.branches.unwrap().provided;
     let provided = ["Some(1)", "a && b", "let [] = v"].map(provided);
     assert_eq!(provided.each_ref().map(Option::as_deref), [Some("a && b"), None, Some("c")]);
 }
 
 fn noise(body: &str) -> Option<Noise> {
     let sites = lift(&format!("fn f(out: &mut Vec<u8>) {{ {body} }}")).sites;
-    sites.iter().find(|site| site.text.contains("n > 9")).unwrap().scene.noise
+    sites.iter().find(|site| site.text.contains("n > 9")).unwrap().context.noise
 }
 
 #[test]

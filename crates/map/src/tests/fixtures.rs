@@ -45,8 +45,8 @@ pub(super) fn condition(
     }
 }
 
-fn mutant(mutant: formt_core::Mutant, verdict: Verdict) -> Mutant {
-    let formt_core::Mutant { change, deletes, wraps } = mutant;
+fn mutant(mutant: formt_core::FormMutant, verdict: Verdict) -> Mutant {
+    let formt_core::FormMutant { change, deletes, wraps } = mutant;
     Mutant {
         also: Vec::new(),
         id: format!("{change:?}"),

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use formt_core::Verdict;
 use formt_core::site::{Body, Omission, Site};
 use formt_files::Error;
-use formt_report::allowance::{Allowance, Malformed, Target};
+use formt_report::allowance::{Allowance, AllowanceTarget, MalformedAllowance};
 use formt_report::{Condition, Place, Warning};
 
 use super::source::SpecSource;
@@ -20,17 +20,17 @@ pub(super) enum MutantsJudged {
 /// The allowances of `source`. It is an error if one is malformed.
 pub(super) fn read(source: &SpecSource) -> Result<Vec<Allowance>, Error> {
     let sql_strings: Vec<_> =
-        source.sites.iter().filter_map(|site| site.scene.string.as_ref()).collect();
-    let mut found = Allowance::all(&source.text);
+        source.sites.iter().filter_map(|site| site.context.string_lines.as_ref()).collect();
+    let mut found = Allowance::find_in_rust(&source.text);
     for allowance in found.iter_mut().flatten() {
         // A Rust comment cannot stand inside a string, so one above a string covers all of its lines.
-        let below = sql_strings.iter().filter(|string| *string.start() == allowance.subject);
+        let below = sql_strings.iter().filter(|string| *string.start() == allowance.first_line);
         if let Some(end) = below.map(|string| *string.end()).max() {
-            allowance.last = end;
+            allowance.last_line = end;
         }
     }
     let is_sql_file = source.file.to_ascii_lowercase().ends_with("sql");
-    found.extend(Allowance::in_sql(&source.text, |line| {
+    found.extend(Allowance::find_in_sql(&source.text, |line| {
         is_sql_file || sql_strings.iter().any(|string| string.contains(&line))
     }));
 
@@ -38,8 +38,8 @@ pub(super) fn read(source: &SpecSource) -> Result<Vec<Allowance>, Error> {
     let mut allowances = Vec::new();
     for allowance in found {
         match allowance {
-            Ok(allowance) if lines.contains(&allowance.subject) => allowances.push(allowance),
-            Err(Malformed { line, message }) if lines.contains(&line) => {
+            Ok(allowance) if lines.contains(&allowance.first_line) => allowances.push(allowance),
+            Err(MalformedAllowance { line, message }) if lines.contains(&line) => {
                 return Err(Error::Usage(format!("{}:{line}: {message}", source.file)));
             }
             // It belongs to another spec in the same file.
@@ -67,7 +67,7 @@ pub(super) fn warn_of_unused(
         }
         let targets = allowance.targets.iter();
         let unused = targets.filter(|target| is_unused(allowance, target, conditions, judged));
-        let unused = unused.map(Target::to_string).collect::<Vec<_>>().join(", ");
+        let unused = unused.map(AllowanceTarget::to_string).collect::<Vec<_>>().join(", ");
         if !unused.is_empty() {
             warnings.push(Warning {
                 place: Place { file: source.file.clone(), line: allowance.line },
@@ -83,21 +83,23 @@ pub(super) fn warn_of_unused(
 /// Whether `site` is on the lines of `allowance`, and has mutants in some run.
 fn covers(allowance: &Allowance, site: &Site) -> bool {
     matches!(site.body, Body::Lifted(_) | Body::Unexamined(Omission::Sql))
-        && site.location.start.line <= allowance.last
-        && allowance.subject <= site.location.end.line
+        && site.location.start.line <= allowance.last_line
+        && allowance.first_line <= site.location.end.line
 }
 
 /// Whether it is certain that `target` names no survivor.
 fn is_unused(
     allowance: &Allowance,
-    target: &Target,
+    target: &AllowanceTarget,
     conditions: &[Condition],
     judged: MutantsJudged,
 ) -> bool {
     let mut verdicts = Vec::new();
     for condition in conditions {
-        let named =
-            condition.mutants.iter().filter(|mutant| allowance.names(target, condition, mutant));
+        let named = condition
+            .mutants
+            .iter()
+            .filter(|mutant| allowance.target_matches(target, condition, mutant));
         verdicts.extend(named.map(|mutant| mutant.verdict));
     }
     if verdicts.is_empty() {

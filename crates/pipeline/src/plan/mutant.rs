@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use formt_core::site::{Lifted, Query, Site};
-use formt_core::{Change, Condition, Form, Table};
+use formt_core::{Change, Condition, Form, JumpTable};
 use formt_engine::reuse::SourceHashes;
 use formt_engine::{ReachedWhen, RunnableMutant, TwinOperand};
-use formt_report::Wording;
+use formt_report::MutantText;
 
 use super::source::SpecSource;
 
@@ -23,8 +23,8 @@ pub(crate) struct PlannedMutant<'a> {
 
 impl PlannedMutant<'_> {
     /// The mutant in the words of its source.
-    pub(crate) fn wording(self) -> Wording {
-        wording(self.site, self.lifted, self.condition, self.change)
+    pub(crate) fn mutant_text(self) -> MutantText {
+        mutant_text(self.site, self.lifted, self.condition, self.change)
     }
 }
 
@@ -46,14 +46,14 @@ pub(crate) fn to_runnable(
 }
 
 /// The mutant that makes `change` at `site`, in the words of its source.
-pub(super) fn wording(
+pub(super) fn mutant_text(
     site: &Site,
     lifted: &Lifted,
     condition: &Condition,
     change: Change,
-) -> Wording {
+) -> MutantText {
     let rewrite = lifted.rewrite(condition, change);
-    Wording {
+    MutantText {
         location: rewrite.location.unwrap_or(site.location),
         original: rewrite.original,
         changed: rewrite.changed,
@@ -64,11 +64,11 @@ pub(super) fn wording(
 /// `mutants` are all of one expression or pattern.
 fn of_rust(mutants: &[PlannedMutant<'_>], hashes: Option<&SourceHashes>) -> Vec<RunnableMutant> {
     let PlannedMutant { source, site, lifted, condition, .. } = mutants[0];
-    let original = Arc::new(Table::new(condition.form()));
+    let original = Arc::new(JumpTable::new(condition.form()));
     let function = hashes.and_then(|hashes| hashes.function_at(&source.file, site.location));
     let reached_when = match lifted {
         Lifted::Pattern(_) => ReachedWhen::True,
-        _ if lifted.is_guess() => ReachedWhen::EvaluatedAsBool,
+        _ if lifted.may_not_be_boolean() => ReachedWhen::EvaluatedAsBool,
         _ => ReachedWhen::Evaluated,
     };
 
@@ -76,7 +76,7 @@ fn of_rust(mutants: &[PlannedMutant<'_>], hashes: Option<&SourceHashes>) -> Vec<
     for &PlannedMutant { id, change, .. } in mutants {
         let mut twin = None;
         if let Change::Boundary(_) = change {
-            let operand = condition.places(change).start;
+            let operand = condition.operand_range(change).start;
             twin = Some(TwinOperand { operand, notes_ties: lifted.notes_ties(operand) });
         }
         let mutated = condition.table(change);
@@ -91,12 +91,12 @@ fn of_rust(mutants: &[PlannedMutant<'_>], hashes: Option<&SourceHashes>) -> Vec<
 /// one made-up operand for each mutated string, and the mutant is that operand's twin. The probe notes
 /// an edge of every such operand whenever the string is used.
 fn of_query(query: &Query, mutants: &[PlannedMutant<'_>]) -> Vec<RunnableMutant> {
-    let table = Arc::new(Table::new(&Form::any((0..query.variants.len()).map(Form::operand))));
+    let table = Arc::new(JumpTable::new(&Form::any((0..query.variants.len()).map(Form::operand))));
     let mut runnable = Vec::new();
     for &PlannedMutant { site, condition, id, change, .. } in mutants {
         let twin =
             Some(TwinOperand { operand: query.variant(condition, change), notes_ties: false });
-        let unchanged = Table::clone(&table);
+        let unchanged = JumpTable::clone(&table);
         runnable.push(RunnableMutant::new(
             id.to_owned(),
             site.key,

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use formt_core::site::{self, Body, Key, Site};
+use formt_core::site::{self, Body, ProbeKey, Site};
 use formt_core::{Digest, Operator};
 use formt_files::Error;
-use formt_report::{Proved, mutant_id};
+use formt_report::{MutatedCondition, mutant_id};
 
 use super::allowances;
 use super::mutant::PlannedMutant;
@@ -33,7 +33,7 @@ pub(super) struct PlannedCondition {
     /// Its function has changed since the last run.
     pub is_edited: bool,
     /// Its mutants. `None` if the site has no probes.
-    pub proved: Option<Proved>,
+    pub mutants: Option<MutatedCondition>,
 }
 
 /// Which mutants of one condition are selected.
@@ -68,17 +68,17 @@ impl Plan {
     }
 
     /// Keeps only the conditions whose sites `keep` accepts.
-    pub fn retain(&mut self, keep: impl Fn(Key) -> bool) {
+    pub fn retain(&mut self, keep: impl Fn(ProbeKey) -> bool) {
         self.conditions.retain(|condition| keep(condition.site(&self.sources).key));
     }
 
     /// Whether there is no mutant.
     pub fn is_empty(&self) -> bool {
-        self.conditions.iter().all(|condition| condition.proved.is_none())
+        self.conditions.iter().all(|condition| condition.mutants.is_none())
     }
 
     /// Notes which sites are in functions that have changed since the last run.
-    pub(crate) fn set_edited(&mut self, sites: &HashSet<Key>) {
+    pub(crate) fn set_edited(&mut self, sites: &HashSet<ProbeKey>) {
         for condition in &mut self.conditions {
             condition.is_edited = sites.contains(&condition.site(&self.sources).key);
         }
@@ -106,16 +106,16 @@ impl Plan {
         let source = &self.sources[condition.source];
         let site = condition.site(&self.sources);
         let Body::Lifted(lifted) = &site.body else { return Vec::new() };
-        let Some(proved) = &condition.proved else { return Vec::new() };
-        let mutants = proved.true_mutants().map(|(id, change)| PlannedMutant {
+        let Some(mutants) = &condition.mutants else { return Vec::new() };
+        let killable = mutants.killable_mutants().map(|(id, change)| PlannedMutant {
             source,
             site,
             lifted,
-            condition: proved.condition(),
+            condition: mutants.condition(),
             id,
             change,
         });
-        mutants.collect()
+        killable.collect()
     }
 
     /// Adds the conditions of `source`, which is to be the next of the plan's sources.
@@ -129,7 +129,7 @@ impl Plan {
         let ids = site::ids(&source.file, &source.sites);
         let legacy_ids = match selected_ids {
             [] => ids.clone(),
-            _ => site::former_ids(&source.name, &source.sites),
+            _ => site::legacy_ids(&source.name, &source.sites),
         };
         for (index, site) in source.sites.iter().enumerate() {
             let id = ids[index];
@@ -137,16 +137,17 @@ impl Plan {
                 continue;
             }
             let filter = MutantFilter { selected_ids, condition_ids: [id, legacy_ids[index]] };
-            let proved = match &site.body {
-                Body::Lifted(lifted) => {
-                    Some(Proved::new(id, lifted.condition(), &settings.operators, |mutant| {
-                        filter.selects(mutant)
-                    }))
-                }
+            let mutants = match &site.body {
+                Body::Lifted(lifted) => Some(MutatedCondition::new(
+                    id,
+                    lifted.condition(),
+                    &settings.operators,
+                    |mutant| filter.selects(mutant),
+                )),
                 Body::Skipped(_) | Body::Unexamined(_) => None,
             };
-            let is_selected = match &proved {
-                Some(proved) => !proved.is_empty(),
+            let is_selected = match &mutants {
+                Some(mutants) => !mutants.is_empty(),
                 None => filter.selects_whole_condition(),
             };
             if is_selected {
@@ -156,7 +157,7 @@ impl Plan {
                     site: index,
                     id,
                     is_edited: false,
-                    proved,
+                    mutants,
                 });
             }
         }
@@ -175,7 +176,7 @@ impl MutantFilter<'_> {
             || self.condition_ids.iter().any(|id| self.selected_ids.contains(&id.id()))
     }
 
-    fn selects(&self, mutant: &formt_core::Mutant) -> bool {
+    fn selects(&self, mutant: &formt_core::FormMutant) -> bool {
         let mut ids =
             self.condition_ids.iter().map(|&id| mutant_id(id, mutant.change, &mutant.wraps));
         self.selects_whole_condition() || ids.any(|id| self.selected_ids.contains(&id))

@@ -1,22 +1,23 @@
 //! Builds the report of a plan.
 
-use formt_core::site::{Body, Key, Site};
+use formt_core::site::{Body, ProbeKey, Site};
 use formt_core::{CaseRuns, Evidence, Lines};
 use formt_report::{
-    Condition, Judged, Language, Report, SourceLine, Spec, Unexamined, point_to_neighbours,
+    Condition, ConditionResults, Language, Report, SourceLine, Spec, Unexamined,
+    suggest_nearby_cases,
 };
 
 use super::allowances::{self, MutantsJudged};
-use super::mutant::wording;
+use super::mutant::mutant_text;
 use super::planned::{Plan, PlannedCondition};
 
 impl Plan {
     /// The report of a run with no cases: each mutant is equivalent or unreached.
     pub fn report_without_cases(self) -> Report {
         let unreached = Evidence::new(CaseRuns::NoneReachesIt).decide();
-        self.into_report(|_, mutant_count| Judged {
-            rulings: vec![unreached.clone(); mutant_count],
-            ..Judged::default()
+        self.into_report(|_, mutant_count| ConditionResults {
+            results: vec![unreached.clone(); mutant_count],
+            ..ConditionResults::default()
         })
     }
 
@@ -24,7 +25,7 @@ impl Plan {
     /// the condition's key, and the number of its [mutants to judge](Self::mutants_to_judge).
     pub(crate) fn into_report<'a>(
         self,
-        mut results_of: impl FnMut(Key, usize) -> Judged<'a>,
+        mut results_of: impl FnMut(ProbeKey, usize) -> ConditionResults<'a>,
     ) -> Report {
         let judged = if self.is_incomplete { MutantsJudged::Some } else { MutantsJudged::All };
         let mut specs = Vec::new();
@@ -41,15 +42,15 @@ impl Plan {
                 let condition = without_mutants(&planned, site, &lines);
                 match &site.body {
                     Body::Lifted(lifted) => {
-                        let proved =
-                            planned.proved.expect("a lifted condition is planned with its proofs");
-                        let results = results_of(site.key, proved.true_mutants().count());
-                        conditions.push(proved.report(
+                        let mutants =
+                            planned.mutants.expect("a lifted condition is planned with its proofs");
+                        let results = results_of(site.key, mutants.killable_mutants().count());
+                        conditions.push(mutants.into_report(
                             condition,
                             Language::Rust,
                             results,
                             &allowances,
-                            |logic, change| wording(site, lifted, logic, change),
+                            |logic, change| mutant_text(site, lifted, logic, change),
                         ));
                     }
                     Body::Skipped(reason) => {
@@ -63,7 +64,7 @@ impl Plan {
                     }),
                 }
             }
-            point_to_neighbours(&mut conditions);
+            suggest_nearby_cases(&mut conditions);
             warnings.extend(allowances::warn_of_unused(source, &allowances, &conditions, judged));
             specs.push(Spec {
                 name: source.name.clone(),
@@ -88,10 +89,10 @@ fn without_mutants(planned: &PlannedCondition, site: &Site, lines: &Lines<'_>) -
         function: site.function.clone(),
         location: site.location,
         excerpt: lines.excerpt(site.location),
-        way: site.scene.way.iter().map(|&line| source_line(lines, line)).collect(),
-        guarded: site.scene.guarded.map(|line| source_line(lines, line)),
-        branches: site.scene.branches.clone(),
-        noise: site.scene.noise,
+        way: site.context.enclosing_lines.iter().map(|&line| source_line(lines, line)).collect(),
+        guarded: site.context.guarded_line.map(|line| source_line(lines, line)),
+        branches: site.context.branches.clone(),
+        noise: site.context.noise,
         text: site.text.clone(),
         is_edited: planned.is_edited,
         ..Condition::default()

@@ -39,7 +39,7 @@ impl LegacyIds for SpecSources {
     fn ids(&self, spec: &Spec, name: &str) -> HashMap<String, Digest> {
         let Some(source) = self.find(spec) else { return HashMap::new() };
         let ids = site::ids(&source.file, &source.sites).into_iter().map(Digest::id);
-        ids.zip(site::former_ids(name, &source.sites)).collect()
+        ids.zip(site::legacy_ids(name, &source.sites)).collect()
     }
 
     fn overlooked(&self, spec: &Spec) -> bool {

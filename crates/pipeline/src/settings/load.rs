@@ -78,7 +78,7 @@ impl Settings {
 }
 
 /// A TOML value as it would be written in an environment variable.
-fn word_of(value: &toml_file::Value<'_>, manifest: &TomlFile<'_>) -> String {
+fn word_of(value: &toml_file::SpannedValue<'_>, manifest: &TomlFile<'_>) -> String {
     match value.get_ref() {
         DeValue::String(text) => text.to_string(),
         _ => manifest.text[value.span()].replace('_', ""),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use formt_core::{CaseObservation, Cause, Change, Prover, Table, Witness};
+use formt_core::{CaseObservation, Cause, Change, JumpTable, Prover, Witness};
 
 use super::closest_case::closest_case;
 use crate::model::{Closest, Condition, Language, Mutant, Obstacle, Suggestion};
@@ -20,7 +20,7 @@ pub(crate) struct Adviser<'a> {
     condition: &'a formt_core::Condition,
     prover: Prover<'a>,
     observations: &'a [CaseObservation],
-    table: Table,
+    table: JumpTable,
     /// The operands that are fixed at compile time, and whose value some case has shown.
     constant_operands: Vec<usize>,
 }
@@ -38,11 +38,11 @@ impl<'a> Adviser<'a> {
             if condition.is_constant(operand)
                 && let Some(value) = only_observed_value(observations, operand)
             {
-                prover.fix(operand, value);
+                prover.assume_operand(operand, value);
                 constant_operands.push(operand);
             }
         }
-        let table = Table::new(condition.form());
+        let table = JumpTable::new(condition.form());
         Self { condition, prover, observations, table, constant_operands }
     }
 
@@ -100,7 +100,7 @@ impl<'a> Adviser<'a> {
     /// A mutant's outcome on the inputs where it differs from the condition, if that is always the
     /// same.
     fn outcome_where_it_differs(&self, change: Change, unnoticed_by: &[usize]) -> Option<bool> {
-        if let Some(outcome) = self.condition.bias(change) {
+        if let Some(outcome) = self.condition.outcome_where_mutant_differs(change) {
             return Some(outcome);
         }
         // A negation can give either outcome. But if the condition had only one outcome in the
@@ -199,7 +199,7 @@ impl<'a> Adviser<'a> {
     }
 
     fn changed_operands(&self, mutant: &Mutant) -> Range<usize> {
-        self.condition.places(mutant.change())
+        self.condition.operand_range(mutant.change())
     }
 }
 

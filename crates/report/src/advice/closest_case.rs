@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use formt_core::{
-    CaseObservation, Condition, Number, NumberKind, Operand, OperandObservation, Side, Witness,
+    CaseObservation, Condition, Number, NumberKind, Operand, OperandObservation, RightSideKind,
+    Witness,
 };
 
 use crate::model::Closest;
@@ -49,12 +50,12 @@ impl CaseDistance {
     fn new(case: &CaseObservation, witness: &Witness, mutated: &Range<usize>) -> Self {
         let mut missing_values = 0;
         let mut unsteady_values = 0;
-        for (operand, value) in witness.needs() {
+        for (operand, value) in witness.required_values() {
             let observed = case.operands[operand];
             if !observed.had(value) && !mutated.contains(&operand) {
                 missing_values += 1;
             }
-            if observed.only() != Some(value) {
+            if observed.only_value() != Some(value) {
                 unsteady_values += 1;
             }
         }
@@ -83,8 +84,8 @@ fn values_to_change(
     mutated: Range<usize>,
 ) -> Vec<(String, String)> {
     let differing = witness
-        .needs()
-        .filter(|&(operand, value)| case.operands[operand].only() != Some(value))
+        .required_values()
+        .filter(|&(operand, value)| case.operands[operand].only_value() != Some(value))
         .map(|(operand, _)| operand);
 
     let mut values = Vec::new();
@@ -109,9 +110,9 @@ fn describe_operand(operand: &Operand, observed: OperandObservation) -> Vec<(Str
     if let Some(comparison) = operand.comparison()
         && let Some([left, right]) = observed.sides
     {
-        return match comparison.side {
+        return match comparison.right_kind {
             // The right side is a literal, so its value is in the source already.
-            Side::Number(literal) => {
+            RightSideKind::Number(literal) => {
                 vec![(comparison.left.clone(), show_number(left, literal.kind))]
             }
             _ => vec![
@@ -120,7 +121,7 @@ fn describe_operand(operand: &Operand, observed: OperandObservation) -> Vec<(Str
             ],
         };
     }
-    let value = match observed.only() {
+    let value = match observed.only_value() {
         Some(true) => "true",
         Some(false) => "false",
         None if observed.had(true) => "both true and false",

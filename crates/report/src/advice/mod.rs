@@ -5,4 +5,4 @@ mod closest_case;
 mod nearby_cases;
 
 pub(crate) use adviser::{Adviser, Gap};
-pub use nearby_cases::point_to_neighbours;
+pub use nearby_cases::suggest_nearby_cases;

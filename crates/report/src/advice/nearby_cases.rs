@@ -4,7 +4,7 @@ use crate::model::{Closest, Condition, Suggestion};
 
 /// Points the suggestions of each unreached condition to a case that reaches an earlier condition
 /// in the same function. `conditions` are those of one spec, in source order.
-pub fn point_to_neighbours(conditions: &mut [Condition]) {
+pub fn suggest_nearby_cases(conditions: &mut [Condition]) {
     for index in 0..conditions.len() {
         let condition = &conditions[index];
         // A pattern that no case matches counts as unreached, yet there may be cases that try it.

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use formt_core::{Location, Verdict};
 
-use super::forge::repository_path;
-use crate::diagnostic::{Diagnostic, LEADING};
+use super::repository::repository_path;
+use crate::diagnostic::{Diagnostic, TOP_DIAGNOSTICS};
 use crate::finding::{AllowedGap, FindingStatus};
 use crate::model::{Report, Warning};
 use crate::words::{self, count, position};
@@ -17,10 +17,10 @@ use crate::words::{self, count, position};
 pub fn write(report: &Report, prefix: &str, out: &mut dyn Write) -> io::Result<()> {
     let mut diagnostics = Diagnostic::ranked(report);
     diagnostics.retain(|diagnostic| diagnostic.status == FindingStatus::New);
-    for diagnostic in diagnostics.iter().take(LEADING) {
+    for diagnostic in diagnostics.iter().take(TOP_DIAGNOSTICS) {
         write_diagnostic(report, diagnostic, prefix, out)?;
     }
-    let room_for_warnings = LEADING.saturating_sub(diagnostics.len());
+    let room_for_warnings = TOP_DIAGNOSTICS.saturating_sub(diagnostics.len());
     for Warning { place, message } in report.warnings.iter().take(room_for_warnings) {
         let file = escape_property(&repository_path(prefix, &place.file));
         let line = place.line;
@@ -31,8 +31,8 @@ pub fn write(report: &Report, prefix: &str, out: &mut dyn Write) -> io::Result<(
     if let Some(reason) = &report.partial {
         summary += &format!(" (partial run: {reason})");
     }
-    if diagnostics.len() > LEADING {
-        let more = count(diagnostics.len() - LEADING, "more condition");
+    if diagnostics.len() > TOP_DIAGNOSTICS {
+        let more = count(diagnostics.len() - TOP_DIAGNOSTICS, "more condition");
         summary += &format!("\nNot annotated: {more}. `--format markdown` has them all.");
     }
     for warning in report.warnings.iter().skip(room_for_warnings) {

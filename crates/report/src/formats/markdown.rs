@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use formt_core::{Location, Verdict};
 
-use crate::diagnostic::{Diagnostic, LEADING};
+use crate::diagnostic::{Diagnostic, TOP_DIAGNOSTICS};
 use crate::finding::{AllowedGap, FindingStatus, NoisyCondition};
 use crate::model::{Counts, Report, Spec};
 use crate::remedy::Remedy;
@@ -48,7 +48,7 @@ fn write_findings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             FindingStatus::Accepted => accepted.push(row),
         }
     }
-    let (top, rest) = new.split_at(new.len().min(LEADING));
+    let (top, rest) = new.split_at(new.len().min(TOP_DIAGNOSTICS));
     if !new.is_empty() {
         writeln!(out, "\n### {} to test\n", count(new.len(), "condition"))?;
         write_table(FINDINGS_HEADER, top, out)?;

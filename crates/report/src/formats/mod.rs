@@ -1,9 +1,9 @@
 //! A report as text, for people and for other tools.
 
-pub mod forge;
 pub mod github;
 pub mod markdown;
 mod palette;
+pub mod repository;
 pub mod sarif;
 mod sections;
 mod snippet;
@@ -11,4 +11,4 @@ pub mod stryker;
 mod terminal;
 
 pub use palette::Palette;
-pub use terminal::{Length, Terminal};
+pub use terminal::{Length, TerminalReport};

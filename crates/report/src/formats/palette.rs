@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use anstyle::{AnsiColor, Style};
 
-use crate::outcome::{Failure, Trouble};
+use crate::outcome::{CaseFailure, CaseProblem};
 use crate::words::code;
 
 /// Formats text with or without colours.
@@ -21,7 +21,7 @@ static OVERRIDE: OnceLock<Palette> = OnceLock::new();
 
 impl Palette {
     /// Makes [`Self::detect`] give this palette from now on. Only the first call has an effect.
-    pub fn choose(self) {
+    pub fn set_override(self) {
         OVERRIDE.get_or_init(|| self);
     }
 
@@ -40,17 +40,17 @@ impl Palette {
     }
 
     /// The error for a case that fails with no mutant active, followed by what the case printed.
-    pub fn failure(self, failure: &Failure) -> String {
+    pub fn failure(self, failure: &CaseFailure) -> String {
         let name = code(&failure.name);
-        let title = match failure.trouble {
-            Trouble::Fails => {
+        let title = match failure.problem {
+            CaseProblem::AlwaysFails => {
                 format!("{name} fails with no mutant active, so it was not used to judge mutants")
             }
-            Trouble::Flaky => format!(
+            CaseProblem::Flaky => format!(
                 "{name} is flaky: it both passed and failed with no mutant active, \
                  so it was not used to judge mutants"
             ),
-            Trouble::Spoilt => format!(
+            CaseProblem::BrokenByMutant => format!(
                 "{name} passed at first, but since some mutant ran it fails with no mutant active, \
                  so it was not used after that\n  \
                  = remove what that mutant left behind; \

@@ -3,7 +3,7 @@
 use formt_core::{Digest, Location, Position};
 use serde_json::{Value, json};
 
-use super::forge::repository_path;
+use super::repository::repository_path;
 use crate::diagnostic::Diagnostic;
 use crate::finding::{AllowedGap, Finding, FindingStatus};
 use crate::model::{Report, Warning};
@@ -42,7 +42,7 @@ const RULES: [SarifRule; 3] = [
 pub fn log(report: &Report, prefix: &str) -> Value {
     let diagnostics = Diagnostic::ranked(report);
     let findings = diagnostics.iter().flat_map(|diagnostic| {
-        Finding::of(diagnostic.condition)
+        Finding::all_in(diagnostic.condition)
             .map(|finding| SarifResult::for_finding(report, diagnostic, finding))
     });
     let warnings = report.warnings.iter().map(SarifResult::for_warning);

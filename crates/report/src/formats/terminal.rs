@@ -10,7 +10,7 @@ use formt_core::Verdict;
 use super::palette::{Palette, label_style};
 use super::sections::{self, ALLOWED_LABEL, Section};
 use super::snippet::{self, SnippetLine};
-use crate::diagnostic::{Diagnostic, LEADING};
+use crate::diagnostic::{Diagnostic, TOP_DIAGNOSTICS};
 use crate::finding::{Finding, FindingStatus};
 use crate::model::{Language, Report};
 use crate::remedy::Remedy;
@@ -20,7 +20,7 @@ const MAX_LEFTOVERS: usize = 200;
 const MAX_FILES_IN_TABLE: usize = 20;
 
 /// A report, ready to be displayed.
-pub struct Terminal<'a> {
+pub struct TerminalReport<'a> {
     /// The report.
     pub report: &'a Report,
     /// Its colours.
@@ -42,7 +42,7 @@ impl Length {
     /// The most diagnostics, and the most lines in a section.
     fn max_entries(self) -> usize {
         match self {
-            Self::Short => LEADING,
+            Self::Short => TOP_DIAGNOSTICS,
             Self::Full => usize::MAX,
         }
     }
@@ -57,7 +57,7 @@ impl Length {
     }
 }
 
-impl Display for Terminal<'_> {
+impl Display for TerminalReport<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { report, palette, length } = *self;
         let diagnostics = Diagnostic::ranked(report);
@@ -97,7 +97,7 @@ impl Display for Terminal<'_> {
     }
 }
 
-impl Terminal<'_> {
+impl TerminalReport<'_> {
     fn write_diagnostic(&self, f: &mut Formatter<'_>, diagnostic: &Diagnostic<'_>) -> fmt::Result {
         let Diagnostic { spec, condition, status, .. } = *diagnostic;
         let label = diagnostic.verdict().name();
@@ -213,7 +213,7 @@ impl Terminal<'_> {
         }
 
         let title = format!(
-            "those are the {LEADING} most important of {} conditions with findings",
+            "those are the {TOP_DIAGNOSTICS} most important of {} conditions with findings",
             diagnostics.len()
         );
         writeln!(f, "{}", self.palette.line("more", title))?;

@@ -7,5 +7,5 @@
 mod read;
 mod write;
 
-pub use read::Stored;
+pub use read::StoredSnapshot;
 pub use write::{Snapshot, file_stem};

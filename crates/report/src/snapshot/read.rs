@@ -16,7 +16,7 @@ const HEADING_LINES: usize = 4;
 
 /// A snapshot that was read from a file.
 #[derive(Clone, Debug)]
-pub struct Stored {
+pub struct StoredSnapshot {
     /// Its whole text, without insta's header.
     pub text: String,
     /// Its spec's name.
@@ -33,7 +33,7 @@ pub struct Stored {
     pub(crate) functions: HashSet<String>,
 }
 
-impl Stored {
+impl StoredSnapshot {
     /// Reads the snapshot at `path`. Gives `None` if there is no such file, or if it is not
     /// formt's.
     pub fn read(path: &Path) -> Result<Option<Self>, Error> {
@@ -75,7 +75,7 @@ impl Stored {
 
     /// The same snapshot, for a caller that knows that its spec is now in `file`.
     #[must_use]
-    pub fn about(self, file: &str) -> Self {
+    pub fn with_file(self, file: &str) -> Self {
         Self { file: Some(printable(file)), ..self }
     }
 }

@@ -1,6 +1,6 @@
 //! Short ways to get the predicates of a text.
 
-use formt_sql::{Lifted, Predicate, Text};
+use formt_sql::{MutatedPredicate, Predicate, SqlText};
 
 /// The predicates of `text`, in which each `{…}` is a hole.
 pub(crate) fn predicates(text: &str) -> Vec<Predicate> {
@@ -9,10 +9,10 @@ pub(crate) fn predicates(text: &str) -> Vec<Predicate> {
         let length = text[start..].find('}').unwrap() + 1;
         holes.push(start..start + length);
     }
-    formt_sql::predicates(&Text { text, holes: &holes, is_sql: false })
+    formt_sql::predicates(&SqlText { text, holes: &holes, is_sql: false })
 }
 
 /// The first predicate of `text`, which must have mutants.
-pub(crate) fn first_predicate(text: &str) -> Lifted {
+pub(crate) fn first_predicate(text: &str) -> MutatedPredicate {
     predicates(text).remove(0).body.unwrap()
 }

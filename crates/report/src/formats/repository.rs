@@ -6,7 +6,7 @@ use formt_files::paths;
 
 /// The path from the repository's root to the workspace `root`, with a `/` at its end. It is empty
 /// if the two are the same, or if there is no repository.
-pub fn prefix(root: &Path) -> String {
+pub fn workspace_prefix(root: &Path) -> String {
     // `absolute` rejects an empty path, which here means the current folder.
     let root = std::path::absolute(root.join(".")).unwrap_or_default();
     let Some(repository) = root.ancestors().find(|folder| folder.join(".git").exists()) else {
@@ -19,7 +19,7 @@ pub fn prefix(root: &Path) -> String {
 }
 
 /// The path of the workspace's `file` from the repository's root. `prefix` is the
-/// [`prefix`].
+/// [`workspace_prefix`].
 pub(super) fn repository_path(prefix: &str, file: &str) -> String {
     if Path::new(file).is_absolute() {
         return file.to_owned();
