@@ -39,7 +39,7 @@ pub enum Invocation {
     Test(String),
     /// As a whole binary with a harness of its own, with these arguments.
     Binary(Vec<String>),
-    /// As a whole binary, after all other cases.
+    /// As a whole binary of its own, which rustdoc has built.
     Doctest {
         /// It passes by failing.
         should_panic: bool,
