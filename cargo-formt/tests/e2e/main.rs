@@ -11,6 +11,7 @@ mod command;
 mod condition_kinds;
 mod condition_names;
 mod constructs;
+mod debug_log;
 mod differential;
 mod early_stops;
 mod endless_loops;

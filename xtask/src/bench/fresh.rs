@@ -1,4 +1,4 @@
-//! The time for each mutant with no verdict reused, next to the first release's.
+//! The time for each mutant with no verdict reused, next to the last release's.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,18 +11,18 @@ use crate::checkout::{formt_command, repository};
 use crate::published::{self, PublishedCrate};
 use crate::sandbox::{FORMT_EXIT_CODES, Sandbox};
 
-const FIRST_RELEASE_COMMIT: &str = "5f82f72";
+const LAST_RELEASE_COMMIT: &str = "634d56b";
 
 /// A version is timed this often, or until its runs add up to [`ENOUGH_SECONDS`].
 const MOST_TIMED_ROUNDS: usize = 5;
 const ENOUGH_SECONDS: f64 = 12.0;
 
 pub(super) fn run(crates: &[PublishedCrate]) -> Result<()> {
-    let first_release = build_first_release()?;
+    let last_release = build_last_release()?;
     print_heading(&["crate", "mutants then", "ms for each", "mutants now", "ms for each", "ratio"]);
     let mut ratios = Vec::new();
     for subject in published::chosen_or(crates, published::USUAL)? {
-        let mut old = VersionTimer::new(&first_release, &subject)?;
+        let mut old = VersionTimer::new(&last_release, &subject)?;
         let mut new = VersionTimer::new(formt_command()?, &subject)?;
         // The versions alternate, so that other load on the machine slows both alike.
         for round in 0..=MOST_TIMED_ROUNDS {
@@ -77,9 +77,9 @@ impl VersionTimer {
     }
 }
 
-/// Builds the first release's command from this repository's history, unless that has been done.
-fn build_first_release() -> Result<PathBuf> {
-    let target = repository().join("target").join(FIRST_RELEASE_COMMIT);
+/// Builds the last release's command from this repository's history, unless that has been done.
+fn build_last_release() -> Result<PathBuf> {
+    let target = repository().join("target").join(LAST_RELEASE_COMMIT);
     let program =
         target.join("release/cargo-formt").with_extension(std::env::consts::EXE_EXTENSION);
     if program.exists() {
@@ -91,7 +91,7 @@ fn build_first_release() -> Result<PathBuf> {
     let status = clone.status()?;
     ensure!(status.success(), "git cannot clone this repository");
     let mut checkout = source.command(Path::new("git"), "checkout --quiet");
-    source.run_command(checkout.arg(FIRST_RELEASE_COMMIT), &[0])?;
+    source.run_command(checkout.arg(LAST_RELEASE_COMMIT), &[0])?;
     let mut build = source.cargo("build --release --package cargo-formt")?;
     source.run_command(build.arg("--target-dir").arg(target), &[0])?;
     Ok(program)

@@ -20,7 +20,7 @@ use crate::published::PublishedCrate;
 pub(crate) enum Benchmark {
     /// Against cargo-mutants and cargo-gamma, if they are installed
     Peers,
-    /// The time for each mutant, against the first release
+    /// The time for each mutant, against the last release
     Fresh,
     /// `cargo formt` against `cargo test`, after an edit inside one function
     Edits,
