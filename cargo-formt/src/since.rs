@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use formt_core::site::{self, ProbeKey, Site};
 use formt_files::debug_log;
 use formt_files::paths::normalise;
-use formt_lift::test_code;
+use formt_lift::test_code::{self, TestExtent};
 
 use crate::error::Result;
 use crate::project::git::MergeBase;
@@ -76,16 +76,25 @@ fn tests_may_be_weaker(project: &Project, base: &MergeBase, files: &[ProjectFile
             files
                 .iter()
                 .filter(|file| !base.is_unchanged(&absolute_path(project, file)))
-                .flat_map(|file| test_code::pieces(&file.text, file.probed.is_none()))
+                .flat_map(|file| test_code::digests(&file.text, test_extent(file)))
                 .collect()
         });
-        let is_test_file = !product_paths.contains(path);
-        let old_test_code = test_code::pieces(&before, is_test_file);
+        let extent = if product_paths.contains(path) {
+            TestExtent::MarkedItems
+        } else {
+            TestExtent::WholeFile
+        };
+        let old_test_code = test_code::digests(&before, extent);
         if old_test_code.iter().any(|piece| !current.contains(piece)) {
             return Ok(true);
         }
     }
     Ok(false)
+}
+
+/// A file that gets no probes is all test code.
+fn test_extent(file: &ProjectFile) -> TestExtent {
+    if file.probed.is_some() { TestExtent::MarkedItems } else { TestExtent::WholeFile }
 }
 
 fn is_in_project(project: &Project, path: &Path) -> bool {

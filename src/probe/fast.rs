@@ -3,6 +3,9 @@
 //! Probes run in unoptimised builds. There, `AtomicU32::load` and `store` are chains of calls that
 //! match on the ordering, and a probed loop is several times as slow as with these few
 //! instructions. There is no safe way to get the instructions alone.
+//!
+//! `--cfg=formt_portable_probes` selects the portable code, which `cargo xtask bench probes` uses to
+//! compare the two. `docs/performance.md` has the figures.
 #![allow(unsafe_code)]
 
 use core::sync::atomic::Ordering::Relaxed;
@@ -10,14 +13,19 @@ use core::sync::atomic::Ordering::Relaxed;
 use super::meter::Meter;
 use super::operand::{CREDIT, OperandProbe};
 
-#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
+#[cfg(all(
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    not(miri),
+    not(formt_portable_probes)
+))]
 impl OperandProbe {
     /// Takes the edge of `value`, and returns its target. The portable version says how.
     // SAFETY: the body follows the ABI. Its load and store are those of a relaxed `AtomicU32`, at
     // `self.edges[value]`.
     #[unsafe(naked)]
     pub extern "sysv64" fn step(&self, value: bool) -> u16 {
-        extern "sysv64" fn ask(probe: &OperandProbe, value: bool) -> u16 {
+        extern "sysv64" fn slow_path(probe: &OperandProbe, value: bool) -> u16 {
             probe.step_slow(value)
         }
         core::arch::naked_asm!(
@@ -27,14 +35,14 @@ impl OperandProbe {
             "jb 2f",
             "mov [rdi + 4 * rsi + {edges}], eax",
             "ret",
-            "2: jmp {ask}",
+            "2: jmp {slow_path}",
             edges = const core::mem::offset_of!(OperandProbe, edges),
             credit = const CREDIT,
-            ask = sym ask,
+            slow_path = sym slow_path,
         )
     }
 
-    /// Not 0 if the mode may be other than plain.
+    /// How the operand's comparison is evaluated. 0 means as it is written.
     #[inline(always)]
     pub fn mode(&self) -> u32 {
         if cfg!(formt_optimised) {
@@ -55,7 +63,13 @@ impl OperandProbe {
     }
 }
 
-#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri), not(formt_optimised)))]
+#[cfg(all(
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    not(miri),
+    not(formt_portable_probes),
+    not(formt_optimised)
+))]
 impl Meter {
     /// Counts one call. The portable version says how.
     // SAFETY: the store is that of a relaxed `AtomicBool`, and `turn` takes the same argument.
@@ -73,7 +87,7 @@ impl Meter {
     // SAFETY: as for `OperandProbe::step`, at `self.credit`.
     #[unsafe(naked)]
     pub extern "sysv64" fn turn(&self) {
-        extern "sysv64" fn ask(meter: &Meter) {
+        extern "sysv64" fn slow_path(meter: &Meter) {
             meter.turn_slow();
         }
         core::arch::naked_asm!(
@@ -82,15 +96,20 @@ impl Meter {
             "jb 2f",
             "mov [rdi + {credit}], eax",
             "ret",
-            "2: jmp {ask}",
+            "2: jmp {slow_path}",
             credit = const core::mem::offset_of!(Meter, credit),
-            ask = sym ask,
+            slow_path = sym slow_path,
         )
     }
 }
 
 // These are not inlined, so they are fast wherever this crate alone is optimised.
-#[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", not(miri))))]
+#[cfg(not(all(
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    not(miri),
+    not(formt_portable_probes)
+)))]
 impl OperandProbe {
     /// Takes the edge of `value`, and returns its target.
     ///
@@ -106,7 +125,7 @@ impl OperandProbe {
         word as u16
     }
 
-    /// Not 0 if the mode may be other than plain.
+    /// How the operand's comparison is evaluated. 0 means as it is written.
     #[cfg_attr(formt_optimised, inline(always))]
     pub fn mode(&self) -> u32 {
         self.mode.load(Relaxed)
@@ -117,6 +136,7 @@ impl OperandProbe {
     target_arch = "x86_64",
     target_pointer_width = "64",
     not(miri),
+    not(formt_portable_probes),
     not(formt_optimised)
 )))]
 impl Meter {

@@ -11,7 +11,8 @@ use formt_files::debug_log;
 use formt_files::paths::{normalise, with_slashes};
 use formt_lift::file;
 use formt_lift::modules::Embed;
-use formt_lift::sql::{self, Treatment};
+use formt_lift::sql::SqlTreatment;
+use formt_lift::sql_file;
 use formt_pipeline::{Settings, SpecSource};
 
 use super::memo::BuildMemo;
@@ -141,7 +142,7 @@ impl<'a> CompiledFiles<'a> {
     /// The SQL files that the compiler read for the product, though no expression includes them.
     pub(super) fn unexamined_sql_files(&self, settings: &Settings) -> Vec<SpecSource> {
         let is_on = settings.kinds.contains(&Kind::Sql);
-        let treatment = Treatment { is_on, omission: Some(Omission::SqlFile) };
+        let treatment = SqlTreatment { is_mutated: is_on, omission: Some(Omission::SqlFile) };
         let embedded_by_tests =
             self.embedded_files(|file, embed| embed.is_left_out || file.probed.is_none());
         let mut sources = Vec::new();
@@ -156,7 +157,7 @@ impl<'a> CompiledFiles<'a> {
             }
             let Ok(text) = std::fs::read_to_string(path) else { continue };
             let name = self.project.file_name(&original);
-            let sites = sql::lift_file(&name, &text, treatment, &HashSet::new()).sites;
+            let sites = sql_file::lift(&name, &text, treatment, &HashSet::new()).sites;
             sources.push(unexamined_source(name, package, text, sites));
         }
         sources
@@ -279,8 +280,8 @@ fn first_condition(text: &str) -> Option<Position> {
 }
 
 /// Lifts a text with no knowledge of its crate, only to see what is in it.
-fn lift_alone(text: &str) -> std::result::Result<file::Probed, file::ParseError> {
-    file::lift(file::Source {
+fn lift_alone(text: &str) -> std::result::Result<file::ProbedFile, file::ParseError> {
+    file::lift(file::FileToLift {
         name: "",
         text,
         is_2015: false,

@@ -57,7 +57,10 @@ impl<'a> BuildInputs<'a> {
             name: &file.name,
             paths: &file.paths,
             text: &file.text,
-            functions: file.instrumented().map(|probed| &probed.routines[..]).unwrap_or_default(),
+            functions: file
+                .instrumented()
+                .map(|probed| &probed.metered_functions[..])
+                .unwrap_or_default(),
             sites: file.sites(),
             runs_in_build: build_time_members.contains(&*file.package),
         });

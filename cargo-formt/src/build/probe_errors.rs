@@ -104,7 +104,7 @@ impl<'a> SiteFinder<'a> {
         let wanted = normalise(&self.root.join(&span.file_name));
         let mut files = self.files.iter();
         let file = files.find(|file| file.paths.iter().any(|path| normalise(path) == wanted))?;
-        Some(&file.instrumented()?.starts)
+        Some(&file.instrumented()?.site_offsets)
     }
 
     fn has_kind(&self, key: ProbeKey, kind: Kind) -> bool {

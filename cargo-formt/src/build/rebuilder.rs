@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use formt_core::site::{Body, ProbeKey, Site};
 use formt_core::{Kind, Lines};
 use formt_files::debug_log;
-use formt_lift::constants::Constants;
+use formt_lift::constants::ConstantCallees;
 use formt_pipeline::{RebuildEnd, Rebuilder, SpecSource};
 
 use super::attempt::TestPrograms;
@@ -91,11 +91,11 @@ impl Rebuilder for CargoRebuilder<'_> {
 fn constant_sites(files: &[ProjectFile]) -> HashSet<ProbeKey> {
     let probed_files = files.iter().filter_map(|file| file.probed.as_ref());
     let mut sites: HashSet<_> =
-        probed_files.flat_map(|probed| &probed.evaluable).copied().collect();
+        probed_files.flat_map(|probed| &probed.const_evaluable_sites).copied().collect();
     if sites.is_empty() {
         return sites;
     }
-    let constants = Constants::of(files.iter().map(|file| &*file.text));
+    let constants = ConstantCallees::scan(files.iter().map(|file| &*file.text));
     for site in files.iter().flat_map(ProjectFile::sites) {
         if site.kind != Kind::Sql && !constants.may_use(&site.function) {
             sites.remove(&site.key);

@@ -7,7 +7,8 @@ use std::path::Path;
 use formt_core::notation::{self, Names, SyntaxError};
 use formt_core::site::{Body, Site};
 use formt_core::{Dialect, Form, Formula, Kind, Simplify};
-use formt_lift::sql::{self, Treatment};
+use formt_lift::sql::SqlTreatment;
+use formt_lift::sql_file;
 use formt_logic::LogicSpec;
 use formt_pipeline::{Format, Plan, Settings, SpecSource, to_stdout};
 use formt_report::words::{self, count, printable};
@@ -83,8 +84,8 @@ fn lift_as_sql(args: &ExplainArgs) -> Option<Site> {
     if needs_notation(args) {
         return None;
     }
-    let treatment = Treatment { is_on: true, omission: None };
-    let sites = sql::lift_file(NAME, &args.condition, treatment, &HashSet::new()).sites;
+    let treatment = SqlTreatment { is_mutated: true, omission: None };
+    let sites = sql_file::lift(NAME, &args.condition, treatment, &HashSet::new()).sites;
     sites.into_iter().find(|site| matches!(site.body, Body::Lifted(_)))
 }
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use formt_core::site::{Body, Identity, ProbeKey, Site, SiteContext};
 use formt_core::{Digest, Kind, Location, Position};
-use formt_lift::file::{self, Macros, Probed};
+use formt_lift::file::{self, Macros, ProbedFile};
 use formt_lift::modules::References;
-use formt_lift::sql::{self, Catalog, Treatment};
+use formt_lift::sql::{self, Catalog, SqlTreatment};
+use formt_lift::sql_file;
 use formt_pipeline::SpecSource;
 
 /// A file with Rust or SQL that the compiler reads.
@@ -23,10 +24,10 @@ pub(crate) struct ProjectFile {
     /// The modules and files that it refers to.
     pub references: References,
     /// Its text with probes, and its sites. `None` for test code and for what the user skips.
-    pub probed: Option<Probed>,
+    pub probed: Option<ProbedFile>,
     /// For a file without `probed`: its text with meters, and with probes where it uses the
     /// product's SQL.
-    pub metered: Option<Probed>,
+    pub metered: Option<ProbedFile>,
     /// Whether it holds SQL and no Rust.
     pub is_sql: bool,
     /// See [`SpecSource::was_overlooked`].
@@ -53,13 +54,13 @@ pub(super) struct FileLiftOptions {
 
 impl ProjectFile {
     /// Lifts `text` as if it were this file's. The sites in `unprobed_sites` get no probes.
-    pub(crate) fn lift(&self, text: &str, unprobed_sites: &HashSet<ProbeKey>) -> Probed {
+    pub(crate) fn lift(&self, text: &str, unprobed_sites: &HashSet<ProbeKey>) -> ProbedFile {
         let options = &self.lift_options;
         if self.is_sql {
-            let treatment = Treatment { is_on: options.mutates_sql, omission: None };
-            return sql::lift_file(&self.name, text, treatment, unprobed_sites);
+            let treatment = SqlTreatment { is_mutated: options.mutates_sql, omission: None };
+            return sql_file::lift(&self.name, text, treatment, unprobed_sites);
         }
-        let source = file::Source {
+        let source = file::FileToLift {
             name: &self.name,
             text,
             is_2015: options.is_2015,
@@ -69,25 +70,25 @@ impl ProjectFile {
             macros: &options.macros,
             untouched: unprobed_sites,
         };
-        let sql_setting = sql::Setting {
-            is_on: options.mutates_sql,
+        let sql_setting = sql::SqlOptions {
+            is_mutated: options.mutates_sql,
             is_left_out: !options.gets_mutants,
             catalog: &options.catalog,
         };
-        sql::lift(source, sql_setting).unwrap_or_else(|error| {
+        file::lift_with_sql(source, sql_setting).unwrap_or_else(|error| {
             let reason = format!("formt cannot parse the file ({})", error.message);
             let site = skipped_file_site(&self.name, error.position, reason);
-            Probed {
+            ProbedFile {
                 text: text.to_owned(),
-                unmarked: vec![site.key],
+                unregistered_sites: vec![site.key],
                 sites: vec![site],
-                ..Probed::default()
+                ..ProbedFile::default()
             }
         })
     }
 
     /// What the compiler gets in place of this file. `None` if it gets the file as it was written.
-    pub(crate) fn instrumented(&self) -> Option<&Probed> {
+    pub(crate) fn instrumented(&self) -> Option<&ProbedFile> {
         self.probed.as_ref().or(self.metered.as_ref())
     }
 
@@ -118,7 +119,7 @@ impl ProjectFile {
     ) -> impl Iterator<Item = ProbeKey> {
         let keys = self.sites().iter().map(|site| site.key);
         let given_up = keys.filter(|key| unprobed_sites.contains(key));
-        given_up.chain(self.probed.iter().flat_map(|probed| &probed.unmarked).copied())
+        given_up.chain(self.probed.iter().flat_map(|probed| &probed.unregistered_sites).copied())
     }
 
     /// Lifts the SQL file `name`, which this file includes.

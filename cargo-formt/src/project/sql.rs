@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use formt_core::site::{Body, ProbeKey};
 use formt_engine::in_parallel;
-use formt_lift::sql::{Catalog, Include, Mentions};
+use formt_lift::sql::{Catalog, IncludeStr, Mentions};
 
 use super::file::ProjectFile;
 use super::workspace::{Project, package_folder};
@@ -38,18 +38,18 @@ impl SqlLinker<'_> {
         let mut sql_files = self.included_sql_files(files);
         let all_files = files.iter().chain(sql_files.values());
         let has_stored_sql =
-            all_files.flat_map(|file| &file.probed).any(|probed| !probed.stored.is_empty());
+            all_files.flat_map(|file| &file.probed).any(|probed| !probed.stored_sql.is_empty());
         if !has_stored_sql {
             files.extend(sql_files.into_values());
             return;
         }
-        let mentions = in_parallel(files, self.jobs, |file| Mentions::of(&file.text));
+        let mentions = in_parallel(files, self.jobs, |file| Mentions::scan(&file.text));
         let catalog = self.probe_uses(files, &mentions, &sql_files);
         self.skip_unreachable_sites(&mut sql_files, files, &mentions, &catalog);
         files.extend(sql_files.into_values());
         // A site whose uses all have probes needs no rebuild.
         for probed in files.iter_mut().filter_map(|file| file.probed.as_mut()) {
-            probed.evaluable.retain(|&site| !catalog.covers(site));
+            probed.const_evaluable_sites.retain(|&site| !catalog.covers(site));
         }
     }
 
@@ -57,7 +57,7 @@ impl SqlLinker<'_> {
     fn included_sql_files(&self, files: &[ProjectFile]) -> SqlFiles {
         let mut sql_files = SqlFiles::new();
         for file in files.iter().filter(|file| may_include_sql(file)) {
-            let mentions = Mentions::of(&file.text);
+            let mentions = Mentions::scan(&file.text);
             for include in mentions.includes.iter().filter(|include| !include.is_left_out) {
                 let Some(path) = self.included_path(file, include) else { continue };
                 let name = self.project.file_name(&path);
@@ -86,15 +86,15 @@ impl SqlLinker<'_> {
     ) -> Arc<Catalog> {
         let mut catalog = Catalog::default();
         for (file, mentions) in files.iter().zip(mentions) {
-            let stored = file.probed.as_ref().map_or(&[][..], |probed| &probed.stored);
+            let stored = file.probed.as_ref().map_or(&[][..], |probed| &probed.stored_sql);
             catalog.add(&file.name, mentions, stored, |include| {
                 let sql_file = sql_files.get(&self.included_name(file, include)?)?;
-                sql_file.probed.as_ref()?.stored.first()
+                sql_file.probed.as_ref()?.stored_sql.first()
             });
         }
         let mut users = Vec::new();
         for (index, file) in files.iter().enumerate() {
-            let uses_stored_sql = catalog.survey(&file.name, &mentions[index]);
+            let uses_stored_sql = catalog.record_uses(&file.name, &mentions[index]);
             if uses_stored_sql {
                 users.push(index);
             }
@@ -146,7 +146,7 @@ impl SqlLinker<'_> {
     }
 
     /// The path of the SQL file that `include` in `file` reads, if it reads one.
-    fn included_path(&self, file: &ProjectFile, include: &Include) -> Option<PathBuf> {
+    fn included_path(&self, file: &ProjectFile, include: &IncludeStr) -> Option<PathBuf> {
         if !has_sql_extension(&include.path) {
             return None;
         }
@@ -158,7 +158,7 @@ impl SqlLinker<'_> {
         Some(folder.join(&include.path))
     }
 
-    fn included_name(&self, file: &ProjectFile, include: &Include) -> Option<String> {
+    fn included_name(&self, file: &ProjectFile, include: &IncludeStr) -> Option<String> {
         Some(self.project.file_name(&self.included_path(file, include)?))
     }
 }

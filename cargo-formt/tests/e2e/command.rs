@@ -191,7 +191,7 @@ fn verdicts_are_reused_after_an_interruption_and_not_after_new_data() {
 
     // An interruption leaves the journal cut short, perhaps within a line.
     let journal = plain.read("target/formt/run/journal.jsonl");
-    let fifth_result = journal.match_indices("{\"Judged\"").nth(4).unwrap().0;
+    let fifth_result = journal.match_indices("{\"Mutant\"").nth(4).unwrap().0;
     plain.write("target/formt/run/journal.jsonl", &journal[..fifth_result + 20]);
     let resumed = plain
         .run("cargo formt --lib --format json")

@@ -1,13 +1,14 @@
 //! The other files that a source file refers to. It goes by tokens alone, so that it sees into
 //! macros such as `cfg_if!`, and into files that do not parse.
 
-use formt_core::{Lines, Position};
-use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use formt_core::Lines;
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::Parser;
 use syn::{Attribute, Expr, ExprLit, Lit, Meta};
 
-use crate::attrs;
+use crate::syntax::attrs;
+use crate::syntax::tokens::{is_punct, span_location};
 
 /// What one file refers to.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,9 +37,9 @@ pub struct Module {
 /// The folder that an inline module stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Parent {
-    /// The one with its name.
+    /// The folder with the module's name.
     Named(String),
-    /// The one that its `#[path]` gives.
+    /// The folder that the module's `#[path]` gives.
     Path(String),
 }
 
@@ -62,132 +63,172 @@ pub struct Embed {
     pub is_left_out: bool,
 }
 
-/// What `text` refers to. Nothing, if it is not made of Rust's tokens.
+/// What the file `text` refers to. The result is empty if it is not made of Rust's tokens.
 pub fn references(text: &str) -> References {
     if !text.contains("mod") && !text.contains("include") {
         return References::default();
     }
-    // A shebang is no token.
+    // A shebang line does not parse as tokens, so it becomes a comment of the same length.
     let has_shebang = text.starts_with("#!/");
     let tokens = if has_shebang { text.replacen("#!", "//", 1).parse() } else { text.parse() };
     let mut search = ReferenceSearch {
         lines: Lines::new(text),
         parents: Vec::new(),
+        is_left_out: false,
         found: References::default(),
     };
-    search.scan(tokens.unwrap_or_default(), false);
+    search.scan(tokens.unwrap_or_default());
     search.found
 }
 
 struct ReferenceSearch<'a> {
     lines: Lines<'a>,
+    /// The inline modules around the tokens that are being scanned.
     parents: Vec<Parent>,
+    /// Whether those tokens are left out as a whole.
+    is_left_out: bool,
     found: References,
 }
 
 impl ReferenceSearch<'_> {
-    fn scan(&mut self, tokens: TokenStream, mut is_left_out: bool) {
-        use TokenTree::{Group, Ident, Punct};
+    fn scan(&mut self, tokens: TokenStream) {
         let tokens: Vec<_> = tokens.into_iter().collect();
         // The attributes of the item or the statement that has begun.
         let mut attrs = Vec::new();
-        for (at, token) in tokens.iter().enumerate() {
-            let is_out = |attrs: &[Attribute]| is_left_out || attrs::leaves_out(attrs);
-            match (&tokens[..at], token) {
-                ([.., Ident(keyword), Ident(name)], Punct(end))
-                    if keyword == "mod" && end.as_char() == ';' =>
-                {
-                    self.declare(name, &attrs, is_out(&attrs));
-                    attrs.clear();
+        for (index, token) in tokens.iter().enumerate() {
+            let before = &tokens[..index];
+            if is_punct(token, ';') {
+                if let Some(name) = module_name_at_end(before) {
+                    self.add_module(name, &attrs);
                 }
-                (_, Punct(end)) if end.as_char() == ';' => attrs.clear(),
-                ([.., Punct(pound)], Group(group)) if pound.as_char() == '#' => {
-                    attrs.extend(attribute(group));
-                    self.scan(group.stream(), true);
+                attrs.clear();
+            }
+            let TokenTree::Group(group) = token else { continue };
+            match before {
+                [.., pound] if is_punct(pound, '#') => {
+                    attrs.extend(parse_attribute(group));
+                    self.scan_attribute(group);
                 }
-                ([.., Punct(pound), Punct(_)], Group(group)) if pound.as_char() == '#' => {
-                    is_left_out = is_out(&attribute(group));
-                    self.scan(group.stream(), true);
+                // An inner attribute holds for the rest of these tokens.
+                [.., pound, TokenTree::Punct(_)] if is_punct(pound, '#') => {
+                    self.is_left_out = self.leaves_out(&parse_attribute(group));
+                    self.scan_attribute(group);
                 }
-                (before, Group(group)) => {
-                    let depth = self.parents.len();
-                    match before {
-                        [.., Ident(name), Punct(bang)] if bang.as_char() == '!' => {
-                            self.call(name, group, is_out(&attrs))
-                        }
-                        [.., Ident(keyword), Ident(name)] if keyword == "mod" => {
-                            let path = paths(&attrs).pop().map(Parent::Path);
-                            self.parents
-                                .push(path.unwrap_or(Parent::Named(name.unraw().to_string())));
-                        }
-                        _ => {}
-                    }
-                    self.scan(group.stream(), is_out(&attrs));
-                    self.parents.truncate(depth);
+                _ => {
+                    self.scan_group(before, group, &attrs);
                     if group.delimiter() == Delimiter::Brace {
                         attrs.clear();
                     }
                 }
-                _ => {}
             }
         }
     }
 
-    fn declare(&mut self, name: &Ident, attrs: &[Attribute], is_left_out: bool) {
-        let (parents, name) = (self.parents.clone(), name.unraw().to_string());
-        self.found.modules.push(Module { parents, name, paths: paths(attrs), is_left_out });
+    /// What an attribute includes, such as documentation, is no code of the product.
+    fn scan_attribute(&mut self, brackets: &Group) {
+        let was_left_out = std::mem::replace(&mut self.is_left_out, true);
+        self.scan(brackets.stream());
+        self.is_left_out = was_left_out;
     }
 
-    fn call(&mut self, name: &Ident, arguments: &Group, is_left_out: bool) {
-        if name == "include" {
-            self.found
-                .includes
-                .extend(literal(arguments).map(|path| Include { path, is_left_out }));
-        } else if (name == "include_str" || name == "include_bytes") && is_relative(arguments) {
-            let offset = |span: proc_macro2::Span| {
-                let start = span.start();
-                self.lines.offset(Position { line: start.line, column: start.column + 1 })
-            };
-            let brackets = (offset(arguments.span_open()), offset(arguments.span_close()));
-            self.found.embeds.push(Embed { path: literal(arguments), brackets, is_left_out });
+    /// Scans `group`, which follows the tokens `before` in an item or a statement with `attrs`.
+    fn scan_group(&mut self, before: &[TokenTree], group: &Group, attrs: &[Attribute]) {
+        let depth = self.parents.len();
+        let was_left_out = self.is_left_out;
+        self.is_left_out = self.leaves_out(attrs);
+        if let [.., TokenTree::Ident(name), bang] = before
+            && is_punct(bang, '!')
+        {
+            self.add_macro_call(name, group);
+        } else if let Some(name) = module_name_at_end(before) {
+            self.parents.push(match path_attributes(attrs).pop() {
+                Some(path) => Parent::Path(path),
+                None => Parent::Named(name.unraw().to_string()),
+            });
         }
+        self.scan(group.stream());
+        self.parents.truncate(depth);
+        self.is_left_out = was_left_out;
+    }
+
+    fn leaves_out(&self, attrs: &[Attribute]) -> bool {
+        self.is_left_out || attrs::leaves_out(attrs)
+    }
+
+    fn add_module(&mut self, name: &Ident, attrs: &[Attribute]) {
+        self.found.modules.push(Module {
+            parents: self.parents.clone(),
+            name: name.unraw().to_string(),
+            paths: path_attributes(attrs),
+            is_left_out: self.leaves_out(attrs),
+        });
+    }
+
+    fn add_macro_call(&mut self, name: &Ident, arguments: &Group) {
+        let is_left_out = self.is_left_out;
+        if name == "include" {
+            if let Some(path) = leading_string(arguments) {
+                self.found.includes.push(Include { path, is_left_out });
+            }
+        } else if (name == "include_str" || name == "include_bytes") && is_relative(arguments) {
+            let open = self.byte_offset(arguments.span_open());
+            let close = self.byte_offset(arguments.span_close());
+            let path = leading_string(arguments);
+            self.found.embeds.push(Embed { path, brackets: (open, close), is_left_out });
+        }
+    }
+
+    fn byte_offset(&self, span: Span) -> usize {
+        self.lines.offset(span_location(span).start)
+    }
+}
+
+/// The name, if `tokens` end with `mod name`.
+fn module_name_at_end(tokens: &[TokenTree]) -> Option<&Ident> {
+    match tokens {
+        [.., TokenTree::Ident(keyword), TokenTree::Ident(name)] if keyword == "mod" => Some(name),
+        _ => None,
     }
 }
 
 /// The attribute in these square brackets. Most are documentation, which is not worth parsing.
-fn attribute(brackets: &Group) -> Vec<Attribute> {
-    let is_doc = matches!(brackets.stream().into_iter().next(), Some(TokenTree::Ident(name)) if name == "doc");
-    let parse = || Attribute::parse_outer.parse2(quote::quote!(# #brackets)).ok();
-    (!is_doc).then(parse).flatten().unwrap_or_default()
+fn parse_attribute(brackets: &Group) -> Vec<Attribute> {
+    match brackets.stream().into_iter().next() {
+        Some(TokenTree::Ident(name)) if name == "doc" => Vec::new(),
+        _ => Attribute::parse_outer.parse2(quote::quote!(# #brackets)).unwrap_or_default(),
+    }
 }
 
-/// The string that `arguments` start with.
-fn literal(arguments: &Group) -> Option<String> {
+/// The value of the string literal that `arguments` start with.
+fn leading_string(arguments: &Group) -> Option<String> {
     let first = arguments.stream().into_iter().next()?;
     syn::parse2::<syn::LitStr>(first.into()).ok().map(|literal| literal.value())
 }
 
 /// Whether `arguments` are sure to give a relative path.
 fn is_relative(arguments: &Group) -> bool {
-    match &Vec::from_iter(arguments.stream())[..] {
-        [TokenTree::Ident(name), _, TokenTree::Group(inner), ..] => {
-            name == "stringify" || name == "concat" && is_relative(inner)
+    let tokens: Vec<_> = arguments.stream().into_iter().collect();
+    match &tokens[..] {
+        [TokenTree::Ident(macro_name), _bang, TokenTree::Group(inner), ..] => {
+            macro_name == "stringify" || (macro_name == "concat" && is_relative(inner))
         }
-        _ => literal(arguments)
+        _ => leading_string(arguments)
             .is_some_and(|path| !path.is_empty() && !std::path::Path::new(&path).has_root()),
     }
 }
 
-fn paths(attrs: &[Attribute]) -> Vec<String> {
-    let path = |meta| match meta {
-        Meta::NameValue(syn::MetaNameValue {
-            path,
-            value: Expr::Lit(ExprLit { lit: Lit::Str(value), .. }),
-            ..
-        }) => path.is_ident("path").then(|| value.value()),
-        _ => None,
-    };
-    attrs.iter().flat_map(|attr| attrs::unconditional(&attr.meta)).filter_map(path).collect()
+/// The value of each `#[path = "…"]`.
+fn path_attributes(attrs: &[Attribute]) -> Vec<String> {
+    let mut paths = Vec::new();
+    for meta in attrs::all_metas(attrs) {
+        if let Meta::NameValue(pair) = meta
+            && pair.path.is_ident("path")
+            && let Expr::Lit(ExprLit { lit: Lit::Str(path), .. }) = pair.value
+        {
+            paths.push(path.value());
+        }
+    }
+    paths
 }
 
 #[cfg(test)]
@@ -202,8 +243,8 @@ mod tests {
             cfg_if! { if #[cfg(unix)] { #[cfg_attr(miri, path = "m.rs")] mod os; } }
             #[test] fn f() { include!("case.rs"); } include!("table.in");"#,
         );
-        let modules = found.modules.iter().map(|one| {
-            format!("{:?} {} {:?} {}", one.parents, one.name, one.paths, one.is_left_out)
+        let modules = found.modules.iter().map(|Module { parents, name, paths, is_left_out }| {
+            format!("{parents:?} {name} {paths:?} {is_left_out}")
         });
         let expected = [
             "[] tests [] true",
@@ -211,9 +252,9 @@ mod tests {
             r#"[Path("rules")] age [] false"#,
             r#"[] os ["m.rs"] false"#,
         ];
-        assert_eq!(Vec::from_iter(modules), expected);
-        let includes = found.includes.iter().map(|one| (&*one.path, one.is_left_out));
-        assert_eq!(Vec::from_iter(includes), [("case.rs", true), ("table.in", false)]);
+        assert_eq!(modules.collect::<Vec<_>>(), expected);
+        let includes = found.includes.iter().map(|include| (&*include.path, include.is_left_out));
+        assert_eq!(includes.collect::<Vec<_>>(), [("case.rs", true), ("table.in", false)]);
     }
 
     #[test]
@@ -222,7 +263,7 @@ mod tests {
             include_str!("/abs"), include_str!(concat!(env!("A"), "/b")), include_str!($name));"#;
         let found = references(text).embeds.into_iter();
         let found: Vec<_> =
-            found.map(|one| (one.path, &text[one.brackets.0..=one.brackets.1])).collect();
+            found.map(|embed| (embed.path, &text[embed.brackets.0..=embed.brackets.1])).collect();
         assert_eq!(
             found,
             [(Some("é.rs".to_owned()), r#"("é.rs")"#), (None, r#"[concat!("../", file!())]"#)]

@@ -1,76 +1,99 @@
-//! The tests in a file, so that one can tell whether an edit has removed or changed any.
+//! Digests the tests in a file, so that one can tell whether an edit has removed or changed any.
 
 use formt_core::Digest;
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::Item;
+use syn::{Attribute, Item, ItemMod};
 
-use crate::attrs::{self, Attributed};
+use crate::syntax::attrs::{self, Attributed};
 
-/// A digest for each piece of test code in `text`: a test, a helper, or a doctest. Layout and
-/// comments do not count. With `is_all_tests`, the whole file is test code.
-pub fn pieces(text: &str, is_all_tests: bool) -> Vec<Digest> {
-    let mut found = Vec::new();
-    match syn::parse_file(text) {
-        Ok(file) => {
-            let is_tests = is_all_tests || attrs::leaves_out(&file.attrs);
-            let tokens = file.to_token_stream();
-            items(
-                file.items,
-                is_tests.then(|| with_attributes(Digest::of(""), &file.attrs)),
-                &mut found,
-            );
-            doctests(tokens, &mut found);
-        }
-        Err(_) => found.push(Digest::of(text)),
-    }
-    found
+/// How much of a file is test code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TestExtent {
+    /// All of it, as in a file under `tests/`.
+    WholeFile,
+    /// Only its doctests, and the items that attributes mark as test code.
+    MarkedItems,
 }
 
-/// In test code, `around` stands for the attributes of the modules around `items`.
-fn items(all: Vec<Item>, around: Option<Digest>, found: &mut Vec<Digest>) {
-    for item in all {
-        // A macro may make tests.
-        let is_test = item.is_left_out()
-            || matches!(&item, Item::Macro(call) if call.to_token_stream().to_string().contains("test"));
-        let around = around.or(is_test.then(|| Digest::of("")));
-        match (item, around) {
-            (Item::Mod(syn::ItemMod { attrs, content: Some((_, inner)), .. }), _) => {
-                items(inner, around.map(|around| with_attributes(around, &attrs)), found);
+/// A digest for each piece of test code in the file `text`: a test, a helper, or a doctest. Layout
+/// and comments do not count.
+pub fn digests(text: &str, extent: TestExtent) -> Vec<Digest> {
+    let Ok(file) = syn::parse_file(text) else { return vec![Digest::of(text)] };
+    let enclosing = if extent == TestExtent::WholeFile || attrs::leaves_out(&file.attrs) {
+        Some(with_attributes(Digest::of(""), &file.attrs))
+    } else {
+        None
+    };
+    let mut digests = Vec::new();
+    add_items(&file.items, enclosing, &mut digests);
+    add_doctests(file.to_token_stream(), &mut digests);
+    digests
+}
+
+/// Adds the test code among `items`. If they are in test code already, `enclosing` is a digest of
+/// the attributes of the modules around them, since those can switch a test off.
+fn add_items(items: &[Item], enclosing: Option<Digest>, digests: &mut Vec<Digest>) {
+    for item in items {
+        let enclosing = match enclosing {
+            None if may_be_test_code(item) => Some(Digest::of("")),
+            _ => enclosing,
+        };
+        match item {
+            Item::Mod(ItemMod { attrs, content: Some((_, inner)), .. }) => {
+                add_items(inner, enclosing.map(|digest| with_attributes(digest, attrs)), digests);
             }
-            // A new test often adds a name to an import.
-            (Item::Use(_), _) | (_, None) => {}
-            (item, Some(around)) => found.push(around.and(item.to_token_stream().to_string())),
+            // A new test often adds a name to an import, which changes no existing test.
+            Item::Use(_) => {}
+            _ => {
+                if let Some(enclosing) = enclosing {
+                    digests.push(enclosing.and(item.to_token_stream().to_string()));
+                }
+            }
         }
     }
 }
 
-fn with_attributes(digest: Digest, attrs: &[syn::Attribute]) -> Digest {
+fn may_be_test_code(item: &Item) -> bool {
+    let may_generate_tests =
+        matches!(item, Item::Macro(call) if call.to_token_stream().to_string().contains("test"));
+    may_generate_tests || item.is_left_out()
+}
+
+fn with_attributes(digest: Digest, attrs: &[Attribute]) -> Digest {
     attrs.iter().fold(digest, |digest, attr| digest.and(attr.to_token_stream().to_string()))
 }
 
-/// Each block of code in the documentation.
-fn doctests(tokens: TokenStream, found: &mut Vec<Digest>) {
-    let mut open: Option<Digest> = None;
+/// Adds each block of code in the documentation among `tokens`.
+fn add_doctests(tokens: TokenStream, digests: &mut Vec<Digest>) {
+    let mut open_block: Option<Digest> = None;
     for token in tokens {
         let TokenTree::Group(group) = token else { continue };
-        let line = match &Vec::from_iter(group.stream())[..] {
-            [TokenTree::Ident(name), _, TokenTree::Literal(line)] if name == "doc" => {
-                line.to_string()
-            }
-            _ => {
-                doctests(group.stream(), found);
-                continue;
-            }
+        let Some(line) = doc_literal(&group) else {
+            add_doctests(group.stream(), digests);
+            continue;
         };
-        match (open.take(), line.matches("```").count() + line.matches("~~~").count()) {
-            (Some(block), 0) => open = Some(block.and(line)),
-            (Some(block), _) => found.push(block),
-            (None, 1) => open = Some(Digest::of(line)),
-            (None, fences) => {
-                found.extend((fences > 1 || line.starts_with("\"    ")).then(|| Digest::of(line)))
-            }
+        let fences = line.matches("```").count() + line.matches("~~~").count();
+        let is_indented = line.starts_with("\"    ");
+        match open_block.take() {
+            Some(block) if fences == 0 => open_block = Some(block.and(line)),
+            Some(block) => digests.push(block),
+            None if fences == 1 => open_block = Some(Digest::of(line)),
+            // A `/** … */` has whole blocks in one literal, and indented text is code too.
+            None if fences > 1 || is_indented => digests.push(Digest::of(line)),
+            None => {}
         }
+    }
+}
+
+/// The literal with its quotes, if `group` is the `[doc = "…"]` that a doc comment becomes.
+fn doc_literal(group: &Group) -> Option<String> {
+    let tokens: Vec<_> = group.stream().into_iter().collect();
+    match &tokens[..] {
+        [TokenTree::Ident(name), _equals, TokenTree::Literal(line)] if name == "doc" => {
+            Some(line.to_string())
+        }
+        _ => None,
     }
 }
 
@@ -78,20 +101,29 @@ fn doctests(tokens: TokenStream, found: &mut Vec<Digest>) {
 mod tests {
     use super::*;
 
+    const FILE: &str =
+        "/// Says.\n/// ```\n/// assert!(f(1));\n/// ```\nfn f(n: u8) -> bool { n > 0 }
+        #[cfg(test)] mod tests { use super::f; #[test] fn one() { assert!(f(1)); } }";
+
+    /// Whether a digest of [`FILE`] is gone once `old` is replaced with `new`.
+    fn loses_digest(old: &str, new: &str) -> bool {
+        let after = digests(&FILE.replace(old, new), TestExtent::MarkedItems);
+        digests(FILE, TestExtent::MarkedItems).iter().any(|digest| !after.contains(digest))
+    }
+
     #[test]
-    fn only_a_change_to_a_test_loses_a_piece() {
-        let before =
-            "/// Says.\n/// ```\n/// assert!(f(1));\n/// ```\nfn f(n: u8) -> bool { n > 0 }
-            #[cfg(test)] mod tests { use super::f; #[test] fn one() { assert!(f(1)); } }";
-        let loses = |old: &str, new: &str| {
-            let after = pieces(&before.replace(old, new), false);
-            pieces(before, false).iter().any(|piece| !after.contains(piece))
-        };
-        assert!(
-            !loses("n > 0", "n > 1") && !loses("Says.", "Tells.") && !loses("super::f", "super::*")
-        );
-        assert!(!loses("#[test] fn one", "#[test] fn two() {}\n// New.\n#[test]\nfn one"));
-        assert!(loses("#[test]", "#[test] #[ignore]") && loses("/// assert!", "/// dbg!"));
-        assert!(loses("cfg(test)", "cfg(all(test, windows))") && loses("{ assert!(f(1)); }", "{}"));
+    fn an_edit_that_leaves_the_existing_tests_alone_loses_no_digest() {
+        assert!(!loses_digest("n > 0", "n > 1"));
+        assert!(!loses_digest("Says.", "Tells."));
+        assert!(!loses_digest("super::f", "super::*"));
+        assert!(!loses_digest("#[test] fn one", "#[test] fn two() {}\n// New.\n#[test]\nfn one"));
+    }
+
+    #[test]
+    fn a_change_to_a_test_loses_a_digest() {
+        assert!(loses_digest("#[test]", "#[test] #[ignore]"));
+        assert!(loses_digest("/// assert!", "/// dbg!"));
+        assert!(loses_digest("cfg(test)", "cfg(all(test, windows))"));
+        assert!(loses_digest("{ assert!(f(1)); }", "{}"));
     }
 }

@@ -5,41 +5,33 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
 use syn::{Attribute, Item, ItemFn, LitStr, Meta, MetaNameValue};
 
-use super::{ALREADY_LIFTED, keyword, manifest, refuse_options, source_of, spec, with_error};
-use crate::meter::Meters;
-use crate::operand::KeepPrecedence;
-use crate::{attrs, splice, write};
+use super::environment::{is_already_lifted, key_namespace, project_macros, read_source};
+use super::errors::{item_with_error, misplaced, refuse_options};
+use super::manifest;
+use crate::meter::{MeterPass, MeterRegistry};
+use crate::syntax::expr::KeepPrecedence;
+use crate::syntax::names::{is_listed, path_segments};
+use crate::{splice, write};
 
-/// The option with which the attribute comes back after the other macros have run.
-const LAST: &str = "__last";
+/// The option with which the attribute puts itself back, to run after the function's other macros.
+const RUN_LAST_OPTION: &str = "__last";
 
-/// The attributes that the compiler handles itself.
-const BUILT_IN: &[&str] = &[
-    "allow",
-    "cfg",
-    "deny",
-    "doc",
-    "expect",
-    "forbid",
-    "ignore",
-    "inline",
-    "rustfmt",
-    "should_panic",
-    "warn",
-];
+/// The attributes that the compiler handles itself. Any other may be a macro.
+const BUILT_IN_ATTRIBUTES: &str =
+    "allow cfg deny doc expect forbid ignore inline rustfmt should_panic warn";
 
 /// Whether a case gets a meter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metering {
-    /// It does, as the build has probes.
+    /// It gets one, since the build has probes.
     On,
-    /// It does not.
+    /// It gets none.
     Off,
 }
 
@@ -47,10 +39,10 @@ pub enum Metering {
 pub fn case(options: TokenStream, item: TokenStream, metering: Metering) -> TokenStream {
     let expanded = match syn::parse2(item.clone()) {
         Ok(Item::Fn(function)) => expand(options, function, metering),
-        Ok(_) => Err(syn::Error::new(keyword(&item), "`#[formt::case]` goes on a test function")),
+        Ok(_) => Err(misplaced(&item, "`#[formt::case]` goes on a test function")),
         Err(_) => return item,
     };
-    expanded.unwrap_or_else(|error| with_error(&error, &item))
+    expanded.unwrap_or_else(|error| item_with_error(&error, &item))
 }
 
 fn expand(
@@ -60,40 +52,45 @@ fn expand(
 ) -> syn::Result<TokenStream> {
     let formt = write::crate_path(&manifest::name_of_formt());
     KeepPrecedence.visit_item_fn_mut(&mut function);
-    function.attrs.retain(|attr| !is_libtest(attr));
-    if options.to_string() != LAST {
+    function.attrs.retain(|attr| !is_test_attribute(attr));
+    if options.to_string() != RUN_LAST_OPTION {
         refuse_options("case", options)?;
         // A macro such as `#[tokio::test]` has to see the function first.
-        if function
-            .attrs
-            .iter()
-            .any(|attr| !BUILT_IN.contains(&attrs::words(&attr.meta)[0].as_str()))
-        {
-            let last = format_ident!("{LAST}");
-            function.attrs.push(syn::parse_quote!(#[#formt::case(#last)]));
+        if !function.attrs.iter().all(is_built_in) {
+            let run_last = format_ident!("{RUN_LAST_OPTION}");
+            function.attrs.push(syn::parse_quote!(#[#formt::case(#run_last)]));
             return Ok(quote!(#function));
         }
     }
     validate(&function)?;
-    if metering == Metering::On && std::env::var_os(ALREADY_LIFTED).is_none() {
-        function = metered(function, &formt);
+    if metering == Metering::On && !is_already_lifted() {
+        function = with_meter(function, &formt);
     }
+    test_and_registration(function, &formt)
+}
 
-    let is_for_libtest =
-        |attr: &Attribute| attr.path().is_ident("ignore") || attr.path().is_ident("should_panic");
-    let for_libtest: Vec<_> = function.attrs.extract_if(.., |attr| is_for_libtest(attr)).collect();
-    let ignored = for_libtest.iter().any(|attr| attr.path().is_ident("ignore"));
-    let panic = match for_libtest.iter().find(|attr| attr.path().is_ident("should_panic")) {
-        Some(attr) => expected_message(attr).map(|message| quote!(Expected(#message)))?,
+fn test_and_registration(mut function: ItemFn, formt: &TokenStream) -> syn::Result<TokenStream> {
+    let libtest_attrs: Vec<_> = function
+        .attrs
+        .extract_if(.., |attr| {
+            attr.path().is_ident("ignore") || attr.path().is_ident("should_panic")
+        })
+        .collect();
+    let is_ignored = libtest_attrs.iter().any(|attr| attr.path().is_ident("ignore"));
+    let panic = match libtest_attrs.iter().find(|attr| attr.path().is_ident("should_panic")) {
+        Some(attr) => {
+            let message = expected_panic_message(attr)?;
+            quote!(Expected(#message))
+        }
         None => quote!(Forbidden),
     };
-    let (name, output) = (&function.sig.ident, &function.sig.output);
-    let (text, holder) = (
-        name.to_string(),
-        format_ident!("__formt_case_{}", name.unraw(), span = Span::call_site()),
-    );
-    let line = proc_macro2::Literal::usize_unsuffixed(name.span().start().line);
-    // The body keeps the test's name, from which insta names its snapshots.
+    let name = &function.sig.ident;
+    let name_text = name.to_string();
+    let output = &function.sig.output;
+    let line = Literal::usize_unsuffixed(name.span().start().line);
+    // The body goes into an impl block, where it can keep the test's name. insta names its
+    // snapshots after that.
+    let holder = format_ident!("__formt_case_{}", name.unraw(), span = Span::call_site());
     Ok(quote! {
         #[cfg(test)]
         struct #holder;
@@ -103,10 +100,10 @@ fn expand(
             #function
         }
         #[cfg(test)]
-        #formt::__case!(#text #line #ignored [#panic] #holder::#name);
+        #formt::__case!(#name_text #line #is_ignored [#panic] #holder::#name);
 
         #[::core::prelude::v1::test]
-        #(#for_libtest)*
+        #(#libtest_attrs)*
         fn #name() #output {
             let __formt_turn = #formt::__private::RunLock::acquire_for_case();
             #holder::#name()
@@ -114,69 +111,73 @@ fn expand(
     })
 }
 
-fn metered(function: ItemFn, formt: &TokenStream) -> ItemFn {
-    let (keyword, name) = (function.sig.fn_token.span, function.sig.ident.to_string());
-    let (file, source) = (Span::call_site().file(), source_of(keyword));
-    let (unit, mut item) = (super::unit(&file, &source, keyword, &name), Item::Fn(function));
-    let macros = [&spec::own_macros(&item, &source)];
-    let mut meters = Meters::new(&unit, formt, &macros, &[], Some(&file));
+fn with_meter(function: ItemFn, formt: &TokenStream) -> ItemFn {
+    let keyword = function.sig.fn_token.span;
+    let file = Span::call_site().file();
+    let source = read_source(keyword);
+    let namespace = key_namespace(&file, &source, keyword, &function.sig.ident.to_string());
+    // Edits point at nodes by address, so the function goes into its item before they are made.
+    let mut item = Item::Fn(function);
+    let macros = [&project_macros(&item, &source)];
+    let registry = MeterRegistry::TestBinary { file: &file };
+    let mut meters = MeterPass::new(&namespace, formt, &macros, &[], registry);
     if let Item::Fn(function) = &item {
-        meters.free_function(function);
+        meters.add_free_function(function);
     }
-    splice::tokens::splice(&mut item, meters.edits, HashMap::new());
+    splice::apply_to_item(&mut item, meters.edits, HashMap::new());
     let Item::Fn(function) = item else { unreachable!("a meter goes inside its function") };
     function
 }
 
-/// Whether this is `#[test]`, as the user or another macro writes it.
-fn is_libtest(attr: &Attribute) -> bool {
-    let words = attrs::words(&attr.meta);
-    words == ["test"]
-        || words.last().is_some_and(|name| name == "test")
-            && words.iter().any(|word| word == "prelude")
+/// Whether `attr` is `#[test]`, as the user or another macro writes it.
+fn is_test_attribute(attr: &Attribute) -> bool {
+    match &path_segments(attr.path())[..] {
+        [name] => name == "test",
+        [modules @ .., name] => name == "test" && modules.iter().any(|module| module == "prelude"),
+        [] => false,
+    }
+}
+
+fn is_built_in(attr: &Attribute) -> bool {
+    is_listed(BUILT_IN_ATTRIBUTES, &path_segments(attr.path())[0])
 }
 
 fn validate(function: &ItemFn) -> syn::Result<()> {
     let signature = &function.sig;
     if let Some(keyword) = signature.asyncness {
-        Err(syn::Error::new(
-            keyword.span,
-            "an async case needs a runtime; add an attribute such as `#[tokio::test]`",
-        ))
-    } else if let Some(argument) = signature.inputs.first() {
-        Err(syn::Error::new_spanned(
-            argument,
-            "a case takes no arguments; call a helper from one case per input",
-        ))
-    } else if let Some(parameter) = signature.generics.params.first() {
-        Err(syn::Error::new_spanned(
-            parameter,
-            "a case cannot be generic; call a helper from one case per type",
-        ))
-    } else {
-        Ok(())
+        let message = "an async case needs a runtime; add an attribute such as `#[tokio::test]`";
+        return Err(syn::Error::new(keyword.span, message));
     }
+    if let Some(argument) = signature.inputs.first() {
+        let message = "a case takes no arguments; call a helper from one case per input";
+        return Err(syn::Error::new_spanned(argument, message));
+    }
+    if let Some(parameter) = signature.generics.params.first() {
+        let message = "a case cannot be generic; call a helper from one case per type";
+        return Err(syn::Error::new_spanned(parameter, message));
+    }
+    Ok(())
 }
 
-fn expected_message(attr: &Attribute) -> syn::Result<String> {
-    let text = |MetaNameValue { value, .. }| {
-        syn::parse2::<LitStr>(quote!(#value)).map(|text| text.value())
-    };
-    let message = match &attr.meta {
-        Meta::Path(_) => Ok(String::new()),
-        Meta::NameValue(pair) => text(pair.clone()),
-        Meta::List(list) => list.parse_args().and_then(|pair: MetaNameValue| {
-            if pair.path.is_ident("expected") {
-                text(pair)
-            } else {
-                Err(syn::Error::new_spanned(pair.path, ""))
+/// The text that `#[should_panic]` expects in the panic's message. It is empty if any will do.
+fn expected_panic_message(attr: &Attribute) -> syn::Result<String> {
+    let pair = match &attr.meta {
+        Meta::Path(_) => return Ok(String::new()),
+        Meta::NameValue(pair) => pair.clone(),
+        Meta::List(list) => {
+            let pair: MetaNameValue = list.parse_args().map_err(malformed_should_panic)?;
+            if !pair.path.is_ident("expected") {
+                return Err(malformed_should_panic(syn::Error::new_spanned(pair.path, "")));
             }
-        }),
+            pair
+        }
     };
-    message.map_err(|error| {
-        syn::Error::new(
-            error.span(),
-            "write `#[should_panic]` or `#[should_panic(expected = \"…\")]`",
-        )
-    })
+    let message: LitStr =
+        syn::parse2(pair.value.to_token_stream()).map_err(malformed_should_panic)?;
+    Ok(message.value())
+}
+
+/// An error at the place of `cause` that says what to write.
+fn malformed_should_panic(cause: syn::Error) -> syn::Error {
+    syn::Error::new(cause.span(), "write `#[should_panic]` or `#[should_panic(expected = \"…\")]`")
 }

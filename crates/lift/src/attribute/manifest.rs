@@ -4,45 +4,53 @@ use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
-/// `formt`, unless the manifest renames it.
+/// The name by which the user's code refers to formt. That is `formt`, unless the manifest renames it.
 pub(super) fn name_of_formt() -> String {
-    let folder = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
-    folder
-        .and_then(|folder| renamed(&folder))
-        .map_or_else(|| "formt".to_owned(), |name| name.replace('-', "_"))
+    let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
+    match package.and_then(|package| rename_for_package(&package)) {
+        Some(name) => name.replace('-', "_"),
+        None => "formt".to_owned(),
+    }
 }
 
-fn renamed(package: &Path) -> Option<String> {
-    let read = |folder: &Path| std::fs::read_to_string(folder.join("Cargo.toml")).ok();
-    let own = read(package)?;
-    let inherited = || {
-        let workspace =
-            package.ancestors().filter_map(read).find(|text| text.contains("[workspace"))?;
-        // The workspace may offer a name that this package does not use.
-        rename_in(&workspace).filter(|name| own.contains(name))
-    };
-    rename_in(&own).or_else(inherited)
+/// The new name that the manifest in the folder `package` gives, or inherits from its workspace.
+fn rename_for_package(package: &Path) -> Option<String> {
+    let manifest = read_manifest(package)?;
+    if let Some(name) = rename_in_manifest(&manifest) {
+        return Some(name);
+    }
+    let mut manifests = package.ancestors().filter_map(read_manifest);
+    let workspace = manifests.find(|text| text.contains("[workspace"))?;
+    // The workspace may offer a name that this package does not use.
+    rename_in_manifest(&workspace).filter(|name| manifest.contains(name))
 }
 
-fn rename_in(manifest: &str) -> Option<String> {
-    // Most manifests rename nothing, and this runs for every attribute.
+fn read_manifest(folder: &Path) -> Option<String> {
+    std::fs::read_to_string(folder.join("Cargo.toml")).ok()
+}
+
+fn rename_in_manifest(manifest: &str) -> Option<String> {
+    // This runs for every attribute and most manifests rename nothing, so those are not parsed.
     if !manifest.contains("\"formt\"") && !manifest.contains("'formt'") {
         return None;
     }
-    search(DeTable::parse(manifest).ok()?.get_ref())
+    rename_in_table(DeTable::parse(manifest).ok()?.get_ref())
 }
 
-/// Looks through `[dependencies]` and its kin, under `[target]` and `[workspace]` too.
-fn search(table: &DeTable<'_>) -> Option<String> {
-    table.iter().filter(|(key, _)| key.get_ref() != "build-dependencies").find_map(
-        |(key, value)| {
-            let DeValue::Table(inner) = value.get_ref() else { return None };
-            match inner.get("package").map(|package| package.get_ref()) {
-                Some(DeValue::String(package)) if package == "formt" => {
-                    Some(key.get_ref().to_string())
-                }
-                _ => search(inner),
-            }
-        },
-    )
+/// Finds `name = { package = "formt" }` at any depth, so under `[target]` and `[workspace]` too.
+fn rename_in_table(table: &DeTable<'_>) -> Option<String> {
+    for (key, value) in table {
+        let DeValue::Table(inner) = value.get_ref() else { continue };
+        if key.get_ref() == "build-dependencies" {
+            continue;
+        }
+        let name = match inner.get("package").map(|package| package.get_ref()) {
+            Some(DeValue::String(package)) if package == "formt" => Some(key.get_ref().to_string()),
+            _ => rename_in_table(inner),
+        };
+        if name.is_some() {
+            return name;
+        }
+    }
+    None
 }

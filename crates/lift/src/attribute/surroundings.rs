@@ -9,79 +9,97 @@ use formt_core::{Lines, Position};
 use proc_macro2::TokenStream;
 use syn::Item;
 
-use crate::macros;
-use crate::scope::Heading;
+use crate::item_path::ItemSegment;
+use crate::syntax::names::macro_name;
 
-/// The headings of the items around the keyword at `keyword`, and that of its own item.
-pub(super) fn headings(source: &str, keyword: Position) -> Option<(Vec<Heading>, Heading)> {
-    let mut headers = open_brackets(source, Lines::new(source).offset(keyword))?;
-    // A macro's body is expanded somewhere else.
-    if headers
-        .iter()
-        .any(|header| matches!(parse(header), Some(Item::Macro(item)) if item.ident.is_some()))
-    {
-        return None;
-    }
-    let own = Heading::of_item(&parse(headers.pop()?)?);
-    let (mut around, mut has_branches) = (Vec::new(), false);
-    for header in headers {
-        let item = parse(header);
-        if has_branches {
-            let condition: TokenStream = header.strip_suffix('{')?.parse().ok()?;
-            around.push(Heading::of_branch(&condition));
-        }
-        has_branches =
-            matches!(&item, Some(Item::Macro(call)) if macros::name(&call.mac) == "cfg_if");
-        around.extend(item.as_ref().map(Heading::of_item));
-    }
-    Some((around, own))
+/// The path of an item, as its file has it.
+pub(super) struct WrittenPath {
+    /// The items around it, outermost first.
+    pub around: Vec<ItemSegment>,
+    /// The item itself.
+    pub item: ItemSegment,
 }
 
-/// The item that `header` begins. It ends with an opening bracket.
-fn parse(header: &str) -> Option<Item> {
+/// The path of the item whose keyword, such as `fn`, is at `keyword` in `source`.
+pub(super) fn read_path(source: &str, keyword: Position) -> Option<WrittenPath> {
+    let mut headers = open_headers(source, Lines::new(source).offset(keyword))?;
+    // An item in the body of a macro ends up wherever the macro is called.
+    if headers.iter().any(|header| starts_macro_definition(header)) {
+        return None;
+    }
+    let item = ItemSegment::for_item(&parse_header(headers.pop()?)?);
+    let mut around = Vec::new();
+    let mut is_cfg_if_branch = false;
+    for header in headers {
+        if is_cfg_if_branch {
+            let condition: TokenStream = header.strip_suffix('{')?.parse().ok()?;
+            around.push(ItemSegment::for_cfg_branch(&condition));
+        }
+        let outer = parse_header(header);
+        is_cfg_if_branch =
+            matches!(&outer, Some(Item::Macro(call)) if macro_name(&call.mac) == "cfg_if");
+        around.extend(outer.as_ref().map(ItemSegment::for_item));
+    }
+    Some(WrittenPath { around, item })
+}
+
+fn starts_macro_definition(header: &str) -> bool {
+    matches!(parse_header(header), Some(Item::Macro(item)) if item.ident.is_some())
+}
+
+/// The item that `header` begins, with an empty body.
+fn parse_header(header: &str) -> Option<Item> {
     let close = match header.as_bytes().last()? {
         b'(' => ')',
         b'[' => ']',
         _ => '}',
     };
-    let parse = |end| syn::parse_str::<syn::File>(&format!("{header}{close}{end}")).ok();
-    parse("").or_else(|| parse(";"))?.items.pop()
+    let closed = format!("{header}{close}");
+    let file =
+        syn::parse_str::<syn::File>(&closed).or_else(|_| syn::parse_str(&format!("{closed};")));
+    file.ok()?.items.pop()
 }
 
-/// For each bracket that is open at the first `{` of the item at `keyword`: the text from the start
-/// of its statement up to and with the bracket.
-fn open_brackets(source: &str, keyword: usize) -> Option<Vec<&str>> {
-    let mut open = Vec::new();
-    let mut statement = preamble(source);
-    let mut depth = None;
-    for (at, byte) in lexical::code_bytes(source, statement) {
-        if at >= keyword {
-            depth.get_or_insert(open.len());
+/// The *header* of each bracket that is open in the body of the item whose keyword is at the byte
+/// `keyword`. A header is the text from the start of the bracket's statement, up to and including
+/// the bracket. The last is that of the item itself.
+fn open_headers(source: &str, keyword: usize) -> Option<Vec<&str>> {
+    let mut headers = Vec::new();
+    let mut statement_start = preamble_length(source);
+    let mut depth_at_keyword = None;
+    for (offset, byte) in lexical::code_bytes(source, statement_start) {
+        if offset >= keyword {
+            depth_at_keyword.get_or_insert(headers.len());
         }
-        let at = at + 1;
+        let after = offset + 1;
         match byte {
             b'(' | b'[' | b'{' => {
-                let is_body = byte == b'{' && depth == Some(open.len());
-                open.push(std::mem::replace(&mut statement, at)..at);
-                if is_body {
-                    return open.into_iter().map(|header| source.get(header)).collect();
+                let opens_body = byte == b'{' && depth_at_keyword == Some(headers.len());
+                headers.push(statement_start..after);
+                statement_start = after;
+                if opens_body {
+                    return headers.into_iter().map(|header| source.get(header)).collect();
                 }
             }
-            b')' | b']' => statement = open.pop()?.start,
-            b'}' => statement = open.pop().and(Some(at))?,
-            b';' => statement = at,
+            b')' | b']' => statement_start = headers.pop()?.start,
+            b'}' => {
+                headers.pop()?;
+                statement_start = after;
+            }
+            b';' => statement_start = after,
             _ => {}
         }
     }
     None
 }
 
-/// The length of a byte-order mark and a shebang line.
-fn preamble(source: &str) -> usize {
+/// The length of any byte-order mark and shebang line.
+fn preamble_length(source: &str) -> usize {
     let code = source.trim_start_matches('\u{feff}');
-    let is_shebang =
+    let mark_length = source.len() - code.len();
+    let has_shebang =
         code.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
-    source.len() - code.len() + if is_shebang { code.find('\n').unwrap_or(code.len()) } else { 0 }
+    if has_shebang { mark_length + code.find('\n').unwrap_or(code.len()) } else { mark_length }
 }
 
 #[cfg(test)]
@@ -91,9 +109,11 @@ mod tests {
     /// The names and qualifiers around `fn here`.
     fn around(source: &str) -> Option<String> {
         let keyword = Lines::new(source).position(source.find("fn here").unwrap());
-        let (around, own) = headings(source, keyword)?;
-        let show = |heading: Heading| heading.name.unwrap_or_default() + &heading.qualifier;
-        Some(Vec::from_iter(around.into_iter().chain([own]).map(show)).join(" "))
+        let WrittenPath { around, item } = read_path(source, keyword)?;
+        let segments = around.into_iter().chain([item]);
+        let texts: Vec<_> =
+            segments.map(|segment| segment.name.unwrap_or_default() + &segment.qualifier).collect();
+        Some(texts.join(" "))
     }
 
     #[test]

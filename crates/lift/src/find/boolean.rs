@@ -1,251 +1,209 @@
-//! Boolean expressions: what a branch tests, and every other `&&`, `||` and comparison.
+//! Reads boolean expressions: what a branch tests, and every other `&&`, `||` and comparison.
 
-use formt_core::site::{Body, Expression, Leaf, Lifted, Slot};
-use formt_core::{Fact, Formula, Kind, Location, Operand, Relation};
-use proc_macro2::{Span, TokenTree};
+use formt_core::site::{Body, Expression, Lifted, Slot};
+use formt_core::{Fact, Formula, Kind, Location};
 use quote::ToTokens;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
-use super::Finder;
-use crate::attrs::Attributed;
-use crate::found::{BooleanProbe, OperandProbe, Probe, Twin};
-use crate::meaning;
-use crate::node::{Node, NodeId};
-use crate::operand::{self, bare, core};
-use crate::text::{self, Text};
+use super::context::TestKeyword;
+use super::finder::Finder;
+use super::operand::OperandUse;
+use crate::found::{BooleanProbe, ProbePlan};
+use crate::syntax::attrs::Attributed;
+use crate::syntax::expr::{
+    as_conjunction, boolean_operator, count_nots, fixed_meaning, has_let, is_literal_constant,
+    may_be_promoted, may_initialise_variable, strip_nots, strip_parens,
+};
+use crate::syntax::node::SyntaxNode;
+use crate::syntax::tokens::{FlatTokens, is_written_by_user, span_location};
 
-const CONSTANT: &str = "it is a constant";
-const INITIALISES: &str =
+const IS_CONSTANT: &str = "it is a constant";
+const INITIALISES_VARIABLE: &str =
     "an operand assigns to a variable, which the compiler must follow through `&&` and `||`";
 
-/// The keyword in front of a tested condition, with its span.
-pub(super) type Keyword = (&'static str, Span);
-
-/// The syntax of one condition. After a `let` in a chain, no node holds its operands alone.
-pub(super) struct Stretch<'e> {
-    /// The expression that the condition ends.
-    pub whole: &'e Expr,
-    /// The part of `whole` before the condition.
-    pub chain: Option<&'e Expr>,
-    /// The rest, without the `&&`s between them.
-    pub conjuncts: Vec<&'e Expr>,
+/// The syntax of one boolean condition.
+///
+/// Mostly that is one expression. But `let P = p && a && b` parses as `(let P = p && a) && b`, so
+/// no node of the tree is the condition `a && b` alone.
+pub(super) struct BooleanSyntax<'e> {
+    /// The expression that ends with the condition.
+    whole: &'e Expr,
+    /// The part of `whole` before the condition, up to the last `let`.
+    pub chain_prefix: Option<&'e Expr>,
+    /// The rest of `whole`. These are joined by `&&`.
+    conjuncts: Vec<&'e Expr>,
 }
 
-impl<'e> Stretch<'e> {
-    pub(super) fn of(whole: &'e Expr) -> Self {
-        Self { whole, chain: None, conjuncts: vec![whole] }
+impl<'e> BooleanSyntax<'e> {
+    /// The condition that is all of `whole`.
+    pub(super) fn new(whole: &'e Expr) -> Self {
+        Self { whole, chain_prefix: None, conjuncts: vec![whole] }
     }
 
-    fn text(&self) -> Text {
-        let mut text = Text::of(self.whole);
-        text.0.drain(..self.chain.map_or(0, |chain| Text::of(chain).0.len() + "&&".len()));
-        text
+    /// The condition that follows the last `let` in `chain`.
+    pub(super) fn after_last_let(chain: &'e Expr) -> Self {
+        let mut prefix = chain;
+        let mut conjuncts = Vec::new();
+        while let Some((left, right)) = as_conjunction(prefix)
+            && !has_let(right)
+        {
+            conjuncts.insert(0, right);
+            prefix = left;
+        }
+        Self { whole: chain, chain_prefix: Some(prefix), conjuncts }
     }
 
-    fn split(&self) -> (Formula, Vec<&'e Expr>) {
+    fn code(&self) -> FlatTokens {
+        let mut code = FlatTokens::new(self.whole);
+        if let Some(prefix) = self.chain_prefix {
+            // The `&&` after the prefix is two tokens.
+            code.tokens.drain(..FlatTokens::new(prefix).tokens.len() + 2);
+        }
+        code
+    }
+
+    fn formula_and_operands(&self) -> (Formula, Vec<&'e Expr>) {
         let mut operands = Vec::new();
-        let parts = self.conjuncts.iter().map(|conjunct| split(conjunct, &mut operands));
-        (parts.reduce(and).unwrap_or(Formula::Constant(true)), operands)
+        let conjuncts = self.conjuncts.iter().map(|conjunct| to_formula(conjunct, &mut operands));
+        (conjuncts.reduce(and).unwrap_or(Formula::Constant(true)), operands)
     }
 }
 
 impl Finder<'_> {
-    /// Reads `expr`, which follows `keyword` if a branch tests it. Returns the fact that it holds.
-    pub(super) fn boolean(
+    /// Reads `expr`, which follows `keyword` if a branch tests it. Returns the fact that it is
+    /// true, unless it is no condition.
+    pub(super) fn read_boolean(
         &mut self,
         expr: &Expr,
         slot: Slot,
-        keyword: Option<Keyword>,
+        keyword: Option<TestKeyword>,
     ) -> Option<Fact> {
-        self.run(&Stretch::of(expr), slot, keyword)
+        self.read_boolean_syntax(&BooleanSyntax::new(expr), slot, keyword)
     }
 
-    /// As [`Self::boolean`].
-    pub(super) fn run(
+    /// As [`Self::read_boolean`], for a condition that may be a part of a let chain.
+    pub(super) fn read_boolean_syntax(
         &mut self,
-        run: &Stretch<'_>,
+        syntax: &BooleanSyntax<'_>,
         slot: Slot,
-        keyword: Option<Keyword>,
+        keyword: Option<TestKeyword>,
     ) -> Option<Fact> {
-        let (formula, operands) = run.split();
-        if operands.iter().all(|expr| operand::fixed(core(expr).0).is_some()) {
+        let (formula, operands) = syntax.formula_and_operands();
+        if operands.iter().all(|operand| fixed_meaning(strip_nots(operand)).is_some()) {
             return None;
         }
-        // An attribute could be a `cfg`, which has to stay at the front of its expression.
-        let has_attributes = !run.conjuncts[0].attrs().is_empty();
-        let Some(anchor) = anchor(run.whole, keyword).filter(|_| !has_attributes) else {
-            operands.into_iter().for_each(|expr| self.descend(bare(expr)));
-            self.flow.disturb();
-            return None;
-        };
-        let text = run.text();
-        let decision = self.decision(Kind::Boolean, &text, anchor);
-        // A lone value's temporaries live on, and so its twin needs a labelled block.
-        let is_lone_value = operands.len() == 1 && keyword.is_none();
-        let (leaves, probes): (Vec<_>, Vec<_>) =
-            operands.iter().map(|expr| self.leaf(expr, decision.place, is_lone_value)).unzip();
-        let holds = Fact {
-            form: formula.form(),
-            operands: leaves.iter().map(|leaf: &Leaf| leaf.operand.clone()).collect(),
-        };
-
-        let probe = match self.obstacle(&decision).or_else(|| self.reason_to_skip(&operands)) {
-            Some(body @ Body::Skipped(_)) => {
-                Some(Probe::Mark(self.add_site(&decision, body), Node::of(operands[0])))
-            }
+        // An attribute may be a `cfg`, which has to stay at the front of its expression.
+        let has_attributes = !syntax.conjuncts[0].attrs().is_empty();
+        let keyword_location = match written_keyword_or_operator(syntax.whole, keyword) {
+            Some(location) if !has_attributes => location,
             _ => {
-                let facts = self.facts_about(&holds.operands);
-                let lifted = Lifted::Expression(Expression { formula, leaves, facts, slot });
-                self.admit(&decision, Body::Lifted(lifted)).map(|site| {
-                    let (whole, chain) = (Node::of(run.whole), run.chain.map(Node::of));
-                    Probe::Boolean(BooleanProbe { site, whole, chain, operands: probes })
-                })
-            }
-        };
-        self.found.probes.extend(probe);
-        Some(holds)
-    }
-
-    fn reason_to_skip(&self, operands: &[&Expr]) -> Option<Body> {
-        let reason =
-            if operands.iter().all(|expr| operand::is_constant(expr, self.context.is_borrowed)) {
-                CONSTANT
-            } else if operands.len() > 1 && operands.iter().any(|expr| operand::initialises(expr)) {
-                INITIALISES
-            } else {
+                for operand in operands {
+                    self.visit_children(strip_parens(operand));
+                }
+                self.known.start_new_epoch();
                 return None;
-            };
-        Some(Body::Skipped(reason.to_owned()))
-    }
-
-    /// What is known of `operands`. In the body of a macro, any `$name` could have changed them.
-    pub(super) fn facts_about(&self, operands: &[Operand]) -> Vec<Fact> {
-        match self.context.enclosure.kind {
-            Some(Kind::MacroBody) => Vec::new(),
-            _ => {
-                let bounds = operands.iter().filter_map(|operand| self.within_type(operand));
-                self.flow.facts_about(operands).into_iter().chain(bounds).collect()
             }
+        };
+
+        let code = syntax.code();
+        let site = self.new_site(Kind::Boolean, &code, keyword_location);
+        let operand_use = if operands.len() == 1 && keyword.is_none() {
+            OperandUse::WholeValue
+        } else {
+            OperandUse::Tested
+        };
+        let (leaves, operand_code): (Vec<_>, Vec<_>) = operands
+            .iter()
+            .map(|operand| self.read_operand(operand, site.macro_location, operand_use))
+            .unzip();
+        let is_true = Fact {
+            form: formula.form(),
+            operands: leaves.iter().map(|leaf| leaf.operand.clone()).collect(),
+        };
+
+        let no_probe =
+            self.body_if_no_probe_fits(&site).or_else(|| self.body_if_skipped(&operands));
+        if let Some(skipped @ Body::Skipped(_)) = no_probe {
+            let site = self.push_site(&site, skipped);
+            let operand = SyntaxNode::new(operands[0]);
+            self.found.probes.push(ProbePlan::RegisterAtOperand { site, operand });
+            return Some(is_true);
         }
+        let facts = self.facts_about(&is_true.operands);
+        let lifted = Lifted::Expression(Expression { formula, leaves, facts, slot });
+        if let Some(site) = self.add_site(&site, Body::Lifted(lifted)) {
+            self.found.probes.push(ProbePlan::Boolean(BooleanProbe {
+                site,
+                whole: SyntaxNode::new(syntax.whole),
+                chain_prefix: syntax.chain_prefix.map(SyntaxNode::new),
+                operands: operand_code,
+            }));
+        }
+        Some(is_true)
     }
 
-    /// Describes one operand, and reads the conditions nested in it. `place` is set if its tokens
-    /// came through a macro. Then their spans are no guide, and equal names may be different ones.
-    pub(super) fn leaf(
-        &mut self,
-        expr: &Expr,
-        place: Option<Location>,
-        is_lone_value: bool,
-    ) -> (Leaf, OperandProbe) {
-        let (inner, nots) = core(expr);
-        let text = Text::of(shown(inner));
-        let meaning = meaning::of(inner, &self.flow.primitives);
-        let is_hidden = self.template.hides_code(text.location());
-        let is_plain = place.is_none() && !is_hidden && operand::is_plain(inner);
-        let effects = operand::fixed(inner).is_none() && !is_plain;
-        let jumps = is_hidden || operand::may_jump(inner);
-        // A copy of an item could clash with the original.
-        let has_no_twin = text.has(&["fn", "impl", "static"]) || jumps && is_lone_value;
-        let sides = operand::comparison(inner).filter(|_| !has_no_twin);
-        let twin = sides.and_then(|(sides, relation)| Some((sides, relation.twin()?)));
-
-        if effects {
-            self.operand = if let Expr::Macro(call) = bare(inner) {
-                Some(NodeId::of(&call.mac))
-            } else {
-                None
-            };
-            self.descend(bare(expr));
-            self.operand = None;
-            self.flow.disturb();
-        }
-        let operand =
-            Operand { text: text.line(), meaning, epoch: self.flow.epoch, has_effects: effects };
-        if effects {
-            self.flow.disturb();
-        }
-        let leaf = Leaf {
-            operand,
-            location: place.unwrap_or(text.location()),
-            negation_count: nots,
-            twin: twin.map(|(sides, relation)| twin_text(sides, relation, is_guarded(inner))),
-            notes_ties: twin.is_some_and(|(sides, _)| !is_hidden && meaning::can_repeat(sides)),
-            shows_sides: false,
-            has_harmless_tie: false,
-            is_constant: operand::looks_constant(inner),
+    /// If probes in `operands` would change what compiles, the body that says why.
+    fn body_if_skipped(&self, operands: &[&Expr]) -> Option<Body> {
+        let is_constant =
+            if self.context.is_borrowed { may_be_promoted } else { is_literal_constant };
+        let reason = if operands.iter().copied().all(is_constant) {
+            IS_CONSTANT
+        } else if operands.len() > 1 && operands.iter().copied().any(may_initialise_variable) {
+            INITIALISES_VARIABLE
+        } else {
+            return None;
         };
-        let twin = twin.map(|(sides, relation)| Twin {
-            left: sides.left.to_token_stream(),
-            relation,
-            right: sides.right.to_token_stream(),
-        });
-        (leaf, OperandProbe { code: Node::of(bare(expr)), twin, jumps })
+        Some(Body::Skipped(reason.to_owned()))
     }
 }
 
-/// Where the token is that makes this a condition, unless another macro generated it.
-fn anchor(expr: &Expr, keyword: Option<Keyword>) -> Option<Location> {
+/// Where the token is that makes `expr` a condition: its `keyword`, or else its outermost operator.
+/// The result is `None` if another macro has generated that token.
+fn written_keyword_or_operator(expr: &Expr, keyword: Option<TestKeyword>) -> Option<Location> {
     let (text, span) = match keyword {
-        Some((word, span)) => (word.to_owned(), span),
+        Some(keyword) => (keyword.text.to_owned(), keyword.span),
         None => {
-            let first = operand::boolean_operator(expr)?.to_token_stream().into_iter().next()?;
+            let first = boolean_operator(expr)?.to_token_stream().into_iter().next()?;
             (first.to_string(), first.span())
         }
     };
-    text::is_written(span, &text).then(|| text::locate(span))
+    if is_written_by_user(span, &text) { Some(span_location(span)) } else { None }
 }
 
-/// Splits `expr` at its connectives. An operand keeps the `!`s that may not be applied to a `bool`.
-fn split<'e>(expr: &'e Expr, operands: &mut Vec<&'e Expr>) -> Formula {
-    match bare(expr) {
+/// Splits `expr` at its `&&`s, `||`s and `!`s, and pushes its operands.
+///
+/// In `!x`, `x` may be of any type that implements `Not`. So a `!` stays a part of its operand's
+/// code, unless what it negates is plainly a `bool`.
+fn to_formula<'e>(expr: &'e Expr, operands: &mut Vec<&'e Expr>) -> Formula {
+    match strip_parens(expr) {
         Expr::Unary(ExprUnary { op: UnOp::Not(_), expr, .. })
-            if operand::boolean_operator(expr).is_some() =>
+            if boolean_operator(expr).is_some() =>
         {
-            Formula::Not(Box::new(split(expr, operands)))
+            Formula::Not(Box::new(to_formula(expr, operands)))
         }
         Expr::Binary(ExprBinary { left, op: BinOp::And(_), right, .. }) => {
-            and(split(left, operands), split(right, operands))
+            and(to_formula(left, operands), to_formula(right, operands))
         }
         Expr::Binary(ExprBinary { left, op: BinOp::Or(_), right, .. }) => {
-            match (split(left, operands), split(right, operands)) {
-                (Formula::Or(parts), last) => Formula::Or([parts, vec![last]].concat()),
-                (first, last) => Formula::Or(vec![first, last]),
-            }
+            or(to_formula(left, operands), to_formula(right, operands))
         }
         _ => {
             operands.push(expr);
-            Formula::negated_operand(operands.len() - 1, core(expr).1)
+            Formula::negated_operand(operands.len() - 1, count_nots(expr))
         }
     }
 }
 
-fn and(first: Formula, last: Formula) -> Formula {
-    match first {
-        Formula::And(parts) => Formula::And([parts, vec![last]].concat()),
-        first => Formula::And(vec![first, last]),
+fn and(left: Formula, right: Formula) -> Formula {
+    match left {
+        Formula::And(parts) => Formula::And([parts, vec![right]].concat()),
+        left => Formula::And(vec![left, right]),
     }
 }
 
-/// The operand without its parentheses, unless it needs them to stand in a condition.
-fn shown(expr: &Expr) -> &Expr {
-    if is_guarded(expr) { expr } else { bare(expr) }
-}
-
-/// Whether the operand is in parentheses that it may need: it binds loosely, or has braces.
-fn is_guarded(expr: &Expr) -> bool {
-    let is_braces = |token| matches!(token, TokenTree::Group(group) if group.delimiter() == proc_macro2::Delimiter::Brace);
-    matches!(expr, Expr::Paren(_))
-        && (matches!(bare(expr), Expr::Return(_) | Expr::Break(_) | Expr::Continue(_))
-            || bare(expr).to_token_stream().into_iter().any(is_braces))
-}
-
-fn twin_text(sides: &ExprBinary, relation: Relation, is_guarded: bool) -> String {
-    let (mut left, right) = (Text::of(&sides.left).line(), Text::of(&sides.right).line());
-    // After a type, `<` would open its generic arguments.
-    let has_cast = sides.left.to_token_stream().into_iter().any(|token| token.to_string() == "as");
-    if has_cast && relation == Relation::Less {
-        left = format!("({left})");
+fn or(left: Formula, right: Formula) -> Formula {
+    match left {
+        Formula::Or(parts) => Formula::Or([parts, vec![right]].concat()),
+        left => Formula::Or(vec![left, right]),
     }
-    let text = format!("{left} {} {right}", relation.symbol());
-    if is_guarded { format!("({text})") } else { text }
 }

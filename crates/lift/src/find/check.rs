@@ -1,53 +1,57 @@
-//! A check that prints its condition when it fails, as `ensure!(n > 0)` does.
+//! Reads a *check*: a macro that prints its condition when that is false, as `ensure!(n > 0)` does.
 //!
 //! The macro has to see the condition as it is written, so a probe can only watch from outside
-//! whether it passes. That makes the whole condition one operand.
+//! whether the check passes. That makes the whole condition one operand.
 
 use formt_core::site::{Body, Expression, Lifted, Omission, Slot};
 use formt_core::{Formula, Kind};
 use quote::ToTokens;
 use syn::{Expr, Macro};
 
-use super::Finder;
-use crate::found::{Call, CheckProbe, Probe};
-use crate::operand::{self, core};
-use crate::text::{self, Text, locate};
+use super::finder::Finder;
+use super::operand::{OperandUse, may_declare_item};
+use crate::found::{CheckProbe, MacroCall, ProbePlan};
+use crate::syntax::expr::{as_comparison, boolean_operator, fixed_meaning, strip_nots};
+use crate::syntax::tokens::{FlatTokens, is_written_by_user, span_location};
 
 impl Finder<'_> {
     /// Reads `condition`, the only argument of `call`.
-    pub(super) fn check(&mut self, call: &Macro, condition: &Expr) {
-        let (inner, text) = (core(condition).0, Text::of(condition));
-        if operand::fixed(inner).is_some() || !text::is_written(call.bang_token.span, "!") {
+    pub(super) fn read_check(&mut self, call: &Macro, condition: &Expr) {
+        let inner = strip_nots(condition);
+        if fixed_meaning(inner).is_some() || !is_written_by_user(call.bang_token.span, "!") {
             return;
         }
-        let decision = self.decision(Kind::Boolean, &text, locate(call.bang_token.span));
-        let (mut leaf, operand) = self.omitting(Omission::MacroArgument, |finder| {
-            finder.leaf(condition, decision.place, false)
+        let code = FlatTokens::new(condition);
+        let site = self.new_site(Kind::Boolean, &code, span_location(call.bang_token.span));
+        let (mut leaf, mut operand) = self.counting_only(Omission::MacroArgument, |finder| {
+            finder.read_operand(condition, site.macro_location, OperandUse::Tested)
         });
-        if operand::boolean_operator(inner).is_some() && operand::comparison(inner).is_none() {
+        // The mutants run in a copy of the condition.
+        if may_declare_item(&code) {
+            self.add_unexamined_site(&site, Omission::MacroArgument);
+            return;
+        }
+
+        let has_connective = boolean_operator(inner).is_some() && as_comparison(inner).is_none();
+        if has_connective {
             leaf.operand.text = format!("({})", leaf.operand.text);
         }
         leaf.notes_ties = false;
-        let twin = operand.twin.filter(|_| leaf.negation_count == 0);
-        leaf.twin.take_if(|_| twin.is_none());
-
+        // `__check!` puts the twin in the place of the whole condition, which would lose its `!`s.
+        if leaf.negation_count > 0 {
+            leaf.twin = None;
+            operand.twin = None;
+        }
         let formula = Formula::negated_operand(0, leaf.negation_count);
         let expression =
             Expression { formula, leaves: vec![leaf], facts: Vec::new(), slot: Slot::Free };
-        // The mutants run in a copy, and a copy of an item could clash with the original.
-        let body = if text.has(&["fn", "impl", "static"]) {
-            Body::Unexamined(Omission::MacroArgument)
-        } else {
-            Body::Lifted(Lifted::Expression(expression))
-        };
-        if let Some(site) = self.admit(&decision, body) {
-            let (path, condition) = (call.path.to_token_stream(), condition.to_token_stream());
-            self.found.probes.push(Probe::Check(CheckProbe {
+        if let Some(site) = self.add_site(&site, Body::Lifted(Lifted::Expression(expression))) {
+            self.found.probes.push(ProbePlan::Check(CheckProbe {
                 site,
-                call: Call::of(call),
-                path,
-                condition,
-                twin,
+                call: MacroCall::new(call),
+                macro_path: call.path.to_token_stream(),
+                condition: condition.to_token_stream(),
+                twin: operand.twin,
             }));
         }
     }

@@ -1,150 +1,178 @@
-//! Predicates: a `bool` that a function or a closure returns, with no operator in it.
+//! Reads predicates. A predicate is a `bool` that a function or a closure returns, and that has no
+//! operator to show its type, as in `fn is_empty(&self) -> bool { self.items.is_empty() }`.
 
 use formt_core::site::{Body, Expression, Lifted, Slot};
-use formt_core::{Formula, Kind};
+use formt_core::{Formula, Kind, Location};
 use proc_macro2::TokenTree;
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{Block, Expr, ExprClosure, ExprLit, ExprMethodCall, Lit, ReturnType, Stmt, Type};
+use syn::{BinOp, Expr, ExprClosure, ExprLit, ExprMethodCall, Lit, ReturnType};
 
-use super::{Context, Finder, Phase, Proof};
-use crate::attrs::Attributed;
-use crate::found::{BooleanProbe, Probe};
-use crate::macros;
-use crate::node::{Node, NodeId};
-use crate::operand::{self, bare, core};
-use crate::text::{self, Text, locate};
+use super::context::{BoolEvidence, EvaluationTime, WalkContext};
+use super::finder::Finder;
+use super::operand::OperandUse;
+use crate::found::{BooleanProbe, ProbePlan};
+use crate::syntax::attrs::Attributed;
+use crate::syntax::expr::{is_capitalised, strip_nots, strip_parens, tail_expr};
+use crate::syntax::names::{is_listed, macro_name};
+use crate::syntax::node::{NodeId, SyntaxNode};
+use crate::syntax::tokens::{
+    FlatTokens, contains_any, is_written_by_user, one_line, span_location,
+};
 
 /// The standard methods whose last argument is a closure that returns a `bool`.
-const FILTERS: &str = "all any contains dedup_by ends_with extract_if filter find is_err_and is_none_or \
-    is_ok_and is_some_and is_sorted_by chunk_by next_if partition partition_point pop_if position retain retain_mut \
-    rfind rposition rsplit rsplit_once rsplitn skip_while split split_inclusive split_once \
-    split_terminator splitn starts_with strip_prefix strip_suffix take_if take_while \
-    trim_end_matches trim_matches trim_start_matches wait_while";
+const PREDICATE_METHODS: &str = "all any chunk_by contains dedup_by ends_with extract_if filter \
+    find is_err_and is_none_or is_ok_and is_some_and is_sorted_by next_if partition \
+    partition_point pop_if position retain retain_mut rfind rposition rsplit rsplit_once rsplitn \
+    skip_while split split_inclusive split_once split_terminator splitn starts_with strip_prefix \
+    strip_suffix take_if take_while trim_end_matches trim_matches trim_start_matches wait_while";
 
-impl Proof {
-    pub(super) fn of(output: &ReturnType) -> Option<Self> {
-        let ReturnType::Type(_, ty) = output else { return None };
-        matches!(&**ty, Type::Path(ty) if ty.path.is_ident("bool")).then_some(Self::Declared)
-    }
-}
+/// Functions that give a future, or that never return.
+const NON_BOOL_FUNCTIONS: &[&str] = &["ready", "exit", "abort", "unreachable_unchecked"];
 
 impl Finder<'_> {
-    /// Visits the arguments of `call`.
-    pub(super) fn method_arguments(&mut self, call: &ExprMethodCall) {
-        let has_flag =
-            matches!(call.args.first(), Some(Expr::Lit(ExprLit { lit: Lit::Bool(_), .. })));
-        let filters = FILTERS.split_whitespace().any(|name| call.method == name)
-            || call.method == "map_or" && has_flag;
+    /// Visits the arguments of `call`, the last of which may be a closure with a predicate.
+    pub(super) fn visit_method_arguments(&mut self, call: &ExprMethodCall) {
         for (index, argument) in call.args.iter().enumerate() {
+            let is_last = index + 1 == call.args.len();
             match argument {
                 Expr::Closure(closure)
-                    if filters && index + 1 == call.args.len() && !argument.is_left_out() =>
+                    if is_last && takes_predicate(call) && !argument.is_left_out() =>
                 {
-                    self.closure(closure, Some(Proof::Name));
-                    self.flow.disturb();
+                    self.visit_closure(closure, Some(BoolEvidence::MethodName));
+                    self.known.start_new_epoch();
                 }
                 _ => self.visit_expr(argument),
             }
         }
     }
 
-    /// Visits `node`. `expected` says whether its place asks for a `bool`.
-    pub(super) fn closure(&mut self, node: &ExprClosure, expected: Option<Proof>) {
-        let expected = expected
-            .filter(|_| matches!(node.output, ReturnType::Default) && node.asyncness.is_none());
-        let result = Proof::of(&node.output).or(expected);
-        // It runs later, so nothing known from before holds inside.
-        self.flow.disturb();
-        self.within(Context { phase: Phase::Run, result, ..self.context }, |finder| {
-            finder.returning(Some(&node.body), |finder| visit::visit_expr_closure(finder, node));
+    /// Visits `closure`. `expects_bool` is set if the place where it stands asks for a `bool`.
+    pub(super) fn visit_closure(
+        &mut self,
+        closure: &ExprClosure,
+        expects_bool: Option<BoolEvidence>,
+    ) {
+        let returns_bool = match closure.output {
+            ReturnType::Default if closure.asyncness.is_none() => expects_bool,
+            _ => BoolEvidence::from_return_type(&closure.output),
+        };
+        // It runs later, so nothing known from before holds inside it.
+        self.known.start_new_epoch();
+        let context =
+            WalkContext { evaluation: EvaluationTime::RunTime, returns_bool, ..self.context };
+        self.with_context(context, |finder| {
+            finder.with_result(Some(&closure.body), |finder| {
+                visit::visit_expr_closure(finder, closure)
+            });
         });
     }
 
-    /// Visits code in which `result` is what the function or closure returns.
-    pub(super) fn returning(&mut self, result: Option<&Expr>, visit: impl FnOnce(&mut Self)) {
-        let mut ends = Vec::new();
-        if let (Some(result), Some(proof)) = (result, self.context.result) {
-            collect_ends(result, &mut ends);
-            ends.retain(|end| may_be_bool(end));
-            self.results.extend(ends.iter().map(|end| (NodeId::of(*end), proof)));
+    /// Visits code in which `result` is what the function or closure returns. If that is a `bool`,
+    /// the walk reads each expression that may give it as a predicate.
+    pub(super) fn with_result(&mut self, result: Option<&Expr>, visit: impl FnOnce(&mut Self)) {
+        let mut predicates = Vec::new();
+        if let Some(result) = result
+            && let Some(evidence) = self.context.returns_bool
+        {
+            push_predicates(result, &mut predicates);
+            self.pending_predicates.extend(predicates.iter().map(|&id| (id, evidence)));
         }
         visit(self);
-        ends.into_iter().for_each(|end| _ = self.results.remove(&NodeId::of(end)));
+        for id in &predicates {
+            self.pending_predicates.remove(id);
+        }
     }
 
-    /// Reads `expr`, which is one of the results.
-    pub(super) fn predicate(&mut self, expr: &Expr, proof: Proof) {
-        let word =
-            expr.to_token_stream().into_iter().find(|token| !matches!(token, TokenTree::Group(_)));
-        let text = Text::of(expr);
-        let is_written = |word: &TokenTree| text::is_written(word.span(), &Text::of(word).line());
-        // Of the copies that a macro makes, only the last would be the result.
-        let is_repeated =
-            self.context.body.is_some_and(|body| self.template.repeats(text.location(), body));
-        let Some(word) = word.filter(|word| is_written(word) && !is_repeated) else {
-            return self.descend(expr);
+    /// Reads `expr`, one of the expressions that [`Self::with_result`] has picked.
+    pub(super) fn read_predicate(&mut self, expr: &Expr, evidence: BoolEvidence) {
+        let code = FlatTokens::new(expr);
+        // Of the copies that a macro makes of it, only the last would be the result.
+        let is_repeated = self
+            .context
+            .function_body
+            .is_some_and(|body| self.template.repeats_within(code.location(), body));
+        let first_token = match written_first_token(expr) {
+            Some(location) if !is_repeated => location,
+            _ => return self.visit_children(expr),
         };
-        let decision = self.decision(Kind::Predicate, &text, locate(word.span()));
-        let (mut leaf, operand) = self.leaf(expr, decision.place, true);
-        leaf.notes_ties = proof == Proof::Name;
+        let site = self.new_site(Kind::Predicate, &code, first_token);
+        let (mut leaf, operand) =
+            self.read_operand(expr, site.macro_location, OperandUse::WholeValue);
+        // With no twin, a probe notes a tie to say that the value was no `bool` after all.
+        leaf.notes_ties = evidence == BoolEvidence::MethodName;
         let facts = self.facts_about(std::slice::from_ref(&leaf.operand));
         let formula = Formula::negated_operand(0, leaf.negation_count);
         let expression = Expression { formula, leaves: vec![leaf], facts, slot: Slot::Result };
-        let Some(site) = self.admit(&decision, Body::Lifted(Lifted::Expression(expression))) else {
+        let Some(site) = self.add_site(&site, Body::Lifted(Lifted::Expression(expression))) else {
             return;
         };
-        self.found.probes.push(match proof {
-            Proof::Declared => Probe::Boolean(BooleanProbe {
+        let whole = SyntaxNode::new(expr);
+        self.found.probes.push(match evidence {
+            BoolEvidence::DeclaredType => ProbePlan::Boolean(BooleanProbe {
                 site,
-                whole: Node::of(expr),
-                chain: None,
+                whole,
+                chain_prefix: None,
                 operands: vec![operand],
             }),
-            Proof::Name => Probe::Guess(site, Node::of(expr)),
+            BoolEvidence::MethodName => ProbePlan::ClosureResult { site, result: whole },
         });
     }
 }
 
-/// The expression that gives `block` its value.
-pub(super) fn tail(block: &Block) -> Option<&Expr> {
-    match block.stmts.last()? {
-        Stmt::Expr(expr, None) => Some(expr),
-        _ => None,
+/// Whether a closure that is the last argument of `call` probably returns a `bool`.
+fn takes_predicate(call: &ExprMethodCall) -> bool {
+    let default_is_bool =
+        matches!(call.args.first(), Some(Expr::Lit(ExprLit { lit: Lit::Bool(_), .. })));
+    is_listed(PREDICATE_METHODS, &call.method.to_string())
+        || (call.method == "map_or" && default_is_bool)
+}
+
+/// Where the first token of `expr` is that is no group, unless another macro has generated it.
+fn written_first_token(expr: &Expr) -> Option<Location> {
+    let first =
+        expr.to_token_stream().into_iter().find(|token| !matches!(token, TokenTree::Group(_)))?;
+    if is_written_by_user(first.span(), &one_line(&first)) {
+        Some(span_location(first.span()))
+    } else {
+        None
     }
 }
 
-/// Adds the expressions that `expr` may have its value from.
-fn collect_ends<'e>(expr: &'e Expr, ends: &mut Vec<&'e Expr>) {
-    let branches = match bare(expr) {
+/// Pushes each predicate that may give `expr` its value, through blocks and branches.
+fn push_predicates(expr: &Expr, predicates: &mut Vec<NodeId>) {
+    let mut branches = Vec::new();
+    match strip_parens(expr) {
         Expr::Block(syn::ExprBlock { block, .. }) | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
-            Vec::from_iter(tail(block))
+            branches.extend(tail_expr(block));
         }
-        Expr::If(node) => match &node.else_branch {
-            Some((_, otherwise)) => {
-                tail(&node.then_branch).into_iter().chain([&**otherwise]).collect()
-            }
-            None => Vec::new(),
-        },
-        Expr::Match(node) => node.arms.iter().map(|arm| &*arm.body).collect(),
-        end => return ends.push(end),
-    };
-    branches.into_iter().for_each(|branch| collect_ends(branch, ends));
+        Expr::If(syn::ExprIf { then_branch, else_branch: Some((_, else_branch)), .. }) => {
+            branches.extend(tail_expr(then_branch));
+            branches.push(else_branch);
+        }
+        Expr::Match(node) => branches.extend(node.arms.iter().map(|arm| &*arm.body)),
+        value if can_be_predicate(value) => predicates.push(NodeId::new(value)),
+        _ => {}
+    }
+    for branch in branches {
+        push_predicates(branch, predicates);
+    }
 }
 
-/// Whether `expr` is no other condition, no constant, and nothing that is plainly another type.
-fn may_be_bool(expr: &Expr) -> bool {
-    let is_open = match bare(core(expr).0) {
+/// Whether `expr` is no other kind of condition, no constant, and not plainly of another type.
+fn can_be_predicate(expr: &Expr) -> bool {
+    if !expr.attrs().is_empty() {
+        return false;
+    }
+    match strip_parens(strip_nots(expr)) {
         Expr::Call(call) => {
-            !operand::is_capitalised(&call.func)
-                && !Text::of(&call.func).has(&["ready", "exit", "abort", "unreachable_unchecked"])
+            !is_capitalised(&call.func) && !contains_any(&call.func, NON_BOOL_FUNCTIONS)
         }
-        Expr::Macro(call) => macros::name(&call.mac) == "matches",
-        path @ Expr::Path(_) => !operand::is_capitalised(path),
-        Expr::Binary(binary) => matches!(
-            binary.op,
-            syn::BinOp::BitAnd(_) | syn::BinOp::BitOr(_) | syn::BinOp::BitXor(_)
-        ),
+        Expr::Macro(call) => macro_name(&call.mac) == "matches",
+        path @ Expr::Path(_) => !is_capitalised(path),
+        Expr::Binary(binary) => {
+            matches!(binary.op, BinOp::BitAnd(_) | BinOp::BitOr(_) | BinOp::BitXor(_))
+        }
         Expr::Await(_)
         | Expr::Field(_)
         | Expr::Index(_)
@@ -152,6 +180,5 @@ fn may_be_bool(expr: &Expr) -> bool {
         | Expr::Try(_)
         | Expr::Unary(_) => true,
         _ => false,
-    };
-    is_open && expr.attrs().is_empty()
+    }
 }

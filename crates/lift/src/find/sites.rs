@@ -1,112 +1,145 @@
-//! Makes sites of what has been found, and decides which can have probes.
+//! Makes sites of what the readers find, and decides which of them can have probes where they stand.
 
 use formt_core::site::{Body, Identity, Omission, Site, SiteContext};
 use formt_core::{Digest, Kind, Location};
 
-use super::identity::Clues;
-use super::{Finder, Phase};
-use crate::found::{Demands, SiteIndex};
-use crate::text::Text;
+use super::context::EvaluationTime;
+use super::finder::Finder;
+use super::identity::Disambiguators;
+use crate::found::{ProbeRequirements, SiteIndex};
+use crate::syntax::tokens::{FlatTokens, spelling};
 
 const IN_CONST: &str = "the compiler evaluates it (a const context)";
 
-/// A decision in the source.
-pub(super) struct Decision<'t> {
-    /// Its kind, were it in ordinary code.
-    pub nature: Kind,
-    pub text: &'t Text,
-    /// The spelling of what a pattern is tried on, if that is no part of its text.
-    pub subject: &'t str,
-    /// For tokens that came through a macro: where the decision is written.
-    pub place: Option<Location>,
+/// A condition in the source that is about to become a site.
+pub(super) struct NewSite<'t> {
+    /// The kind that it would have in ordinary code, outside of macros and `const fn`s.
+    pub syntax_kind: Kind,
+    pub code: &'t FlatTokens,
+    /// For a pattern whose `code` lacks the scrutinee: the spelling of that. It goes into the id.
+    pub scrutinee: &'t str,
+    /// Set if its tokens came through a macro, and so are not in one place. This is then the
+    /// location of its keyword or operator.
+    pub macro_location: Option<Location>,
 }
 
-impl Decision<'_> {
+impl NewSite<'_> {
     pub(super) fn location(&self) -> Location {
-        self.place.unwrap_or(self.text.location())
+        self.macro_location.unwrap_or(self.code.location())
     }
 }
 
 impl Finder<'_> {
-    /// The decision with this text, which has the token at `anchor`.
-    pub(super) fn decision<'t>(
+    /// Describes the condition `code`, whose keyword or operator is at `keyword`.
+    pub(super) fn new_site<'t>(
         &self,
-        nature: Kind,
-        text: &'t Text,
-        anchor: Location,
-    ) -> Decision<'t> {
-        let is_in_place = self.context.body.is_none_or(|body| text.is_within(body));
-        Decision { nature, text, subject: "", place: (!is_in_place).then_some(anchor) }
+        syntax_kind: Kind,
+        code: &'t FlatTokens,
+        keyword: Location,
+    ) -> NewSite<'t> {
+        let macro_location = match self.context.function_body {
+            Some(body) if !code.is_written_within(body) => Some(keyword),
+            _ => None,
+        };
+        NewSite { syntax_kind, code, scrutinee: "", macro_location }
     }
 
-    /// What keeps `decision` from having a probe where it stands.
-    pub(super) fn obstacle(&self, decision: &Decision<'_>) -> Option<Body> {
-        let skipped = |reason: &str| Body::Skipped(reason.to_owned());
-        let is_torn = self.template.has_seam_in(decision.location());
-        match (self.context.enclosure.omission, self.context.phase) {
-            (Some(omission), _) => Some(Body::Unexamined(omission)),
-            _ if is_torn => Some(Body::Unexamined(Omission::MacroSyntax)),
-            (_, Phase::Compile) if decision.nature == Kind::Boolean => Some(skipped(IN_CONST)),
-            (_, Phase::Compile) => Some(Body::Unexamined(Omission::Constant)),
-            (_, Phase::Both) => self.setting.no_const_probes.map(skipped),
-            (_, Phase::Run | Phase::Unknown) => None,
+    /// If `site` can have no probe where it stands, the body that says why.
+    pub(super) fn body_if_no_probe_fits(&self, site: &NewSite<'_>) -> Option<Body> {
+        if let Some(omission) = self.context.macros.omission {
+            return Some(Body::Unexamined(omission));
         }
+        if self.template.has_seam_in(site.location()) {
+            return Some(Body::Unexamined(Omission::MacroSyntax));
+        }
+        let skip_reason = match self.context.evaluation {
+            EvaluationTime::CompileTime if site.syntax_kind == Kind::Boolean => IN_CONST,
+            EvaluationTime::CompileTime => return Some(Body::Unexamined(Omission::Constant)),
+            EvaluationTime::ConstFn => self.options.const_fn_skip_reason?,
+            EvaluationTime::RunTime | EvaluationTime::MacroBody => return None,
+        };
+        Some(Body::Skipped(skip_reason.to_owned()))
     }
 
-    /// Adds a site with `body`, unless there is an obstacle. Returns it if it is to have a probe.
-    pub(super) fn admit(&mut self, decision: &Decision<'_>, body: Body) -> Option<SiteIndex> {
-        let obstacle = self.obstacle(decision);
-        // What would not be examined anywhere is not held back by this place.
-        let body = match (obstacle, body) {
-            (Some(obstacle), Body::Lifted(_)) => obstacle,
-            (_, body) => body,
+    /// Adds `site` with `body`, or with the reason why no probe fits there. Returns its index if it
+    /// is to have a probe, which the caller then has to plan.
+    pub(super) fn add_site(&mut self, site: &NewSite<'_>, body: Body) -> Option<SiteIndex> {
+        let body = match body {
+            Body::Lifted(_) => self.body_if_no_probe_fits(site).unwrap_or(body),
+            // It would get no probe anywhere, which is the better reason to give.
+            _ => body,
         };
         let is_lifted = matches!(body, Body::Lifted(_));
-        let site = self.add_site(decision, body);
-        self.found.unmarked.extend((!is_lifted).then_some(site));
-        is_lifted.then_some(site)
+        let index = self.push_site(site, body);
+        if is_lifted {
+            Some(index)
+        } else {
+            self.found.unregistered.push(index);
+            None
+        }
     }
 
-    pub(super) fn add_site(&mut self, decision: &Decision<'_>, body: Body) -> SiteIndex {
-        let (phase, enclosure) = (self.context.phase, self.context.enclosure);
-        let is_boolean = decision.nature == Kind::Boolean;
-        let mut distinction = self.scope.qualifier();
-        if !is_boolean {
-            distinction += &format!("{} {}", decision.nature, decision.subject);
-        }
-        let is_omitted = matches!(body, Body::Unexamined(_));
-        // These come and go with what is known of macros, and must not disturb the ids of others.
-        distinction += if is_omitted { " unexamined" } else { "" };
-        let had_id = is_boolean && enclosure.kind.is_none() && !is_omitted;
-        let in_const_fn = (phase == Phase::Both).then_some(Kind::ConstFn);
+    /// Adds `site` as one that is only counted, under `omission`.
+    pub(super) fn add_unexamined_site(&mut self, site: &NewSite<'_>, omission: Omission) {
+        self.add_site(site, Body::Unexamined(omission));
+    }
+
+    /// Adds `site` with just this `body`. The caller has to see that it gets registered.
+    pub(super) fn push_site(&mut self, site: &NewSite<'_>, body: Body) -> SiteIndex {
+        let evaluation = self.context.evaluation;
+        let kind = match self.context.macros.kind {
+            Some(kind) => kind,
+            None if evaluation == EvaluationTime::ConstFn => Kind::ConstFn,
+            None => site.syntax_kind,
+        };
         self.found.sites.push(Site {
             key: 0,
-            kind: enclosure.kind.or(in_const_fn).unwrap_or(decision.nature),
-            function: self.scope.function(),
-            location: decision.location(),
-            text: decision.text.line(),
-            identity: Identity {
-                spelling: decision.text.spelling(),
-                distinction,
-                legacy_function: had_id.then(|| self.scope.relative_function()),
-            },
+            kind,
+            function: self.item_path.function_name(),
+            location: site.location(),
+            text: site.code.one_line(),
+            identity: self.identity(site, &body),
             body,
             context: SiteContext::default(),
         });
-        self.found.demands.push(Demands {
-            is_const: phase != Phase::Run && self.setting.no_const_probes.is_none(),
-            is_exported: enclosure.is_exported,
+        let allows_const_probes = self.options.const_fn_skip_reason.is_none();
+        self.found.requirements.push(ProbeRequirements {
+            is_const: evaluation != EvaluationTime::RunTime && allows_const_probes,
+            is_exported: self.context.macros.is_exported,
         });
-        self.clues.push(Clues { way: self.context.way, code: None });
+        let branch_path = self.context.branch_path;
+        self.disambiguators.push(Disambiguators { branch_path, nearby_code: None });
         self.found.sites.len() - 1
     }
 
-    /// Notes `code` as what the sites from `first` on belong to, unless they have something nearer.
-    pub(super) fn attach(&mut self, first: SiteIndex, code: &impl quote::ToTokens) {
+    /// Sets `code` as the nearby code of the sites from `first_site` on, unless they have some.
+    pub(super) fn set_nearby_code(&mut self, first_site: SiteIndex, code: &impl quote::ToTokens) {
+        // Most code has no such site, so the digest is only made when one needs it.
         let mut digest = None;
-        for clues in self.clues[first..].iter_mut().filter(|clues| clues.code.is_none()) {
-            let spelled = || Digest::of(Text::of(code).spelling());
-            clues.code = Some(*digest.get_or_insert_with(spelled));
+        for site in &mut self.disambiguators[first_site..] {
+            if site.nearby_code.is_none() {
+                site.nearby_code = Some(*digest.get_or_insert_with(|| Digest::of(spelling(code))));
+            }
         }
+    }
+
+    /// What the id of `site` is made from. Users store ids, so none of this may change.
+    fn identity(&self, site: &NewSite<'_>, body: &Body) -> Identity {
+        let is_boolean = site.syntax_kind == Kind::Boolean;
+        let is_unexamined = matches!(body, Body::Unexamined(_));
+        let mut distinction = self.item_path.qualifier();
+        if !is_boolean {
+            distinction += &format!("{} {}", site.syntax_kind, site.scrutinee);
+        }
+        // Such sites come and go with what is known of macros. They must not count as copies of an
+        // examined site, whose id would then change.
+        if is_unexamined {
+            distinction += " unexamined";
+        }
+        // Legacy ids exist only for boolean expressions in ordinary code.
+        let has_legacy_id = is_boolean && self.context.macros.kind.is_none() && !is_unexamined;
+        let former_function =
+            if has_legacy_id { Some(self.item_path.function_name_in_spec()) } else { None };
+        Identity { spelling: site.code.spelling(), distinction, legacy_function: former_function }
     }
 }

@@ -1,20 +1,24 @@
-//! The arguments of a macro call, read as Rust.
+//! The arguments of a macro call, split into the parts that are Rust and those that are only tokens.
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, TokenStreamExt};
 use syn::parse::discouraged::Speculative;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::visit_mut::VisitMut;
 use syn::{Block, Expr, Pat, Stmt, Token};
 
-use crate::operand::KeepPrecedence;
+use crate::syntax::expr::KeepPrecedence;
+use crate::syntax::tokens::group_like;
 
-/// The tokens of a call, cut into parts.
+/// All tokens of a call, in parts. Printing the parts gives the tokens back.
 #[derive(Default)]
-pub(crate) struct Arguments(pub Vec<Argument>);
+pub(crate) struct MacroArguments {
+    pub parts: Vec<MacroArgument>,
+}
 
-pub(crate) enum Argument {
-    /// Tokens that only the macro understands.
+/// One part of the tokens of a call.
+pub(crate) enum MacroArgument {
+    /// Punctuation, or tokens that only the macro understands.
     Tokens(TokenStream),
     /// An expression whose value is used.
     Value(Expr),
@@ -23,180 +27,208 @@ pub(crate) enum Argument {
     Pattern(Pat),
     /// Statements or items.
     Statements(Vec<Stmt>),
-    /// Brackets like these, with other contents.
-    Group(Group, Arguments),
+    /// A group as it is written, and its contents.
+    Group(Group, MacroArguments),
 }
 
-impl Arguments {
-    /// Expressions with `,` or `;` between them.
-    pub(crate) fn list(tokens: TokenStream) -> Option<Self> {
-        Self::read(tokens, |input, arguments| {
+impl MacroArguments {
+    /// Parses expressions with `,` or `;` between them.
+    pub(crate) fn parse_list(tokens: TokenStream) -> Option<Self> {
+        Self::parse_with(tokens, |input, parts| {
             while !input.is_empty() {
-                arguments.push(Argument::Value(input.parse()?));
+                parts.push(MacroArgument::Value(input.parse()?));
                 if input.peek(Token![;]) {
-                    arguments.push(Argument::tokens::<Token![;]>(input)?);
+                    parts.push(MacroArgument::parse_as_tokens::<Token![;]>(input)?);
                 } else if !input.is_empty() {
-                    arguments.push(Argument::tokens::<Token![,]>(input)?);
+                    parts.push(MacroArgument::parse_as_tokens::<Token![,]>(input)?);
                 }
             }
             Ok(())
         })
     }
 
-    /// A condition, and then anything.
-    pub(crate) fn check(tokens: TokenStream) -> Option<Self> {
-        Self::read(tokens, |input, arguments| {
-            arguments.push(Argument::Test(input.parse()?));
-            arguments.push(Argument::tokens::<Option<Token![,]>>(input)?);
-            let rest: TokenStream = input.parse()?;
-            arguments.extend(
-                Self::list(rest.clone()).map_or(vec![Argument::Tokens(rest)], |list| list.0),
-            );
-            Ok(())
-        })
-    }
-
-    /// Those of `matches!`.
-    pub(crate) fn of_matches(tokens: TokenStream) -> Option<Self> {
-        Self::read(tokens, |input, arguments| {
-            arguments.push(Argument::Value(input.parse()?));
-            arguments.push(Argument::tokens::<Token![,]>(input)?);
-            arguments.push(Argument::Pattern(Pat::parse_multi_with_leading_vert(input)?));
-            if input.peek(Token![if]) {
-                arguments.push(Argument::tokens::<Token![if]>(input)?);
-                arguments.push(Argument::Test(input.parse()?));
+    /// Parses the arguments of `ensure!`: a condition, and then anything.
+    pub(crate) fn parse_check(tokens: TokenStream) -> Option<Self> {
+        Self::parse_with(tokens, |input, parts| {
+            parts.push(MacroArgument::Test(input.parse()?));
+            parts.push(MacroArgument::parse_as_tokens::<Option<Token![,]>>(input)?);
+            let message: TokenStream = input.parse()?;
+            match Self::parse_list(message.clone()) {
+                Some(list) => parts.extend(list.parts),
+                None => parts.push(MacroArgument::Tokens(message)),
             }
-            arguments.push(Argument::tokens::<Option<Token![,]>>(input)?);
             Ok(())
         })
     }
 
-    /// The inside of a block.
-    pub(crate) fn statements(tokens: TokenStream) -> Option<Self> {
-        Self::read(tokens, |input, arguments| {
-            arguments.push(Argument::Statements(Block::parse_within(input)?));
+    /// Parses the arguments of `matches!`.
+    pub(crate) fn parse_matches(tokens: TokenStream) -> Option<Self> {
+        Self::parse_with(tokens, |input, parts| {
+            parts.push(MacroArgument::Value(input.parse()?));
+            parts.push(MacroArgument::parse_as_tokens::<Token![,]>(input)?);
+            parts.push(MacroArgument::Pattern(Pat::parse_multi_with_leading_vert(input)?));
+            if input.peek(Token![if]) {
+                parts.push(MacroArgument::parse_as_tokens::<Token![if]>(input)?);
+                parts.push(MacroArgument::Test(input.parse()?));
+            }
+            parts.push(MacroArgument::parse_as_tokens::<Option<Token![,]>>(input)?);
             Ok(())
         })
     }
 
-    /// Blocks, each after some tokens that say when it is compiled.
-    pub(crate) fn branches(tokens: TokenStream) -> Option<Self> {
-        let (mut arguments, mut condition) = (Vec::new(), TokenStream::new());
+    /// Parses the inside of a block.
+    pub(crate) fn parse_statements(tokens: TokenStream) -> Option<Self> {
+        Self::parse_with(tokens, |input, parts| {
+            parts.push(MacroArgument::Statements(Block::parse_within(input)?));
+            Ok(())
+        })
+    }
+
+    /// Parses the arguments of `cfg_if!`: blocks, each after tokens that say when it is compiled.
+    pub(crate) fn parse_cfg_if(tokens: TokenStream) -> Option<Self> {
+        let mut parts = Vec::new();
+        let mut condition = TokenStream::new();
         for token in tokens {
             match token {
                 TokenTree::Group(block) if block.delimiter() == Delimiter::Brace => {
-                    let statements = Self::statements(block.stream())?;
-                    arguments.push(Argument::Tokens(std::mem::take(&mut condition)));
-                    arguments.push(Argument::Group(block, statements));
+                    let statements = Self::parse_statements(block.stream())?;
+                    parts.push(MacroArgument::Tokens(std::mem::take(&mut condition)));
+                    parts.push(MacroArgument::Group(block, statements));
                 }
-                other => condition.extend([other]),
+                other => condition.append(other),
             }
         }
-        condition.is_empty().then_some(Self(arguments))
+        if condition.is_empty() { Some(Self { parts }) } else { None }
     }
 
-    /// Any tokens, with an expression wherever one follows `=`, `=>` or `if`.
-    pub(crate) fn clauses(tokens: TokenStream) -> Option<Self> {
-        Self::read(tokens, |input, arguments| {
+    /// Parses any tokens, with an expression wherever one follows `=`, `=>` or `if`.
+    pub(crate) fn parse_clauses(tokens: TokenStream) -> Option<Self> {
+        Self::parse_with(tokens, |input, parts| {
             while !input.is_empty() {
-                let (lead, argument): (_, fn(Expr) -> Argument) = if input.peek(Token![=>]) {
-                    (Argument::tokens::<Token![=>]>(input)?, Argument::Value)
+                if input.peek(Token![=>]) {
+                    parts.push(MacroArgument::parse_as_tokens::<Token![=>]>(input)?);
+                    parts.extend(try_parse_expr(input).map(MacroArgument::Value));
                 } else if input.peek(Token![=]) {
-                    (Argument::tokens::<Token![=]>(input)?, Argument::Value)
+                    parts.push(MacroArgument::parse_as_tokens::<Token![=]>(input)?);
+                    parts.extend(try_parse_expr(input).map(MacroArgument::Value));
                 } else if input.peek(Token![if]) {
-                    (Argument::tokens::<Token![if]>(input)?, Argument::Test)
+                    parts.push(MacroArgument::parse_as_tokens::<Token![if]>(input)?);
+                    parts.extend(try_parse_expr(input).map(MacroArgument::Test));
                 } else if input.peek(Token![..=]) {
-                    arguments.push(Argument::tokens::<Token![..=]>(input)?);
-                    continue;
+                    // It is taken whole, so that its `=` does not start an expression.
+                    parts.push(MacroArgument::parse_as_tokens::<Token![..=]>(input)?);
                 } else {
-                    arguments.push(Argument::tokens::<TokenTree>(input)?);
-                    continue;
-                };
-                arguments.push(lead);
-                let ahead = input.fork();
-                if let Ok(expr) = Expr::parse_with_earlier_boundary_rule(&ahead) {
-                    input.advance_to(&ahead);
-                    arguments.push(argument(expr));
+                    parts.push(MacroArgument::parse_as_tokens::<TokenTree>(input)?);
                 }
             }
             Ok(())
         })
     }
 
-    /// Whether any part was read as Rust.
+    /// The expressions whose values are used, outside of any group.
+    #[cfg(feature = "sql")]
+    pub(crate) fn values(&self) -> impl Iterator<Item = &Expr> {
+        self.parts.iter().filter_map(|part| match part {
+            MacroArgument::Value(value) => Some(value),
+            _ => None,
+        })
+    }
+
+    /// Whether any part was parsed as Rust.
     pub(crate) fn has_rust(&self) -> bool {
-        self.0.iter().any(|argument| match argument {
-            Argument::Tokens(_) => false,
-            Argument::Group(_, inner) => inner.has_rust(),
+        self.parts.iter().any(|part| match part {
+            MacroArgument::Tokens(_) => false,
+            MacroArgument::Group(_, inner) => inner.has_rust(),
             _ => true,
         })
     }
 
     /// Visits each part that is Rust.
     pub(crate) fn visit_mut(&mut self, visitor: &mut impl VisitMut) {
-        for argument in &mut self.0 {
-            match argument {
-                Argument::Tokens(_) => {}
-                Argument::Value(expr) | Argument::Test(expr) => visitor.visit_expr_mut(expr),
-                Argument::Pattern(pattern) => visitor.visit_pat_mut(pattern),
-                Argument::Statements(list) => {
-                    list.iter_mut().for_each(|one| visitor.visit_stmt_mut(one))
+        for part in &mut self.parts {
+            match part {
+                MacroArgument::Tokens(_) => {}
+                MacroArgument::Value(expr) | MacroArgument::Test(expr) => {
+                    visitor.visit_expr_mut(expr)
                 }
-                Argument::Group(_, inner) => inner.visit_mut(visitor),
+                MacroArgument::Pattern(pattern) => visitor.visit_pat_mut(pattern),
+                MacroArgument::Statements(statements) => {
+                    for statement in statements {
+                        visitor.visit_stmt_mut(statement);
+                    }
+                }
+                MacroArgument::Group(_, inner) => inner.visit_mut(visitor),
             }
         }
     }
 
-    /// What `parse` makes of all of `tokens`.
-    pub(super) fn read(
+    /// The parts that `parse` pushes, if it takes all of `tokens`.
+    pub(super) fn parse_with(
         tokens: TokenStream,
-        parse: impl FnOnce(ParseStream<'_>, &mut Vec<Argument>) -> syn::Result<()>,
+        parse: impl FnOnce(ParseStream<'_>, &mut Vec<MacroArgument>) -> syn::Result<()>,
     ) -> Option<Self> {
         let mut arguments = Self::default();
-        (|input: ParseStream<'_>| parse(input, &mut arguments.0)).parse2(tokens).ok()?;
+        Parser::parse2(|input: ParseStream<'_>| parse(input, &mut arguments.parts), tokens).ok()?;
         arguments.visit_mut(&mut KeepPrecedence);
         Some(arguments)
     }
 
-    /// Whether both have read the same tokens as Rust.
-    pub(super) fn agrees_with(&self, other: &Self) -> bool {
-        let is_rust = |argument: &&Argument| !matches!(argument, Argument::Tokens(_));
-        let [own, others] = [self, other].map(|list| Vec::from_iter(list.0.iter().filter(is_rust)));
-        own.len() == others.len()
-            && own.into_iter().zip(others).all(|pair| match pair {
-                (Argument::Group(_, one), Argument::Group(_, other)) => one.agrees_with(other),
-                (one, other) => {
-                    one.to_token_stream().to_string() == other.to_token_stream().to_string()
+    /// Whether both have parsed the same tokens as Rust.
+    pub(super) fn has_same_rust_parts(&self, other: &Self) -> bool {
+        self.parsed_parts().count() == other.parsed_parts().count()
+            && self.parsed_parts().zip(other.parsed_parts()).all(|pair| match pair {
+                (MacroArgument::Group(_, left), MacroArgument::Group(_, right)) => {
+                    left.has_same_rust_parts(right)
+                }
+                (left, right) => {
+                    left.to_token_stream().to_string() == right.to_token_stream().to_string()
                 }
             })
     }
-}
 
-impl Argument {
-    /// Takes a `T`, and keeps it as tokens.
-    pub(super) fn tokens<T: Parse + ToTokens>(input: ParseStream<'_>) -> syn::Result<Self> {
-        Ok(Self::Tokens(input.parse::<T>()?.into_token_stream()))
+    fn parsed_parts(&self) -> impl Iterator<Item = &MacroArgument> {
+        self.parts.iter().filter(|part| !matches!(part, MacroArgument::Tokens(_)))
     }
 }
 
-impl ToTokens for Arguments {
+impl MacroArgument {
+    /// Keeps `syntax` as plain tokens.
+    pub(super) fn from_tokens(syntax: impl ToTokens) -> Self {
+        Self::Tokens(syntax.into_token_stream())
+    }
+
+    /// Parses a `T`, and keeps it as plain tokens.
+    pub(super) fn parse_as_tokens<T: Parse + ToTokens>(
+        input: ParseStream<'_>,
+    ) -> syn::Result<Self> {
+        input.parse::<T>().map(Self::from_tokens)
+    }
+}
+
+impl ToTokens for MacroArguments {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        self.0.iter().for_each(|argument| argument.to_tokens(tokens));
+        tokens.append_all(&self.parts);
     }
 }
 
-impl ToTokens for Argument {
+impl ToTokens for MacroArgument {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         match self {
-            Self::Tokens(own) => own.to_tokens(tokens),
+            Self::Tokens(plain) => plain.to_tokens(tokens),
             Self::Value(expr) | Self::Test(expr) => expr.to_tokens(tokens),
             Self::Pattern(pattern) => pattern.to_tokens(tokens),
-            Self::Statements(list) => list.iter().for_each(|one| one.to_tokens(tokens)),
-            Self::Group(like, inner) => {
-                let mut group = Group::new(like.delimiter(), inner.to_token_stream());
-                group.set_span(like.span());
-                group.to_tokens(tokens);
+            Self::Statements(statements) => tokens.append_all(statements),
+            Self::Group(original, inner) => {
+                tokens.append(group_like(original, inner.to_token_stream()))
             }
         }
     }
+}
+
+/// Takes an expression from `input` if one comes next, and else nothing.
+fn try_parse_expr(input: ParseStream<'_>) -> Option<Expr> {
+    let ahead = input.fork();
+    let expr = Expr::parse_with_earlier_boundary_rule(&ahead).ok()?;
+    input.advance_to(&ahead);
+    Some(expr)
 }

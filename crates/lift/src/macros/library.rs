@@ -1,198 +1,182 @@
-//! The `macro_rules!` of a project, and what they do with their arguments.
+//! Works out, from the rules of a project's own macros, which of their arguments can have probes.
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 use std::rc::Rc;
 
-use formt_core::site::lexical;
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 
-use super::rules::{Element, Rule, rules};
-use super::{Arguments, Family};
-use crate::attrs;
+use super::arguments::MacroArguments;
+use super::definitions::Macros;
+use super::family::MacroFamily;
+use super::matcher::match_call;
+use super::rules::{MacroRule, RuleElement, parse_rules};
+use crate::syntax::attrs;
 
-/// The macros that a project defines itself. Their rules say which arguments are Rust.
-#[derive(Clone, Debug, Default)]
-pub struct Macros {
-    /// The text of each definition. Which of those with one name a call means is not known.
-    definitions: HashMap<String, Vec<String>>,
-}
-
-impl Macros {
-    /// Adds those in the Rust files at and below `folder`, but not in build or hidden folders. What
-    /// cannot be read is passed over, and the arguments of its macros are then left alone.
-    pub fn add_folder(&mut self, folder: &Path) {
-        for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-            let (path, name) = (entry.path(), entry.file_name());
-            if name == "target" || name.as_encoded_bytes().starts_with(b".") {
-                continue;
-            }
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                self.add_folder(&path);
-            } else if path.extension().is_some_and(|extension| extension == "rs") {
-                self.add(&std::fs::read_to_string(path).unwrap_or_default());
-            }
-        }
-    }
-
-    /// The text of each definition of `name`.
-    pub(crate) fn texts(&self, name: &str) -> &[String] {
-        self.definitions.get(name).map_or(&[], Vec::as_slice)
-    }
-
-    /// Adds those in `source`.
-    pub fn add(&mut self, source: &str) {
-        const KEYWORD: &str = "macro_rules!";
-        let Some(last) = source.rfind(KEYWORD) else { return };
-        for (at, _) in lexical::code_bytes(source, 0).take_while(|&(at, _)| at <= last) {
-            let Some(rest) = source.get(at..).and_then(|rest| rest.strip_prefix(KEYWORD)) else {
-                continue;
-            };
-            let name = rest.split(['(', '[', '{']).next().unwrap_or_default().trim();
-            let Some(body) = lexical::first_bracketed(source, at) else { continue };
-            let known = self.definitions.entry(name.to_owned()).or_default();
-            if !known.iter().any(|other| other == body) {
-                known.push(body.to_owned());
-            }
-        }
-    }
-}
+/// Stands for whatever is handed a fragment and is no macro with a known name: an attribute, or a
+/// macro whose name is itself a fragment. No macro can be called this.
+const UNKNOWN_RECEIVER: &str = "?";
 
 /// Reads calls by the rules of [`Macros`], which it parses when they are first needed.
-pub(crate) struct Library<'a> {
+pub(crate) struct MacroLibrary<'a> {
     macros: &'a Macros,
-    parsed: RefCell<HashMap<String, Rc<[Vec<Rule>]>>>,
-    /// Whether each macro does nothing with any argument but run it.
-    silent: RefCell<HashMap<String, bool>>,
+    /// The rules of each definition of a name.
+    parsed: RefCell<HashMap<String, Rc<[Vec<MacroRule>]>>>,
+    /// The answers of [`Self::only_runs_arguments`] so far.
+    only_runs: RefCell<HashMap<String, bool>>,
 }
 
-impl<'a> Library<'a> {
+impl<'a> MacroLibrary<'a> {
     pub(crate) fn new(macros: &'a Macros) -> Self {
-        Self { macros, parsed: RefCell::default(), silent: RefCell::default() }
+        Self { macros, parsed: RefCell::default(), only_runs: RefCell::default() }
     }
 
-    pub(crate) fn defines(&self, name: &str) -> bool {
-        self.macros.definitions.contains_key(name)
-    }
-
-    /// The arguments of a call of `name`, if every definition cuts them alike.
-    pub(crate) fn cut(&self, name: &str, call: &TokenStream) -> Option<Arguments> {
-        let cut = |rule: &Rule| {
-            let is_run = |fragment: &Ident, specifier: &str| {
-                (specifier == "item" || !has_constant(&rule.body))
-                    && !makes_test(&rule.body)
-                    && takers(&rule.body, Some(fragment)).iter().all(|taker| self.is_silent(taker))
-            };
-            rule.cut(call.clone(), &is_run)
-        };
+    /// The arguments in `call`, of the macro `name`, if all of its definitions split them alike.
+    pub(crate) fn parse_call(&self, name: &str, call: &TokenStream) -> Option<MacroArguments> {
         let definitions = self.definitions(name);
-        let mut cuts = definitions.iter().map(|rules| rules.iter().find_map(cut));
-        let first = cuts.next()??;
-        cuts.all(|other| other.is_some_and(|other| other.agrees_with(&first))).then_some(first)
+        let (first, others) = definitions.split_first()?;
+        let arguments = self.match_first_rule(first, call)?;
+        for rules in others {
+            if !self.match_first_rule(rules, call)?.has_same_rust_parts(&arguments) {
+                return None;
+            }
+        }
+        Some(arguments)
     }
 
-    /// The rules of each definition of `name`.
-    fn definitions(&self, name: &str) -> Rc<[Vec<Rule>]> {
-        let parse = |text: &String| {
-            syn::parse_str::<Group>(text).map(|body| rules(body.stream())).unwrap_or_default()
-        };
-        let all = || self.macros.definitions.get(name).into_iter().flatten().map(parse).collect();
-        Rc::clone(self.parsed.borrow_mut().entry(name.to_owned()).or_insert_with(all))
+    fn match_first_rule(&self, rules: &[MacroRule], call: &TokenStream) -> Option<MacroArguments> {
+        rules.iter().find_map(|rule| {
+            match_call(rule, call.clone(), &|name, specifier| {
+                self.only_runs_fragment(rule, name, specifier)
+            })
+        })
+    }
+
+    /// Whether `rule` does nothing with the fragment `$name:specifier` but run it as product code.
+    fn only_runs_fragment(&self, rule: &MacroRule, name: &Ident, specifier: &str) -> bool {
+        // An item says by itself which of its code is constant.
+        let may_be_in_constant = specifier != "item" && has_constant(&rule.body);
+        if may_be_in_constant || has_test_code(&rule.body) {
+            return false;
+        }
+        receivers(&rule.body, Some(name)).iter().all(|receiver| self.only_runs_arguments(receiver))
     }
 
     /// Whether the macro `name`, and each that it hands a fragment to, only runs its arguments.
-    fn is_silent(&self, name: &str) -> bool {
-        let search = || {
-            let (mut open, mut seen) = (vec![name.to_owned()], HashSet::new());
-            while let Some(name) = open.pop() {
-                if !self.defines(&name) && !Family::of(&name).is_some_and(Family::is_silent) {
+    fn only_runs_arguments(&self, name: &str) -> bool {
+        let mut answers = self.only_runs.borrow_mut();
+        *answers.entry(name.to_owned()).or_insert_with(|| self.all_receivers_only_run(name))
+    }
+
+    fn all_receivers_only_run(&self, name: &str) -> bool {
+        let mut pending = vec![name.to_owned()];
+        let mut visited = HashSet::new();
+        while let Some(name) = pending.pop() {
+            let is_known_to_only_run =
+                MacroFamily::from_name(&name).is_some_and(MacroFamily::only_runs_arguments);
+            if !self.macros.defines(&name) && !is_known_to_only_run {
+                return false;
+            }
+            for rule in self.definitions(&name).iter().flatten() {
+                if has_constant(&rule.body) || has_test_code(&rule.body) {
                     return false;
                 }
-                for rule in self.definitions(&name).iter().flatten() {
-                    if has_constant(&rule.body) || makes_test(&rule.body) {
-                        return false;
+                for receiver in receivers(&rule.body, None) {
+                    let is_new = visited.insert(receiver.clone());
+                    if is_new {
+                        pending.push(receiver);
                     }
-                    open.extend(
-                        takers(&rule.body, None)
-                            .into_iter()
-                            .filter(|taker| seen.insert(taker.clone())),
-                    );
                 }
             }
-            true
-        };
-        *self.silent.borrow_mut().entry(name.to_owned()).or_insert_with(search)
-    }
-}
-
-/// The macros that `body` hands `fragment` to, or with none any fragment. An attribute, or a macro
-/// whose name is a fragment, is listed under a name that no macro has.
-fn takers(body: &[Element], fragment: Option<&Ident>) -> Vec<String> {
-    let mut takers = Vec::new();
-    for (index, element) in body.iter().enumerate() {
-        let (Element::Group(_, inner) | Element::Repetition { inner, .. }) = element else {
-            continue;
-        };
-        if !mentions(inner, fragment) {
-            continue;
         }
-        takers.extend(match &body[..index] {
-            _ if matches!(element, Element::Repetition { .. }) => None,
-            [.., Element::Token(TokenTree::Ident(name)), bang] if is(bang, "!") => {
-                Some(name.to_string())
-                    .filter(|name| !["if", "while", "match", "return"].contains(&name.as_str()))
-            }
-            [.., Element::Fragment { .. }, bang] if is(bang, "!") => Some("$".to_owned()),
-            [.., pound] if is(pound, "#") => Some("#".to_owned()),
-            _ => None,
+        true
+    }
+
+    /// The rules of each definition of `name`.
+    fn definitions(&self, name: &str) -> Rc<[Vec<MacroRule>]> {
+        let mut parsed = self.parsed.borrow_mut();
+        let definitions = parsed.entry(name.to_owned()).or_insert_with(|| {
+            self.macros.bodies(name).iter().map(|body| parse_definition(body)).collect()
         });
-        takers.extend(self::takers(inner, fragment));
+        Rc::clone(definitions)
     }
-    takers
 }
 
-fn is(element: &Element, text: &str) -> bool {
-    matches!(element, Element::Token(token) if token.to_string() == text)
+fn parse_definition(body: &str) -> Vec<MacroRule> {
+    syn::parse_str::<Group>(body).map(|braces| parse_rules(braces.stream())).unwrap_or_default()
 }
 
-fn mentions(elements: &[Element], fragment: Option<&Ident>) -> bool {
-    elements.iter().any(|element| match element {
-        Element::Token(_) => false,
-        Element::Fragment { name, .. } => {
-            fragment.map_or(name != "crate", |fragment| name == fragment)
+/// The names of the macros that `body` hands `fragment` to. With `None`, any fragment counts.
+fn receivers(body: &[RuleElement], fragment: Option<&Ident>) -> Vec<String> {
+    let mut names = Vec::new();
+    for (index, element) in body.iter().enumerate() {
+        let inner = element.children();
+        if !uses_fragment(inner, fragment) {
+            continue;
         }
-        Element::Group(_, inner) | Element::Repetition { inner, .. } => mentions(inner, fragment),
+        if matches!(element, RuleElement::Group(..)) {
+            names.extend(receiver_of_group(&body[..index]));
+        }
+        names.extend(receivers(inner, fragment));
+    }
+    names
+}
+
+/// The macro whose arguments are the group that follows `before`, if there is one.
+fn receiver_of_group(before: &[RuleElement]) -> Option<String> {
+    match before {
+        [.., RuleElement::Token(TokenTree::Ident(name)), bang] if bang.is_token("!") => {
+            // As in `if !(…)`.
+            let is_keyword = ["if", "while", "match", "return"].iter().any(|word| name == word);
+            if is_keyword { None } else { Some(name.to_string()) }
+        }
+        [.., RuleElement::Fragment { .. }, bang] if bang.is_token("!") => {
+            Some(UNKNOWN_RECEIVER.to_owned())
+        }
+        [.., pound] if pound.is_token("#") => Some(UNKNOWN_RECEIVER.to_owned()),
+        _ => None,
+    }
+}
+
+/// Whether `fragment` is among `elements`. With `None`, any fragment but `$crate` counts.
+fn uses_fragment(elements: &[RuleElement], fragment: Option<&Ident>) -> bool {
+    elements.iter().any(|element| match (element, fragment) {
+        (RuleElement::Fragment { name, .. }, Some(fragment)) => name == fragment,
+        (RuleElement::Fragment { name, .. }, None) => name != "crate",
+        _ => uses_fragment(element.children(), fragment),
     })
 }
 
 /// Whether the compiler may have to evaluate something in `body`.
-fn has_constant(body: &[Element]) -> bool {
-    body.iter().enumerate().any(|(index, element)| match element {
-        Element::Token(_) => {
-            let is_type =
-                body[..index].last().is_some_and(|before| is(before, "'") || is(before, "*"));
-            !is_type && ["const", "static", "enum"].iter().any(|keyword| is(element, keyword))
-        }
-        Element::Fragment { .. } => false,
-        Element::Group(group, inner) => {
-            let length = inner.iter().rposition(|element| is(element, ";")).map(|at| &inner[at..]);
-            group.delimiter() == Delimiter::Bracket
-                && length.is_some_and(|length| mentions(length, None))
-                || has_constant(inner)
-        }
-        Element::Repetition { inner, .. } => has_constant(inner),
+fn has_constant(body: &[RuleElement]) -> bool {
+    body.iter().enumerate().any(|(index, element)| {
+        let is_keyword = ["const", "static", "enum"].iter().any(|word| element.is_token(word));
+        // As in `&'static str` and `*const u8`.
+        let is_in_type = is_keyword
+            && body[..index]
+                .last()
+                .is_some_and(|before| before.is_token("'") || before.is_token("*"));
+        (is_keyword && !is_in_type)
+            || is_array_with_fragment_in_length(element)
+            || has_constant(element.children())
     })
 }
 
-/// Whether `body` has test code, which its fragments may be a part of.
-fn makes_test(body: &[Element]) -> bool {
-    body.iter().enumerate().any(|(index, element)| match element {
-        Element::Group(group, _) if body[..index].last().is_some_and(|before| is(before, "#")) => {
-            attrs::tokens_leave_out(quote!(# #group))
+fn is_array_with_fragment_in_length(element: &RuleElement) -> bool {
+    let RuleElement::Group(group, inner) = element else { return false };
+    let Some(semicolon) = inner.iter().rposition(|element| element.is_token(";")) else {
+        return false;
+    };
+    group.delimiter() == Delimiter::Bracket && uses_fragment(&inner[semicolon..], None)
+}
+
+/// Whether `body` has test code, which its fragments may become a part of.
+fn has_test_code(body: &[RuleElement]) -> bool {
+    body.iter().enumerate().any(|(index, element)| match (body[..index].last(), element) {
+        (Some(pound), RuleElement::Group(brackets, _)) if pound.is_token("#") => {
+            attrs::tokens_leave_out(quote!(# #brackets))
         }
-        Element::Group(_, inner) | Element::Repetition { inner, .. } => makes_test(inner),
-        Element::Token(_) | Element::Fragment { .. } => false,
+        _ => has_test_code(element.children()),
     })
 }

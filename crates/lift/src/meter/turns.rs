@@ -1,57 +1,67 @@
-//! The places in a function that may run any number of times for one call.
+//! Counts turns at each place in a function that may run any number of times for one call: loops,
+//! the closures of iterators, and nested functions.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Expr, ExprClosure, Item, Stmt};
 
-use crate::attrs::{self, Attributed};
-use crate::node::Node;
-use crate::splice::Edit;
+use super::known_attrs::{INERT, are_all_listed};
+use crate::splice::CodeEdit;
+use crate::syntax::attrs::{self, Attributed};
+use crate::syntax::names::is_listed;
+use crate::syntax::node::SyntaxNode;
 
-/// The functions and methods that make a loop of a closure.
-const LOOPING: &str = "all any filter filter_map find find_map flat_map fold for_each from_fn inspect \
-    map map_while position reduce repeat_with scan skip_while successors take_while try_fold \
-    try_for_each";
+/// The functions and methods that call a closure in a loop.
+const LOOPING_FUNCTIONS: &str = "all any filter filter_map find find_map flat_map fold for_each \
+    from_fn inspect map map_while position reduce repeat_with scan skip_while successors \
+    take_while try_fold try_for_each";
 
 /// The edits that count the turns in the function with this body.
-pub(super) fn edits(body: &Block, probe: &TokenStream) -> Vec<Edit> {
-    let mut search = Search { probe, edits: Vec::new() };
+pub(super) fn edits(body: &Block, probe_crate: &TokenStream) -> Vec<CodeEdit> {
+    let mut search = LoopSearch { probe_crate, edits: Vec::new() };
     search.visit_block(body);
     search.edits
 }
 
-/// It keeps out of all that the compiler evaluates, and of the arguments of macros.
-struct Search<'a> {
-    probe: &'a TokenStream,
-    edits: Vec<Edit>,
+/// Keeps out of all that the compiler evaluates, and out of the arguments of macros.
+struct LoopSearch<'a> {
+    probe_crate: &'a TokenStream,
+    edits: Vec<CodeEdit>,
 }
 
-impl Search<'_> {
-    /// `attrs` are those of what owns `block`, and may stand inside it.
-    fn count(&mut self, block: &Block, attrs: &[Attribute]) {
-        let (probe, statements) = (self.probe, Node::statements(block, attrs));
-        self.edits.push(Edit::new(None, statements, |kept| {
-            let statements = kept.hole(statements);
-            quote!(#probe::__turn!(); #statements)
+impl LoopSearch<'_> {
+    /// Counts a turn at the start of `block`. For `owner_attrs`, see [`SyntaxNode::statements`].
+    fn count_in_block(&mut self, block: &Block, owner_attrs: &[Attribute]) {
+        let probe_crate = self.probe_crate;
+        let statements = SyntaxNode::statements(block, owner_attrs);
+        self.edits.push(CodeEdit::new(None, statements, |holes| {
+            let statements = holes.keep(statements);
+            quote!(#probe_crate::__turn!(); #statements)
         }));
     }
 
-    fn closures<'e>(&mut self, name: &syn::Ident, arguments: impl Iterator<Item = &'e Expr>) {
-        if !LOOPING.split_whitespace().any(|own| name == own) {
+    /// Counts a turn in each closure among `arguments`, if `callee` calls it in a loop.
+    fn count_in_closures<'e>(
+        &mut self,
+        callee: &syn::Ident,
+        arguments: impl Iterator<Item = &'e Expr>,
+    ) {
+        if !is_listed(LOOPING_FUNCTIONS, &callee.to_string()) {
             return;
         }
-        for argument in arguments.filter(|argument| !attrs::skips(argument.attrs())) {
+        for argument in arguments.filter(|argument| !attrs::has_skip(argument.attrs())) {
             let Expr::Closure(ExprClosure { body, .. }) = argument else { continue };
             match &**body {
-                Expr::Block(node) => self.count(&node.block, &node.attrs),
-                // In a second pair, its brackets would raise a warning.
+                Expr::Block(node) => self.count_in_block(&node.block, &node.attrs),
+                // The macro would add a second pair of parentheses, and the compiler would warn.
                 Expr::Paren(_) => {}
                 body => {
-                    let (probe, body) = (self.probe, Node::of(body));
-                    self.edits.push(Edit::new(None, body, |kept| {
-                        let body = kept.hole(body);
-                        quote!(#probe::__turn!(#body))
+                    let probe_crate = self.probe_crate;
+                    let body = SyntaxNode::new(body);
+                    self.edits.push(CodeEdit::new(None, body, |holes| {
+                        let body = holes.keep(body);
+                        quote!(#probe_crate::__turn!(#body))
                     }));
                 }
             }
@@ -59,15 +69,15 @@ impl Search<'_> {
     }
 }
 
-impl Visit<'_> for Search<'_> {
+impl Visit<'_> for LoopSearch<'_> {
     fn visit_stmt(&mut self, statement: &Stmt) {
-        if !attrs::skips(statement.attrs()) {
+        if !attrs::has_skip(statement.attrs()) {
             visit::visit_stmt(self, statement);
         }
     }
 
     fn visit_arm(&mut self, arm: &syn::Arm) {
-        if !attrs::skips(&arm.attrs) {
+        if !attrs::has_skip(&arm.attrs) {
             self.visit_expr(&arm.body);
         }
     }
@@ -75,30 +85,30 @@ impl Visit<'_> for Search<'_> {
     fn visit_item(&mut self, item: &Item) {
         if let Item::Fn(node) = item
             && node.sig.constness.is_none()
-            && super::all_among(&node.attrs, &[super::INERT, "doc"])
+            && are_all_listed(&node.attrs, &[INERT, "doc"])
         {
             self.visit_block(&node.block);
-            self.count(&node.block, &node.attrs);
+            self.count_in_block(&node.block, &node.attrs);
         }
     }
 
     fn visit_expr(&mut self, expr: &Expr) {
         match expr {
-            _ if attrs::skips(expr.attrs()) => return,
+            _ if attrs::has_skip(expr.attrs()) => return,
             Expr::Const(_) => return,
             Expr::Repeat(node) => return self.visit_expr(&node.expr),
             _ => visit::visit_expr(self, expr),
         }
         match expr {
-            Expr::Loop(node) => self.count(&node.body, &node.attrs),
-            Expr::While(node) => self.count(&node.body, &node.attrs),
-            Expr::ForLoop(node) => self.count(&node.body, &node.attrs),
-            Expr::MethodCall(call) => self.closures(&call.method, call.args.iter()),
+            Expr::Loop(node) => self.count_in_block(&node.body, &node.attrs),
+            Expr::While(node) => self.count_in_block(&node.body, &node.attrs),
+            Expr::ForLoop(node) => self.count_in_block(&node.body, &node.attrs),
+            Expr::MethodCall(call) => self.count_in_closures(&call.method, call.args.iter()),
             Expr::Call(call) => {
                 if let Expr::Path(function) = &*call.func
                     && let Some(last) = function.path.segments.last()
                 {
-                    self.closures(&last.ident, call.args.iter());
+                    self.count_in_closures(&last.ident, call.args.iter());
                 }
             }
             _ => {}

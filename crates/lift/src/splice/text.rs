@@ -1,99 +1,118 @@
-//! Makes edits in the text of a file, so that every token stays on its line.
+//! Applies edits to the text of a file, for the command.
+//!
+//! Every token of the user's stays on its line, so that `line!()`, panics and the compiler's
+//! messages name the same lines as without probes.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use formt_core::site::ProbeKey;
 use formt_core::{Lines, Location, Position};
 use proc_macro2::Literal;
 
-use super::Edit;
-use crate::text::Text;
+use super::edit::CodeEdit;
+use crate::syntax::tokens::FlatTokens;
 
-/// `source` with the edits made, and the byte offsets at which a site's code starts or goes on.
-pub(crate) fn splice(source: &str, mut edits: Vec<Edit>) -> (String, Vec<(usize, ProbeKey)>) {
-    // Each edit comes before those inside it.
+/// Returns the edited `source`, and each byte offset in it at which a site's code starts or resumes.
+/// Of two `edits` of one node, the later is applied around the earlier.
+pub(crate) fn apply_to_text(
+    source: &str,
+    mut edits: Vec<CodeEdit>,
+) -> (String, Vec<(usize, ProbeKey)>) {
+    // This puts each edit before those inside it. The sort is stable.
     edits.reverse();
     edits.sort_by_key(|edit| (edit.target.location.start, Reverse(edit.target.location.end)));
-    let mut printer = Printer {
+    let mut splicer = TextSplicer {
         source,
         lines: Lines::new(source),
-        out: String::with_capacity(source.len() + edits.len() * 256),
+        output: String::with_capacity(source.len() + edits.len() * 256),
         line: 1,
-        starts: Vec::new(),
+        site_offsets: Vec::new(),
     };
-    printer.copy(0..source.len(), &edits);
-    (printer.out, printer.starts)
+    splicer.copy_with_edits(0..source.len(), &edits);
+    (splicer.output, splicer.site_offsets)
 }
 
-struct Printer<'a> {
+struct TextSplicer<'a> {
     source: &'a str,
     lines: Lines<'a>,
-    out: String,
-    /// The line that `out` ends on, while an edit is printed.
+    output: String,
+    /// The line that `output` ends on. It is only kept up to date while an edit is written.
     line: usize,
-    starts: Vec<(usize, ProbeKey)>,
+    site_offsets: Vec<(usize, ProbeKey)>,
 }
 
-impl Printer<'_> {
-    /// Copies a stretch of the source, and makes `edits`, which all lie in it.
-    fn copy(&mut self, mut stretch: std::ops::Range<usize>, mut edits: &[Edit]) {
-        while let [edit, later @ ..] = edits {
+impl TextSplicer<'_> {
+    /// Copies `bytes` of the source, and applies `edits`, which all lie in them.
+    fn copy_with_edits(&mut self, mut bytes: Range<usize>, mut edits: &[CodeEdit]) {
+        while let [edit, others @ ..] = edits {
             let Location { start, end } = edit.target.location;
-            let inner;
-            (inner, edits) = later.split_at(starting_before(later, end));
-            self.out
-                .push_str(&self.source[stretch.start..self.lines.offset(start).max(stretch.start)]);
-            self.print(edit, inner);
-            stretch.start = self.lines.offset(end).min(stretch.end);
+            let (nested, later) = others.split_at(count_starting_before(others, end));
+            let edit_start = self.lines.offset(start).max(bytes.start);
+            self.output.push_str(&self.source[bytes.start..edit_start]);
+            self.write_edit(edit, nested);
+            bytes.start = self.lines.offset(end).min(bytes.end);
+            edits = later;
         }
-        self.out.push_str(&self.source[stretch]);
+        self.output.push_str(&self.source[bytes]);
     }
 
-    /// Generated tokens and second copies have no later line to go to, so they stay on the current
-    /// one.
-    fn print(&mut self, edit: &Edit, inner: &[Edit]) {
+    /// Writes the template of `edit`, whose target has the edits `nested` in it. Only what fills a
+    /// hole starts a new line. Generated tokens, and copies of the user's, go on the current one.
+    fn write_edit(&mut self, edit: &CodeEdit, nested: &[CodeEdit]) {
         self.line = edit.target.location.start.line;
-        self.starts.extend(edit.site.map(|site| (self.out.len(), site)));
-        self.out.push(' ');
-        let Text(pieces) = Text::of(&edit.template);
-        for (index, piece) in pieces.iter().enumerate() {
-            match edit.kept.behind(&piece.text) {
-                Some(node) => self.keep(node.location, inner, edit.site),
-                None if piece.text.contains('\n') => self.out.push_str(&on_one_line(&piece.text)),
-                None => self.out.push_str(&piece.text),
+        self.note_site_offset(edit);
+        self.output.push(' ');
+        let tokens = FlatTokens::new(&edit.template).tokens;
+        for (index, token) in tokens.iter().enumerate() {
+            match edit.holes.node_for(&token.text) {
+                Some(node) => self.fill_hole(edit, node.location, nested),
+                None if token.text.contains('\n') => self.output += &escape_newlines(&token.text),
+                None => self.output += &token.text,
             }
-            if !pieces.get(index + 1).is_some_and(|next| piece.touches(next)) {
-                self.out.push(' ');
+            if !tokens.get(index + 1).is_some_and(|next| token.touches(next)) {
+                self.output.push(' ');
             }
         }
-        self.advance(edit.target.location.end);
+        self.advance_to(edit.target.location.end);
     }
 
-    /// Copies the user's code into a hole of an edit for `site`, which has `inner` in its target.
-    fn keep(&mut self, Location { start, end }: Location, inner: &[Edit], site: Option<ProbeKey>) {
-        let inner = &inner[starting_before(inner, start)..starting_before(inner, end)];
-        self.advance(start);
-        self.copy(self.lines.offset(start)..self.lines.offset(end), inner);
+    /// Copies the user's code at `kept` into a hole of `edit`.
+    fn fill_hole(&mut self, edit: &CodeEdit, kept: Location, nested: &[CodeEdit]) {
+        let Location { start, end } = kept;
+        let inside = count_starting_before(nested, start)..count_starting_before(nested, end);
+        let edits_inside = &nested[inside];
+        self.advance_to(start);
+        self.copy_with_edits(self.lines.offset(start)..self.lines.offset(end), edits_inside);
         self.line = end.line;
-        self.starts.extend(site.filter(|_| !inner.is_empty()).map(|site| (self.out.len(), site)));
+        if !edits_inside.is_empty() {
+            self.note_site_offset(edit);
+        }
     }
 
-    /// Goes to `position`, if that is on a later line.
-    fn advance(&mut self, position: Position) {
+    /// Notes that what is written next belongs to the site of `edit`.
+    fn note_site_offset(&mut self, edit: &CodeEdit) {
+        if let Some(site) = edit.site {
+            self.site_offsets.push((self.output.len(), site));
+        }
+    }
+
+    /// Writes line breaks and spaces up to `position`, if that is on a later line.
+    fn advance_to(&mut self, position: Position) {
         if position.line > self.line {
-            self.out.extend(std::iter::repeat_n('\n', position.line - self.line));
-            self.out.extend(std::iter::repeat_n(' ', position.column.saturating_sub(1)));
+            self.output.extend(std::iter::repeat_n('\n', position.line - self.line));
+            self.output.extend(std::iter::repeat_n(' ', position.column.saturating_sub(1)));
             self.line = position.line;
         }
     }
 }
 
-fn starting_before(edits: &[Edit], position: Position) -> usize {
+fn count_starting_before(edits: &[CodeEdit], position: Position) -> usize {
     edits.partition_point(|edit| edit.target.location.start < position)
 }
 
-/// A string literal with its line breaks escaped.
-fn on_one_line(literal: &str) -> String {
+/// A string literal with the same value, on one line.
+fn escape_newlines(literal: &str) -> String {
     // The compiler reads CRLF as LF, inside literals too.
     match syn::parse_str(&literal.replace("\r\n", "\n")) {
         Ok(syn::Lit::Str(text)) => Literal::string(&text.value()).to_string(),

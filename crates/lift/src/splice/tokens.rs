@@ -1,77 +1,95 @@
-//! Makes edits in the syntax tree of an item.
+//! Applies edits to the syntax tree of an item, for the attributes.
 
 use std::collections::HashMap;
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprMatch, Item, Macro, Pat, Stmt};
 
-use super::Edit;
-use crate::macros::Arguments;
-use crate::node::NodeId;
+use super::edit::{CodeEdit, Holes};
+use crate::macros::MacroArguments;
+use crate::syntax::node::NodeId;
+use crate::syntax::tokens::group_like;
 
-/// Makes `edits` in `item`. `arguments` are those of the macro calls in it.
-pub(crate) fn splice(item: &mut Item, edits: Vec<Edit>, arguments: HashMap<NodeId, Arguments>) {
-    let kept = edits.iter().flat_map(|edit| &edit.kept.0);
-    let kept = kept.map(|node| (node.id, TokenStream::new())).collect();
-    let mut splicer = Splicer { edits: HashMap::new(), kept, arguments };
+/// Applies `edits` to `item`. `macro_arguments` are the parsed arguments of the macro calls in it.
+/// Of two edits of one node, the later is applied around the earlier.
+pub(crate) fn apply_to_item(
+    item: &mut Item,
+    edits: Vec<CodeEdit>,
+    macro_arguments: HashMap<NodeId, MacroArguments>,
+) {
+    let mut splicer =
+        TreeSplicer { pending: HashMap::new(), hole_contents: HashMap::new(), macro_arguments };
     for edit in edits {
-        splicer.edits.entry(edit.target.id).or_default().push(edit);
+        for node in &edit.holes.nodes {
+            splicer.hole_contents.insert(node.id, TokenStream::new());
+        }
+        splicer.pending.entry(edit.target.id).or_default().push(edit);
     }
     splicer.visit_item_mut(item);
 }
 
-/// Edits a node after its parts, so that no node moves before it has been visited.
-struct Splicer {
-    /// The edits still to make, by their targets.
-    edits: HashMap<NodeId, Vec<Edit>>,
-    /// The code of each node that an edit keeps, from when it has been visited.
-    kept: HashMap<NodeId, TokenStream>,
-    arguments: HashMap<NodeId, Arguments>,
+/// Edits a node only after its children. A node is known by its address, so it must not move before
+/// it has been visited.
+struct TreeSplicer {
+    /// The edits still to apply, by their targets.
+    pending: HashMap<NodeId, Vec<CodeEdit>>,
+    /// The code of each node that fills a hole. It is empty until the node has been visited.
+    hole_contents: HashMap<NodeId, TokenStream>,
+    macro_arguments: HashMap<NodeId, MacroArguments>,
 }
 
-impl Splicer {
-    /// The new code of `node`, if it has any.
+impl TreeSplicer {
+    /// To be called once the children of `node` are edited. Saves its code if it fills a hole, and
+    /// returns its new code if it has edits.
     fn finish<N: ToTokens + 'static>(&mut self, node: &N) -> Option<TokenStream> {
-        self.finish_as(NodeId::of(node), || node.to_token_stream())
+        self.finish_with_id(NodeId::new(node), || node.to_token_stream())
     }
 
+    /// As [`Self::finish`], for a list of statements or arms.
     fn finish_list<N: ToTokens + 'static>(&mut self, list: &Vec<N>) -> Option<TokenStream> {
-        self.finish_as(NodeId::of(list), || quote!(#(#list)*))
+        self.finish_with_id(NodeId::new(list), || quote!(#(#list)*))
     }
 
-    fn finish_as(&mut self, id: NodeId, tokens: impl Fn() -> TokenStream) -> Option<TokenStream> {
-        if let Some(kept) = self.kept.get_mut(&id) {
-            *kept = tokens();
+    fn finish_with_id(
+        &mut self,
+        id: NodeId,
+        current_code: impl Fn() -> TokenStream,
+    ) -> Option<TokenStream> {
+        if let Some(contents) = self.hole_contents.get_mut(&id) {
+            *contents = current_code();
         }
-        let mut code = None;
-        for edit in self.edits.remove(&id)? {
-            let filled = self.fill(edit.template.clone(), &edit);
-            self.kept.entry(id).and_modify(|kept| kept.clone_from(&filled));
-            code = Some(filled);
-        }
-        code
-    }
-
-    fn fill(&self, template: TokenStream, edit: &Edit) -> TokenStream {
-        let fill = |token: TokenTree| match &token {
-            TokenTree::Group(group) => {
-                let mut filled = Group::new(group.delimiter(), self.fill(group.stream(), edit));
-                filled.set_span(group.span());
-                filled.into_token_stream()
+        let mut new_code = None;
+        for edit in self.pending.remove(&id)? {
+            let filled = self.fill_holes(edit.template, &edit.holes);
+            if let Some(contents) = self.hole_contents.get_mut(&id) {
+                contents.clone_from(&filled);
             }
-            TokenTree::Ident(word) => match edit.kept.behind(&word.to_string()) {
-                Some(node) => self.kept[&node.id].clone(),
+            new_code = Some(filled);
+        }
+        new_code
+    }
+
+    fn fill_holes(&self, template: TokenStream, holes: &Holes) -> TokenStream {
+        template.into_iter().map(|token| self.fill_token(token, holes)).collect()
+    }
+
+    fn fill_token(&self, token: TokenTree, holes: &Holes) -> TokenStream {
+        match &token {
+            TokenTree::Group(group) => {
+                group_like(group, self.fill_holes(group.stream(), holes)).into_token_stream()
+            }
+            TokenTree::Ident(name) => match holes.node_for(&name.to_string()) {
+                Some(node) => self.hole_contents[&node.id].clone(),
                 None => token.into(),
             },
             _ => token.into(),
-        };
-        template.into_iter().map(fill).collect()
+        }
     }
 }
 
-impl VisitMut for Splicer {
+impl VisitMut for TreeSplicer {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         visit_mut::visit_expr_mut(self, expr);
         if let Some(code) = self.finish(expr) {
@@ -103,7 +121,7 @@ impl VisitMut for Splicer {
 
     fn visit_expr_match_mut(&mut self, node: &mut ExprMatch) {
         visit_mut::visit_expr_match_mut(self, node);
-        // A body that was a block may have become a macro call.
+        // A body that was a block may have become a macro call, which needs a comma after it.
         for arm in node.arms.iter_mut().filter(|arm| matches!(*arm.body, Expr::Verbatim(_))) {
             arm.comma.get_or_insert_default();
         }
@@ -111,11 +129,12 @@ impl VisitMut for Splicer {
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
-        if let Some(mut arguments) = self.arguments.remove(&NodeId::of(call)) {
-            let pending = self.edits.len();
+        if let Some(mut arguments) = self.macro_arguments.remove(&NodeId::new(call)) {
+            let pending_before = self.pending.len();
             arguments.visit_mut(self);
-            // Untouched tokens must stay the compiler's own.
-            if self.edits.len() < pending {
+            // Tokens that syn has parsed and printed can differ from the compiler's, in their spans
+            // and invisible brackets. So they are only replaced if there was an edit in them.
+            if self.pending.len() < pending_before {
                 call.tokens = arguments.into_token_stream();
             }
         }

@@ -6,137 +6,160 @@ use std::sync::Arc;
 use formt_core::Location;
 use formt_core::site::ProbeKey;
 
-use super::mentions::{Include, Mentions, Use};
-use super::probe::Variants;
+use super::mentions::{ConstantUse, IncludeStr, Mentions};
+use super::query_probe::SqlMutants;
 
-/// SQL that can have no probe where it is written.
+/// SQL that can have no probe where it is written: in a constant, or in a file of its own.
 #[derive(Clone, Debug)]
-pub struct Stored {
-    /// Its place, unless it is a whole file.
-    place: Option<Location>,
+pub struct StoredSql {
+    /// Where its string is, unless it is a whole file.
+    location: Option<Location>,
     pub(super) text: Arc<str>,
-    pub(super) variants: Arc<[Variants]>,
+    /// One for each lifted predicate.
+    pub(super) mutants: Arc<[SqlMutants]>,
 }
 
-/// All that is [`Stored`], by the ways that lead to it.
+/// All [`StoredSql`] of a workspace, by the constants and the includes that lead to it.
 #[derive(Debug, Default)]
 pub struct Catalog {
-    /// The constants of each name, with their files and the places of their values.
-    constants: HashMap<String, Vec<(String, Location, Stored)>>,
-    /// For each Rust file, what the `include_str!` at a place reads.
-    includes: HashMap<String, HashMap<Location, Stored>>,
-    /// The sites that some use reaches past the probes.
-    leaking: HashSet<ProbeKey>,
-    /// The sites that are the values of constants, or are in files.
-    known: HashSet<ProbeKey>,
+    /// The constants that hold SQL, by name.
+    constants: HashMap<String, Vec<SqlConstant>>,
+    /// For each Rust file, what the `include_str!` at each location reads.
+    includes: HashMap<String, HashMap<Location, StoredSql>>,
+    /// The sites that are in the value of a constant, or in an included file.
+    sites: HashSet<ProbeKey>,
+    /// Those of them that may have a use with no probe.
+    sites_with_unprobed_use: HashSet<ProbeKey>,
 }
 
-impl Stored {
-    pub(super) fn of_constant(place: Location, text: &str, variants: Vec<Variants>) -> Self {
-        Self { place: Some(place), text: text.into(), variants: variants.into() }
+/// The stored SQL that a use of a name may mean.
+#[derive(Default)]
+pub(super) struct SqlCandidates<'a> {
+    /// Those that a probe can tell by their text.
+    pub distinguishable: Vec<&'a StoredSql>,
+    /// Those that have the same text as another.
+    ambiguous: Vec<&'a StoredSql>,
+}
+
+#[derive(Debug)]
+struct SqlConstant {
+    file_name: String,
+    /// Where its value is in that file.
+    value: Location,
+    sql: StoredSql,
+}
+
+impl StoredSql {
+    pub(crate) fn in_file(text: &str, mutants: Vec<SqlMutants>) -> Self {
+        Self { location: None, text: text.into(), mutants: mutants.into() }
     }
 
-    pub(super) fn of_file(text: &str, variants: Vec<Variants>) -> Self {
-        Self { place: None, text: text.into(), variants: variants.into() }
+    pub(super) fn in_constant(location: Location, text: &str, mutants: Vec<SqlMutants>) -> Self {
+        Self { location: Some(location), text: text.into(), mutants: mutants.into() }
     }
 
+    /// The keys of its lifted sites.
     pub(super) fn keys(&self) -> impl Iterator<Item = ProbeKey> {
-        self.variants.iter().map(|one| one.site)
+        self.mutants.iter().map(|mutants| mutants.site)
     }
 }
 
 impl Catalog {
-    /// Adds the Rust file `name`, which holds `stored`. `read` gives the SQL that an include reads.
+    /// Adds the Rust file `file_name`, which holds `stored`. `included_sql` gives the SQL that one
+    /// of its includes reads.
     pub fn add<'a>(
         &mut self,
-        name: &str,
+        file_name: &str,
         mentions: &Mentions,
-        stored: &[Stored],
-        read: impl Fn(&Include) -> Option<&'a Stored>,
+        stored: &[StoredSql],
+        included_sql: impl Fn(&IncludeStr) -> Option<&'a StoredSql>,
     ) {
-        let is_value = |place| mentions.definitions.iter().any(|one| one.value == place);
         let mut includes = HashMap::new();
         for include in &mentions.includes {
-            let Some(file) = read(include) else { continue };
-            self.known.extend(file.keys());
-            if !include.is_at_run_time && !is_value(include.node.location) {
-                self.leaking.extend(file.keys());
+            let Some(sql) = included_sql(include) else { continue };
+            let location = include.node.location;
+            self.sites.extend(sql.keys());
+            // At compile time there is no probe, and only the uses of a constant can be followed.
+            let is_value_of_constant =
+                mentions.definitions.iter().any(|constant| constant.value == location);
+            if !include.is_at_run_time && !is_value_of_constant {
+                self.sites_with_unprobed_use.extend(sql.keys());
             }
-            includes.insert(include.node.location, file.clone());
+            includes.insert(location, sql.clone());
         }
         for definition in &mentions.definitions {
-            let own = stored.iter().find(|one| one.place == Some(definition.value));
-            if let Some(value) = own.or(includes.get(&definition.value)) {
-                self.known.extend(value.keys());
-                let constant = (name.to_owned(), definition.value, value.clone());
-                self.constants.entry(definition.name.clone()).or_default().push(constant);
-            }
+            let value = definition.value;
+            let written = stored.iter().find(|sql| sql.location == Some(value));
+            let Some(sql) = written.or(includes.get(&value)) else { continue };
+            self.sites.extend(sql.keys());
+            let constant = SqlConstant { file_name: file_name.to_owned(), value, sql: sql.clone() };
+            self.constants.entry(definition.name.clone()).or_default().push(constant);
         }
-        self.includes.extend((!includes.is_empty()).then(|| (name.to_owned(), includes)));
+        if !includes.is_empty() {
+            self.includes.insert(file_name.to_owned(), includes);
+        }
     }
 
-    /// Looks through the Rust file `name`, once all have been added. Returns whether it has to be
-    /// lifted again.
-    pub fn survey(&mut self, name: &str, mentions: &Mentions) -> bool {
-        let strays = self.constants.iter().filter(|(name, _)| mentions.strays.contains(*name));
-        let mut leaking =
-            Vec::from_iter(strays.flat_map(|(_, all)| all).flat_map(|one| one.2.keys()));
-        let mut is_user = self.includes.contains_key(name);
-        for one in &mentions.uses {
-            let (clear, unclear) = self.candidates(name, mentions, one);
-            is_user |= !clear.is_empty();
-            leaking.extend(unclear.into_iter().flat_map(Stored::keys));
+    /// Notes which uses in the Rust file `file_name` can have no probe. All files must have been
+    /// added first. Returns whether any use can have one, so that the file has to be lifted again.
+    pub fn record_uses(&mut self, file_name: &str, mentions: &Mentions) -> bool {
+        let mut unprobed = Vec::new();
+        for (name, constants) in &self.constants {
+            if mentions.other_words.contains(name) {
+                unprobed.extend(constants.iter().flat_map(|constant| constant.sql.keys()));
+            }
         }
-        self.leaking.extend(leaking);
-        is_user
+        let mut needs_probes = self.includes.contains_key(file_name);
+        for usage in &mentions.uses {
+            let candidates = self.candidates(file_name, mentions, usage);
+            needs_probes |= !candidates.distinguishable.is_empty();
+            unprobed.extend(candidates.ambiguous.into_iter().flat_map(StoredSql::keys));
+        }
+        self.sites_with_unprobed_use.extend(unprobed);
+        needs_probes
     }
 
     /// Whether each use of the SQL of `site` has a probe. If not, only a rebuild can judge it.
     pub fn covers(&self, site: ProbeKey) -> bool {
-        self.known.contains(&site) && !self.leaking.contains(&site)
+        self.sites.contains(&site) && !self.sites_with_unprobed_use.contains(&site)
     }
 
     /// Whether it has no SQL.
     pub fn is_empty(&self) -> bool {
-        self.known.is_empty()
+        self.sites.is_empty()
     }
 
-    /// What the use `one` in the file `name` may mean: first what a probe can tell by its text, and
-    /// then what reads the same as something else.
+    /// What `usage`, one of the `mentions` of the file `file_name`, may mean.
     pub(super) fn candidates(
         &self,
-        name: &str,
+        file_name: &str,
         mentions: &Mentions,
-        one: &Use,
-    ) -> (Vec<&Stored>, Vec<&Stored>) {
-        let Some(all) = self.constants.get(&one.name) else { return Default::default() };
-        let own = mentions.resolve(one);
-        let is_meant = |(file, place, _): &&(String, Location, Stored)| {
-            own.is_empty() || file == name && own.iter().any(|own| own.value == *place)
+        usage: &ConstantUse,
+    ) -> SqlCandidates<'_> {
+        let Some(constants) = self.constants.get(&usage.name) else {
+            return SqlCandidates::default();
         };
-        let mut meant = Vec::from_iter(all.iter().filter(is_meant).map(|(_, _, stored)| stored));
+        let definitions = mentions.resolve(usage);
+        let mut candidates = Vec::new();
+        for constant in constants {
+            let is_resolved = constant.file_name == file_name
+                && definitions.iter().any(|definition| definition.value == constant.value);
+            // A name that its own file does not define may be any constant of that name.
+            if is_resolved || definitions.is_empty() {
+                candidates.push(&constant.sql);
+            }
+        }
         // Several constants may include one file.
-        meant.sort_by_key(|stored| stored.keys().next());
-        meant.dedup_by_key(|stored| stored.keys().next());
-        meant
+        candidates.sort_by_key(|sql| sql.keys().next());
+        candidates.dedup_by_key(|sql| sql.keys().next());
+        let (distinguishable, ambiguous) = candidates
             .iter()
-            .partition(|stored| meant.iter().filter(|other| other.text == stored.text).count() == 1)
+            .partition(|sql| candidates.iter().filter(|other| other.text == sql.text).count() == 1);
+        SqlCandidates { distinguishable, ambiguous }
     }
 
-    /// What `include`, which is in the file `name`, reads.
-    pub(super) fn included(&self, name: &str, include: &Include) -> Option<&Stored> {
-        self.includes.get(name)?.get(&include.node.location)
-    }
-}
-
-impl Mentions {
-    /// Whether it may name the file `name` in another way than by one of its `includes`.
-    pub fn may_name(&self, name: &str) -> bool {
-        let ends = |long: &str, short: &str| {
-            long.strip_suffix(short).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
-        };
-        let mut paths = self.paths.iter().map(|path| path.trim_start_matches(['.', '/']));
-        // The last part alone is mostly a label, as in a list of migrations.
-        paths.any(|path| ends(path, name) || path.contains('/') && ends(name, path))
+    /// What `include`, which is in the file `file_name`, reads.
+    pub(super) fn included_sql(&self, file_name: &str, include: &IncludeStr) -> Option<&StoredSql> {
+        self.includes.get(file_name)?.get(&include.node.location)
     }
 }

@@ -1,64 +1,83 @@
-//! The probes at the uses of stored SQL.
+//! Writes the probes at the uses of stored SQL.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
-use super::catalog::{Catalog, Stored};
-use super::mentions::{Include, Mentions, Place, Use};
-use super::probe::Variants;
-use crate::file::Source;
-use crate::splice::Edit;
-use crate::write::{COMPILED, Writer};
+use super::catalog::{Catalog, StoredSql};
+use super::mentions::{ConstantUse, ConstantUseSyntax, IncludeStr, Mentions};
+use super::query_probe::SqlMutants;
+use crate::splice::CodeEdit;
+use crate::write::COMPILED_SITE_PREFIX;
 
-/// The edits of `source`, whose tree is `syntax`.
+/// The edits for the file `file_name`, whose tree is `syntax`.
 pub(super) fn edits(
-    source: &Source<'_>,
-    catalog: &Catalog,
-    writer: &Writer<'_>,
+    file_name: &str,
     syntax: &syn::File,
-) -> Vec<Edit> {
-    let (mentions, path) = (Mentions::in_syntax(syntax), &writer.probe);
-    let include = |one: &Include| {
-        let stored = catalog.included(source.name, one)?;
-        let names = stored.keys().map(|key| format!("{COMPILED}{key}"));
-        let register = quote!({ #(#path::__compiled!(#names);)* });
-        Some(Edit::new(stored.keys().next(), one.node, |kept| {
-            let (text, variants) =
-                (kept.hole(one.node), stored.variants.iter().map(Variants::whole));
-            if one.is_at_run_time {
-                quote!(#path::__query!(#register [#text] #(#variants)*))
-            } else {
-                quote!(#path::__mark!(#register #text))
-            }
-        }))
-    };
-    let constant = |one: &Use| {
-        let (candidates, _) = catalog.candidates(source.name, &mentions, one);
-        let key = candidates.first()?.keys().next()?;
-        let probed =
-            |value| candidates.iter().fold(value, |value, stored| pass(path, value, stored));
-        Some(match &one.place {
-            Place::Expression(node) => Edit::new(key, *node, |kept| {
-                let value = kept.hole(*node);
-                probed(quote!(#value))
-            }),
-            Place::Capture(end) => {
-                let name = format_ident!("{}", one.name);
-                let value = probed(quote!(#name));
-                Edit::new(key, *end, |_| quote!(, #name = #value))
-            }
-        })
-    };
-    mentions
-        .includes
-        .iter()
-        .filter_map(include)
-        .chain(mentions.uses.iter().filter_map(constant))
-        .collect()
+    catalog: &Catalog,
+    probe_crate: &TokenStream,
+) -> Vec<CodeEdit> {
+    let mentions = Mentions::in_syntax(syntax);
+    let mut edits = Vec::new();
+    for include in &mentions.includes {
+        if let Some(stored) = catalog.included_sql(file_name, include) {
+            edits.push(include_edit(include, stored, probe_crate));
+        }
+    }
+    for usage in &mentions.uses {
+        let candidates = catalog.candidates(file_name, &mentions, usage);
+        edits.extend(constant_edit(usage, &candidates.distinguishable, probe_crate));
+    }
+    edits
 }
 
-/// `value`, with the mutants of `stored` if it turns out to be that.
-fn pass(path: &TokenStream, value: TokenStream, stored: &Stored) -> TokenStream {
-    let (text, variants) = (&*stored.text, stored.variants.iter().map(Variants::whole));
-    quote!(#path::query::constant(#value, #text, |__formt_text| #path::__query!({} [__formt_text] #(#variants)*)))
+/// Registers the sites of an included file, and probes it if the `include` is evaluated at run time.
+fn include_edit(include: &IncludeStr, stored: &StoredSql, probe_crate: &TokenStream) -> CodeEdit {
+    let names = stored.keys().map(|key| format!("{COMPILED_SITE_PREFIX}{key}"));
+    let registrations = quote!({ #(#probe_crate::__compiled!(#names);)* });
+    CodeEdit::new(stored.keys().next(), include.node, |holes| {
+        let text = holes.keep(include.node);
+        if include.is_at_run_time {
+            let mutants = stored.mutants.iter().map(SqlMutants::arguments);
+            quote!(#probe_crate::__query!(#registrations [#text] #(#mutants)*))
+        } else {
+            quote!(#probe_crate::__mark!(#registrations #text))
+        }
+    })
+}
+
+/// Probes a use of a constant that may hold any of `candidates`.
+fn constant_edit(
+    usage: &ConstantUse,
+    candidates: &[&StoredSql],
+    probe_crate: &TokenStream,
+) -> Option<CodeEdit> {
+    let key = candidates.first()?.keys().next()?;
+    Some(match usage.syntax {
+        ConstantUseSyntax::Path(node) => CodeEdit::new(key, node, |holes| {
+            with_probes(&holes.keep(node), candidates, probe_crate)
+        }),
+        // A named argument takes the place of what the format string would capture.
+        ConstantUseSyntax::Captured { end_of_arguments } => {
+            let name = format_ident!("{}", usage.name);
+            let value = with_probes(&name, candidates, probe_crate);
+            CodeEdit::new(key, end_of_arguments, |_| quote!(, #name = #value))
+        }
+    })
+}
+
+/// `value`, passed through a probe for each of `candidates`. Each probe acts only if the value turns
+/// out to have the text of its SQL.
+fn with_probes(
+    value: &impl ToTokens,
+    candidates: &[&StoredSql],
+    probe_crate: &TokenStream,
+) -> TokenStream {
+    let mut value = value.to_token_stream();
+    for stored in candidates {
+        let text = &*stored.text;
+        let mutants = stored.mutants.iter().map(SqlMutants::arguments);
+        let probe = quote!(#probe_crate::__query!({} [__formt_text] #(#mutants)*));
+        value = quote!(#probe_crate::query::constant(#value, #text, |__formt_text| #probe));
+    }
+    value
 }

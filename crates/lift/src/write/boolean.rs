@@ -1,41 +1,52 @@
-//! The probes of a boolean expression.
+//! The probe of a boolean expression.
 
-use formt_core::site::Body;
+use formt_core::site::{Body, Lifted};
+use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::table::{self, Quill};
-use super::writer::Writer;
-use crate::found::{BooleanProbe, OperandProbe, SiteIndex};
-use crate::node::Node;
-use crate::splice::Edit;
+use super::probe_writer::ProbeWriter;
+use super::site_writer::{SiteWriter, twin_argument};
+use crate::found::{BooleanProbe, OperandCode};
+use crate::splice::CodeEdit;
 
-/// Puts a walk through its jump table in the place of a condition.
-pub(super) fn condition(writer: &Writer<'_>, probe: &BooleanProbe) -> Option<Edit> {
-    let pen = writer.pen(probe.site)?;
-    let Body::Lifted(lifted) = &pen.site.body else { return None };
-    let is_lone = matches!(
-        probe.operands[..],
-        [OperandProbe { jumps: false, .. } | OperandProbe { twin: None, .. }]
-    );
-    Some(Edit::new(pen.site.key, probe.whole, |kept| {
-        let chain = probe.chain.map(|chain| kept.hole(chain)).into_iter();
-        let operands = probe.operands.iter().enumerate().map(|(place, operand)| {
-            let (code, twin) = (kept.hole(operand.code), operand.twin.as_ref().map(table::twin));
-            let equal = lifted.notes_ties(place).then(|| quote!(==));
-            let sides = operand.twin.as_ref().and_then(|twin| pen.sides(place, twin));
-            let tie = (equal.is_some() || sides.is_some()).then(|| quote!(tie [#sides #equal]));
-            quote!([#code] #twin #tie)
-        });
-        let walk = pen.walk(operands, is_lone);
-        quote!(#(#chain &&)* #walk)
+/// Replaces a condition with a walk through its jump table.
+pub(super) fn edit(writer: &ProbeWriter<'_>, probe: &BooleanProbe) -> Option<CodeEdit> {
+    let site_writer = writer.for_site(probe.site)?;
+    let Body::Lifted(lifted) = &site_writer.site.body else { return None };
+    // `__pass!` puts a twin in a labelled block, where a plain `break` would not compile.
+    let can_pass = matches!(&probe.operands[..], [only] if only.twin.is_none() || !only.may_jump);
+    Some(CodeEdit::new(site_writer.site.key, probe.whole, |holes| {
+        let chain_prefix = probe.chain_prefix.map(|prefix| holes.keep(prefix));
+        let mut operands = Vec::new();
+        for (index, operand) in probe.operands.iter().enumerate() {
+            let code = holes.keep(operand.node);
+            let twin = operand.twin.as_ref().map(twin_argument);
+            let tie = tie_argument(&site_writer, lifted, index, operand);
+            operands.push(quote!([#code] #twin #tie));
+        }
+        let call = if can_pass {
+            site_writer.pass_call(operands)
+        } else {
+            site_writer.walk_call(operands)
+        };
+        match chain_prefix {
+            Some(prefix) => quote!(#prefix && #call),
+            None => call,
+        }
     }))
 }
 
-/// Registers a skipped condition at its first operand.
-pub(super) fn mark(writer: &Writer<'_>, site: SiteIndex, operand: Node) -> Option<Edit> {
-    let Quill { site, path, register, .. } = writer.pen(site)?;
-    Some(Edit::new(site.key, operand, |kept| {
-        let operand = kept.hole(operand);
-        quote!(#path::__mark!({ #register } #operand))
-    }))
+/// Tells the macros how to observe the sides of a comparison, if they may be read a second time.
+fn tie_argument(
+    site_writer: &SiteWriter<'_>,
+    lifted: &Lifted,
+    index: usize,
+    operand: &OperandCode,
+) -> Option<TokenStream> {
+    let pointers = operand.twin.as_ref().and_then(|twin| site_writer.side_pointers(index, twin));
+    if lifted.notes_ties(index) {
+        Some(quote!(tie [#pointers ==]))
+    } else {
+        pointers.map(|pointers| quote!(tie [#pointers]))
+    }
 }

@@ -1,37 +1,43 @@
-//! The second pass. It writes calls of the probe's macros, which `formt`'s `probe/macros.rs` defines.
+//! The second step. It turns the plan of each probe into edits, and reads no syntax.
+//!
+//! The edits are calls of macros such as `__walk!`. Those are defined, with their arguments, in
+//! `src/probe/macros.rs` of the `formt` crate.
 
-mod arms;
 mod boolean;
 mod check;
-mod lets;
-mod pattern;
-mod predicate;
-mod table;
-mod writer;
+mod closure_result;
+mod let_tests;
+mod match_arms;
+mod note_arms;
+mod probe_writer;
+mod register;
+mod site_writer;
 
-use quote::quote;
+pub use probe_writer::PROBE_CRATE;
+pub(crate) use probe_writer::{COMPILED_SITE_PREFIX, ProbeWriter, SiteRegistry, crate_path};
 
-use crate::found::Probe;
-use crate::splice::Edit;
+use crate::found::ProbePlan;
+use crate::splice::CodeEdit;
 
-pub use writer::PROBE_CRATE;
-pub(crate) use writer::{COMPILED, Registry, Writer, crate_path};
-
-impl Writer<'_> {
-    /// Of two edits of one node, the inner comes first.
-    pub(crate) fn edits(&self) -> Vec<Edit> {
-        let edits = |probe: &Probe| match probe {
-            Probe::Boolean(probe) => Vec::from_iter(boolean::condition(self, probe)),
-            Probe::Mark(site, operand) => Vec::from_iter(boolean::mark(self, *site, *operand)),
-            Probe::Mention(sites, statements) => vec![Edit::new(None, *statements, |kept| {
-                let (sites, statements) = (self.mention(sites), kept.hole(*statements));
-                quote!(#sites #statements)
-            })],
-            Probe::Guess(site, result) => Vec::from_iter(predicate::guess(self, *site, *result)),
-            Probe::Check(probe) => Vec::from_iter(check::call(self, probe)),
-            Probe::Match(probe) => arms::edits(self, probe),
-            Probe::Let(probe) => lets::edits(self, probe),
-        };
-        self.found.probes.iter().flat_map(edits).collect()
+/// The edits for all probes of an item or a file. Of two edits of one node, the inner comes first.
+pub(crate) fn probe_edits(writer: &ProbeWriter<'_>) -> Vec<CodeEdit> {
+    let mut edits = Vec::new();
+    for plan in &writer.found.probes {
+        match plan {
+            ProbePlan::Boolean(probe) => edits.extend(boolean::edit(writer, probe)),
+            ProbePlan::ClosureResult { site, result } => {
+                edits.extend(closure_result::edit(writer, *site, *result));
+            }
+            ProbePlan::Check(probe) => edits.extend(check::edit(writer, probe)),
+            ProbePlan::Match(probe) => edits.extend(match_arms::edits(writer, probe)),
+            ProbePlan::Let(probe) => edits.extend(let_tests::edits(writer, probe)),
+            ProbePlan::RegisterAtOperand { site, operand } => {
+                edits.extend(register::at_operand(writer, *site, *operand));
+            }
+            ProbePlan::RegisterInFunction { sites, statements } => {
+                edits.push(register::in_function(writer, sites, *statements));
+            }
+        }
     }
+    edits
 }

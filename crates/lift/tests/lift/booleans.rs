@@ -1,62 +1,64 @@
-//! What is lifted from a text, and what can be proved about it.
+//! Which boolean expressions are lifted from a text, and what can be proved about them.
 
-use formt_core::site::{Body, Lifted, Site};
-use formt_core::{Change, Kind, Operator, Prover};
-use formt_lift::file::Probed;
+use formt_core::site::{Body, Site};
+use formt_core::{Change, Kind, Prover};
+use formt_lift::file::ProbedFile;
 
-use crate::{in_function, lift};
+use crate::support::{ProvedMutant, expect_lifted, lift, lift_body, prove_mutants};
 
-/// The sites of the kind `boolean`.
-fn booleans(probed: &Probed) -> impl Iterator<Item = &Site> {
+fn boolean_sites(probed: &ProbedFile) -> impl Iterator<Item = &Site> {
     probed.sites.iter().filter(|site| site.kind == Kind::Boolean)
 }
 
 /// Each condition's form, or `skipped` and its text.
-fn forms(probed: &Probed) -> Vec<String> {
-    let show = |site: &Site| match &site.body {
+fn forms(probed: &ProbedFile) -> Vec<String> {
+    let forms = boolean_sites(probed).map(|site| match &site.body {
         Body::Lifted(lifted) => {
             let condition = lifted.condition();
             condition.form().display(&condition.names()).to_string()
         }
         _ => format!("skipped {}", site.text),
-    };
-    booleans(probed).map(show).collect()
+    });
+    forms.collect()
 }
 
-/// For each mutant of the last condition: its change, its replacement, and its witness.
-fn mutants(body: &str) -> Vec<(String, String, Option<String>)> {
-    let Some(Body::Lifted(lifted)) =
-        booleans(&in_function(body)).last().map(|site| site.body.clone())
-    else {
-        panic!("{body}")
-    };
-    let condition = Lifted::condition(&lifted);
-    let changes: Vec<_> =
-        condition.mutants(&Operator::ALL).iter().map(|mutant| mutant.change).collect();
-    let mut prover = Prover::new(&condition);
-    let witnesses = prover.witnesses(&changes);
-    let describe = |(&change, witness): (_, Option<_>)| {
-        let rewrite = lifted.rewrite(&condition, change);
-        let change = format!("{} -> {}", rewrite.original, rewrite.changed);
-        (change, rewrite.replacement, witness.map(|witness| prover.describe(&witness)))
-    };
-    changes.iter().zip(witnesses).map(describe).collect()
+/// The mutants of the last condition in `body`.
+fn mutants(body: &str) -> Vec<ProvedMutant> {
+    prove_mutants(expect_lifted(boolean_sites(&lift_body(body)).last().expect(body)))
 }
 
+fn replacements(body: &str) -> Vec<String> {
+    mutants(body).into_iter().map(|mutant| mutant.rewrite.replacement).collect()
+}
+
+/// The changes of the equivalent mutants.
 fn equivalent(body: &str) -> Vec<String> {
     mutants(body)
-        .into_iter()
-        .filter(|(_, _, witness)| witness.is_none())
-        .map(|(change, ..)| change)
+        .iter()
+        .filter(|mutant| mutant.witness.is_none())
+        .map(ProvedMutant::change)
         .collect()
 }
 
+/// The witness of the last mutant that makes `change`.
 fn witness(body: &str, change: &str) -> String {
-    mutants(body)
-        .into_iter()
-        .rfind(|mutant| mutant.0 == change)
-        .and_then(|mutant| mutant.2)
-        .unwrap()
+    let mutant = mutants(body).into_iter().rfind(|mutant| mutant.change() == change);
+    mutant.unwrap().witness.unwrap()
+}
+
+fn line_of(text: &str, word: &str) -> Option<usize> {
+    text.lines().position(|line| line.contains(word))
+}
+
+/// The length of the probed text of a condition that is nested `depth` times.
+fn size_of_nested(depth: usize) -> usize {
+    let body = (0..depth).fold("x".to_owned(), |inner, _| format!("g(|| a && {inner}) < 1"));
+    lift_body(&body).text.len()
+}
+
+/// The length of the probed text of a condition with so many `operands`.
+fn size_of_chain(operands: usize) -> usize {
+    lift_body(&vec!["x < y"; operands].join(" && ")).text.len()
 }
 
 #[test]
@@ -70,7 +72,7 @@ fn connectives_become_forms_and_only_double_marks_cancel() {
         ("(a && (b && c)) || a", "((a)(b)(c)) a"),
         ("!(x<1) && v\n  .is_empty() // why\n", "(\"x<1\" (\"v.is_empty()\"))"),
     ] {
-        assert_eq!(forms(&in_function(&format!("if {condition} {{}}"))), [form]);
+        assert_eq!(forms(&lift_body(&format!("if {condition} {{}}"))), [form]);
     }
 }
 
@@ -93,12 +95,12 @@ fn conditions_are_found_wherever_they_stand() {
         ("static S: L = L::new(|| a || b);", "a b"),
         ("if cfg!(unix) && a {}", "((\"cfg!(unix)\")(a))"),
     ] {
-        assert_eq!(forms(&in_function(body)).join("; "), expected);
+        assert_eq!(forms(&lift_body(body)).join("; "), expected);
     }
 }
 
 #[test]
-fn some_code_has_no_boolean_condition() {
+fn assertions_constants_skipped_code_and_tests_have_no_boolean_condition() {
     for body in [
         "assert!(a && b); debug_assert_eq!(a < b, c); dbg!(a || b); own!(a && b);",
         "if true {} if cfg!(unix) || false {} while !cfg!(test) {}",
@@ -107,16 +109,16 @@ fn some_code_has_no_boolean_condition() {
         "match x { #[cfg_attr(any(), formt::skip)] 1 if a => {} _ => {} }",
         "#[cfg(test)] fn g() { a && b } #[cfg(all(unix, test))] { a && b } #[tokio::test] fn h() { a && b }",
     ] {
-        assert_eq!(forms(&in_function(body)), [""; 0], "{body}");
+        assert_eq!(forms(&lift_body(body)), [""; 0], "{body}");
     }
     assert_eq!(
-        forms(&in_function("#[rustfmt::skip] if a {} #[cfg(any(test, unix))] if b {}")),
+        forms(&lift_body("#[rustfmt::skip] if a {} #[cfg(any(test, unix))] if b {}")),
         ["a", "b"]
     );
 }
 
 #[test]
-fn what_cannot_be_lifted_is_listed() {
+fn a_condition_that_cannot_be_lifted_is_listed_as_skipped() {
     for (body, skipped) in [
         ("const { A < B };", "A < B"),
         ("const C: bool = A < B;", "A < B"),
@@ -128,7 +130,7 @@ fn what_cannot_be_lifted_is_listed() {
         ("if 1 < 2 {}", "1 < 2"),
         ("if a && { x = 1; true } {}", "a && { x = 1; true }"),
     ] {
-        assert_eq!(forms(&in_function(body)), [format!("skipped {skipped}")]);
+        assert_eq!(forms(&lift_body(body)), [format!("skipped {skipped}")]);
     }
 }
 
@@ -143,7 +145,6 @@ fn a_condition_is_named_after_the_items_around_it() {
 
 #[test]
 fn a_replacement_keeps_its_operands_and_fits_its_place() {
-    let replacements = |body| mutants(body).into_iter().map(|mutant| mutant.1).collect::<Vec<_>>();
     assert_eq!(replacements("if !r {}"), ["!!r", "!r && false", "!r || true"]);
     assert_eq!(
         replacements("a as u8 <= b"),
@@ -164,7 +165,7 @@ fn a_replacement_keeps_its_operands_and_fits_its_place() {
 }
 
 #[test]
-fn a_redundant_operand_is_proved_so() {
+fn the_mutants_of_a_redundant_operand_are_equivalent() {
     for (condition, expected) in [
         ("x < 3 && x < 10", "x < 10 -> true; x < 10 -> x <= 10"),
         ("3 > x && x < 10", "x < 10 -> true; x < 10 -> x <= 10"),
@@ -210,7 +211,7 @@ fn what_could_differ_is_never_equivalent() {
 }
 
 #[test]
-fn a_mutant_that_only_changes_which_effects_run_is_a_true_mutant() {
+fn a_mutant_that_only_changes_which_effects_run_is_not_equivalent() {
     assert!(!equivalent("if (a || log()) && b && !b {}").contains(&"a -> true".to_owned()));
     assert!(equivalent("if (a || c) && b && !b {}").contains(&"a -> true".to_owned()));
 }
@@ -219,8 +220,7 @@ fn a_mutant_that_only_changes_which_effects_run_is_a_true_mutant() {
 fn a_mutant_that_only_changes_effects_has_a_witness_and_a_case_that_reach_it() {
     let body = "if (a || c || log()) && b && !b {}";
     assert_eq!(witness(body, "c -> true"), "`a` is false and `c` is false");
-    let Body::Lifted(lifted) = in_function(body).sites.remove(0).body else { panic!() };
-    let condition = lifted.condition();
+    let condition = expect_lifted(&lift_body(body).sites[0]).condition();
     let forced = [true, false].map(|value| Change::Force(4, value));
     let mut prover = Prover::new(&condition);
     let cases: Vec<_> =
@@ -229,7 +229,7 @@ fn a_mutant_that_only_changes_effects_has_a_witness_and_a_case_that_reach_it() {
 }
 
 #[test]
-fn the_guard_just_passed_is_known() {
+fn an_enclosing_or_earlier_test_can_make_a_mutant_equivalent() {
     for body in [
         "if a.x != b.x { return a.x > b.x; }",
         "if a.x == b.x { g() } else if z { g() } else { g(a.x > b.x) }",
@@ -243,7 +243,7 @@ fn the_guard_just_passed_is_known() {
 }
 
 #[test]
-fn the_guard_is_forgotten_when_anything_could_have_changed() {
+fn an_earlier_test_is_forgotten_when_anything_could_have_changed() {
     for body in [
         "if a != b { g(); a > b }",
         "if a != b { a = c; a > b }",
@@ -299,7 +299,6 @@ fn a_witness_gives_values() {
 fn every_token_stays_on_its_line() {
     let text = "\u{feff}fn f() {\r\n  if é && // why\r\n    g(\"one\r\ntwo\", || x\r\n < y) < z\r\n  { here }\r\n  if a &&\n\n second {} last }";
     let probed = lift(text);
-    let line_of = |text: &str, word| text.lines().position(|line| line.contains(word));
     for word in ["é", "one", "here", "second", "last"] {
         assert_eq!(line_of(&probed.text, word), line_of(text, word), "{word}");
     }
@@ -308,12 +307,8 @@ fn every_token_stays_on_its_line() {
 
 #[test]
 fn the_expansion_grows_no_faster_than_size_times_depth() {
-    let nested =
-        |depth| (0..depth).fold("x".to_owned(), |inner, _| format!("g(|| a && {inner}) < 1"));
-    let size = |body: String| in_function(&body).text.len();
-    assert!(size(nested(12)) < 4 * size(nested(6)));
-    let chain = |operands| vec!["x < y"; operands].join(" && ");
-    assert!(size(chain(200)) < 11 * size(chain(20)));
+    assert!(size_of_nested(12) < 4 * size_of_nested(6));
+    assert!(size_of_chain(200) < 11 * size_of_chain(20));
 }
 
 #[test]

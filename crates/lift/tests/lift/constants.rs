@@ -1,12 +1,12 @@
 //! Which functions a constant may use.
 
-use formt_lift::constants::Constants;
+use formt_lift::constants::ConstantCallees;
 
 const FUNCTIONS: &str =
     "impl Year { pub const fn outer(self) -> bool { leap::<u8>(1) } } const fn leap<T>(n: T) {}";
 
 fn may_use_leap(code: &str) -> bool {
-    Constants::of([FUNCTIONS, code]).may_use("calendar::leap")
+    ConstantCallees::scan([FUNCTIONS, code]).may_use("calendar::leap")
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn a_call_in_any_sort_of_constant_counts() {
 }
 
 #[test]
-fn a_call_at_run_time_does_not() {
+fn a_call_at_run_time_does_not_count() {
     for code in [
         "const A: u8 = 1; fn f(p: *const u8, s: &'static str) { leap(4); }",
         "enum E { A } fn f<const N: usize>() { assert_eq!(leap(4), vec![leap(5)]); const { 1 }; leap(6) }",

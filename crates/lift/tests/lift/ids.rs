@@ -2,13 +2,13 @@
 
 use formt_core::site;
 
-use crate::lift;
+use crate::support::lift;
 
 fn ids(text: &str) -> Vec<String> {
     site::ids("src/lib.rs", &lift(text).sites).into_iter().map(|id| id.id()).collect()
 }
 
-fn former_ids(text: &str) -> Vec<String> {
+fn legacy_ids(text: &str) -> Vec<String> {
     site::legacy_ids("src/lib.rs", &lift(text).sites).into_iter().map(|id| id.id()).collect()
 }
 
@@ -16,12 +16,12 @@ fn former_ids(text: &str) -> Vec<String> {
 fn stored_ids_still_name_their_conditions() {
     let fee = "fn fee(age: u32) { if age >= 18 {} }";
     assert_eq!(ids(fee), ["258a9418e2d8"]);
-    assert_eq!(former_ids(fee), ["258a9418e2d8"]);
+    assert_eq!(legacy_ids(fee), ["258a9418e2d8"]);
     let age = "impl TryFrom<i64> for Age { fn try_from(n: i64) { if n < 0 {} } }";
-    assert_eq!(former_ids(age), ["8e388da7cb73"]);
-    assert_ne!(ids(age), former_ids(age));
+    assert_eq!(legacy_ids(age), ["8e388da7cb73"]);
+    assert_ne!(ids(age), legacy_ids(age));
     let generic = "impl<'a, T> fmt::Debug for Cart<'a, T> { fn fmt() { if a {} } }";
-    assert_eq!(ids(generic), former_ids(generic));
+    assert_eq!(ids(generic), legacy_ids(generic));
 }
 
 #[test]
@@ -30,11 +30,11 @@ fn an_id_survives_reformatting_moving_and_edits_elsewhere() {
     let after = ids(
         "fn e() {}\nfn f() {\n x();\n if d {\n 3\n }\n if d { 2 }\n if g(\n a,\n b,\n)&&c { 4 } }",
     );
-    assert_eq!(before, Vec::from_iter(after.into_iter().rev()));
+    assert_eq!(before, after.into_iter().rev().collect::<Vec<_>>());
 }
 
 #[test]
-fn a_condition_added_above_takes_no_id() {
+fn a_condition_added_above_takes_over_no_existing_id() {
     for (added, existing) in [
         (
             "impl From<i32> for A { fn from() { if n {} } }",
@@ -54,25 +54,25 @@ fn a_condition_added_above_takes_no_id() {
 }
 
 #[test]
-fn newer_kinds_leave_the_ids_of_booleans_alone() {
+fn conditions_in_macro_arguments_leave_the_id_of_an_equal_boolean_alone() {
     let before = "fn f() { if a < b {} }";
     let after = "fn f() { ensure!(a < b, E); assert!(a < b); own!(a < b); if a < b {} }";
     assert_eq!(ids(after)[3..], ids(before));
-    assert_eq!(former_ids(after)[3..], former_ids(before));
+    assert_eq!(legacy_ids(after)[3..], legacy_ids(before));
 }
 
 #[test]
-fn a_pattern_is_known_by_what_it_is_tried_on() {
+fn the_id_of_a_pattern_depends_on_its_scrutinee() {
     let [one, two] =
         ["a", "b"].map(|value| format!("fn f() {{ match {value} {{ 0 => 1, _ => 2 }} }}"));
     assert_ne!(ids(&one), ids(&two));
 }
 
 #[test]
-fn a_space_in_a_literal_counts() {
+fn a_space_in_a_literal_changes_the_id_but_not_the_legacy_id() {
     let [one, two] = ["a b", "a  b"].map(|text| format!("fn f() {{ if s == {text:?} {{}} }}"));
     assert_ne!(ids(&one), ids(&two));
-    assert_eq!(former_ids(&one), former_ids(&two));
+    assert_eq!(legacy_ids(&one), legacy_ids(&two));
 }
 
 #[test]

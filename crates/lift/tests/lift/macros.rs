@@ -1,6 +1,6 @@
 //! Conditions in the arguments and the bodies of macros.
 
-use crate::{in_function, lift, sites};
+use crate::support::{describe_sites, lift, lift_body};
 
 #[test]
 fn the_arguments_of_well_known_macros_are_lifted() {
@@ -27,7 +27,7 @@ fn the_arguments_of_well_known_macros_are_lifted() {
         ),
         ("cfg_if! { if #[cfg(test)] { fn g() -> bool { b } } }", ""),
     ] {
-        assert_eq!(sites(&in_function(body)), expected);
+        assert_eq!(describe_sites(&lift_body(body)), expected);
     }
 }
 
@@ -38,17 +38,17 @@ fn what_may_be_printed_is_counted_and_stays_as_written() {
         ("dbg!(a || b); html! { <p> if c { d } </p> }", "MacroArgument: a || b; MacroArgument: if"),
         ("quote! { if a && b {} };", ""),
     ] {
-        let probed = in_function(body);
-        assert_eq!(sites(&probed), expected);
+        let probed = lift_body(body);
+        assert_eq!(describe_sites(&probed), expected);
         assert!(probed.text.contains(body), "{}", probed.text);
     }
-    let probed = in_function("ensure!(a  && b);");
-    assert_eq!(sites(&probed), "macro-argument: a && b");
+    let probed = lift_body("ensure!(a  && b);");
+    assert_eq!(describe_sites(&probed), "macro-argument: a && b");
     assert!(probed.text.contains("ensure!(a  && b)"), "{}", probed.text);
 }
 
 #[test]
-fn the_rules_of_an_own_macro_say_which_arguments_are_only_run() {
+fn the_rules_of_a_project_macro_say_which_arguments_are_only_run() {
     for (rules, call, is_lifted) in [
         ("($e:expr) => { g($e) }", "a < b", true),
         (
@@ -66,34 +66,34 @@ fn the_rules_of_an_own_macro_say_which_arguments_are_only_run() {
         ("($a:ident < $b:ident) => { g($b) }; ($e:expr) => { $e }", "a < b", false),
         ("($($t:tt)*) => { $($t)* }", "a < b", false),
     ] {
-        let probed = in_function(&format!("macro_rules! own {{ {rules} }} own!({call});"));
+        let probed = lift_body(&format!("macro_rules! own {{ {rules} }} own!({call});"));
         let kind = if is_lifted { "macro-argument" } else { "MacroArgument" };
-        assert_eq!(sites(&probed), format!("{kind}: a < b"), "{rules}");
+        assert_eq!(describe_sites(&probed), format!("{kind}: a < b"), "{rules}");
     }
 }
 
 #[test]
 fn definitions_of_one_name_have_to_agree() {
-    let quiet = "macro_rules! own { ($e:expr) => { $e } }";
-    let loud = "macro_rules! own { ($e:expr) => { stringify!($e) } }";
+    let running = "macro_rules! own { ($e:expr) => { $e } }";
+    let printing = "macro_rules! own { ($e:expr) => { stringify!($e) } }";
     assert_eq!(
-        sites(&in_function(&format!("{quiet} {loud} own!(a < b);"))),
+        describe_sites(&lift_body(&format!("{running} {printing} own!(a < b);"))),
         "MacroArgument: a < b"
     );
     assert_eq!(
-        sites(&in_function(&format!("{quiet} /* {loud} */ own!(a < b);"))),
+        describe_sites(&lift_body(&format!("{running} /* {printing} */ own!(a < b);"))),
         "macro-argument: a < b"
     );
 }
 
 #[test]
-fn a_condition_in_a_body_is_one_site_in_the_words_of_the_macro() {
+fn a_condition_in_a_macro_body_is_one_site_that_keeps_its_metavariables() {
     let probed = lift(
         "macro_rules! floor { ($v:vis $l:lifetime $($t:ty, $zero:expr);*) => {$(
              impl<$l> Floor for $t { $v fn half(self) { if self < $zero as $t && $crate::odd::<$l>() {} } }
          )*}; }",
     );
-    assert_eq!(sites(&probed), "macro-body: self < $zero as $t && $crate::odd::<$l>()");
+    assert_eq!(describe_sites(&probed), "macro-body: self < $zero as $t && $crate::odd::<$l>()");
     assert_eq!(probed.sites[0].function, "floor!::<$t as Floor>::half");
     assert!(!probed.text.contains("dollar"), "{}", probed.text);
 }
@@ -110,7 +110,11 @@ fn what_an_expansion_may_parse_otherwise_is_only_counted() {
         ("($($p:pat),*) => { match v { $($p => 1,)* _ => 2 } }", "macro-body: $p"),
         ("($($t:tt)*) => { match v { x if a => 1, $($t)* } }", "macro-body: a"),
     ] {
-        assert_eq!(sites(&lift(&format!("macro_rules! own {{ {rule} }}"))), expected, "{rule}");
+        assert_eq!(
+            describe_sites(&lift(&format!("macro_rules! own {{ {rule} }}"))),
+            expected,
+            "{rule}"
+        );
     }
 }
 

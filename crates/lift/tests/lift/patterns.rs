@@ -1,42 +1,38 @@
 //! The mutants of patterns.
 
-use formt_core::site::Body;
-use formt_core::{Operator, Prover};
+use crate::support::{ProvedMutant, describe_sites, expect_lifted, lift_body, prove_mutants};
 
-use crate::{in_function, sites};
+/// The mutants of the site at `site_index` in `body`.
+fn mutants(body: &str, site_index: usize) -> Vec<ProvedMutant> {
+    prove_mutants(expect_lifted(&lift_body(body).sites[site_index]))
+}
 
 /// The replacement of each mutant of the first site, with `=` before an equivalent one.
 fn replacements(body: &str) -> Vec<String> {
-    let mark = |(code, advice): (String, Option<_>)| {
-        if advice.is_some() { code } else { format!("= {code}") }
-    };
-    mutants(body, 0).into_iter().map(mark).collect()
+    mutants(body, 0).into_iter().map(replacement).collect()
 }
 
-/// The replacement and the advice of each mutant of one site.
-fn mutants(body: &str, site: usize) -> Vec<(String, Option<String>)> {
-    let Body::Lifted(lifted) = in_function(body).sites.remove(site).body else { panic!("{body}") };
-    let condition = lifted.condition();
-    let changes: Vec<_> = condition.mutants(&Operator::ALL).iter().map(|one| one.change).collect();
-    let mut prover = Prover::new(&condition);
-    let witnesses = prover.witnesses(&changes);
-    let mutant = |(&change, witness): (_, Option<_>)| {
-        (
-            lifted.rewrite(&condition, change).replacement,
-            witness.map(|witness| prover.describe(&witness)),
-        )
-    };
-    changes.iter().zip(witnesses).map(mutant).collect()
+/// As [`replacements`], for the last mutant of the second of `arms`.
+fn last_replacement_of_second_arm(arms: &str) -> String {
+    replacement(mutants(&format!("match v {{ {arms} }}"), 1).pop().unwrap())
+}
+
+fn replacement(mutant: ProvedMutant) -> String {
+    match mutant.witness {
+        Some(_) => mutant.rewrite.replacement,
+        None => format!("= {}", mutant.rewrite.replacement),
+    }
+}
+
+/// The witnesses of the mutants of the first site.
+fn advice(body: &str) -> Vec<String> {
+    mutants(body, 0).into_iter().filter_map(|mutant| mutant.witness).collect()
 }
 
 #[test]
 fn a_pattern_is_a_form() {
-    let Body::Lifted(lifted) =
-        in_function("if let Some('a' | 'x'..='z') = c {}").sites.remove(0).body
-    else {
-        panic!()
-    };
-    let condition = lifted.condition();
+    let probed = lift_body("if let Some('a' | 'x'..='z') = c {}");
+    let condition = expect_lifted(&probed.sites[0]).condition();
     assert_eq!(
         condition.form().display(&["Some", "a", "from", "to"]).to_string(),
         "((Some)(a ((from)(to))))"
@@ -45,7 +41,7 @@ fn a_pattern_is_a_form() {
 }
 
 #[test]
-fn an_arm_vanishes_loses_an_alternative_opens_or_moves_an_end() {
+fn a_mutant_never_matches_drops_an_alternative_has_a_wildcard_or_moves_an_end() {
     for (pattern, expected) in [
         ("' ' | '\\t'", "' ' | '\\t' if false; '\\t'; ' '"),
         ("'0'..='9'", "'0'..='9' if false; '1'..='9'; '0'..'9'"),
@@ -85,7 +81,7 @@ fn an_arm_is_examined_only_if_later_arms_cover_it() {
         ("1 => 1, _ if a => 2", "NoLaterArm: 1; boolean: a"),
         ("1 | 2 if a => 1, 3 if b => 2", "pattern: 1 | 2; boolean: a; boolean: b"),
     ] {
-        assert_eq!(sites(&in_function(&format!("match v {{ {arms} }}"))), expected);
+        assert_eq!(describe_sites(&lift_body(&format!("match v {{ {arms} }}"))), expected);
     }
 }
 
@@ -95,7 +91,7 @@ fn a_mutant_that_other_arms_make_harmless_is_equivalent() {
         ("1 | 2 => a(), 2..=5 => a(), _ => b()", "1 | 2 if false; 2; = 1"),
         ("1 => a(), 2 => b(), _ => a()", "= 1 if false"),
         ("1 => a(), _ if c => b(), _ => a()", "1 if false"),
-        // `ONE` is probably not 2, so its mutant is neither proved nor shown.
+        // `ONE` is probably not 2, so its mutant is probably equivalent, and is left out.
         ("ONE => a(), 2 => b(), _ => a()", "2 if false"),
         ("1 => line!(), _ => line!()", "1 if false"),
         ("Some(1) => a(), Some(_x) => a()", "Some(1) if false; Some(_)"),
@@ -103,10 +99,13 @@ fn a_mutant_that_other_arms_make_harmless_is_equivalent() {
     ] {
         assert_eq!(replacements(&format!("match v {{ {arms} }}")).join("; "), expected, "{arms}");
     }
-    let opened = |arms| mutants(&format!("match v {{ {arms} }}"), 1).pop().unwrap();
-    assert_eq!(opened("(a, true) => a, (1, false) => 2, _ => 3"), ("(1, _)".to_owned(), None));
+    assert_eq!(
+        last_replacement_of_second_arm("(a, true) => a, (1, false) => 2, _ => 3"),
+        "= (1, _)"
+    );
     // `Some` and `None` may be two of a type's three variants.
-    assert_eq!(opened("(a, Some(_)) => a, (1, None) => 2, _ => 3").0, "(_, None)");
+    let replacement = last_replacement_of_second_arm("(a, Some(_)) => a, (1, None) => 2, _ => 3");
+    assert_eq!(replacement, "(_, None)");
 }
 
 #[test]
@@ -118,13 +117,12 @@ fn a_name_that_may_be_a_constant_covers_nothing() {
         ("_limit", "0", "pattern: Some(1)"),
     ] {
         let body = format!("match v {{ Some(1) => 1, Some({name}) => {body} }}");
-        assert_eq!(sites(&in_function(&body)), expected, "{body}");
+        assert_eq!(describe_sites(&lift_body(&body)), expected, "{body}");
     }
 }
 
 #[test]
 fn advice_names_the_value_to_try() {
-    let advice = |body| Vec::from_iter(mutants(body, 0).into_iter().filter_map(|mutant| mutant.1));
     assert_eq!(advice("match c { ' ' | '\\t' => 1, _ => 2 }")[2], "`c` is `'\\t'`");
     assert_eq!(
         advice("if let Big { size: n @ 1..=9, name } = shape { name }")[1..],
@@ -158,7 +156,7 @@ fn each_test_of_one_pattern_is_a_condition() {
             "const-fn: let 1 = a; Constant: 1",
         ),
     ] {
-        assert_eq!(sites(&in_function(body)), expected);
+        assert_eq!(describe_sites(&lift_body(body)), expected);
     }
     assert_eq!(replacements("if let Some(x) = g() { x }"), ["let (Some(x), true) = (g(), false)"]);
     assert_eq!(replacements("let (1 | 2 | 3) = g() else { return };")[1], "let (2 | 3) = g()");

@@ -1,9 +1,6 @@
-//! Results that decide with no operator.
+//! Predicates: the `bool`s that functions and closures return with no operator in them.
 
-use formt_core::Operator;
-use formt_core::site::Body;
-
-use crate::{in_function, lift, sites};
+use crate::support::{describe_sites, expect_lifted, lift, lift_body, prove_mutants};
 
 #[test]
 fn each_result_of_a_bool_function_is_a_condition() {
@@ -18,9 +15,9 @@ fn each_result_of_a_bool_function_is_a_condition() {
         ("matches!(c, '+' | '-')", "predicate: matches!(c, '+' | '-'); pattern: '+' | '-'"),
         ("g(|| { return a; }); async { return b; }; Self::ALWAYS", ""),
     ] {
-        assert_eq!(sites(&lift(&format!("fn f() -> bool {{ {body} }}"))), expected);
+        assert_eq!(describe_sites(&lift(&format!("fn f() -> bool {{ {body} }}"))), expected);
     }
-    assert_eq!(sites(&lift("fn f() -> u8 { g() }")), "");
+    assert_eq!(describe_sites(&lift("fn f() -> u8 { g() }")), "");
 }
 
 #[test]
@@ -31,20 +28,14 @@ fn a_closure_is_a_predicate_where_a_bool_is_expected() {
         ("g(|w| -> bool { w.ok });", "predicate: w.ok"),
         ("s.filter(|w| future::ready(w.ok)).any(|w| async { w.ok }).find(|w| Some(w));", ""),
     ] {
-        assert_eq!(sites(&in_function(body)), expected);
+        assert_eq!(describe_sites(&lift_body(body)), expected);
     }
 }
 
 #[test]
 fn a_replacement_says_that_it_is_a_bool() {
-    let Body::Lifted(lifted) = lift("fn f() -> bool { a.into() }").sites.remove(0).body else {
-        panic!()
-    };
-    let condition = lifted.condition();
-    let mutants = condition.mutants(&Operator::ALL);
-    let replacements = mutants.iter().map(|one| lifted.rewrite(&condition, one.change).replacement);
-    assert_eq!(
-        Vec::from_iter(replacements),
-        ["!(a.into() && true)", "a.into() || true", "a.into() && false"]
-    );
+    let mutants = prove_mutants(expect_lifted(&lift("fn f() -> bool { a.into() }").sites[0]));
+    let replacements: Vec<_> =
+        mutants.into_iter().map(|mutant| mutant.rewrite.replacement).collect();
+    assert_eq!(replacements, ["!(a.into() && true)", "a.into() || true", "a.into() && false"]);
 }

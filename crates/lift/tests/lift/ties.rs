@@ -1,7 +1,10 @@
 //! Boundary mutants at whose tie both branches do the same.
 
 use std::fmt::Write;
-use std::process::Command;
+use std::fs::File;
+use std::path::Path;
+use std::process::{Command, ExitStatus};
+use std::time::{Duration, Instant};
 
 use formt_core::site::Body;
 use formt_core::{Lines, Operator, Prover};
@@ -10,15 +13,17 @@ use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use crate::{lift, seeded};
+use crate::support::{lift, seeded};
 
 /// `source` under each of its boundary mutants that is proved equivalent.
-fn equivalents(source: &str) -> Vec<String> {
-    let (lines, mut mutated) = (Lines::new(source), Vec::new());
+fn equivalent_sources(source: &str) -> Vec<String> {
+    let lines = Lines::new(source);
+    let mut mutated = Vec::new();
     for site in lift(source).sites {
         let Body::Lifted(lifted) = &site.body else { continue };
         let condition = lifted.condition();
-        let (start, end) = (lines.offset(site.location.start), lines.offset(site.location.end));
+        let start = lines.offset(site.location.start);
+        let end = lines.offset(site.location.end);
         for change in condition.mutants(&[Operator::Boundary]).iter().map(|mutant| mutant.change) {
             if Prover::new(&condition).witnesses(&[change])[0].is_none() {
                 let code = lifted.rewrite(&condition, change).replacement;
@@ -29,12 +34,13 @@ fn equivalents(source: &str) -> Vec<String> {
     mutated
 }
 
-fn proved(parameters: &str, body: &str) -> usize {
-    equivalents(&format!("fn f({parameters}) -> T {{ {body} }}")).len()
+/// How many boundary mutants of a function are proved equivalent.
+fn count_equivalent(parameters: &str, body: &str) -> usize {
+    equivalent_sources(&format!("fn f({parameters}) -> T {{ {body} }}")).len()
 }
 
 #[test]
-fn a_minimum_a_clamp_and_a_distance_of_integers_have_no_boundary() {
+fn a_minimum_a_clamp_and_a_distance_of_integers_have_equivalent_boundary_mutants() {
     for (body, expected) in [
         ("if a < b { a } else { b }", 1),
         ("if a >= b { Some(a - b) } else { Some(b - a) }", 1),
@@ -51,14 +57,18 @@ fn a_minimum_a_clamp_and_a_distance_of_integers_have_no_boundary() {
         ("if a > MAX { MAX } else { a }", 1),
         ("if self.n > a { a } else { self.n }", 1),
     ] {
-        assert_eq!(proved("mut a: i32, b: i32, on: bool", body), expected, "{body}");
+        assert_eq!(count_equivalent("mut a: i32, b: i32, on: bool", body), expected, "{body}");
     }
 }
 
 #[test]
 fn nothing_is_proved_where_equal_values_or_the_branches_may_differ() {
     for ty in ["f64", "T", "Own", "&u32", "Wrapping<u32>"] {
-        assert_eq!(proved(&format!("a: {ty}, b: {ty}"), "if a > b { a } else { b }"), 0, "{ty}");
+        assert_eq!(
+            count_equivalent(&format!("a: {ty}, b: {ty}"), "if a > b { a } else { b }"),
+            0,
+            "{ty}"
+        );
     }
     for body in [
         "if a > b { count(); a } else { b }",
@@ -80,24 +90,31 @@ fn nothing_is_proved_where_equal_values_or_the_branches_may_differ() {
         "if x < 0 { -x } else { x }",
         "if x > 0.0 { x } else { 0.0 }",
     ] {
-        assert_eq!(proved("mut a: i32, b: i32, c: i32", body), 0, "{body}");
+        assert_eq!(count_equivalent("mut a: i32, b: i32, c: i32", body), 0, "{body}");
     }
 }
 
-/// Functions that are often a minimum or a clamp, and as often just miss being one.
+fn atoms() -> impl Strategy<Value = &'static str> {
+    select(&["a", "a", "b", "b", "c", "0", "0", "1", "127"][..])
+}
+
+fn values() -> impl Strategy<Value = String> {
+    let templates = select(&["X", "X", "X", "X", "X - Y", "X + Y", "X - Y + Z", "NEG(a)"][..]);
+    (templates, atoms(), atoms(), atoms())
+        .prop_map(|(template, x, y, z)| template.replace('X', x).replace('Y', y).replace('Z', z))
+}
+
+fn comparisons() -> impl Strategy<Value = String> {
+    let operators = select(&["<", "<=", ">", ">="][..]);
+    let limits = select(&["b", "b", "0", "1", "127"][..]);
+    (operators, limits).prop_map(|(operator, limit)| format!("a {operator} {limit}"))
+}
+
+/// Functions that are often a minimum or a clamp, and as often just miss being one. Each comes with
+/// the type of its parameters.
 fn functions() -> impl Strategy<Value = (&'static str, String)> {
-    let atom = || select(&["a", "a", "b", "b", "c", "0", "0", "1", "127"][..]);
-    let value = || {
-        let shapes = select(&["X", "X", "X", "X", "X - Y", "X + Y", "X - Y + Z", "NEG(a)"][..]);
-        (shapes, atom(), atom(), atom())
-            .prop_map(|(shape, x, y, z)| shape.replace('X', x).replace('Y', y).replace('Z', z))
-    };
-    let test = || {
-        let relation = select(&["<", "<=", ">", ">="][..]);
-        (relation, select(&["b", "b", "0", "1", "127"][..]))
-            .prop_map(|(op, to)| format!("a {op} {to}"))
-    };
-    let shapes = select(
+    // `P` and `Q` stand for comparisons, and `U`, `V` and `W` for values.
+    let templates = select(
         &[
             "if P { U } else { V }",
             "if P { return U; } V",
@@ -111,12 +128,13 @@ fn functions() -> impl Strategy<Value = (&'static str, String)> {
             "let d = { if P { return U; } V }; d - c",
         ][..],
     );
-    let parts =
-        (select(&["u8", "i8", "f32"][..]), shapes, test(), test(), value(), value(), value());
-    parts.prop_map(|(ty, shape, p, q, u, v, w)| {
-        let fill = |body: String, (hole, part): (char, String)| body.replace(hole, &part);
-        let holes = [('P', p), ('Q', q), ('U', u), ('V', v), ('W', w)];
-        let body = holes.into_iter().fold(shape.to_owned(), fill);
+    let types = select(&["u8", "i8", "f32"][..]);
+    let parts = (types, templates, comparisons(), comparisons(), values(), values(), values());
+    parts.prop_map(|(ty, template, p, q, u, v, w)| {
+        let mut body = template.to_owned();
+        for (letter, code) in [('P', p), ('Q', q), ('U', u), ('V', v), ('W', w)] {
+            body = body.replace(letter, &code);
+        }
         let body = body.replace("NEG(a)", if ty == "u8" { "a" } else { "-a" });
         let body = match ty {
             "f32" => body.replace(" 0", " 0.0").replace(" 127", " 2.0").replace(" 1", " 1.0"),
@@ -126,8 +144,9 @@ fn functions() -> impl Strategy<Value = (&'static str, String)> {
     })
 }
 
-/// Compares two functions on the values around each literal and each end, overflows included.
-const MAIN: &str = r#"
+/// The start of a program that compares pairs of functions, overflows included, on the values
+/// around each literal and each end of their type.
+const PROGRAM_START: &str = r#"
     const U8: &[u8] = &[0, 1, 2, 126, 127, 128, 255];
     const I8: &[i8] = &[-128, -1, 0, 1, 2, 126, 127];
     const F32: &[f32] = &[-1.0, -0.0, 0.0, 1.0, 2.0, f32::INFINITY, f32::NAN];
@@ -146,11 +165,13 @@ const MAIN: &str = r#"
 
 #[test]
 fn each_mutant_that_is_proved_equivalent_computes_the_same_when_compiled() {
-    let (mut runner, functions) = (TestRunner::new(seeded(1)), functions());
-    let (mut program, mut pairs) = (MAIN.to_owned(), 0);
+    let mut runner = TestRunner::new(seeded(1));
+    let functions = functions();
+    let mut program = PROGRAM_START.to_owned();
+    let mut pairs = 0;
     for _ in 0..1200 {
         let (ty, function) = functions.new_tree(&mut runner).unwrap().current();
-        for mutant in equivalents(&function) {
+        for mutant in equivalent_sources(&function) {
             let values = ty.to_uppercase();
             writeln!(program, "same({values}, {{ {function} f }}, {{ {mutant} f }}, {mutant:?});")
                 .unwrap();
@@ -159,13 +180,28 @@ fn each_mutant_that_is_proved_equivalent_computes_the_same_when_compiled() {
     }
     assert!(pairs > 150, "only {pairs} mutants were proved equivalent");
 
-    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let (source, binary) = (folder.join("ties.rs"), folder.join("ties.exe"));
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let source = folder.join("ties.rs");
+    let binary = folder.join("ties.exe");
     std::fs::write(&source, program + "}").unwrap();
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
     rustc.args(["--edition=2021", "--cap-lints=allow", "-o"]).arg(&binary).arg(&source);
-    let built = rustc.output().unwrap();
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    let ran = Command::new(binary).output().unwrap();
-    assert_eq!((ran.status.success(), &*String::from_utf8_lossy(&ran.stdout)), (true, ""));
+    let log = folder.join("ties.log");
+    let (status, output) = run_with_time_limit(&mut rustc, &log);
+    assert!(status.success(), "{output}");
+    let (status, output) = run_with_time_limit(&mut Command::new(binary), &log);
+    assert_eq!((status.success(), &*output), (true, ""));
+}
+
+/// Runs `command`, and returns its status and all of its output, which goes through the file `log`.
+fn run_with_time_limit(command: &mut Command, log: &Path) -> (ExitStatus, String) {
+    let file = File::create(log).unwrap();
+    let mut child = command.stdout(file.try_clone().unwrap()).stderr(file).spawn().unwrap();
+    let deadline = Instant::now() + Duration::from_secs(20 * 60);
+    while child.try_wait().unwrap().is_none() && Instant::now() < deadline {
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    // This has no effect on a child that has ended.
+    child.kill().unwrap();
+    (child.wait().unwrap(), std::fs::read_to_string(log).unwrap())
 }

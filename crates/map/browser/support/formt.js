@@ -7,6 +7,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
+/** The milliseconds after which a command is taken to hang. */
+const TIME_LIMIT = 20 * 60 * 1000;
+
 const repository = fileURLToPath(new URL("../../../..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "formt-map-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
@@ -32,7 +35,7 @@ export function logic(text, extension = "toml") {
 
 /** What `cargo formt` prints in a format. */
 export function output(args, format) {
-  const options = { encoding: "utf8", maxBuffer: 2 ** 29, cwd: scratch };
+  const options = { encoding: "utf8", maxBuffer: 2 ** 29, cwd: scratch, timeout: TIME_LIMIT };
   const run = spawnSync(command, ["formt", ...args, "--format", format], options);
   // 1 means that there are survivors, which these maps are meant to have.
   assert.ok(run.status === 0 || run.status === 1, run.stderr);
@@ -53,7 +56,8 @@ function saved(text, extension) {
 /** Builds the command, and returns its path. */
 function build() {
   const args = ["build", "--quiet", "--package", "cargo-formt", "--message-format", "json"];
-  const messages = execFileSync("cargo", args, { cwd: repository, encoding: "utf8" });
+  const options = { cwd: repository, encoding: "utf8", timeout: TIME_LIMIT };
+  const messages = execFileSync("cargo", args, options);
   const artifacts = messages
     .trim()
     .split("\n")
