@@ -7,7 +7,7 @@ use formt_core::Verdict;
 
 use crate::finding::{Finding, FindingStatus};
 use crate::model::{Condition, Report, Spec};
-use crate::priority::gap_priority;
+use crate::priority::GapPriority;
 use crate::remedy::Remedy;
 use crate::words::{code, count};
 
@@ -81,10 +81,11 @@ impl<'a> Diagnostic<'a> {
     fn new(report: &Report, spec: &'a Spec, condition: &'a Condition) -> Option<Self> {
         let status = Finding::all_in(condition).map(|finding| finding.status(report)).min()?;
 
+        let gap_priority = GapPriority::new(condition);
         let mut remedies = Remedy::all_for(condition);
         remedies.sort_by_cached_key(|remedy| {
             let status = remedy.findings().map(|finding| finding.status(report)).min();
-            let priority = remedy.mutants.iter().map(|gap| gap_priority(condition, gap)).max();
+            let priority = remedy.mutants.iter().map(|gap| gap_priority.points(gap)).max();
             (status, remedy.mutants[0].obstacle, remedy.needs_only_assertion(), Reverse(priority))
         });
 
@@ -92,7 +93,7 @@ impl<'a> Diagnostic<'a> {
         let priority = condition
             .open_gaps()
             .filter(|gap| Finding::for_gap(condition, gap).status(report) == status)
-            .map(|gap| gap_priority(condition, gap))
+            .map(|gap| gap_priority.points(gap))
             .max()
             .unwrap_or_default();
         Some(Self { spec, condition, status, remedies, priority })

@@ -30,19 +30,34 @@ const HARD_TO_TEST_WORDS: [&str; 18] = [
     "usize",
 ];
 
-/// The points of `mutant`, which is an open gap of `condition`. More points come first in a report.
-pub(crate) fn gap_priority(condition: &Condition, mutant: &Mutant) -> i32 {
-    if mutant.obstacle == Some(Obstacle::Constant) {
-        // No test can kill it in this build.
-        return -100;
+/// Gives points to the gaps of one condition. More points come first in a report.
+pub(crate) struct GapPriority<'a> {
+    condition: &'a Condition,
+    /// The points that all of its gaps share. They are worked out once, since a large condition has
+    /// both a long text and thousands of gaps.
+    shared_points: i32,
+}
+
+impl<'a> GapPriority<'a> {
+    pub(crate) fn new(condition: &'a Condition) -> Self {
+        // Each enclosing branch is one more thing for a test to get right, and may rule the input out.
+        let mut shared_points = -3 * condition.way.len().min(5) as i32;
+        if looks_hard_to_test(condition) {
+            shared_points -= 40;
+        }
+        Self { condition, shared_points }
     }
-    let mut points = points_for_cause(condition, mutant) + points_for_branches(condition, mutant);
-    // Each enclosing branch is one more thing for a test to get right, and may rule the input out.
-    points -= 3 * condition.way.len().min(5) as i32;
-    if looks_hard_to_test(condition) {
-        points -= 40;
+
+    /// The points of `mutant`, which is an open gap of the condition.
+    pub(crate) fn points(&self, mutant: &Mutant) -> i32 {
+        if mutant.obstacle == Some(Obstacle::Constant) {
+            // No test can kill it in this build.
+            return -100;
+        }
+        self.shared_points
+            + points_for_cause(self.condition, mutant)
+            + points_for_branches(self.condition, mutant)
     }
-    points
 }
 
 /// Points for the reason why no case killed `mutant`.

@@ -37,7 +37,7 @@ pub(super) struct PlannedCondition {
 }
 
 /// Which mutants of one condition are selected.
-struct MutantFilter<'a> {
+struct IdFilter<'a> {
     selected_ids: &'a [String],
     /// The condition's id, and the one that it had in snapshots of format 1. Users may name either.
     condition_ids: [Digest; 2],
@@ -136,7 +136,7 @@ impl Plan {
             if !settings.kinds.contains(&site.kind) || !selection.has_condition(source, site, id) {
                 continue;
             }
-            let filter = MutantFilter { selected_ids, condition_ids: [id, legacy_ids[index]] };
+            let filter = IdFilter { selected_ids, condition_ids: [id, legacy_ids[index]] };
             let mutants = match &site.body {
                 Body::Lifted(lifted) => Some(MutatedCondition::new(
                     id,
@@ -170,7 +170,7 @@ impl PlannedCondition {
     }
 }
 
-impl MutantFilter<'_> {
+impl IdFilter<'_> {
     fn selects_whole_condition(&self) -> bool {
         self.selected_ids.is_empty()
             || self.condition_ids.iter().any(|id| self.selected_ids.contains(&id.id()))
