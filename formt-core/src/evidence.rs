@@ -1,6 +1,6 @@
 //! From what is known about a mutant to its verdict.
 //!
-//! Every verdict on a mutant that is not equivalent is made here, by [`Evidence::decide`]. The
+//! In a report, every verdict but `equivalent` is made here, by [`Evidence::decide`]. The
 //! engine, the rebuilds, logic files and circuits only collect the facts.
 
 use crate::verdict::{Cause, MutantResult, SkipReason};
@@ -126,24 +126,28 @@ impl Evidence {
 
 /// Where a rebuild and the probes disagree, the rebuild is right.
 fn corrected_by_rebuild(result: MutantResult, rebuild: &Rebuild) -> MutantResult {
+    // A rebuild has no probes on the mutant, so it cannot tell in which cases the outcome changes.
     let survived = MutantResult::Survived { unnoticed_by: Vec::new() };
-    if !result.verdict().is_gap() {
-        return match rebuild {
+    match result {
+        MutantResult::Skipped(_) => result,
+        MutantResult::Killed { .. } => match rebuild {
             Rebuild::Unfinished => MutantResult::Skipped(SkipReason::NotJudged),
             Rebuild::CasesPass { .. } => survived,
             Rebuild::ConstantFails | Rebuild::CasesFail(_) | Rebuild::Unclear => result,
-        };
-    }
-    match rebuild {
-        Rebuild::Unfinished => MutantResult::Skipped(SkipReason::NotJudged),
-        Rebuild::Unclear => MutantResult::Skipped(SkipReason::Constant),
-        Rebuild::ConstantFails => {
-            MutantResult::Killed { cause: Cause::ConstantFailed, by: Vec::new() }
-        }
-        Rebuild::CasesFail(by) => MutantResult::Killed { cause: Cause::CaseFailed, by: by.clone() },
-        // The probes cannot tell that no case reaches it.
-        Rebuild::CasesPass { has_unprobed_uses: true } => survived,
-        Rebuild::CasesPass { has_unprobed_uses: false } => result,
+        },
+        MutantResult::Survived { .. } | MutantResult::Unreached => match rebuild {
+            Rebuild::Unfinished => MutantResult::Skipped(SkipReason::NotJudged),
+            Rebuild::Unclear => MutantResult::Skipped(SkipReason::Constant),
+            Rebuild::ConstantFails => {
+                MutantResult::Killed { cause: Cause::ConstantFailed, by: Vec::new() }
+            }
+            Rebuild::CasesFail(by) => {
+                MutantResult::Killed { cause: Cause::CaseFailed, by: by.clone() }
+            }
+            // The probes cannot tell that no case reaches it.
+            Rebuild::CasesPass { has_unprobed_uses: true } => survived,
+            Rebuild::CasesPass { has_unprobed_uses: false } => result,
+        },
     }
 }
 

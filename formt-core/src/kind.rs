@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// What sort of decision a condition is.
 ///
-/// A snapshot records which kinds existed when it was written, and only findings of those kinds can
+/// A snapshot records which kinds formt looked for when it was written, and only findings of those kinds can
 /// fail the gate against it.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
@@ -46,6 +46,11 @@ impl Kind {
         Self::Sql,
     ];
 
+    /// The [name](Self::name) of each of [`Self::ALL`].
+    pub fn all_names() -> Vec<&'static str> {
+        Self::ALL.iter().map(|kind| kind.name()).collect()
+    }
+
     /// The name in options, snapshots and reports.
     pub fn name(self) -> &'static str {
         match self {
@@ -72,8 +77,10 @@ impl FromStr for Kind {
 
     fn from_str(name: &str) -> Result<Self, String> {
         Self::ALL.iter().copied().find(|kind| kind.name() == name).ok_or_else(|| {
-            let known: Vec<_> = Self::ALL.iter().map(|kind| kind.name()).collect();
-            format!("`{name}` is not a kind of condition; use one of: {}", known.join(", "))
+            format!(
+                "`{name}` is not a kind of condition; use one of: {}",
+                Self::all_names().join(", ")
+            )
         })
     }
 }

@@ -21,7 +21,7 @@ pub mod names {
     pub const const_fn: Kind = Kind::ConstFn;
 }
 
-/// The options of [`main!`](crate::main) and [`check!`](crate::check). Each method is one option,
+/// The options of [`main!`](crate::main) and [`check!`](crate::check!). Each method is one option,
 /// written `name` or `name = value`.
 ///
 /// They override `[package.metadata.formt]`, and the `FORMT_…` variables override them.

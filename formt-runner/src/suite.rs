@@ -16,7 +16,7 @@ use formt_pipeline::{
 };
 use formt_report::formats::{Length, Palette, TerminalReport};
 use formt_report::words::count;
-use formt_report::{AcceptedFindings, Outcome, SnapshotScope};
+use formt_report::{AcceptedFindings, RunReport, SnapshotScope};
 
 use crate::call_site::CallSite;
 use crate::folders::Folders;
@@ -112,22 +112,24 @@ impl Suite {
         let sources = plan.sources();
         let stop_token = self.settings.stop_token(Instant::now());
 
-        let mut outcome = Outcome::default();
+        let mut run_report = RunReport::default();
         if !specs.rust.is_empty() {
-            outcome.append(self.judge_rust(plan, &specs, tests, &stop_token)?);
+            run_report.append(self.judge_rust(plan, &specs, tests, &stop_token)?);
         }
         for spec in &specs.logic {
-            outcome.append(spec.judge(&self.settings.operators));
+            run_report.append(spec.judge(&self.settings.operators));
         }
-        outcome.report.title = self.package_name.to_owned();
-        let judged_count = outcome.report.specs.len();
+        run_report.report.title = self.package_name.to_owned();
+        let judged_count = run_report.report.specs.len();
         let spec_count = self.rust_specs.len() + self.logic_specs.len();
         if judged_count < spec_count {
-            outcome.report.add_partial(format!("{judged_count} of {}", count(spec_count, "spec")));
+            run_report
+                .report
+                .add_partial(format!("{judged_count} of {}", count(spec_count, "spec")));
         }
 
         let accepted = self.accepted_findings(&specs)?;
-        let conclusion = Conclusion::new(outcome, &accepted, &sources, &self.settings);
+        let conclusion = Conclusion::new(run_report, &accepted, &sources, &self.settings);
         if stop_token.reason() == Some(StopReason::Signal) {
             // The signal ends the process when the token is dropped, so this is the last chance.
             let text = self.present(&conclusion, Palette::detect(&std::io::stderr()));
@@ -178,7 +180,7 @@ impl Suite {
         specs: &SelectedSpecs<'_>,
         tests: &[String],
         stop_token: &StopToken,
-    ) -> Result<Outcome, Error> {
+    ) -> Result<RunReport, Error> {
         let Folders { workspace, target, .. } = &self.folders;
         let harness_folder = self.folders.output().join("harness");
         let folder = &harness_folder.join(self.program.path.file_stem().unwrap_or_default());
@@ -197,6 +199,11 @@ impl Suite {
         let hashes =
             TestBinary { path: &self.program.path, workspace, target, functions }.hashes(folder);
         let files = Arc::new(InPlaceFiles::new(workspace.clone(), target.clone()));
+        // Only `fail-fast` needs these during the run. A snapshot that cannot be read is reported later.
+        let mut accepted = AcceptedFindings::default();
+        if self.settings.fail_fast {
+            accepted = self.accepted_findings(specs).unwrap_or_default();
+        }
         let context = PipelineContext {
             cases: &self.cases(tests),
             build: TestBuild::Fixed,
@@ -205,16 +212,15 @@ impl Suite {
             files: files.clone(),
             folder,
             source_hashes: Some(&hashes),
-            // A snapshot that cannot be read is reported after the run.
-            accepted: &self.accepted_findings(specs).unwrap_or_default(),
+            accepted: &accepted,
             stop_token,
             progress: &StderrProgress::default(),
         };
-        let PipelineEnd::Judged(mut outcome) = formt_pipeline::judge(plan, &context)? else {
+        let PipelineEnd::Judged(mut run_report) = formt_pipeline::judge(plan, &context)? else {
             unreachable!("a fixed build always gives a report")
         };
-        add_leftovers(&mut outcome.report.leftovers, &files.leftovers(), workspace);
-        Ok(*outcome)
+        add_leftovers(&mut run_report.report.leftovers, &files.leftovers(), workspace);
+        Ok(*run_report)
     }
 
     /// Whether tests that matter may be running in other processes without holding the [`RunLock`].

@@ -153,9 +153,9 @@ macro_rules! __check {
             let condition = __FORMT_PROBE.step(value) == 1;
             $($check)*!(condition);
         } else {
-            let guard = __FORMT_PROBE.fail_guard();
+            let __formt_guard = __FORMT_PROBE.fail_guard();
             $($call)*;
-            guard.pass();
+            __formt_guard.pass();
         }
     }};
 }

@@ -109,7 +109,7 @@ pub(crate) struct SelectArgs {
     pub exclude_function: Vec<String>,
     #[command(flatten)]
     pub operators: OperatorArgs,
-    /// Only these kinds of condition: boolean, pattern, predicate, macro-argument, macro-body, const-fn, sql
+    #[arg(help = format!("Only these kinds of condition: {}", Kind::all_names().join(", ")))]
     #[arg(long, alias = "kinds", value_name = "NAME", value_delimiter = ',')]
     pub kind: Vec<Kind>,
     /// Also the predicates of SQL in strings. A mutated DELETE runs on the tests' database

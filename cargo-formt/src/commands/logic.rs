@@ -12,7 +12,7 @@ use formt_logic::LogicSpec;
 use formt_pipeline::{Conclusion, Settings, SpecSources};
 use formt_report::snapshot::file_stem;
 use formt_report::words::count;
-use formt_report::{AcceptedFindings, Exit, Outcome, Report, SnapshotScope};
+use formt_report::{AcceptedFindings, Exit, Report, RunReport, SnapshotScope};
 
 use super::conclude::print_conclusion;
 use crate::cli::LogicArgs;
@@ -37,33 +37,34 @@ pub(super) fn check(args: &LogicArgs) -> Result<Exit> {
     let inputs = load_inputs(args)?;
 
     let judgements = in_parallel(&inputs, settings.job_count(), |input| match input {
-        LogicInput::Spec(spec) => {
-            CircuitResult { outcome: spec.judge(&settings.operators), missing_vectors: Vec::new() }
-        }
+        LogicInput::Spec(spec) => CircuitResult {
+            run_report: spec.judge(&settings.operators),
+            missing_vectors: Vec::new(),
+        },
         LogicInput::Circuit(circuit, vectors) => circuit.judge(vectors, &settings.operators),
     });
-    let mut outcome = Outcome::default();
+    let mut run_report = RunReport::default();
     let mut missing = Vec::new();
     for judgement in judgements {
-        outcome.append(judgement.outcome);
+        run_report.append(judgement.run_report);
         missing.extend(judgement.missing_vectors);
     }
     let file_names: Vec<_> = args.files.iter().map(|path| with_slashes(path)).collect();
-    outcome.report.title = file_names.join(", ");
-    if outcome.report.summary.mutants == 0 {
+    run_report.report.title = file_names.join(", ");
+    if run_report.report.summary.mutants == 0 {
         return Err(CommandError::usage(
             "these operators make no mutant of these specs; leave out `--operator`",
         ));
     }
     let project = Project::around_current_folder();
     let accepted = match &project {
-        Some(project) => accepted_by_harness(project, &outcome.report)?,
+        Some(project) => accepted_by_harness(project, &run_report.report)?,
         None => AcceptedFindings::default(),
     };
-    let conclusion = Conclusion::new(outcome, &accepted, &SpecSources::default(), &settings);
+    let conclusion = Conclusion::new(run_report, &accepted, &SpecSources::default(), &settings);
     let code = print_conclusion(&conclusion, args.report.format, Path::new(""), project.as_ref())?;
     if let [LogicInput::Circuit(circuit, _)] = &inputs[..] {
-        write_missing_vectors(circuit, &missing, conclusion.outcome(), destination)?;
+        write_missing_vectors(circuit, &missing, conclusion.run_report(), destination)?;
     }
     Ok(code)
 }
@@ -133,14 +134,14 @@ fn vectors_destination(args: &LogicArgs) -> Result<Option<(&Path, VectorFormat)>
 fn write_missing_vectors(
     circuit: &Circuit,
     missing: &[InputVector],
-    outcome: &Outcome,
+    run_report: &RunReport,
     destination: Option<(&Path, VectorFormat)>,
 ) -> Result<()> {
     let vectors = count(missing.len(), "vector");
-    let gaps = count(outcome.report.summary.gaps(), "mutant");
+    let gaps = count(run_report.report.summary.gaps(), "mutant");
     match destination {
         // Vectors from a circuit that may be wrong would expect its mistakes.
-        Some((path, _)) if !outcome.failures.is_empty() => {
+        Some((path, _)) if !run_report.failures.is_empty() => {
             stderr::print_labelled(
                 "error",
                 format!("{} is not written while a vector fails", path.display()),
@@ -153,7 +154,7 @@ fn write_missing_vectors(
                 format!("{} has {vectors}, to kill {gaps}", path.display()),
             );
         }
-        None if missing.is_empty() || !outcome.failures.is_empty() => {}
+        None if missing.is_empty() || !run_report.failures.is_empty() => {}
         None => stderr::print_labelled(
             "cases",
             format!("`--write-cases FILE` writes {vectors} to kill {gaps}"),

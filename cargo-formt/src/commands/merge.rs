@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use formt_pipeline::{Conclusion, Settings, SpecSources};
 use formt_report::{
-    AcceptedFindings, Case, CaseFailure, CaseProblem, CaseStatus, Exit, Outcome, Report, Shard,
+    AcceptedFindings, Case, CaseFailure, CaseProblem, CaseStatus, Exit, Report, RunReport, Shard,
     Spec, Standing, VERSION,
 };
 
@@ -39,11 +39,15 @@ pub(super) fn merge(paths: &[PathBuf], args: &ReportArgs) -> Result<Exit> {
             failures.push(CaseFailure { name: case.name.clone(), problem, output: String::new() });
         }
     }
-    let outcome = Outcome { failures, report };
+    let run_report = RunReport { failures, report };
     let root = project.as_ref().map(|project| project.root.clone()).unwrap_or_default();
     // Each shard has noted in its report what was accepted.
-    let conclusion =
-        Conclusion::new(outcome, &AcceptedFindings::default(), &SpecSources::default(), &settings);
+    let conclusion = Conclusion::new(
+        run_report,
+        &AcceptedFindings::default(),
+        &SpecSources::default(),
+        &settings,
+    );
     print_conclusion(&conclusion, args.format, &root, project.as_ref())
 }
 

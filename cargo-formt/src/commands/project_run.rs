@@ -12,7 +12,7 @@ use formt_pipeline::{
 };
 use formt_report::formats::Palette;
 use formt_report::words::sql_hint;
-use formt_report::{AcceptedFindings, CaseFailure, Outcome, Report, Shard};
+use formt_report::{AcceptedFindings, CaseFailure, Report, RunReport, Shard};
 
 use crate::build::{
     BuildReason, CargoRebuilder, HOW_TO_SKIP, ProbedBuild, ProjectBuilder, TestPrograms,
@@ -35,7 +35,7 @@ pub(super) struct ProjectRun<'a> {
 
 /// A run whose report has not been printed yet.
 pub(super) struct FinishedRun {
-    pub outcome: Outcome,
+    pub run_report: RunReport,
     pub sources: SpecSources,
     /// While this lives, Ctrl-C does not end the process, so that the report can be printed.
     _stop_token: StopToken,
@@ -60,9 +60,13 @@ impl ProjectRun<'_> {
             }
             self.check_for_cases(&build.cases, &progress)?;
             match self.judge(&builder, build, programs, &progress, &stop_token)? {
-                PipelineEnd::Judged(mut outcome) => {
-                    self.finish_report(&mut outcome.report, &progress);
-                    return Ok(FinishedRun { outcome: *outcome, sources, _stop_token: stop_token });
+                PipelineEnd::Judged(mut run_report) => {
+                    self.finish_report(&mut run_report.report, &progress);
+                    return Ok(FinishedRun {
+                        run_report: *run_report,
+                        sources,
+                        _stop_token: stop_token,
+                    });
                 }
                 PipelineEnd::TooMuchWork => {
                     builder.start_optimising(dependencies)?;
@@ -148,8 +152,8 @@ impl ProjectRun<'_> {
             progress,
         };
         let mut end = formt_pipeline::judge(build.plan, &context)?;
-        if let PipelineEnd::Judged(outcome) = &mut end {
-            outcome.report.shard = shard;
+        if let PipelineEnd::Judged(run_report) = &mut end {
+            run_report.report.shard = shard;
         }
         Ok(end)
     }

@@ -43,15 +43,15 @@ pub(super) fn accept(args: &RunArgs) -> Result<Exit> {
     let run = ProjectRun { project: &project, settings: &settings, args, accepted, start };
     let finished = run.build_and_judge()?;
 
-    let outcome = &finished.outcome;
-    if outcome.report.stopped {
+    let run_report = &finished.run_report;
+    if run_report.report.stopped {
         stderr::print_labelled(
             "warning",
             "no snapshot was written, because the run was stopped early",
         );
-    } else if outcome.failures.is_empty() {
+    } else if run_report.failures.is_empty() {
         let written =
-            count(snapshots::write(&project, &outcome.report, &settings.kinds)?, "snapshot");
+            count(snapshots::write(&project, &run_report.report, &settings.kinds)?, "snapshot");
         stderr::print_labelled("accepted", format!("{written} in formt-snapshots; commit them"));
     } else {
         stderr::print_labelled(
@@ -68,6 +68,6 @@ fn report(
     accepted: &AcceptedFindings,
 ) -> Result<Exit> {
     let ProjectRun { project, settings, args, .. } = run;
-    let conclusion = Conclusion::new(finished.outcome, accepted, &finished.sources, settings);
+    let conclusion = Conclusion::new(finished.run_report, accepted, &finished.sources, settings);
     print_conclusion(&conclusion, args.report.format, &project.root, Some(project))
 }

@@ -14,7 +14,7 @@
 //! let vectors = TestVectors::parse(&circuit, "xor.vec", "00 0\n01 1")?;
 //! let result = circuit.judge(&vectors, &[Operator::Force]);
 //! // No vector sets `a`, so nothing notices if it is stuck at 0.
-//! assert_eq!(result.outcome.report.summary.survived, 1);
+//! assert_eq!(result.run_report.report.summary.survived, 1);
 //! assert!(result.missing_vectors[0][0]);
 //! # Ok::<(), formt_files::Error>(())
 //! ```

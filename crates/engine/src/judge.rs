@@ -13,7 +13,7 @@ use crate::launch::Run;
 use crate::mutants::{self, MutantQueue};
 use crate::process::ProcessLimits;
 use crate::reuse::{self, Hints, Journal};
-use crate::runnable::{Outcomes, RunnableMutant};
+use crate::runnable::{OutcomeTracking, RunnableMutant};
 use crate::stop::Halt;
 
 /// How [`judge`] ended.
@@ -65,7 +65,7 @@ pub fn judge(mutants: &[RunnableMutant], context: EngineContext<'_>) -> Result<E
     let executor = Executor::new(context);
 
     let recorder = Recorder::new(&executor, &journal, &hints, ProcessLimits::default());
-    let mut baseline = match recorder.record(std::mem::take(&mut earlier.cases)) {
+    let mut baseline = match recorder.record(earlier.take_case_records(context.cases)) {
         Ok(baseline) => baseline,
         Err(Halt::Stopped) => return Ok(EngineEnd::StoppedInBaseline),
         Err(Halt::TooMuchWork) => return Ok(EngineEnd::TooMuchWork),
@@ -106,10 +106,10 @@ pub fn run_unmutated(
     context: EngineContext<'_>,
     limits: ProcessLimits,
 ) -> Result<Option<Vec<CaseResult>>, Error> {
-    let (journal, earlier) = Journal::open(context.folder, context.cache_key)?;
+    let (journal, mut earlier) = Journal::open(context.folder, context.cache_key)?;
     let executor = Executor::new(context);
-    let baseline =
-        Recorder::new(&executor, &journal, &Hints::default(), limits).record(earlier.cases);
+    let baseline = Recorder::new(&executor, &journal, &Hints::default(), limits)
+        .record(earlier.take_case_records(context.cases));
     Ok(Halt::none_if_stopped(baseline)?.map(|baseline| baseline.results()))
 }
 
@@ -134,7 +134,7 @@ fn run_reaching_cases(
     let mut runs: Vec<CaseRun> = Vec::new();
     for case in baseline.cases_at(mutant.site, CaseRole::Judge) {
         let limits = baseline.limits(&[case]);
-        let task = mutant.task(limits.work, Outcomes::Ignore);
+        let task = mutant.task(limits.work, OutcomeTracking::Off);
         let sealing = Sealing::Skip(AloneReason::ShownToUser);
         let (run, _) = executor.run(&[case], task, limits.process, sealing)?;
         // A whole binary repeats its tests' output, so it is shown only if it tells something new.

@@ -1,6 +1,6 @@
 //! Runs cases against mutants, and collects the evidence from which their verdicts follow.
 //!
-//! [`judge`] is the entry point. Each step has a folder:
+//! [`judge()`] is the entry point. Each step has a folder:
 //!
 //! | folder | job |
 //! |---|---|

@@ -33,7 +33,7 @@ pub enum ReachedWhen {
     /// Find it true. A pattern that never matches tells nothing about the arm behind it.
     True,
     /// Evaluate it as a `bool`. The lifter could not tell its type, so the probe reports a value of
-    /// any other type, by noting a tie.
+    /// any other type.
     EvaluatedAsBool,
 }
 
@@ -48,9 +48,9 @@ pub struct TwinOperand {
 
 /// Whether a run keeps the history of the mutated condition's outcomes, which slows it down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Outcomes {
-    Follow,
-    Ignore,
+pub(crate) enum OutcomeTracking {
+    On,
+    Off,
 }
 
 impl RunnableMutant {
@@ -106,12 +106,12 @@ impl RunnableMutant {
     }
 
     /// The task that makes the probes run this mutant.
-    pub(crate) fn task(&self, limit: MutantLimit, outcomes: Outcomes) -> Task<'_> {
+    pub(crate) fn task(&self, limit: MutantLimit, tracking: OutcomeTracking) -> Task<'_> {
         Task::Mutate {
             site: self.site,
             twin: self.twin.map(|twin| twin.operand as u16),
             rewires: &self.rewires,
-            records_outcomes: outcomes == Outcomes::Follow,
+            records_outcomes: tracking == OutcomeTracking::On,
             limit,
         }
     }
@@ -131,7 +131,8 @@ impl RunnableMutant {
 
     /// Whether an `unmutated` run shows that the site is no `bool`, and so no condition.
     pub(crate) fn is_no_condition_in(&self, unmutated: &Trace) -> bool {
-        self.reached_when == ReachedWhen::EvaluatedAsBool && unmutated.at(self.site).had_tie(0)
+        self.reached_when == ReachedWhen::EvaluatedAsBool
+            && unmutated.at(self.site).saw_other_type()
     }
 
     /// Whether the run with this `trace` came to a point where the mutant makes a difference. If a

@@ -91,7 +91,7 @@ impl Trace {
         self.events.iter().copied().map(Event)
     }
 
-    /// Each site that the run was at, as [`Event::first_of`] names it.
+    /// Each site that the run was at, as [`Event::site_start`] names it.
     pub(crate) fn sites(&self) -> impl Iterator<Item = Event> {
         let by_site = self.events.chunk_by(|&a, &b| Event(a).site() == Event(b).site());
         by_site.map(|events| Event(events[0]).site())
@@ -128,6 +128,12 @@ impl SiteTrace<'_> {
     /// Whether the two sides of this operand's comparison were ever equal.
     pub(crate) fn had_tie(self, operand: usize) -> bool {
         self.has(operand, EventKind::Tie)
+    }
+
+    /// Whether a site that may not be a `bool` had a value of another type. Such a site has one operand
+    /// and no comparison, so its probe is free to say this with the event for a tie.
+    pub(crate) fn saw_other_type(self) -> bool {
+        self.has(0, EventKind::Tie)
     }
 
     /// Whether the condition with this jump `table` was ever true.

@@ -22,28 +22,35 @@
 //!
 //! # Where a new kind of condition goes
 //!
+//! A probe can run a mutant in only two ways: by sending some operands' values elsewhere in the
+//! condition's jump table, or by replacing one operand with its twin. A new kind has to be expressed in
+//! those terms. SQL shows how that is done for something that is no `bool`: see `of_query` in
+//! `crates/pipeline/src/plan/mutant.rs`.
+//!
 //! The kind `predicate` is a small example to follow. In this order:
 //!
-//! 1. `formt-core/src/kind.rs`: add a variant to `Kind`, to `Kind::ALL` and to `Kind::name`. Users
-//!    store that name, in settings, snapshots and ids. For the harness's options, add a constant
-//!    beside the other kinds in `formt-runner/src/options.rs`.
-//! 2. `formt-core/src/site/record.rs`: add a variant to `Lifted`, but only if the mutants are not those
-//!    of a boolean expression or of a pattern. `formt-pipeline` then has to plan such mutants.
-//! 3. `find/`: add a module with a `read_…` method of `Finder`, as `find/predicate.rs` has. It calls
-//!    `new_site` with the kind, `read_operand` for each operand, and then `add_site`. If that
-//!    returns an index, it pushes a `ProbePlan`.
-//! 4. `find/walk.rs` for an expression, or `find/control_flow.rs` for a statement or a branch: call
-//!    that method where the walk meets the syntax.
-//! 5. If no existing `ProbePlan` fits, add a variant in `found.rs`, a module in `write/` that turns
-//!    it into edits, and an arm in `write::probe_edits`. If the edits need a new macro, that goes in
-//!    `src/probe/macros.rs` of the `formt` crate.
-//! 6. `tests/lift/`: test the sites. Then test the probe in a fixture of `cargo-formt/tests`, where
-//!    it is compiled and run.
-//! 7. Name the kind wherever users see the list of kinds: in the help for the setting `kinds`, and in
-//!    `docs/lifting.md`. New snapshots list it by themselves.
-//!
-//! The engine and the reports work from sites and forms, and need no change. Nor does `splice`,
-//! unless the edit's target is a sort of node that `splice/tokens.rs` does not visit yet.
+//! 1. **Name it.** In `formt-core/src/kind.rs`, add a variant to `Kind`, to `Kind::ALL` and to
+//!    `Kind::name`. Users store that name, in settings, snapshots and ids. The kind is then on by
+//!    default. For `main!(kinds = […])`, add a constant to `names` in `formt-runner/src/options.rs`.
+//! 2. **Describe its mutants,** unless they are those of a boolean expression or of a pattern. Add a
+//!    variant to `Lifted` in `formt-core/src/site/record.rs`. The compiler then shows what else must
+//!    handle it, such as `to_runnable` in `crates/pipeline/src/plan/mutant.rs`.
+//! 3. **Find it.** In `find/`, add a module with a `read_…` method of `Finder`, as `find/predicate.rs`
+//!    has. It calls `new_site` with the kind, `read_operand` for each operand, and then `add_site`. If
+//!    that returns an index, it pushes a `ProbePlan`. Call the method from `find/walk.rs`, where each
+//!    sort of expression is met. `find/control_flow.rs` goes on from there for `if`, `while` and `match`.
+//! 4. **Probe it.** If no existing `ProbePlan` fits, add a variant in `found.rs`, a module in `write/`
+//!    that turns it into edits, and an arm in `write::probe_edits`. A new macro goes in
+//!    `src/probe/macros.rs` of the `formt` crate. `splice` needs a change only if an edit's target is a
+//!    sort of node that `splice/tokens.rs` does not visit yet.
+//! 5. **Check its advice.** It is worded as for a boolean expression, unless `analysis/` or
+//!    `crates/report` says otherwise. Search both for `Kind::` to see what other kinds have needed.
+//! 6. **Keep upgrades quiet.** A project's old snapshots do not list the new kind, so its findings are
+//!    only notes. But `push_site` in `find/sites.rs` gives a site in a macro or a `const fn` the kind of
+//!    that place, which old snapshots do list. There, the new kind has to keep its own name.
+//! 7. **Test and document it.** Test the sites in `tests/lift/`, and the probe in a fixture of
+//!    `cargo-formt/tests`, where it is compiled and run. Add the kind to `docs/lifting.md`. Then accept
+//!    the examples' snapshots again, and update the `kinds:` lines that the manual shows.
 
 mod analysis;
 pub mod attribute;

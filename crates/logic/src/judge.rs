@@ -6,14 +6,14 @@ use std::collections::HashMap;
 use formt_core::{CaseStatus, Condition, Digest, Evidence, Form, MutantResult, Operator, Prover};
 use formt_report::{
     Case, CaseFailure, CaseProblem, ConditionResults, Language, MutantText, MutatedCondition,
-    Outcome, Report, Spec,
+    Report, RunReport, Spec,
 };
 
 use crate::spec::{LogicCase, LogicSpec};
 
 impl LogicSpec {
     /// Simplifies the form, makes its mutants, and judges them by the cases.
-    pub fn judge(&self, operators: &[Operator]) -> Outcome {
+    pub fn judge(&self, operators: &[Operator]) -> RunReport {
         let form = self.simplify.run(self.form.clone(), |_, _| {});
         let id = Digest::of(&self.name).and(form.display(&self.names).to_string());
         let proved = MutatedCondition::new(
@@ -60,12 +60,12 @@ impl LogicSpec {
             ConditionResults {
                 cases: &cases,
                 reached_by,
-                results: results,
+                results,
                 matrix: true,
                 ..ConditionResults::default()
             },
         );
-        Outcome { report: Report { cases, matrix: true, ..Report::new(vec![spec]) }, failures }
+        RunReport { report: Report { cases, matrix: true, ..Report::new(vec![spec]) }, failures }
     }
 
     /// The spec's part of the report.

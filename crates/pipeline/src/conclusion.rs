@@ -8,7 +8,7 @@ use std::path::Path;
 use formt_core::MutantResult;
 use formt_files::debug_log;
 use formt_report::formats::Palette;
-use formt_report::{AcceptedFindings, ConditionResults, Exit, GateFailure, Outcome, Report};
+use formt_report::{AcceptedFindings, ConditionResults, Exit, GateFailure, Report, RunReport};
 
 use crate::plan::{OnlyMutant, Plan, PlannedMutant, SpecSources};
 use crate::settings::Settings;
@@ -16,32 +16,32 @@ use crate::settings::Settings;
 /// A report, and what the gate says about it.
 #[derive(Debug)]
 pub struct Conclusion {
-    outcome: Outcome,
+    run_report: RunReport,
     gate_failures: Vec<GateFailure>,
 }
 
 impl Conclusion {
-    /// Notes in `outcome` which findings are `accepted`, and asks the gate. `sources` are the specs
+    /// Notes in `run_report` which findings are `accepted`, and asks the gate. `sources` are the specs
     /// that were judged.
     pub fn new(
-        mut outcome: Outcome,
+        mut run_report: RunReport,
         accepted: &AcceptedFindings,
         sources: &SpecSources,
         settings: &Settings,
     ) -> Self {
-        accepted.apply(&mut outcome.report, sources);
-        let gate_failures = formt_report::gate(&outcome.report, settings.policy());
-        Self { outcome, gate_failures }
+        accepted.apply(&mut run_report.report, sources);
+        let gate_failures = formt_report::gate(&run_report.report, settings.policy());
+        Self { run_report, gate_failures }
     }
 
     /// The report, with the cases that do not pass unmutated.
-    pub fn outcome(&self) -> &Outcome {
-        &self.outcome
+    pub fn run_report(&self) -> &RunReport {
+        &self.run_report
     }
 
     /// The report.
     pub fn report(&self) -> &Report {
-        &self.outcome.report
+        &self.run_report.report
     }
 
     /// The exit code of the whole run.
@@ -77,7 +77,7 @@ impl Conclusion {
 
     /// Each case that does not pass unmutated, with its output.
     pub fn failed_cases(&self, palette: Palette) -> impl Iterator<Item = String> {
-        self.outcome.failures.iter().map(move |failure| palette.failure(failure))
+        self.run_report.failures.iter().map(move |failure| palette.failure(failure))
     }
 
     /// Writes the map into formt's `folder`, and returns a line that tells the user so. A map that
@@ -100,6 +100,11 @@ pub(crate) fn fails_by_itself(
     accepted: &AcceptedFindings,
     settings: &Settings,
 ) -> bool {
+    let mut result = result.clone();
+    if let MutantResult::Survived { unnoticed_by } = &mut result {
+        // That report lists no cases, and the gate does not care which these are.
+        unnoticed_by.clear();
+    }
     let mut plan = Plan::default();
     plan.add([mutant.source.clone()], settings, &OnlyMutant(mutant.id.to_owned()));
     let sources = plan.sources();
@@ -107,8 +112,8 @@ pub(crate) fn fails_by_itself(
         results: vec![result.clone(); mutant_count],
         ..ConditionResults::default()
     });
-    let outcome = Outcome { report, failures: Vec::new() };
-    let gate_failures = Conclusion::new(outcome, accepted, &sources, settings).gate_failures;
+    let run_report = RunReport { report, failures: Vec::new() };
+    let gate_failures = Conclusion::new(run_report, accepted, &sources, settings).gate_failures;
     gate_failures.iter().any(|failure| {
         matches!(failure, GateFailure::UnacceptedFindings { .. } | GateFailure::SurvivorsDenied(_))
     })

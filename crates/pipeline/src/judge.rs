@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use formt_core::{CaseRuns, Cause, Evidence};
 use formt_engine::{Case, CaseResult, EngineEnd, EngineResults, RunEnd, StopReason, reuse};
 use formt_files::{Error, debug_log, paths};
-use formt_report::{CaseFailure, CaseProblem, ConditionResults, Outcome, Report};
+use formt_report::{CaseFailure, CaseProblem, ConditionResults, Report, RunReport};
 
 use crate::context::PipelineContext;
 use crate::engine::{EngineOutput, with_engine};
@@ -17,7 +17,7 @@ use crate::{rebuilds, test_locations};
 #[derive(Debug)]
 pub enum PipelineEnd {
     /// There is a report.
-    Judged(Box<Outcome>),
+    Judged(Box<RunReport>),
     /// These cases fail unmutated, so nothing was judged.
     CasesFail(Vec<CaseFailure>),
     /// Judging would take more than [`max_work`](crate::RepeatableBuild::max_work).
@@ -64,6 +64,8 @@ pub fn judge(plan: Plan, context: &PipelineContext<'_>) -> Result<PipelineEnd, E
 
 /// Runs each passing case that reaches the first mutant of `plan`, with that mutant active. `None` if
 /// every mutant is equivalent.
+///
+/// This shows what the cases do, and gives no verdict: each runs once, and no failure is checked.
 pub fn try_mutant(
     plan: &Plan,
     context: &PipelineContext<'_>,
@@ -100,7 +102,7 @@ fn build_outcome(
     mut results: EngineResults,
     leftovers: &[PathBuf],
     context: &PipelineContext<'_>,
-) -> Outcome {
+) -> RunReport {
     let _timer = debug_log::time("building the report");
     let mut verdicts = Vec::new();
     let mut no_conditions = HashSet::new();
@@ -146,11 +148,11 @@ fn build_outcome(
     for (case, output) in results.polluted_cases {
         failures.push(CaseFailure {
             name: context.cases[case].name.clone(),
-            problem: CaseProblem::BrokenByMutant,
+            problem: CaseProblem::Polluted,
             output,
         });
     }
-    Outcome { report, failures }
+    RunReport { report, failures }
 }
 
 fn reported_cases(cases: &[Case], results: &[CaseResult]) -> Vec<formt_report::Case> {

@@ -2,7 +2,7 @@
 //! take it.
 //!
 //! 1. [`Settings`] choose the mutants of a [`Plan`], which proves some of them equivalent.
-//! 2. [`judge`] has the engine run the others, adds the results of any rebuilds, and builds the report.
+//! 2. [`judge()`] has the engine run the others, adds the results of any rebuilds, and builds the report.
 //! 3. A [`Conclusion`] applies what the project has accepted, and asks the gate whether the run passes.
 //! 4. A [`Format`] prints the report.
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use formt_core::{Evidence, MutantResult};
+use formt_core::{Evidence, Verdict};
 use formt_engine::{Observer, Phase, StopReason};
 use formt_report::TOP_DIAGNOSTICS;
 use formt_report::words::{code, printable};
@@ -85,14 +85,12 @@ impl Observer for ProgressAdapter<'_> {
         if !self.is_final(mutant) {
             return;
         }
-        let mut result = evidence.decide();
-        if let MutantResult::Survived { unnoticed_by } = &mut result {
-            self.announce_survivor(mutant);
-            // The gate does not care which cases these are, and is not given the list of cases.
-            unnoticed_by.clear();
-        }
+        let result = evidence.decide();
         if settings.fail_fast && fails_by_itself(mutant, &result, accepted, settings) {
             stop_token.stop(StopReason::Finding);
+        }
+        if result.verdict() == Verdict::Survived {
+            self.announce_survivor(mutant);
         }
     }
 }

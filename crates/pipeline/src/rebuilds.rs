@@ -1,4 +1,7 @@
 //! Rebuilds the project for the mutants of code that a constant may use. [`Rebuild`] says why.
+//!
+//! The compiler gives a [`RebuildEnd`]. If that has cases, they run, which gives a [`RebuildResult`].
+//! That, or the lack of one, goes into the mutant's evidence as a [`Rebuild`].
 
 use std::time::Duration;
 

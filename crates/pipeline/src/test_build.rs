@@ -42,7 +42,7 @@ pub trait Rebuilder: Sync {
     fn rebuild(&self, source: &SpecSource, site: &Site, replacement: &str) -> RebuildEnd;
 }
 
-/// How the build with a mutant ended.
+/// How the build with a mutant ended. No case has run yet.
 #[derive(Debug)]
 pub enum RebuildEnd {
     /// It compiles, and has these cases.

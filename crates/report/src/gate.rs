@@ -4,7 +4,7 @@
 //!
 //! | the run fails if | exit code |
 //! |---|---|
-//! | a case fails or is flaky with no mutant active | 3 |
+//! | a case fails from the start with no mutant active, or is flaky | 3 |
 //! | a mutant was skipped because a case that could kill it fails with no mutant active | 3 |
 //! | it was stopped early | 1 |
 //! | there is a finding that no snapshot accepts (but see below for `min-score`) | 1 |
@@ -18,6 +18,7 @@
 //! These never fail a run by themselves:
 //!
 //! - equivalent mutants, and warnings;
+//! - a case that passed at first and now fails on what a mutant left behind, if no mutant needed it;
 //! - mutants that a comment allows, or that only affect logging or a capacity hint;
 //! - findings in conditions that formt did not look for when the snapshots were accepted;
 //! - mutants that were skipped for a cause that is not in the table, though they lower the score.
@@ -234,6 +235,8 @@ fn is_left_to_score(condition: &Condition, policy: Policy) -> bool {
 
 /// For a run that judged no mutant: whether that is because the user selected a part with nothing
 /// to judge, as `--since` may. It is not so if the part has mutants that were all skipped.
+///
+/// The run must not have been stopped early, which is the only other reason for a partial report.
 fn is_empty_selection(report: &Report) -> bool {
     report.partial.is_some() && report.summary.skipped == 0
 }

@@ -21,9 +21,9 @@ mod gate;
 mod model;
 mod mutant_id;
 mod mutated_condition;
-mod outcome;
 mod priority;
 mod remedy;
+mod run_report;
 pub mod snapshot;
 pub mod words;
 
@@ -38,5 +38,5 @@ pub use model::{
 };
 pub use mutant_id::mutant_id;
 pub use mutated_condition::{ConditionResults, MutantText, MutatedCondition};
-pub use outcome::{CaseFailure, CaseProblem, Outcome};
 pub use remedy::Remedy;
+pub use run_report::{CaseFailure, CaseProblem, RunReport};

@@ -42,7 +42,8 @@ pub struct Identity {
     /// Its tokens, with no space between them.
     pub spelling: String,
     /// What tells it from other conditions with the same spelling, in a function of the same name.
-    /// It is empty if there are none.
+    /// It holds the `cfg`s and an impl's type arguments around it, the kind of its syntax unless that is `boolean`,
+    /// and for copies in one function, the code around each.
     pub distinction: String,
     /// The function's name as [legacy ids](crate::site::legacy_ids) have it. It is `None` for a
     /// condition that the first release did not find.

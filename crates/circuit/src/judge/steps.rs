@@ -1,7 +1,7 @@
 //! Judges a circuit, by running the steps in order.
 
 use formt_core::Operator;
-use formt_report::{Outcome, Report};
+use formt_report::{Report, RunReport};
 
 use super::cases::check_vectors;
 use super::kills::find_first_kills;
@@ -17,7 +17,7 @@ use crate::vectors::TestVectors;
 #[derive(Debug)]
 pub struct CircuitResult {
     /// The report, and the vectors whose expected outputs the circuit does not give.
-    pub outcome: Outcome,
+    pub run_report: RunReport,
     /// A few new vectors that together kill every mutant that survived or was unreached.
     pub missing_vectors: Vec<InputVector>,
 }
@@ -67,7 +67,10 @@ impl Circuit {
             warnings: vectors.warnings.clone(),
             ..Report::new(vec![spec])
         };
-        CircuitResult { outcome: Outcome { report, failures: checked.failures }, missing_vectors }
+        CircuitResult {
+            run_report: RunReport { report, failures: checked.failures },
+            missing_vectors,
+        }
     }
 }
 
@@ -85,7 +88,7 @@ mod tests {
         let text = format!("INPUT(a)\nOUTPUT(y)\nn0 = NOT(a)\n{chain}y = OR(a, n200)");
         let circuit = Circuit::parse(NetlistFormat::Bench, "f.bench", &text).unwrap();
         let result = circuit.judge_with_budget(&TestVectors::default(), &[Operator::Force], budget);
-        let (_, or_gate) = result.outcome.report.conditions().last().unwrap();
+        let (_, or_gate) = result.run_report.report.conditions().last().unwrap();
         (or_gate.mutants[0].verdict, or_gate.mutants[0].cause)
     }
 

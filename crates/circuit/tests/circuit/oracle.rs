@@ -39,9 +39,9 @@ fn check_design(design: &RandomDesign, chosen_vectors: &[Index]) {
         rows += &format!("{} {}\n", bit_string(vector), bit_string(&design.simulate(vector, None)));
     }
 
-    let CircuitResult { outcome, missing_vectors } = judge(&circuit, "f.vec", &rows);
-    let report = &outcome.report;
-    assert!(outcome.failures.is_empty() && report.is_consistent());
+    let CircuitResult { run_report, missing_vectors } = judge(&circuit, "f.vec", &rows);
+    let report = &run_report.report;
+    assert!(run_report.failures.is_empty() && report.is_consistent());
     assert_eq!(report.summary.conditions, design.gates.len());
 
     let oracle = VerdictOracle {
@@ -64,7 +64,7 @@ fn check_design(design: &RandomDesign, chosen_vectors: &[Index]) {
         (VectorFormat::Bare, "f.vec"),
     ] {
         let text = format.write(&circuit, &complete);
-        let counts = judge(&circuit, name, &text).outcome.report.summary;
+        let counts = judge(&circuit, name, &text).run_report.report.summary;
         assert_eq!(counts.killed, counts.mutants - report.summary.equivalent, "{text}");
     }
 }

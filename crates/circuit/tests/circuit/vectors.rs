@@ -2,21 +2,21 @@
 
 use formt_circuit::{TestVectors, VectorFormat};
 use formt_core::Operator;
-use formt_report::Outcome;
+use formt_report::RunReport;
 
 use crate::support::{ADDER, all_vectors, parse_circuit};
 
 /// Judges the adder by the vectors in `text`, which is the content of the file `name`.
-fn judge_adder(name: &str, text: &str) -> Result<Outcome, String> {
+fn judge_adder(name: &str, text: &str) -> Result<RunReport, String> {
     let adder = parse_circuit("adder.bench", ADDER);
     let vectors = TestVectors::parse(&adder, name, text).map_err(|error| error.to_string())?;
-    Ok(adder.judge(&vectors, &Operator::ALL).outcome)
+    Ok(adder.judge(&vectors, &Operator::ALL).run_report)
 }
 
 /// The number of cases, and for each mutant the cases that kill it.
-fn case_count_and_killers(outcome: &Outcome) -> (usize, Vec<Vec<usize>>) {
-    let mutants = outcome.report.conditions().flat_map(|(_, gate)| &gate.mutants);
-    (outcome.report.cases.len(), mutants.map(|mutant| mutant.killed_by.clone()).collect())
+fn case_count_and_killers(run_report: &RunReport) -> (usize, Vec<Vec<usize>>) {
+    let mutants = run_report.report.conditions().flat_map(|(_, gate)| &gate.mutants);
+    (run_report.report.cases.len(), mutants.map(|mutant| mutant.killed_by.clone()).collect())
 }
 
 /// Names and texts of files that all have the vectors 100 and 011. `Z` is a placeholder for the
@@ -126,8 +126,8 @@ fn each_format_is_written_as_its_tools_expect() {
             VectorFormat::from_path(name.as_ref()).unwrap().write(&circuit, vectors),
             expected
         );
-        let outcome =
-            circuit.judge(&TestVectors::parse(&circuit, name, expected).unwrap(), &[]).outcome;
-        assert_eq!((outcome.report.cases.len(), outcome.failures.len()), (2, 0));
+        let run_report =
+            circuit.judge(&TestVectors::parse(&circuit, name, expected).unwrap(), &[]).run_report;
+        assert_eq!((run_report.report.cases.len(), run_report.failures.len()), (2, 0));
     }
 }

@@ -15,7 +15,7 @@ fn judge(name: &str, netlist: &str, rows: &str, operators: &[Operator]) -> Circu
 
 /// For each gate, the first letter of each stuck-at fault's verdict: `k` for killed, and so on.
 fn stuck_at_verdicts(name: &str, netlist: &str, rows: &str) -> String {
-    let report = judge(name, netlist, rows, &[Operator::Force]).outcome.report;
+    let report = judge(name, netlist, rows, &[Operator::Force]).run_report.report;
     let letters = report.conditions().map(|(_, gate)| {
         gate.mutants.iter().map(|mutant| &mutant.verdict.name()[..1]).collect::<String>()
     });
@@ -30,7 +30,7 @@ fn equivalent_count(report: &Report, net: &str) -> usize {
 }
 
 fn distinct_mutant_ids(bench_netlist: &str) -> BTreeSet<String> {
-    let report = judge("f.bench", bench_netlist, "", &Operator::ALL).outcome.report;
+    let report = judge("f.bench", bench_netlist, "", &Operator::ALL).run_report.report;
     let mutants = report.conditions().flat_map(|(_, gate)| &gate.mutants);
     let ids: BTreeSet<_> = mutants.map(|mutant| mutant.id.clone()).collect();
     assert_eq!(ids.len(), report.summary.mutants);
@@ -67,7 +67,7 @@ fn a_net_on_two_pins_has_the_faults_of_each() {
 #[test]
 fn a_pin_is_forced_wherever_it_stands_in_the_form() {
     let xor = "INPUT(a, b)\nOUTPUT(y)\ny = XOR(a, b)";
-    let report = judge("f.bench", xor, "", &[Operator::Force]).outcome.report;
+    let report = judge("f.bench", xor, "", &[Operator::Force]).run_report.report;
     let (_, gate) = report.conditions().next().unwrap();
     assert_eq!((&*gate.form, gate.mutants.len()), ("((a) b)(a (b))", 4));
     let first = &gate.mutants[0];
@@ -95,19 +95,20 @@ fn the_solver_decides_the_mutants_that_no_random_vector_kills() {
             text += &format!("{net}{} = BUFF({net}{step})\n", step + 1);
         }
     }
-    let CircuitResult { outcome, missing_vectors } =
+    let CircuitResult { run_report, missing_vectors } =
         judge("f.bench", &text, "", &[Operator::Force]);
-    assert_eq!(outcome.report.summary.skipped, 0);
-    assert_eq!(equivalent_count(&outcome.report, "x0"), 0);
+    assert_eq!(run_report.report.summary.skipped, 0);
+    assert_eq!(equivalent_count(&run_report.report, "x0"), 0);
     // Only with its first pin stuck at 1 can `z0` be 1 together with `i0`.
-    assert_eq!(equivalent_count(&outcome.report, "z0"), 79);
+    assert_eq!(equivalent_count(&run_report.report, "z0"), 79);
     // The wide gate needs all pins at 1, and each alone at 0.
     assert_eq!(missing_vectors.len(), 41);
 }
 
 #[test]
 fn advice_names_the_inputs_that_matter() {
-    let report = judge("f.bench", ADDER, "000\n011\n101\n100", &[Operator::Force]).outcome.report;
+    let report =
+        judge("f.bench", ADDER, "000\n011\n101\n100", &[Operator::Force]).run_report.report;
     let mut gaps =
         report.conditions().flat_map(|(_, gate)| gate.open_gaps().map(move |gap| (gate, gap)));
     let (gate, gap) = gaps.find(|(_, gap)| gap.forced == Some(false)).unwrap();
@@ -117,16 +118,16 @@ fn advice_names_the_inputs_that_matter() {
 
 #[test]
 fn a_vector_that_the_circuit_fails_kills_nothing_and_breaks_the_run() {
-    let outcome = judge("f.bench", ADDER, "000 00\n110 11", &Operator::ALL).outcome;
-    let first_only = judge("f.bench", ADDER, "000", &Operator::ALL).outcome.report.summary;
-    let report = &outcome.report;
+    let run_report = judge("f.bench", ADDER, "000 00\n110 11", &Operator::ALL).run_report;
+    let first_only = judge("f.bench", ADDER, "000", &Operator::ALL).run_report.report.summary;
+    let report = &run_report.report;
     let statuses: Vec<_> = report.cases.iter().map(|case| case.status).collect();
     assert_eq!(statuses, [CaseStatus::Passed, CaseStatus::Failed]);
     assert_eq!(
         (report.summary.killed, report.summary.skipped),
         (first_only.killed, first_only.survived)
     );
-    assert!(outcome.failures[0].output.starts_with("v.vec:2:1: `sum` is 0 in the circuit"));
+    assert!(run_report.failures[0].output.starts_with("v.vec:2:1: `sum` is 0 in the circuit"));
     assert_eq!(Exit::for_failures(&gate(report, Policy::default())), Exit::BuildOrCaseFailed);
 }
 

@@ -1,7 +1,7 @@
 //! Runs each case unmutated, unless a record of an earlier run still holds.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use formt_files::debug_log;
 
 use super::limits::time_limit;
 use super::results::Baseline;
-use crate::case::{Case, Invocation, descendants};
+use crate::case::{Case, Invocation};
 use crate::isolation::{AloneReason, Executor, Sealing};
 use crate::launch::{Isolation, Run};
 use crate::observer::Phase;
@@ -58,11 +58,10 @@ impl<'r, 'a> Recorder<'r, 'a> {
         Self { cases: executor.context.cases, executor, journal, hints, default_limits, work_left }
     }
 
-    /// Records the cases that the `earlier` records do not cover.
-    pub(crate) fn record(&self, earlier: Records) -> Result<Baseline<'a>, Halt> {
+    /// Records the cases that have no entry in the `records` of earlier runs.
+    pub(crate) fn record(&self, mut records: Records) -> Result<Baseline<'a>, Halt> {
         let _timer = debug_log::time("running the cases unmutated");
         let context = self.executor.context;
-        let mut records = self.without_failures(earlier);
         debug_log!(
             "reuse: {} of {} cases keep their unmutated run",
             records.len(),
@@ -94,20 +93,6 @@ impl<'r, 'a> Recorder<'r, 'a> {
             records.extend(self.record_all(&sequences, &HashMap::new())?);
         }
         Ok(Baseline::new(context, records))
-    }
-
-    /// An old failure may have had a cause outside the project, so such a case runs again. That is
-    /// not needed for a test that fails by itself and passes in its group.
-    fn without_failures(&self, mut records: Records) -> Records {
-        let mut passing = HashSet::new();
-        for (&case, record) in &records {
-            if record.status == CaseStatus::Passed {
-                passing.insert(case);
-                passing.extend(descendants(self.cases, case));
-            }
-        }
-        records.retain(|case, _| passing.contains(case));
-        records
     }
 
     /// Whether the tests of `binary` may well be independent, so that it need not run whole. One of
@@ -224,7 +209,7 @@ impl<'r, 'a> Recorder<'r, 'a> {
         let passed = run.passed();
         Ok(CaseRecord {
             status: if passed { CaseStatus::Passed } else { CaseStatus::Failed },
-            footprint: self.executor.footprint(&run),
+            footprint: self.executor.functions.footprint(&run),
             output: if passed { String::new() } else { run.output },
             time: run.time,
             memory: run.memory,

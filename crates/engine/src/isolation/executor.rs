@@ -12,15 +12,14 @@ use super::reliability::{Reliability, Unreliable};
 use crate::context::EngineContext;
 use crate::launch::{Isolation, Launch, Request, Run, RunKind, SealFailure};
 use crate::process::ProcessLimits;
-use crate::records::Footprint;
 use crate::reuse::FunctionIndex;
 use crate::stop::Halt;
 
 /// Makes every run of the engine. It is shared by all threads.
 pub(crate) struct Executor<'a> {
     pub context: EngineContext<'a>,
+    pub functions: FunctionIndex,
     pub(super) reliability: Reliability,
-    functions: FunctionIndex,
     /// Runs that go side by side hold this for reading, and a run that goes alone for writing.
     machine: RwLock<()>,
     /// Some run has gone beside others without a seal. From then on, any failure of a run that was
@@ -104,11 +103,6 @@ impl<'a> Executor<'a> {
             Settled::Yes(run) => Ok(Some(run)),
             Settled::OnlyAlone(_) => Ok(None),
         }
-    }
-
-    /// The functions that the result of `run` depends on.
-    pub(crate) fn footprint(&self, run: &Run) -> Footprint {
-        self.functions.footprint(run)
     }
 
     /// The cases that have failed with no mutant to blame, since the baseline.

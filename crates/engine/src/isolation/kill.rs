@@ -1,8 +1,15 @@
-//! The rule for a kill.
+//! When the failure of one case is a kill.
 //!
 //! A case that fails under a mutant has killed it only if nothing else can explain the failure.
 //! [`Executor::classify_failure`] lists the other explanations, and [`Executor::run_until_sure`]
-//! repeats the run until none is left.
+//! repeats the run until none is left. Every kill comes from here: if a batch of cases fails, they are
+//! tried one by one.
+//!
+//! Two later steps can take a kill back:
+//!
+//! - `mutants/confirm.rs` runs the case unmutated again. If it turns out to be flaky, its kills go.
+//! - If a constant may use the mutated code, a real build overrules the probes. See
+//!   [`Rebuild`](formt_core::Rebuild).
 
 use std::path::PathBuf;
 
@@ -80,8 +87,7 @@ impl Executor<'_> {
         let _exclusive = self.exclusive(&[attempt.case], &reason);
         match self.run_until_sure(attempt, Isolation::Alone, self.recheck_when_alone(attempt))? {
             Settled::Yes(end) => Ok(end),
-            // It was alone already, and still failed unmutated.
-            Settled::OnlyAlone(_) => Ok(AttemptEnd::CaseUnreliable),
+            Settled::OnlyAlone(_) => unreachable!("the case has run alone"),
         }
     }
 
@@ -129,7 +135,9 @@ impl Executor<'_> {
                 && self.reliability.last_pass(case) == LastPass::Outdated
             {
                 let passes = self.recheck_unmutated(case, limits, isolation)?;
-                if !passes {
+                if !passes && isolation == Isolation::Alone {
+                    return Ok(Settled::Yes(AttemptEnd::CaseUnreliable));
+                } else if !passes {
                     return Ok(Settled::OnlyAlone(AloneReason::FailedUnmutated));
                 }
             }
@@ -152,7 +160,8 @@ impl Executor<'_> {
                 FailureMeaning::MaybeCollision => {
                     return Ok(Settled::OnlyAlone(AloneReason::FailedBesideOthers));
                 }
-                FailureMeaning::MaybeLeftovers => {}
+                // The next round shows whether the case still passes without the mutant.
+                FailureMeaning::MaybeLeftovers => recheck = Recheck::BeforeMutant,
                 FailureMeaning::CaseIsFlaky => {
                     self.reliability
                         .note_unreliable(case, Unreliable::Flaky { output: run.output });
@@ -163,9 +172,10 @@ impl Executor<'_> {
                     if failures_needed == 0 {
                         return Ok(Settled::Yes(AttemptEnd::Killed(run, cause)));
                     }
+                    // The failed run may have left something behind for the second one.
+                    recheck = Recheck::BeforeMutant;
                 }
             }
-            recheck = Recheck::BeforeMutant;
         }
     }
 

@@ -5,7 +5,7 @@
 //!
 //! A mutant that ran unsealed may have left anything behind, such as a file that makes the next
 //! case fail. So a case's failure counts only if the case has passed unmutated since the last such
-//! run. `reliability.rs` keeps track of that, and `kill.rs` has the whole rule for a kill.
+//! run. `reliability.rs` keeps track of that, and `kill.rs` decides whether a failure is a kill.
 
 mod executor;
 mod kill;

@@ -1,5 +1,7 @@
-//! Runs the cases that have killed unmutated again. A case that fails now is flaky, and its kills
-//! may have been chance.
+//! Runs the cases that have killed unmutated again, since a kill by a flaky case may have been chance.
+//!
+//! A case that fails now is flaky, unless what a mutant left behind can explain that. See
+//! [`Executor::check_for_flakiness`].
 
 use std::collections::BTreeMap;
 use std::time::Duration;

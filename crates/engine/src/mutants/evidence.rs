@@ -72,6 +72,8 @@ fn find_flaw(
     if let Some(case) = unreliable {
         return Some(SkipReason::UnreliableCase(case));
     }
+    // Had this case been flaky, it would have lost its role, and been dropped from the record. So it
+    // is polluted.
     if let Some(case) = record.unreliable_case {
         return Some(SkipReason::Leftovers(case));
     }

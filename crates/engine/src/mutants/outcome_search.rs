@@ -20,7 +20,7 @@ use crate::isolation::Executor;
 use crate::launch::RunKind;
 use crate::parallel::lock;
 use crate::records::{Footprint, OutcomeChange, Pass};
-use crate::runnable::{Outcomes, RunnableMutant};
+use crate::runnable::{OutcomeTracking, RunnableMutant};
 use crate::stop::Halt;
 
 /// How often the unmutated run has to repeat its order of outcomes, before a difference in the order
@@ -168,7 +168,7 @@ impl OutcomeSearch<'_> {
     fn follow(&self, cases: &[usize], kind: RunKind) -> Result<Option<OutcomeHistory>, Halt> {
         let limits = self.baseline.limits(cases);
         let task = match kind {
-            RunKind::Mutated => self.mutant.task(limits.work, Outcomes::Follow),
+            RunKind::Mutated => self.mutant.task(limits.work, OutcomeTracking::On),
             RunKind::Unmutated => self.mutant.unmutated_task(limits.work),
         };
         let (run, _) =

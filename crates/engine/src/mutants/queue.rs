@@ -106,12 +106,13 @@ impl<'a> MutantQueue<'a> {
         loop {
             // If the run is stopped here, its hints and its flaky cases are still worth keeping.
             let ran = self.run_pending(&pending, baseline, hints);
-            let kills_by_case = self.take_unconfirmed_kills(hints);
+            let kills_by_case = self.count_unconfirmed_kills();
+            self.remember_killers(hints);
             let confirmed =
                 ran.and_then(|()| confirm_killers(self.executor, baseline, &kills_by_case));
             let newly_flaky = self.retire_flaky_cases(baseline)?;
             confirmed?;
-            self.journal.add_confirmation()?;
+            self.note_confirmation()?;
             if newly_flaky == 0 {
                 return Ok(());
             }
@@ -257,26 +258,38 @@ impl<'a> MutantQueue<'a> {
         Ok(())
     }
 
-    /// For each case, how many of its kills have yet to be confirmed. The killers are kept in `hints`.
-    fn take_unconfirmed_kills(&self, hints: &mut Hints) -> BTreeMap<usize, u32> {
+    /// For each case, how many of its kills have yet to be confirmed.
+    fn count_unconfirmed_kills(&self) -> BTreeMap<usize, u32> {
         let mut kills_by_case = BTreeMap::new();
-        for entry in &self.entries {
-            let mut state = lock(&entry.state);
-            if state.stage != EntryStage::Unconfirmed {
-                continue;
-            }
-            state.stage = EntryStage::Confirmed;
-            for kill in &state.record.kills {
+        for entry in self.unconfirmed_entries() {
+            for kill in &lock(&entry.state).record.kills {
                 *kills_by_case.entry(kill.case).or_default() += 1;
             }
-            if let Some(first) = state.record.kills.first() {
+        }
+        kills_by_case
+    }
+
+    /// Notes which case has just killed each mutant, so that the next run tries that case first.
+    fn remember_killers(&self, hints: &mut Hints) {
+        for entry in self.unconfirmed_entries() {
+            if let Some(first) = lock(&entry.state).record.kills.first() {
                 let killer = &self.executor.context.cases[first.case].name;
                 hints.killers.insert(entry.mutant.id.clone(), killer.clone());
             } else {
                 hints.killers.remove(&entry.mutant.id);
             }
         }
-        kills_by_case
+    }
+
+    fn note_confirmation(&self) -> Result<(), Error> {
+        for entry in self.unconfirmed_entries() {
+            lock(&entry.state).stage = EntryStage::Confirmed;
+        }
+        self.journal.add_confirmation()
+    }
+
+    fn unconfirmed_entries(&self) -> impl Iterator<Item = &Entry<'a>> {
+        self.entries.iter().filter(|entry| lock(&entry.state).stage == EntryStage::Unconfirmed)
     }
 
     /// Stops the cases that have turned out to be flaky from judging. Returns how many there were.

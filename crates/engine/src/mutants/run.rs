@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use formt_core::{Cause, Evidence};
+use formt_core::Evidence;
 
 use super::evidence;
 use super::outcome_search::{OutcomeCache, OutcomeSearch};
@@ -13,7 +13,7 @@ use crate::case::MAX_BATCH_SIZE;
 use crate::isolation::{Attempt, AttemptEnd, Executor, Expected, Sealing};
 use crate::launch::{Isolation, Run};
 use crate::records::{Footprint, Kill, MutantRecord, Pass};
-use crate::runnable::{Outcomes, RunnableMutant};
+use crate::runnable::{OutcomeTracking, RunnableMutant};
 use crate::stop::Halt;
 
 /// A mutant that this many cases have not killed will likely survive, so the rest run in batches.
@@ -82,9 +82,10 @@ impl<'a> MutantRun<'a> {
     ) -> Result<(), Halt> {
         let was_sealed = record.all_passes_were_sealed();
         self.run_cases(record, ranking)?;
-        if was_sealed && !record.is_blocked() {
-            // If the mutant has made a test write, the tests of a binary may no longer be independent.
-            // Then that binary has become pending too.
+        let has_broken_seal = was_sealed && !record.all_passes_were_sealed();
+        if has_broken_seal && !record.is_blocked() {
+            // A binary whose tests are independent was left out above. Under this mutant, a test has
+            // had a side effect that the others might notice, so the binary has to run after all.
             self.run_cases(record, ranking)?;
         }
         // A large run keeps tens of thousands of these lists.
@@ -228,43 +229,32 @@ impl<'a> MutantRun<'a> {
         expected: Expected,
         record: &mut MutantRecord,
     ) -> Result<(), Halt> {
-        let outcomes = if expected == Expected::Kill && self.is_likely_killed() {
-            Outcomes::Ignore
+        let tracking = if expected == Expected::Kill && self.is_likely_killed() {
+            OutcomeTracking::Off
         } else {
-            self.outcomes_of_survivor()
+            self.tracking_for_survivor()
         };
         let limits = self.baseline.limits_under(self.mutant, &[case]);
         let attempt = Attempt {
             case,
             mutant: self.mutant,
-            task: self.mutant.task(limits.work, outcomes),
+            task: self.mutant.task(limits.work, tracking),
             limits: limits.process,
             sealing: self.baseline.sealing(&[case]),
             expected,
         };
         match self.executor.attempt(&attempt)? {
             AttemptEnd::Passed(run, isolation) => {
-                record.passes.push(self.pass(&[case], &run, isolation, outcomes));
+                record.passes.push(self.pass(&[case], &run, isolation, tracking));
             }
             AttemptEnd::Killed(run, cause) => {
-                // A limit is derived from the unmutated run, so a kill by a limit depends on that too.
-                let footprint = if cause == Cause::CaseFailed {
-                    self.executor.footprint(&run)
-                } else {
-                    self.footprint_with_baseline(&[case], &run)
-                };
+                let footprint = self.footprint(&[case], &run);
                 record.kills.push(Kill { case, cause, footprint });
             }
             AttemptEnd::CaseUnreliable if self.reported_cases.contains(&case) => {
                 record.unreliable_case = Some(case);
             }
-            // This is a group, and the results of its tests stand without it.
-            AttemptEnd::CaseUnreliable => record.passes.push(Pass {
-                cases: [case].into_iter().collect(),
-                is_sealed: true,
-                outcomes: None,
-                footprint: self.baseline.record(case).footprint.clone(),
-            }),
+            AttemptEnd::CaseUnreliable => record.passes.push(self.excuse_group(case)),
             AttemptEnd::WriteRefused(path) => record.refused_write = Some(path),
         }
         Ok(())
@@ -308,41 +298,54 @@ impl<'a> MutantRun<'a> {
             return Ok(None);
         }
         let limits = self.baseline.limits_under(self.mutant, &batch.to_run);
-        let outcomes = self.outcomes_of_survivor();
-        let task = self.mutant.task(limits.work, outcomes);
+        let tracking = self.tracking_for_survivor();
+        let task = self.mutant.task(limits.work, tracking);
         let (run, isolation) = self.executor.run(&batch.to_run, task, limits.process, sealing)?;
         if !run.passed() {
             return Ok(None);
         }
-        let pass = self.pass(&batch.to_run, &run, isolation, outcomes);
+        let pass = self.pass(&batch.to_run, &run, isolation, tracking);
         Ok(Some(Pass { cases: batch.covered.iter().copied().collect(), ..pass }))
     }
 
     /// If the mutant survives, the outcome search needs its outcomes, unless the baseline has already
     /// answered that question. Following them now saves a run then.
-    fn outcomes_of_survivor(&self) -> Outcomes {
-        if self.outcome_changes_in.is_empty() { Outcomes::Follow } else { Outcomes::Ignore }
+    fn tracking_for_survivor(&self) -> OutcomeTracking {
+        if self.outcome_changes_in.is_empty() { OutcomeTracking::On } else { OutcomeTracking::Off }
     }
 
-    fn pass(&self, cases: &[usize], run: &Run, isolation: Isolation, outcomes: Outcomes) -> Pass {
+    fn pass(
+        &self,
+        cases: &[usize],
+        run: &Run,
+        isolation: Isolation,
+        tracking: OutcomeTracking,
+    ) -> Pass {
         Pass {
             cases: cases.iter().copied().collect(),
             is_sealed: isolation == Isolation::Sealed,
-            outcomes: match outcomes {
-                Outcomes::Follow => Some(run.trace.outcomes),
-                Outcomes::Ignore => None,
+            outcomes: match tracking {
+                OutcomeTracking::On => Some(run.trace.outcomes),
+                OutcomeTracking::Off => None,
             },
-            footprint: self.footprint_with_baseline(cases, run),
+            footprint: self.footprint(cases, run),
         }
     }
 
-    /// The functions that `run` entered, and those that `cases` entered unmutated.
-    fn footprint_with_baseline(&self, cases: &[usize], run: &Run) -> Footprint {
-        let mut footprint = self.executor.footprint(run);
-        for &case in cases {
-            footprint.add_all(&self.baseline.record(case).footprint);
+    /// An entry for a `group` that cannot judge, although some of its tests can. Their results stand
+    /// without it, so it is filed with the passes, which keeps it from running again.
+    fn excuse_group(&self, group: usize) -> Pass {
+        Pass {
+            cases: [group].into_iter().collect(),
+            is_sealed: true,
+            outcomes: None,
+            footprint: self.baseline.record(group).footprint.clone(),
         }
-        footprint
+    }
+
+    fn footprint(&self, cases: &[usize], run: &Run) -> Footprint {
+        let unmutated = cases.iter().map(|&case| self.baseline.record(case));
+        self.executor.functions.footprint_under_mutant(run, unmutated)
     }
 
     fn total_time(&self, cases: &[usize]) -> Duration {

@@ -6,13 +6,15 @@ use formt_core::CaseStatus;
 use formt_core::site::ProbeKey;
 use formt_files::debug_log;
 
-use super::key::{CacheKey, FunctionIndex};
+use super::footprints::FunctionIndex;
+use super::key::CacheKey;
+use crate::case::{Case, descendants};
 use crate::records::{CaseRecord, Footprint, IndexSet, Kill, MutantRecord, OutcomeChange, Pass};
 
 /// What earlier runs have found. Mutants are given by their digests.
 #[derive(Default)]
 pub(crate) struct EarlierResults {
-    pub cases: HashMap<usize, CaseRecord>,
+    pub(super) cases: HashMap<usize, CaseRecord>,
     pub mutants: HashMap<u64, MutantRecord>,
     /// The mutants whose killers have yet to pass again unmutated.
     pub unconfirmed: HashSet<u64>,
@@ -27,7 +29,9 @@ pub(crate) struct ReuseLog {
     /// Something that all results depend on has changed.
     is_all_dropped: bool,
     /// The first reason for each mutant that has lost a result.
-    dropped: HashMap<u64, String>,
+    dropped: HashMap<u64, Outdated>,
+    /// Each of those reasons in words.
+    descriptions: HashMap<Outdated, String>,
 }
 
 /// Where the functions and the cases of an old key are in the new one. Each list has an entry for each
@@ -42,7 +46,7 @@ struct Renumbering<'a> {
 }
 
 /// Why a result no longer holds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Outdated {
     /// Its run entered the function with this index in the old key.
     Function(usize),
@@ -64,6 +68,23 @@ impl EarlierResults {
             log: ReuseLog { is_all_dropped: true, ..ReuseLog::default() },
             ..Self::default()
         }
+    }
+
+    /// Takes the records that spare `cases` their unmutated runs.
+    ///
+    /// An old failure may have had a cause outside the project, so such a case runs again. That is not
+    /// needed for a test that fails by itself and passes in its group.
+    pub(crate) fn take_case_records(&mut self, cases: &[Case]) -> HashMap<usize, CaseRecord> {
+        let mut records = std::mem::take(&mut self.cases);
+        let mut passing = HashSet::new();
+        for (&case, record) in &records {
+            if record.status == CaseStatus::Passed {
+                passing.insert(case);
+                passing.extend(descendants(cases, case));
+            }
+        }
+        records.retain(|case, _| passing.contains(case));
+        records
     }
 
     /// Drops the records of flaky cases, and their kills. Such a case may have been mended, so it gets
@@ -98,7 +119,12 @@ impl EarlierResults {
         for (mutant, record) in self.mutants {
             let (record, outdated) = renumbering.mutant_record(record);
             if let Some(outdated) = outdated {
-                carried.log.dropped.insert(mutant, renumbering.describe(outdated));
+                carried.log.dropped.insert(mutant, outdated);
+                carried
+                    .log
+                    .descriptions
+                    .entry(outdated)
+                    .or_insert_with(|| renumbering.describe(outdated));
             }
             if record != MutantRecord::default() {
                 carried.mutants.insert(mutant, record);
@@ -112,7 +138,7 @@ impl ReuseLog {
     /// Why the mutant with this `digest` has runs to make. It completes a sentence about mutants.
     pub(crate) fn why_it_runs(&self, digest: u64) -> &str {
         match self.dropped.get(&digest) {
-            Some(reason) => reason,
+            Some(outdated) => &self.descriptions[outdated],
             None if self.is_all_dropped => "run again, because of the change above",
             None => "run, because they have no earlier result for some of their cases",
         }

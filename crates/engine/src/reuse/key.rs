@@ -1,12 +1,9 @@
 //! The cache key: hashes of all that results depend on, in parts that can change separately.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use formt_core::site::ProbeKey;
 use serde::{Deserialize, Serialize};
-
-use crate::launch::Run;
-use crate::records::Footprint;
 
 /// Hashes of all that the results of a run depend on.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -26,35 +23,11 @@ pub struct FunctionHashes {
     pub key: ProbeKey,
     /// Its name, for the debug log.
     pub name: String,
-    /// A hash of its exact text. If only this changes, its findings come first, and nothing runs again.
+    /// A hash of its exact text. If this changes and `code` does not, the cases that enter it run again
+    /// unmutated, and the results of mutants stay.
     pub text: u64,
     /// A hash of what it does, which layout and comments do not change.
     pub code: u64,
     /// A hash of where in its file it starts.
     pub position: u64,
-}
-
-/// Finds the functions of a [`CacheKey`] by their keys.
-#[derive(Default)]
-pub(crate) struct FunctionIndex {
-    indexes: HashMap<ProbeKey, usize>,
-}
-
-impl FunctionIndex {
-    pub(crate) fn new(key: &CacheKey) -> Self {
-        Self { indexes: key.functions.iter().map(|function| function.key).zip(0..).collect() }
-    }
-
-    pub(super) fn get(&self, function: ProbeKey) -> Option<usize> {
-        self.indexes.get(&function).copied()
-    }
-
-    /// The functions that the result of `run` depends on.
-    pub(crate) fn footprint(&self, run: &Run) -> Footprint {
-        // Here code has run whose meters could not report, so the run may have entered anything.
-        if run.entered_functions.is_empty() || run.unprobed_program.is_some() {
-            return (0..self.indexes.len()).collect();
-        }
-        run.entered_functions.iter().filter_map(|&function| self.get(function)).collect()
-    }
 }

@@ -24,7 +24,7 @@ pub struct RebuildCache<'a> {
     pub key: Option<&'a CacheKey>,
 }
 
-/// What an earlier rebuild has shown.
+/// The result of a rebuild that gave a clear answer. Only such a result is kept for later runs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum RebuildResult {
     /// The compiler refused a constant.

@@ -60,7 +60,7 @@ impl Finder<'_> {
         let twin =
             if may_declare_item(&code) || would_jump_in_block { None } else { twin_of(inner) };
         let leaf = Leaf {
-            operand: Operand { text: code.one_line(), meaning, epoch, has_effects: has_effects },
+            operand: Operand { text: code.one_line(), meaning, epoch, has_effects },
             location: macro_location.unwrap_or(code.location()),
             negation_count: count_nots(expr),
             twin: twin.map(|(sides, relation)| twin_text(inner, sides, relation)),

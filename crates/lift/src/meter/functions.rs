@@ -124,7 +124,7 @@ impl<'a> MeterPass<'a> {
         !is_excluded && are_all_listed(attrs, &[INERT, ONLY_RUN_BODY])
     }
 
-    /// For `whole`, see [`MeteredFunction::whole`].
+    /// For `whole`, see [`MeteredFunction::whole_item`].
     fn add_function(
         &mut self,
         attrs: &[Attribute],
@@ -161,8 +161,8 @@ impl<'a> MeterPass<'a> {
         };
         self.edits.extend(turns::edits(block, probe_crate));
         let statements = SyntaxNode::statements(block, attrs);
-        self.edits.push(CodeEdit::new(None, statements, |holes| {
-            let statements = holes.keep(statements);
+        self.edits.push(CodeEdit::new(None, statements, |user_code| {
+            let statements = user_code.keep(statements);
             quote!(#probe_crate::__meter!(#key); #registration #statements)
         }));
         self.functions.push(function);

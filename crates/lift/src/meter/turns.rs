@@ -35,8 +35,8 @@ impl LoopSearch<'_> {
     fn count_in_block(&mut self, block: &Block, owner_attrs: &[Attribute]) {
         let probe_crate = self.probe_crate;
         let statements = SyntaxNode::statements(block, owner_attrs);
-        self.edits.push(CodeEdit::new(None, statements, |holes| {
-            let statements = holes.keep(statements);
+        self.edits.push(CodeEdit::new(None, statements, |user_code| {
+            let statements = user_code.keep(statements);
             quote!(#probe_crate::__turn!(); #statements)
         }));
     }
@@ -59,8 +59,8 @@ impl LoopSearch<'_> {
                 body => {
                     let probe_crate = self.probe_crate;
                     let body = SyntaxNode::new(body);
-                    self.edits.push(CodeEdit::new(None, body, |holes| {
-                        let body = holes.keep(body);
+                    self.edits.push(CodeEdit::new(None, body, |user_code| {
+                        let body = user_code.keep(body);
                         quote!(#probe_crate::__turn!(#body))
                     }));
                 }

@@ -5,6 +5,6 @@ mod edit;
 mod text;
 mod tokens;
 
-pub(crate) use edit::{CodeEdit, Holes};
+pub(crate) use edit::{CodeEdit, KeptCode};
 pub(crate) use text::apply_to_text;
 pub(crate) use tokens::apply_to_item;

@@ -58,14 +58,14 @@ impl TextSplicer<'_> {
     }
 
     /// Writes the template of `edit`, whose target has the edits `nested` in it. Only what fills a
-    /// hole starts a new line. Generated tokens, and copies of the user's, go on the current one.
+    /// placeholder starts a new line. Generated tokens, and copies of the user's, go on the current one.
     fn write_edit(&mut self, edit: &CodeEdit, nested: &[CodeEdit]) {
         self.line = edit.target.location.start.line;
         self.note_site_offset(edit);
         self.output.push(' ');
         let tokens = FlatTokens::new(&edit.template).tokens;
         for (index, token) in tokens.iter().enumerate() {
-            match edit.holes.node_for(&token.text) {
+            match edit.user_code.node_for(&token.text) {
                 Some(node) => self.fill_hole(edit, node.location, nested),
                 None if token.text.contains('\n') => self.output += &escape_newlines(&token.text),
                 None => self.output += &token.text,
@@ -77,7 +77,7 @@ impl TextSplicer<'_> {
         self.advance_to(edit.target.location.end);
     }
 
-    /// Copies the user's code at `kept` into a hole of `edit`.
+    /// Copies the user's code at `kept` into a placeholder of `edit`.
     fn fill_hole(&mut self, edit: &CodeEdit, kept: Location, nested: &[CodeEdit]) {
         let Location { start, end } = kept;
         let inside = count_starting_before(nested, start)..count_starting_before(nested, end);

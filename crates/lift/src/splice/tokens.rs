@@ -7,7 +7,7 @@ use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprMatch, Item, Macro, Pat, Stmt};
 
-use super::edit::{CodeEdit, Holes};
+use super::edit::{CodeEdit, KeptCode};
 use crate::macros::MacroArguments;
 use crate::syntax::node::NodeId;
 use crate::syntax::tokens::group_like;
@@ -22,7 +22,7 @@ pub(crate) fn apply_to_item(
     let mut splicer =
         TreeSplicer { pending: HashMap::new(), hole_contents: HashMap::new(), macro_arguments };
     for edit in edits {
-        for node in &edit.holes.nodes {
+        for node in &edit.user_code.nodes {
             splicer.hole_contents.insert(node.id, TokenStream::new());
         }
         splicer.pending.entry(edit.target.id).or_default().push(edit);
@@ -35,13 +35,13 @@ pub(crate) fn apply_to_item(
 struct TreeSplicer {
     /// The edits still to apply, by their targets.
     pending: HashMap<NodeId, Vec<CodeEdit>>,
-    /// The code of each node that fills a hole. It is empty until the node has been visited.
+    /// The code of each node that fills a placeholder. It is empty until the node has been visited.
     hole_contents: HashMap<NodeId, TokenStream>,
     macro_arguments: HashMap<NodeId, MacroArguments>,
 }
 
 impl TreeSplicer {
-    /// To be called once the children of `node` are edited. Saves its code if it fills a hole, and
+    /// To be called once the children of `node` are edited. Saves its code if it fills a placeholder, and
     /// returns its new code if it has edits.
     fn finish<N: ToTokens + 'static>(&mut self, node: &N) -> Option<TokenStream> {
         self.finish_with_id(NodeId::new(node), || node.to_token_stream())
@@ -62,7 +62,7 @@ impl TreeSplicer {
         }
         let mut new_code = None;
         for edit in self.pending.remove(&id)? {
-            let filled = self.fill_holes(edit.template, &edit.holes);
+            let filled = self.fill_placeholders(edit.template, &edit.user_code);
             if let Some(contents) = self.hole_contents.get_mut(&id) {
                 contents.clone_from(&filled);
             }
@@ -71,16 +71,17 @@ impl TreeSplicer {
         new_code
     }
 
-    fn fill_holes(&self, template: TokenStream, holes: &Holes) -> TokenStream {
-        template.into_iter().map(|token| self.fill_token(token, holes)).collect()
+    fn fill_placeholders(&self, template: TokenStream, user_code: &KeptCode) -> TokenStream {
+        template.into_iter().map(|token| self.fill_token(token, user_code)).collect()
     }
 
-    fn fill_token(&self, token: TokenTree, holes: &Holes) -> TokenStream {
+    fn fill_token(&self, token: TokenTree, user_code: &KeptCode) -> TokenStream {
         match &token {
             TokenTree::Group(group) => {
-                group_like(group, self.fill_holes(group.stream(), holes)).into_token_stream()
+                group_like(group, self.fill_placeholders(group.stream(), user_code))
+                    .into_token_stream()
             }
-            TokenTree::Ident(name) => match holes.node_for(&name.to_string()) {
+            TokenTree::Ident(name) => match user_code.node_for(&name.to_string()) {
                 Some(node) => self.hole_contents[&node.id].clone(),
                 None => token.into(),
             },

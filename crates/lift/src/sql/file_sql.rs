@@ -209,8 +209,8 @@ impl SqlString {
 
         let Self { decoded, node, .. } = self;
         match &self.role {
-            StringRole::Value => probes.edits.push(CodeEdit::new(key, *node, |holes| {
-                let text = holes.keep(*node);
+            StringRole::Value => probes.edits.push(CodeEdit::new(key, *node, |user_code| {
+                let text = user_code.keep(*node);
                 let mutants = mutants.iter().map(|mutants| mutants.arguments_for_concat(decoded));
                 quote!(#probe_crate::__query!({ #registrations } [#text] #(#mutants)*))
             })),
@@ -230,8 +230,8 @@ impl SqlString {
                         mutants,
                     ));
                 }
-                probes.edits.push(CodeEdit::new(key, *node, |holes| {
-                    let text = holes.keep(*node);
+                probes.edits.push(CodeEdit::new(key, *node, |user_code| {
+                    let text = user_code.keep(*node);
                     quote!(#probe_crate::__mark!({ #registrations } #text))
                 }));
             }

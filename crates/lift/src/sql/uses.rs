@@ -34,8 +34,8 @@ pub(super) fn edits(
 fn include_edit(include: &IncludeStr, stored: &StoredSql, probe_crate: &TokenStream) -> CodeEdit {
     let names = stored.keys().map(|key| format!("{COMPILED_SITE_PREFIX}{key}"));
     let registrations = quote!({ #(#probe_crate::__compiled!(#names);)* });
-    CodeEdit::new(stored.keys().next(), include.node, |holes| {
-        let text = holes.keep(include.node);
+    CodeEdit::new(stored.keys().next(), include.node, |user_code| {
+        let text = user_code.keep(include.node);
         if include.is_at_run_time {
             let mutants = stored.mutants.iter().map(SqlMutants::arguments);
             quote!(#probe_crate::__query!(#registrations [#text] #(#mutants)*))
@@ -53,8 +53,8 @@ fn constant_edit(
 ) -> Option<CodeEdit> {
     let key = candidates.first()?.keys().next()?;
     Some(match usage.syntax {
-        ConstantUseSyntax::Path(node) => CodeEdit::new(key, node, |holes| {
-            with_probes(&holes.keep(node), candidates, probe_crate)
+        ConstantUseSyntax::Path(node) => CodeEdit::new(key, node, |user_code| {
+            with_probes(&user_code.keep(node), candidates, probe_crate)
         }),
         // A named argument takes the place of what the format string would capture.
         ConstantUseSyntax::Captured { end_of_arguments } => {

@@ -15,11 +15,11 @@ pub(super) fn edit(writer: &ProbeWriter<'_>, probe: &BooleanProbe) -> Option<Cod
     let Body::Lifted(lifted) = &site_writer.site.body else { return None };
     // `__pass!` puts a twin in a labelled block, where a plain `break` would not compile.
     let can_pass = matches!(&probe.operands[..], [only] if only.twin.is_none() || !only.may_jump);
-    Some(CodeEdit::new(site_writer.site.key, probe.whole, |holes| {
-        let chain_prefix = probe.chain_prefix.map(|prefix| holes.keep(prefix));
+    Some(CodeEdit::new(site_writer.site.key, probe.whole, |user_code| {
+        let chain_prefix = probe.chain_prefix.map(|prefix| user_code.keep(prefix));
         let mut operands = Vec::new();
         for (index, operand) in probe.operands.iter().enumerate() {
-            let code = holes.keep(operand.node);
+            let code = user_code.keep(operand.node);
             let twin = operand.twin.as_ref().map(twin_argument);
             let tie = tie_argument(&site_writer, lifted, index, operand);
             operands.push(quote!([#code] #twin #tie));

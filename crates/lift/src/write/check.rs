@@ -14,8 +14,8 @@ pub(super) fn edit(writer: &ProbeWriter<'_>, probe: &CheckProbe) -> Option<CodeE
     let site_writer = SiteWriter { is_const: false, ..writer.for_site(*site)? };
     let operand_probes = site_writer.operand_probe_arguments();
     let SiteWriter { site, probe_crate, registration, .. } = site_writer;
-    Some(CodeEdit::new(site.key, call.node, |holes| {
-        let original = holes.keep(call.node);
+    Some(CodeEdit::new(site.key, call.node, |user_code| {
+        let original = user_code.keep(call.node);
         let twin = twin.as_ref().map(twin_argument);
         let arguments = quote! {
             { #registration } #(#operand_probes)* [#original] [#macro_path] [#condition] #twin

@@ -17,8 +17,8 @@ pub(super) fn edit(
     let site_writer = writer.for_site(site)?;
     let operand_probes = site_writer.operand_probe_arguments();
     let SiteWriter { site, probe_crate, registration, .. } = site_writer;
-    Some(CodeEdit::new(site.key, result, |holes| {
-        let result = holes.keep(result);
+    Some(CodeEdit::new(site.key, result, |user_code| {
+        let result = user_code.keep(result);
         quote!(#probe_crate::__guess!({ #registration } #(#operand_probes)* #result))
     }))
 }

@@ -40,11 +40,11 @@ impl LetWriter<'_> {
                 return vec![CodeEdit::new(key, *pattern, |_| some), self.scrutinee_to_option()];
             }
             LetRewrite::If { whole, attributes, then_branch, else_branch } => {
-                CodeEdit::new(key, *whole, |holes| {
-                    let scrutinee = holes.keep(probe.scrutinee);
-                    let then_branch = holes.keep(*then_branch);
+                CodeEdit::new(key, *whole, |user_code| {
+                    let scrutinee = user_code.keep(probe.scrutinee);
+                    let then_branch = user_code.keep(*then_branch);
                     let else_branch = match else_branch {
-                        Some(branch) => holes.keep(*branch).into_token_stream(),
+                        Some(branch) => user_code.keep(*branch).into_token_stream(),
                         None => quote!({}),
                     };
                     let test = self.two_arm_match(&scrutinee, widened, &then_branch, &else_branch);
@@ -52,17 +52,17 @@ impl LetWriter<'_> {
                 })
             }
             LetRewrite::While { whole, attributes, label, body } => {
-                CodeEdit::new(key, *whole, |holes| {
-                    let scrutinee = holes.keep(probe.scrutinee);
-                    let body = holes.keep(*body);
+                CodeEdit::new(key, *whole, |user_code| {
+                    let scrutinee = user_code.keep(probe.scrutinee);
+                    let body = user_code.keep(*body);
                     let test = self.two_arm_match(&scrutinee, widened, &body, &quote!(break));
                     quote!(#attributes #label loop { #test })
                 })
             }
             LetRewrite::LetElse { whole, attributes, else_branch } => {
-                CodeEdit::new(key, *whole, |holes| {
-                    let scrutinee = holes.keep(probe.scrutinee);
-                    let else_branch = holes.keep(*else_branch);
+                CodeEdit::new(key, *whole, |user_code| {
+                    let scrutinee = user_code.keep(probe.scrutinee);
+                    let else_branch = user_code.keep(*else_branch);
                     let pattern = widened.with_renamed_variables(temporary_name);
                     let temporaries = self.temporary_variables();
                     let test = self.two_arm_match(&scrutinee, &pattern, &temporaries, &else_branch);
@@ -70,16 +70,18 @@ impl LetWriter<'_> {
                     quote!(#attributes let #declared = #test;)
                 })
             }
-            LetRewrite::InChain { whole, scrutinee_copy } => CodeEdit::new(key, *whole, |holes| {
-                let pattern = widened.without_variables();
-                let arms = quote!(#pattern if #probe_guard => true, _ => false);
-                let arguments = note_arms.match_arguments(scrutinee_copy, &arms);
-                let scrutinee = holes.keep(probe.scrutinee);
-                quote!(#probe_crate::__match!(#arguments) && let #widened = #scrutinee)
-            }),
-            LetRewrite::Matches { call, guard } => CodeEdit::new(key, call.node, |holes| {
-                let scrutinee = holes.keep(probe.scrutinee);
-                let user_guard = and_user_guard(*guard, holes);
+            LetRewrite::InChain { whole, scrutinee_copy } => {
+                CodeEdit::new(key, *whole, |user_code| {
+                    let pattern = widened.without_variables();
+                    let arms = quote!(#pattern if #probe_guard => true, _ => false);
+                    let arguments = note_arms.match_arguments(scrutinee_copy, &arms);
+                    let scrutinee = user_code.keep(probe.scrutinee);
+                    quote!(#probe_crate::__match!(#arguments) && let #widened = #scrutinee)
+                })
+            }
+            LetRewrite::Matches { call, guard } => CodeEdit::new(key, call.node, |user_code| {
+                let scrutinee = user_code.keep(probe.scrutinee);
+                let user_guard = and_user_guard(*guard, user_code);
                 let arms = quote!(#widened if #probe_guard #user_guard => true, _ => false);
                 let arguments = bracketed_like(*call, note_arms.match_arguments(&scrutinee, &arms));
                 quote!(#probe_crate::__match! #arguments)
@@ -98,8 +100,8 @@ impl LetWriter<'_> {
             #pattern if #probe_guard => #probe_crate::__some!(#temporaries),
             _ => #probe_crate::__none!()
         };
-        CodeEdit::new(site_writer.site.key, probe.scrutinee, |holes| {
-            let arguments = note_arms.match_arguments(&holes.keep(probe.scrutinee), &arms);
+        CodeEdit::new(site_writer.site.key, probe.scrutinee, |user_code| {
+            let arguments = note_arms.match_arguments(&user_code.keep(probe.scrutinee), &arms);
             quote!(#probe_crate::__match!(#arguments))
         })
     }

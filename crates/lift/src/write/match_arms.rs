@@ -18,14 +18,14 @@ pub(super) fn edits(writer: &ProbeWriter<'_>, probe: &MatchProbe) -> Vec<CodeEdi
         let Some(site_writer) = writer.for_site(pattern.site) else { continue };
         let key = site_writer.site.key;
         let probe_guard = note_arms.add_pattern(&site_writer, pattern, attributes);
-        edits.push(CodeEdit::new(key, *head, |holes| {
-            let user_guard = and_user_guard(*guard, holes);
+        edits.push(CodeEdit::new(key, *head, |user_code| {
+            let user_guard = and_user_guard(*guard, user_code);
             let new_pattern = arm_pattern(&pattern.widened, pattern.rebinding.as_ref());
             quote!(#new_pattern if #probe_guard #user_guard)
         }));
         if let Some(rebinding) = &pattern.rebinding {
-            edits.push(CodeEdit::new(key, *body, |holes| {
-                let body = holes.keep(*body);
+            edits.push(CodeEdit::new(key, *body, |user_code| {
+                let body = user_code.keep(*body);
                 rebind_variables(&site_writer.probe_crate, rebinding, &pattern.widened, &body)
             }));
         }
@@ -44,9 +44,9 @@ fn insert_note_arms(
     probe: &MatchProbe,
     note_arms: &NoteArms,
 ) -> CodeEdit {
-    CodeEdit::new(site_writer.site.key, probe.whole, |holes| {
-        let scrutinee = holes.keep(probe.scrutinee);
-        let arms = holes.keep(probe.arms);
+    CodeEdit::new(site_writer.site.key, probe.whole, |user_code| {
+        let scrutinee = user_code.keep(probe.scrutinee);
+        let arms = user_code.keep(probe.arms);
         let arguments = note_arms.match_arguments(&scrutinee, &arms);
         let probe_crate = &site_writer.probe_crate;
         let call = quote!(#probe_crate::__match! { #arguments });

@@ -18,7 +18,7 @@ use quote::{ToTokens, quote};
 use super::site_writer::{SiteWriter, unsuffixed};
 use crate::found::{PatternProbe, Rebinding, UserGuard};
 use crate::pattern::PatternTree;
-use crate::splice::Holes;
+use crate::splice::KeptCode;
 
 /// The note arms of one `match`.
 #[derive(Default)]
@@ -113,9 +113,12 @@ pub(super) fn rebind_variables(
 }
 
 /// `&& guard`, to put after the probe's own guard.
-pub(super) fn and_user_guard(guard: Option<UserGuard>, holes: &mut Holes) -> Option<TokenStream> {
+pub(super) fn and_user_guard(
+    guard: Option<UserGuard>,
+    user_code: &mut KeptCode,
+) -> Option<TokenStream> {
     let UserGuard { test, has_let } = guard?;
-    let test = holes.keep(test);
+    let test = user_code.keep(test);
     Some(if has_let { quote!(&& #test) } else { quote!(&& (#test)) })
 }
 

@@ -15,8 +15,8 @@ pub(super) fn at_operand(
     operand: SyntaxNode,
 ) -> Option<CodeEdit> {
     let SiteWriter { site, probe_crate, registration, .. } = writer.for_site(site)?;
-    Some(CodeEdit::new(site.key, operand, |holes| {
-        let operand = holes.keep(operand);
+    Some(CodeEdit::new(site.key, operand, |user_code| {
+        let operand = user_code.keep(operand);
         quote!(#probe_crate::__mark!({ #registration } #operand))
     }))
 }
@@ -27,9 +27,9 @@ pub(super) fn in_function(
     sites: &[SiteIndex],
     statements: SyntaxNode,
 ) -> CodeEdit {
-    CodeEdit::new(None, statements, |holes| {
+    CodeEdit::new(None, statements, |user_code| {
         let registrations = writer.registrations(sites);
-        let statements = holes.keep(statements);
+        let statements = user_code.keep(statements);
         quote!(#registrations #statements)
     })
 }

@@ -140,6 +140,10 @@ mod tests {
             ),
             ("timeout = nan", "Cargo.toml:2:11: `timeout` is a number of seconds, not `nan`"),
             ("operators = ['swap']", "Cargo.toml:2:13: `swap` is not an operator"),
+            (
+                "kinds = []",
+                "Cargo.toml:2:9: `kinds` is a list of one or more of boolean, pattern, ",
+            ),
             ("operators = []", "Cargo.toml:2:13: `operators` is a list of one or more"),
         ] {
             let error = read(table).unwrap_err();

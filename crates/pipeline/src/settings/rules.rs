@@ -14,8 +14,8 @@ pub struct InvalidSetting {
 
 /// The values of type `T` that a setting can have.
 pub(super) struct Rule<T> {
-    /// It completes "the setting is …" in an error.
-    description: &'static str,
+    /// Its text completes "the setting is …" in an error.
+    describe: fn() -> String,
     read: fn(&[String]) -> Result<T, Unreadable>,
     /// The error is a value that is out of range, as text.
     check_range: fn(&T) -> Result<(), String>,
@@ -29,44 +29,43 @@ enum Unreadable {
 }
 
 pub(super) const OPERATORS: Rule<Vec<Operator>> = Rule {
-    description: "a list of one or more of delete, wrap, force and boundary",
+    describe: || "a list of one or more of delete, wrap, force and boundary".to_owned(),
     read: read_list,
     check_range: |operators| not_empty(operators),
 };
 
-pub(super) const KINDS: Rule<Vec<Kind>> = Rule {
-    description: "a list of one or more of boolean, pattern, predicate, macro-argument, macro-body, \
-                  const-fn and sql",
-    read: read_list,
-    check_range: |kinds| not_empty(kinds),
-};
+pub(super) const KINDS: Rule<Vec<Kind>> =
+    Rule { describe: describe_kinds, read: read_list, check_range: |kinds| not_empty(kinds) };
 
 pub(super) const LIST: Rule<Vec<String>> =
-    Rule { description: "a list", read: read_list, check_range: |_| Ok(()) };
+    Rule { describe: || "a list".to_owned(), read: read_list, check_range: |_| Ok(()) };
 
 pub(super) const SWITCH: Rule<bool> =
-    Rule { description: "true or false", read: read_switch, check_range: |_| Ok(()) };
+    Rule { describe: || "true or false".to_owned(), read: read_switch, check_range: |_| Ok(()) };
 
-pub(super) const WHOLE_NUMBER: Rule<u64> =
-    Rule { description: "a whole number", read: read_whole_number, check_range: |_| Ok(()) };
+pub(super) const WHOLE_NUMBER: Rule<u64> = Rule {
+    describe: || "a whole number".to_owned(),
+    read: read_whole_number,
+    check_range: |_| Ok(()),
+};
 
 pub(super) const COUNT: Rule<u64> = Rule {
-    description: "a whole number from 1",
+    describe: || "a whole number from 1".to_owned(),
     read: read_whole_number,
     check_range: |count| within(count, 1..),
 };
 
 pub(super) const MEGABYTES: Rule<u64> =
-    Rule { description: "a whole number of megabytes", ..COUNT };
+    Rule { describe: || "a whole number of megabytes".to_owned(), ..COUNT };
 
 pub(super) const PERCENTAGE: Rule<f64> = Rule {
-    description: "a percentage from 0 to 100",
+    describe: || "a percentage from 0 to 100".to_owned(),
     read: read_number,
     check_range: |percent| within(percent, 0.0..=100.0),
 };
 
 pub(super) const SECONDS: Rule<f64> = Rule {
-    description: "a number of seconds",
+    describe: || "a number of seconds".to_owned(),
     read: read_number,
     check_range: |seconds| within(seconds, f64::MIN_POSITIVE..1e9),
 };
@@ -87,7 +86,7 @@ impl<T> Rule<T> {
 
     fn refuse(&self, field: &str, value: &str) -> InvalidSetting {
         InvalidSetting {
-            message: format!("`{}` is {}, not `{value}`", key_of(field), self.description),
+            message: format!("`{}` is {}, not `{value}`", key_of(field), (self.describe)()),
         }
     }
 }
@@ -109,6 +108,12 @@ impl From<InvalidSetting> for formt_files::Error {
     fn from(invalid: InvalidSetting) -> Self {
         Self::Usage(invalid.message)
     }
+}
+
+fn describe_kinds() -> String {
+    let mut names = Kind::all_names();
+    let last = names.pop().unwrap_or_default();
+    format!("a list of one or more of {} and {last}", names.join(", "))
 }
 
 fn read_list<T: FromStr<Err: ToString>>(words: &[String]) -> Result<Vec<T>, Unreadable> {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use anstyle::{AnsiColor, Style};
 
-use crate::outcome::{CaseFailure, CaseProblem};
+use crate::run_report::{CaseFailure, CaseProblem};
 use crate::words::code;
 
 /// Formats text with or without colours.
@@ -50,7 +50,7 @@ impl Palette {
                 "{name} is flaky: it both passed and failed with no mutant active, \
                  so it was not used to judge mutants"
             ),
-            CaseProblem::BrokenByMutant => format!(
+            CaseProblem::Polluted => format!(
                 "{name} passed at first, but since some mutant ran it fails with no mutant active, \
                  so it was not used after that\n  \
                  = remove what that mutant left behind; \

@@ -156,7 +156,9 @@ impl RunningChild for ProcessGroup {
             std::thread::sleep(pause.min(time_until(deadline)));
             pause *= 2;
         }
-        self.state = GroupState::LeaderExited;
+        if self.state == GroupState::Running {
+            self.state = GroupState::LeaderExited;
+        }
         self.drain(sink)?;
         Ok(true)
     }

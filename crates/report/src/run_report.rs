@@ -6,7 +6,7 @@ use crate::model::Report;
 
 /// What a run produced.
 #[derive(Clone, Debug, Default)]
-pub struct Outcome {
+pub struct RunReport {
     /// The verdicts.
     pub report: Report,
     /// The cases that failed with no mutant active.
@@ -33,10 +33,10 @@ pub enum CaseProblem {
     Flaky,
     /// It passed at first, and has failed each time since some mutant ran. That mutant has probably
     /// left something behind, such as a file.
-    BrokenByMutant,
+    Polluted,
 }
 
-impl Outcome {
+impl RunReport {
     /// Adds the specs and cases of `other`.
     pub fn append(&mut self, other: Self) {
         self.report.append(other.report);
