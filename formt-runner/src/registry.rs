@@ -114,7 +114,7 @@ pub(crate) fn sources(
             file: spec.file(workspace),
             text: Arc::clone(text),
             sites: spec.sites(&descriptions)?,
-            was_overlooked: false,
+            missed_by_first_release: false,
         });
     }
     sources.sort_by_cached_key(|source| {

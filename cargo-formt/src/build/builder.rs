@@ -54,7 +54,7 @@ pub(crate) struct ProbedBuild {
     pub plan: Plan,
     pub cases: Vec<Case>,
     /// Changes with the text of the source files, and is the same on every machine.
-    pub source_digest: Digest,
+    pub source_text_digest: Digest,
     /// What decides whether a verdict of an earlier run can be reused.
     pub source_hashes: SourceHashes,
     /// The argument for [`ProjectBuilder::start_optimising`].
@@ -168,7 +168,7 @@ impl<'a> ProjectBuilder<'a> {
                 continue;
             }
 
-            memo.source_digest = source_digest(&files).id();
+            memo.source_text_digest = source_text_digest(&files).id();
             memo.save(project)?;
             compiled.check_each_package_has_probes(&memo.unprobed_sites)?;
             let reported_sites = compiled.sites_to_report(&memo.unprobed_sites);
@@ -224,7 +224,7 @@ impl<'a> ProjectBuilder<'a> {
         let mut memo = BuildMemo::load(self.project);
         let mut files = self.read_sources(&memo);
         if memo.has_workarounds() {
-            if self.settings.fresh || memo.source_digest != source_digest(&files).id() {
+            if self.settings.fresh || memo.source_text_digest != source_text_digest(&files).id() {
                 debug_log!("build: trying all probes again, after an edit or for `--fresh`");
                 memo.forget_workarounds();
                 files = self.read_sources(&memo);
@@ -289,11 +289,11 @@ impl<'a> ProjectBuilder<'a> {
             Some(_) => optimisation::dependencies_in_tests(output, &cases),
             None => Vec::new(),
         };
-        let source_digest = source_digest(&files);
+        let source_text_digest = source_text_digest(&files);
         Ok(ProbedBuild {
             plan,
             cases,
-            source_digest,
+            source_text_digest,
             source_hashes,
             dependencies_to_optimise,
             files,
@@ -314,7 +314,7 @@ fn lock_folder(folder: &Path, progress: &ProgressDisplay) -> Result<File> {
 }
 
 /// Line ends do not count, because git may change them in a checkout.
-fn source_digest(files: &[ProjectFile]) -> Digest {
+fn source_text_digest(files: &[ProjectFile]) -> Digest {
     let mut digest = Digest::of("code");
     for file in files {
         digest = digest.and(&file.name).and(file.text.replace('\r', ""));

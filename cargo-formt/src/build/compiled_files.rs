@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Package, Target};
-use formt_core::site::{Body, Omission, ProbeKey, Site};
+use formt_core::site::{Omission, ProbeKey, Site, SiteStatus};
 use formt_core::{Kind, Position};
 use formt_files::debug_log;
 use formt_files::paths::{normalise, with_slashes};
@@ -172,7 +172,8 @@ impl<'a> CompiledFiles<'a> {
             let files = self.files.iter().filter(|file| package.name == file.package);
             let sites: Vec<_> = files.flat_map(ProjectFile::sites).collect();
             let has_probes = sites.iter().any(|site| {
-                matches!(site.body, Body::Lifted(_)) && self.compiled_sites.contains(&site.key)
+                matches!(site.status, SiteStatus::Lifted(_))
+                    && self.compiled_sites.contains(&site.key)
             });
             let has_given_up_probes = sites.iter().any(|site| unprobed_sites.contains(&site.key));
             let has_bypassed_wrapper = package
@@ -257,7 +258,7 @@ fn unexamined_source(
         package: Some(package.name.to_string()),
         text: text.into(),
         sites,
-        was_overlooked: true,
+        missed_by_first_release: true,
     }
 }
 
@@ -275,7 +276,8 @@ fn may_be_rust(path: &Path) -> bool {
 /// one anywhere, so its start is given.
 fn first_condition(text: &str) -> Option<Position> {
     let Ok(probed) = lift_alone(text) else { return Some(Position { line: 1, column: 1 }) };
-    let site = probed.sites.iter().find(|site| !matches!(site.body, Body::Unexamined(_)))?;
+    let site =
+        probed.sites.iter().find(|site| !matches!(site.status, SiteStatus::Unexamined(_)))?;
     Some(site.location.start)
 }
 

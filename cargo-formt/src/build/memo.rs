@@ -16,7 +16,7 @@ const MEMO_SUBJECT: &str = "build";
 /// What only the compiler could tell.
 ///
 /// The fields from `data_files` to `meters` are *workarounds*: each leaves some probes out. Any
-/// edit may remove the need for one, so they hold only while `source_digest` does.
+/// edit may remove the need for one, so they hold only while `source_text_digest` does.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct BuildMemo {
     /// The files that the compiler reads though no module tree leads to them, with their packages.
@@ -30,7 +30,7 @@ pub(crate) struct BuildMemo {
     /// Whether the meters of all functions compile.
     pub(super) meters: CompilerSupport,
     /// A digest of the sources of the last build that succeeded.
-    pub(super) source_digest: String,
+    pub(super) source_text_digest: String,
 }
 
 /// Whether the compiler takes some kind of code that formt adds.

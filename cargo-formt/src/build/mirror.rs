@@ -53,7 +53,7 @@ fn trailing_comment(layout: &OutputLayout, files: &[ProjectFile]) -> String {
         .and(env!("CARGO_PKG_VERSION"))
         .and_value((layout.optimise, layout.has_dylib));
     // Nor does it notice when a link becomes a file, as happens to one that only a build could find.
-    for file in files.iter().filter(|file| file.was_overlooked) {
+    for file in files.iter().filter(|file| file.missed_by_first_release) {
         digest = digest.and(&file.name);
     }
     format!("\n// formt {}\n", digest.id())

@@ -128,7 +128,7 @@ impl ProbeLibrary<'_> {
         }
         command.args(&self.flags).arg("--cfg=formt_command");
         command.env(
-            "FORMT_USUAL_LOG",
+            "FORMT_DEFAULT_SHARED_FILE",
             ProcessLauncher::default_shared_file(&self.layout.engine_folder()),
         );
         command.arg(format!("-Cmetadata={id}")).arg(folder.join("lib.rs")).arg("-o").arg(draft);

@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
 
-use formt_core::site::{Body, ProbeKey, Site};
+use formt_core::site::{ProbeKey, Site, SiteStatus};
 use formt_core::{Kind, Lines};
 use formt_files::debug_log;
 use formt_lift::constants::ConstantCallees;
@@ -54,7 +54,7 @@ impl Rebuilder for CargoRebuilder<'_> {
         };
         // The probes that did not compile before would not compile now.
         let sites = files[index].sites().iter();
-        let skipped = sites.filter(|site| matches!(site.body, Body::Skipped(_)));
+        let skipped = sites.filter(|site| matches!(site.status, SiteStatus::Skipped(_)));
         let unprobed_sites = skipped.map(|site| site.key).collect();
         let mutated_text = replace_site(&source.text, site, replacement);
         let mutated = files[index].lift(&mutated_text, &unprobed_sites);

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use formt_core::notation::{self, Names, SyntaxError};
-use formt_core::site::{Body, Site};
+use formt_core::site::{Site, SiteStatus};
 use formt_core::{Dialect, Form, Formula, Kind, Simplify};
 use formt_lift::sql::SqlTreatment;
 use formt_lift::sql_file;
@@ -76,7 +76,7 @@ fn lift_as_rust(args: &ExplainArgs, error: &SyntaxError) -> Option<Site> {
         return None;
     }
     let site = formt_lift::file::lift_condition(&args.condition).ok()?;
-    site.filter(|site| matches!(site.body, Body::Lifted(_)))
+    site.filter(|site| matches!(site.status, SiteStatus::Lifted(_)))
 }
 
 /// The first predicate of a statement, or of a clause that starts with its keyword.
@@ -86,7 +86,7 @@ fn lift_as_sql(args: &ExplainArgs) -> Option<Site> {
     }
     let treatment = SqlTreatment { is_mutated: true, omission: None };
     let sites = sql_file::lift(NAME, &args.condition, treatment, &HashSet::new()).sites;
-    sites.into_iter().find(|site| matches!(site.body, Body::Lifted(_)))
+    sites.into_iter().find(|site| matches!(site.status, SiteStatus::Lifted(_)))
 }
 
 /// `--form` asks for brackets, and `--toml` for a logic file, which cannot hold Rust or SQL.

@@ -180,7 +180,7 @@ impl ProjectRun<'_> {
     fn run_id(&self, build: &ProbedBuild) -> String {
         let settings = self.settings;
         let cargo = &self.args.cargo;
-        let mut digest = build.source_digest;
+        let mut digest = build.source_text_digest;
         digest = add_option(digest, "operators", &settings.operators);
         digest = add_option(digest, "kinds", &settings.kinds);
         digest = add_option(digest, "matrix", [settings.matrix]);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use formt_core::site::{Body, Identity, ProbeKey, Site, SiteContext};
+use formt_core::site::{Identity, ProbeKey, Site, SiteContext, SiteStatus};
 use formt_core::{Digest, Kind, Location, Position};
 use formt_lift::file::{self, Macros, ProbedFile};
 use formt_lift::modules::References;
@@ -30,8 +30,8 @@ pub(crate) struct ProjectFile {
     pub metered: Option<ProbedFile>,
     /// Whether it holds SQL and no Rust.
     pub is_sql: bool,
-    /// See [`SpecSource::was_overlooked`].
-    pub was_overlooked: bool,
+    /// See [`SpecSource::missed_by_first_release`].
+    pub missed_by_first_release: bool,
     pub(super) lift_options: FileLiftOptions,
 }
 
@@ -108,7 +108,7 @@ impl ProjectFile {
             file: self.name.clone(),
             text: Arc::clone(&self.text),
             sites: self.sites().to_vec(),
-            was_overlooked: self.was_overlooked,
+            missed_by_first_release: self.missed_by_first_release,
         }
     }
 
@@ -138,7 +138,7 @@ impl ProjectFile {
             probed: None,
             metered: None,
             is_sql: true,
-            was_overlooked: true,
+            missed_by_first_release: true,
             lift_options: self.lift_options.clone(),
         };
         file.probed = Some(file.lift(&file.text, unprobed_sites));
@@ -155,7 +155,7 @@ pub(crate) fn skipped_file_site(name: &str, position: Position, reason: String) 
         location: Location { start: position, end: position },
         text: "the whole file".to_owned(),
         identity: Identity::default(),
-        body: Body::Skipped(reason),
+        status: SiteStatus::Skipped(reason),
         context: SiteContext::default(),
     }
 }

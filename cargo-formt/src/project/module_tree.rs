@@ -18,8 +18,8 @@ pub(super) struct ModuleFile<'a> {
     pub gets_mutants: bool,
     /// Whether only a build has shown it, so that a macro may be reading it as text.
     pub may_be_data: bool,
-    /// See [`formt_pipeline::SpecSource::was_overlooked`].
-    pub was_overlooked: bool,
+    /// See [`formt_pipeline::SpecSource::missed_by_first_release`].
+    pub missed_by_first_release: bool,
 }
 
 /// Where the compiler looks for the modules that a file declares.
@@ -41,7 +41,7 @@ impl<'a> ModuleFile<'a> {
             submodules: SubmodulePlace::BesideFile,
             gets_mutants: is_product(target),
             may_be_data: false,
-            was_overlooked: target.is_bin() && !target.test,
+            missed_by_first_release: target.is_bin() && !target.test,
         }
     }
 
@@ -56,7 +56,8 @@ impl<'a> ModuleFile<'a> {
                     path,
                     submodules,
                     gets_mutants: self.gets_mutants && !module.is_left_out,
-                    was_overlooked: self.was_overlooked || is_moved_by_path_attribute,
+                    missed_by_first_release: self.missed_by_first_release
+                        || is_moved_by_path_attribute,
                     ..*self
                 });
             }
@@ -66,7 +67,7 @@ impl<'a> ModuleFile<'a> {
                 path: self.path.with_file_name(&include.path),
                 submodules: SubmodulePlace::BesideFile,
                 gets_mutants: self.gets_mutants && !include.is_left_out,
-                was_overlooked: true,
+                missed_by_first_release: true,
                 ..*self
             });
         }

@@ -104,7 +104,7 @@ impl<'a> SourceReader<'a> {
                 submodules,
                 gets_mutants: extra.is_code,
                 may_be_data: true,
-                was_overlooked: true,
+                missed_by_first_release: true,
             });
         }
         files
@@ -161,7 +161,7 @@ impl<'a> SourceReader<'a> {
             probed: None,
             metered: None,
             is_sql: false,
-            was_overlooked: module.was_overlooked,
+            missed_by_first_release: module.missed_by_first_release,
             lift_options: FileLiftOptions {
                 gets_mutants: module.gets_mutants,
                 is_2015: module.is_2015,

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use formt_core::site::{Body, ProbeKey};
+use formt_core::site::{ProbeKey, SiteStatus};
 use formt_engine::in_parallel;
 use formt_lift::sql::{Catalog, IncludeStr, Mentions};
 
@@ -134,12 +134,12 @@ impl SqlLinker<'_> {
         for (name, file) in sql_files {
             let is_named_elsewhere = mentions.iter().any(|mentions| mentions.may_name(name));
             let sites = file.probed.iter_mut().flat_map(|probed| &mut probed.sites);
-            for site in sites.filter(|site| matches!(site.body, Body::Lifted(_))) {
+            for site in sites.filter(|site| matches!(site.status, SiteStatus::Lifted(_))) {
                 // A rebuild writes its mutant into the mirror, and an absolute path bypasses that.
                 let rebuild_would_miss =
                     included_by_absolute_path.contains(name) && !catalog.covers(site.key);
                 if is_named_elsewhere || rebuild_would_miss {
-                    site.body = Body::Skipped(READ_OTHERWISE.to_owned());
+                    site.status = SiteStatus::Skipped(READ_OTHERWISE.to_owned());
                 }
             }
         }

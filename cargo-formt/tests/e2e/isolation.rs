@@ -203,7 +203,7 @@ fn the_probe_needs_no_descriptor_and_no_environment() {
         r#"unsafe extern "C" { fn close(descriptor: i32) -> i32; fn clearenv() -> i32; fn setuid(user: u32) -> i32; }
         fn main() {
             let files = std::fs::read_dir("/proc/self/fd").unwrap().flat_map(|file| file.unwrap().path().read_link());
-            assert_eq!(files.filter(|file| file.ends_with("probe.log")).count(), 0);
+            assert_eq!(files.filter(|file| file.ends_with("probe.shm")).count(), 0);
             unsafe { (3..64).for_each(|descriptor| _ = close(descriptor)); clearenv(); setuid(65534); }
             let held: Vec<_> = std::iter::from_fn(|| std::fs::File::open("/dev/null").ok()).collect();
             print!("{}", if std::env::args().count() == 2 { held.len().min(1) } else { 0 });

@@ -9,7 +9,7 @@ use formt_files::Error;
 use crate::baseline::{Baseline, CaseResult, CaseRole, Recorder};
 use crate::context::{EngineContext, OnFailingCase};
 use crate::isolation::{AloneReason, Executor, Sealing, Unreliable};
-use crate::launch::Run;
+use crate::launch::TestRun;
 use crate::mutants::{self, MutantQueue};
 use crate::process::ProcessLimits;
 use crate::reuse::{self, Hints, Journal};
@@ -55,7 +55,7 @@ pub struct CaseRun {
     /// The case's index.
     pub case: usize,
     /// Its run.
-    pub run: Run,
+    pub run: TestRun,
 }
 
 /// Runs the cases against `mutants`, none of which is known to be equivalent.

@@ -64,7 +64,7 @@ pub enum Isolation {
 #[allow(clippy::large_enum_variant, reason = "nearly every launch has run")]
 pub enum Launch {
     /// It ran to its end.
-    Ran(Run),
+    Ran(TestRun),
     /// It cannot run sealed. It has had no effect.
     Unsealable(SealFailure),
     /// It was cut short because the whole run is to stop.
@@ -82,7 +82,7 @@ pub enum SealFailure {
 
 /// A run that has ended.
 #[derive(Clone, Debug, Default)]
-pub struct Run {
+pub struct TestRun {
     /// How it ended.
     pub end: RunEnd,
     /// The start and the end of its output.
@@ -121,7 +121,7 @@ impl Request<'_> {
     }
 }
 
-impl Run {
+impl TestRun {
     /// Whether its cases passed.
     pub fn passed(&self) -> bool {
         self.end == RunEnd::Passed

@@ -35,7 +35,7 @@ pub use baseline::CaseResult;
 pub use case::{Case, Invocation, Program};
 pub use context::{Budget, EngineContext, OnFailingCase};
 pub use judge::{CaseRun, EngineEnd, EngineResults, judge, run_unmutated, try_mutant};
-pub use launch::{Isolation, Launch, Launcher, Request, Run, RunEnd, RunKind, SealFailure};
+pub use launch::{Isolation, Launch, Launcher, Request, RunEnd, RunKind, SealFailure, TestRun};
 pub use launcher::{InPlaceFiles, ProcessLauncher, ProjectFiles, WriteDecision};
 pub use observer::{Observer, Phase};
 pub use parallel::in_parallel;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use formt_core::Position;
-use formt_core::site::{Body, MeteredFunction, ProbeKey, Site};
+use formt_core::site::{MeteredFunction, ProbeKey, Site, SiteStatus};
 use proc_macro2::TokenStream;
 
 use crate::find::{FindOptions, Finder};
@@ -138,7 +138,7 @@ fn lift_with<'a>(file: FileToLift<'a>, sql: FileSql<'a>) -> Result<ProbedFile, P
     let FoundConditions { mut sites, requirements, unregistered, .. } = found;
     let mut const_evaluable_sites = sql_probes.const_evaluable;
     for (site, requirements) in sites.iter().zip(requirements) {
-        if requirements.is_const && matches!(site.body, Body::Lifted(_)) {
+        if requirements.is_const && matches!(site.status, SiteStatus::Lifted(_)) {
             const_evaluable_sites.push(site.key);
         }
     }
@@ -146,7 +146,7 @@ fn lift_with<'a>(file: FileToLift<'a>, sql: FileSql<'a>) -> Result<ProbedFile, P
     unregistered_sites.extend(unregistered.iter().map(|&index| sites[index].key));
     unregistered_sites.extend(sql.skip_untouched_strings(&mut sites, file.untouched));
     for site in &mut sites {
-        if file.untouched.contains(&site.key) && matches!(site.body, Body::Lifted(_)) {
+        if file.untouched.contains(&site.key) && matches!(site.status, SiteStatus::Lifted(_)) {
             skip_uncompilable(site);
         }
     }

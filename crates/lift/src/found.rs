@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use formt_core::Relation;
-use formt_core::site::{Body, Site};
+use formt_core::site::{Site, SiteStatus};
 use proc_macro2::{Span, TokenStream};
 use syn::{Expr, Macro, MacroDelimiter};
 
@@ -205,5 +205,5 @@ impl UserGuard {
 
 /// Lists `site` as skipped, because an earlier build failed with its probe.
 pub(crate) fn skip_uncompilable(site: &mut Site) {
-    site.body = Body::Skipped("it did not compile with probes in it".to_owned());
+    site.status = SiteStatus::Skipped("it did not compile with probes in it".to_owned());
 }

@@ -38,7 +38,8 @@
 //! 3. **Find it.** In `find/`, add a module with a `read_…` method of `Finder`, as `find/predicate.rs`
 //!    has. It calls `new_site` with the kind, `read_operand` for each operand, and then `add_site`. If
 //!    that returns an index, it pushes a `ProbePlan`. Call the method from `find/walk.rs`, where each
-//!    sort of expression is met. `find/control_flow.rs` goes on from there for `if`, `while` and `match`.
+//!    sort of expression is met. `find/control_flow.rs` goes on from there for `if`, `while` and `match`,
+//!    and `visit_method_arguments` in `find/predicate.rs` for closures that are passed to methods.
 //! 4. **Probe it.** If no existing `ProbePlan` fits, add a variant in `found.rs`, a module in `write/`
 //!    that turns it into edits, and an arm in `write::probe_edits`. A new macro goes in
 //!    `src/probe/macros.rs` of the `formt` crate. `splice` needs a change only if an edit's target is a
@@ -47,7 +48,8 @@
 //!    `crates/report` says otherwise. Search both for `Kind::` to see what other kinds have needed.
 //! 6. **Keep upgrades quiet.** A project's old snapshots do not list the new kind, so its findings are
 //!    only notes. But `push_site` in `find/sites.rs` gives a site in a macro or a `const fn` the kind of
-//!    that place, which old snapshots do list. There, the new kind has to keep its own name.
+//!    that place, which old snapshots do list. So add a first arm there, which returns
+//!    `site.syntax_kind` if that is the new kind.
 //! 7. **Test and document it.** Test the sites in `tests/lift/`, and the probe in a fixture of
 //!    `cargo-formt/tests`, where it is compiled and run. Add the kind to `docs/lifting.md`. Then accept
 //!    the examples' snapshots again, and update the `kinds:` lines that the manual shows.

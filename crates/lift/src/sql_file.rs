@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use formt_core::Lines;
-use formt_core::site::{Body, ProbeKey, Site};
+use formt_core::site::{ProbeKey, Site, SiteStatus};
 
 use crate::file::ProbedFile;
 use crate::find::{Disambiguators, assign_keys};
@@ -42,7 +42,7 @@ pub fn lift(
     };
     let mut mutants = Vec::new();
     for (site, predicate) in sites.iter().zip(&predicates) {
-        if matches!(site.body, Body::Lifted(_)) {
+        if matches!(site.status, SiteStatus::Lifted(_)) {
             probed.const_evaluable_sites.push(site.key);
             mutants.push(SqlMutants::new(site.key, predicate, &string));
         } else {

@@ -54,6 +54,14 @@ struct NodeMutants {
 
 /// Decides where each mutant is shown. A mutant that is both a deletion and a wrapping is shown as
 /// `view` asks. Any other is shown in the only way it can be, so that no view hides a mutant.
+///
+/// | mutant | deletion view | addition view |
+/// |---|---|---|
+/// | `force` or `boundary` | a badge | a badge |
+/// | only a deletion | the mark's ring | the mark's ring |
+/// | a deletion and a wrapping | the mark's ring | a dotted ring |
+/// | only a wrapping, of an operand | a badge | a dotted ring |
+/// | only a wrapping, of anything else | a dotted ring | a dotted ring |
 fn assign_mutants_to_nodes(condition: &Condition, view: MapView) -> Vec<NodeMutants> {
     // Node 0 is the outermost space.
     let mut is_operand = vec![false];

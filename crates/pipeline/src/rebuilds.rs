@@ -112,6 +112,7 @@ fn failing_cases(
     let limits = ProcessLimits { memory: Some(MAX_MEMORY), ..ProcessLimits::of_time(MAX_TIME) };
     let results =
         with_engine(&PipelineContext { cases: rebuilt, ..context.clone() }, &[], |engine| {
+            // The mutant is in the source of this build, so no probe needs to activate it.
             formt_engine::run_unmutated(
                 EngineContext { max_work: Some(MAX_WORK), ..engine },
                 limits,

@@ -45,7 +45,7 @@ pub trait LegacyIds {
     fn ids(&self, spec: &Spec, name: &str) -> HashMap<String, Digest>;
 
     /// Whether the release that wrote format 1 may not have found `spec` at all.
-    fn overlooked(&self, spec: &Spec) -> bool;
+    fn missed_by_first_release(&self, spec: &Spec) -> bool;
 }
 
 impl AcceptedFindings {
@@ -96,13 +96,13 @@ impl AcceptedFindings {
             }
 
             let spec_names = [printable(&spec.name), printable(&spec.file)];
-            let was_overlooked = has_format_1 && legacy.overlooked(spec);
+            let missed_by_first_release = has_format_1 && legacy.missed_by_first_release(spec);
             for condition in &mut spec.conditions {
                 let covering = snapshots_covering(condition, &spec_names, &of_file);
                 let was_looked_for = if !covering.is_empty() {
                     covering.iter().any(|snapshot| snapshot.kinds.contains(&condition.kind))
                 } else if covers_whole_run {
-                    !was_overlooked && kinds_in_every_snapshot.contains(&condition.kind)
+                    !missed_by_first_release && kinds_in_every_snapshot.contains(&condition.kind)
                 } else {
                     // Nothing covers the condition, so it stays `Standing::Open`.
                     continue;

@@ -34,15 +34,26 @@ pub struct Leaf {
     pub negation_count: usize,
     /// The operand with its comparison moved across the boundary, if the probe can run that.
     pub twin: Option<String>,
-    /// With a twin: whether the probe notes a tie when the comparison's sides are equal.
-    /// With none: whether the probe notes a tie when the operand turns out not to be a `bool`.
-    pub notes_ties: bool,
+    /// When the probe notes a tie.
+    pub tie_signal: TieSignal,
     /// Whether the probe notes the values of the comparison's sides.
     pub shows_sides: bool,
     /// Whether both branches are proved to do the same when the comparison's sides are equal.
     pub has_harmless_tie: bool,
     /// Whether it looks as if it is fixed at compile time. That is a guess, so no verdict depends on it.
     pub is_constant: bool,
+}
+
+/// When an operand's probe notes a tie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum TieSignal {
+    /// It never does.
+    Never,
+    /// When the sides of the comparison are equal, so that its twin differs from it.
+    EqualSides,
+    /// When the operand turns out not to be a `bool`. Such an operand has no twin, so the event is
+    /// free for this use.
+    NotBoolean,
 }
 
 /// Which expressions can replace a condition as they are, given the code around it.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::record::{Body, Site};
+use super::record::{Site, SiteStatus};
 use crate::digest::Digest;
 
 /// The id of each of `sites`, which are from `file`, a path from the workspace's root.
@@ -45,7 +45,7 @@ pub fn legacy_ids(spec: &str, sites: &[Site]) -> Vec<Digest> {
 pub fn probed_sites_digest<'a>(sites: impl Iterator<Item = &'a Site>) -> Digest {
     let mut all_keys = Digest::of("");
     for site in sites {
-        if let Body::Lifted(_) = site.body {
+        if let SiteStatus::Lifted(_) = site.status {
             all_keys = all_keys.and(site.key.to_le_bytes());
         }
     }

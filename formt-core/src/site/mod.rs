@@ -16,12 +16,12 @@ mod record;
 mod rewrite;
 
 pub use context::{Branch, Branches, Ending, Noise, SiteContext};
-pub use expression::{Expression, Leaf, Slot};
+pub use expression::{Expression, Leaf, Slot, TieSignal};
 pub use id::{ids, legacy_ids, probed_sites_digest};
 pub use key::ProbeKey;
 pub use metered_function::MeteredFunction;
 pub use omission::Omission;
 pub use pattern::Pattern;
 pub use query::{Query, Term};
-pub use record::{Body, Identity, Lifted, Site};
+pub use record::{Identity, Lifted, Site, SiteStatus};
 pub use rewrite::Rewrite;

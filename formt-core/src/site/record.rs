@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::context::SiteContext;
-use super::expression::Expression;
+use super::expression::{Expression, TieSignal};
 use super::key::ProbeKey;
 use super::omission::Omission;
 use super::pattern::Pattern;
@@ -30,7 +30,7 @@ pub struct Site {
     /// What its id is made of.
     pub identity: Identity,
     /// What the lifter made of it.
-    pub body: Body,
+    pub status: SiteStatus,
     /// The code around it.
     pub context: SiteContext,
 }
@@ -52,7 +52,7 @@ pub struct Identity {
 
 /// A lifted condition, or the reason why it was left alone.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Body {
+pub enum SiteStatus {
     /// It has probes.
     Lifted(Lifted),
     /// It should have probes and has none, for this reason.
@@ -96,17 +96,18 @@ impl Lifted {
     }
 
     /// Whether the lifter could only guess that the expression is a `bool`. Its probe reports a
-    /// wrong guess as a tie: see [`Leaf::notes_ties`](crate::site::Leaf::notes_ties).
+    /// wrong guess as a tie: see [`TieSignal::NotBoolean`].
     pub fn may_not_be_boolean(&self) -> bool {
         let Self::Expression(expression) = self else { return false };
-        let leaf = &expression.leaves[0];
-        leaf.notes_ties && leaf.twin.is_none()
+        expression.leaves[0].tie_signal == TieSignal::NotBoolean
     }
 
-    /// Whether the probe notes when the sides of this operand's comparison are equal.
+    /// Whether this operand's probe notes ties.
     pub fn notes_ties(&self, operand: usize) -> bool {
         match self {
-            Self::Expression(expression) => expression.leaves[operand].notes_ties,
+            Self::Expression(expression) => {
+                expression.leaves[operand].tie_signal != TieSignal::Never
+            }
             Self::Pattern(_) => true,
             Self::Query(_) => false,
         }

@@ -16,7 +16,7 @@ use crate::probe::protocol::{ENV_VARIABLE_C, IDLE, SharedMemory};
 /// The path to try when the environment names none, as in a program that a case starts with an
 /// empty environment. It is the file for a case that runs alone. Only `cargo formt` compiles a path
 /// in, which is safe because nobody else runs the programs of its build.
-const FALLBACK_PATH: Option<&str> = option_env!("FORMT_USUAL_LOG");
+const FALLBACK_PATH: Option<&str> = option_env!("FORMT_DEFAULT_SHARED_FILE");
 
 static HAS_STARTED: AtomicBool = AtomicBool::new(false);
 static HAS_FINISHED: AtomicBool = AtomicBool::new(false);

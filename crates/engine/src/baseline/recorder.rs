@@ -13,7 +13,7 @@ use super::limits::time_limit;
 use super::results::Baseline;
 use crate::case::{Case, Invocation};
 use crate::isolation::{AloneReason, Executor, Sealing};
-use crate::launch::{Isolation, Run};
+use crate::launch::{Isolation, TestRun};
 use crate::observer::Phase;
 use crate::parallel::try_in_parallel;
 use crate::process::ProcessLimits;
@@ -196,7 +196,7 @@ impl<'r, 'a> Recorder<'r, 'a> {
     fn record_of_run(
         &self,
         case: usize,
-        run: Run,
+        run: TestRun,
         isolation: Isolation,
     ) -> Result<CaseRecord, Halt> {
         // A group only repeats the work of its members, which is counted with them.

@@ -53,9 +53,11 @@ pub(super) fn assign(
         let has_flaky_member =
             members.iter().any(|&member| has_status(&records[member], CaseStatus::Flaky));
         let group_use = match &records[index] {
-            // Users whose tests fail only together run them apart too, as nextest does.
             None => GroupUse::NotAtAll,
+            // Users whose tests fail only together run them apart too, as nextest does.
             Some(_) if !passes || has_flaky_member => GroupUse::NotAtAll,
+            // Such a group runs against a mutant only if a member has broken its seal under that mutant.
+            // See `pending_cases`.
             Some(_) if independent[index] => GroupUse::BesideItsMembers,
             // A test that fails by itself and passes in the group needs one of the other tests.
             Some(_) if members.iter().any(|&member| roles[member] == CaseRole::Unreliable) => {

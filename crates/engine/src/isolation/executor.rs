@@ -10,7 +10,7 @@ use formt_files::debug_log;
 
 use super::reliability::{Reliability, Unreliable};
 use crate::context::EngineContext;
-use crate::launch::{Isolation, Launch, Request, Run, RunKind, SealFailure};
+use crate::launch::{Isolation, Launch, Request, RunKind, SealFailure, TestRun};
 use crate::process::ProcessLimits;
 use crate::reuse::FunctionIndex;
 use crate::stop::Halt;
@@ -71,7 +71,7 @@ impl<'a> Executor<'a> {
         task: Task<'_>,
         limits: ProcessLimits,
         sealing: Sealing,
-    ) -> Result<(Run, Isolation), Halt> {
+    ) -> Result<(TestRun, Isolation), Halt> {
         let sealed = Request { cases, task, limits, isolation: Isolation::Sealed };
         let mut reason = match sealing {
             Sealing::Skip(reason) => reason,
@@ -97,7 +97,7 @@ impl<'a> Executor<'a> {
         cases: &[usize],
         task: Task<'_>,
         limits: ProcessLimits,
-    ) -> Result<Option<Run>, Halt> {
+    ) -> Result<Option<TestRun>, Halt> {
         let _shared = self.shared();
         match self.launch(Request { cases, task, limits, isolation: Isolation::Sealed })? {
             Settled::Yes(run) => Ok(Some(run)),
@@ -110,7 +110,7 @@ impl<'a> Executor<'a> {
         self.reliability.unreliable_cases()
     }
 
-    fn run_beside_others(&self, request: Request<'_>) -> Result<Settled<Run>, Halt> {
+    fn run_beside_others(&self, request: Request<'_>) -> Result<Settled<TestRun>, Halt> {
         let _shared = self.shared();
         match self.launch(request)? {
             Settled::Yes(run) if !run.passed() && self.may_have_collided(request.isolation) => {
@@ -147,7 +147,7 @@ impl<'a> Executor<'a> {
         cases: &[usize],
         task: Task<'_>,
         limits: ProcessLimits,
-    ) -> Result<Run, Halt> {
+    ) -> Result<TestRun, Halt> {
         match self.launch(Request { cases, task, limits, isolation: Isolation::Alone })? {
             Settled::Yes(run) => Ok(run),
             Settled::OnlyAlone(_) => unreachable!("only a sealed run can break its seal"),
@@ -155,7 +155,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Makes one run. The caller must hold the lock that the request's isolation needs.
-    pub(super) fn launch(&self, request: Request<'_>) -> Result<Settled<Run>, Halt> {
+    pub(super) fn launch(&self, request: Request<'_>) -> Result<Settled<TestRun>, Halt> {
         self.context.stop_token.check()?;
         if request.isolation == Isolation::Overlapping {
             self.has_overlapped.store(true, Relaxed);

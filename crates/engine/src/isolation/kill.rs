@@ -2,14 +2,14 @@
 //!
 //! A case that fails under a mutant has killed it only if nothing else can explain the failure.
 //! [`Executor::classify_failure`] lists the other explanations, and [`Executor::run_until_sure`]
-//! repeats the run until none is left. Every kill comes from here: if a batch of cases fails, they are
-//! tried one by one.
+//! repeats the run until none is left. Every kill by a run with probes comes from here: if a batch of
+//! cases fails, they are tried one by one.
 //!
-//! Two later steps can take a kill back:
+//! Two later steps can change the result:
 //!
 //! - `mutants/confirm.rs` runs the case unmutated again. If it turns out to be flaky, its kills go.
-//! - If a constant may use the mutated code, a real build overrules the probes. See
-//!   [`Rebuild`](formt_core::Rebuild).
+//! - If a constant may use the mutated code, a real build overrules the probes. That can take a kill
+//!   back, or add one. See [`Rebuild`](formt_core::Rebuild).
 
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ use formt_core::Cause;
 
 use super::executor::{AloneReason, Executor, Sealing, Settled};
 use super::reliability::{LastPass, Unreliable};
-use crate::launch::{Isolation, Request, Run, RunEnd};
+use crate::launch::{Isolation, Request, RunEnd, TestRun};
 use crate::process::ProcessLimits;
 use crate::runnable::RunnableMutant;
 use crate::stop::Halt;
@@ -43,8 +43,8 @@ pub(crate) enum Expected {
 
 /// What one case made of one mutant.
 pub(crate) enum AttemptEnd {
-    Passed(Run, Isolation),
-    Killed(Run, Cause),
+    Passed(TestRun, Isolation),
+    Killed(TestRun, Cause),
     /// The case has also failed with no mutant to blame, so it cannot judge.
     CaseUnreliable,
     /// The run was stopped before it wrote to this path of the user's.
@@ -183,7 +183,7 @@ impl Executor<'_> {
     fn classify_failure(
         &self,
         mutant: &RunnableMutant,
-        run: &Run,
+        run: &TestRun,
         isolation: Isolation,
         last_pass: LastPass,
     ) -> FailureMeaning {

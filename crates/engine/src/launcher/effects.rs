@@ -29,7 +29,7 @@ pub(super) struct ObservedEffects {
     pub interruption: Option<Interruption>,
 }
 
-/// Why formt has killed a run.
+/// Why formt ended a test run before it was over.
 pub(super) enum Interruption {
     /// It was sealed, and about to do this.
     BrokeSeal(SideEffect),

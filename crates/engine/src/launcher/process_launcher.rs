@@ -18,7 +18,7 @@ use super::server_pool::ServerPool;
 use super::shared_file::SharedFile;
 use super::start::TestProcess;
 use crate::case::{Case, Invocation};
-use crate::launch::{Isolation, Launch, Launcher, Request, Run, RunEnd, RunKind, SealFailure};
+use crate::launch::{Isolation, Launch, Launcher, Request, RunEnd, RunKind, SealFailure, TestRun};
 use crate::parallel::lock;
 use crate::process::{self, FinishedProcess, ProcessEnd, Supervisor, SyscallWatcher};
 use crate::stop::{StopReason, StopToken};
@@ -93,7 +93,7 @@ impl<'a> ProcessLauncher<'a> {
     /// Where in `folder` a run that goes alone has its shared memory. The command builds this path
     /// into its probes, for a program that a test starts with an empty environment.
     pub fn default_shared_file(folder: &Path) -> PathBuf {
-        folder.join("probe.log")
+        folder.join("probe.shm")
     }
 
     /// What mutants were seen to create, and is still there.
@@ -109,7 +109,7 @@ impl<'a> ProcessLauncher<'a> {
         if let Some(worker) = lock(&self.idle_workers).pop() {
             return Ok(worker);
         }
-        let name = format!("probe-{}.log", self.worker_count.fetch_add(1, Relaxed));
+        let name = format!("probe-{}.shm", self.worker_count.fetch_add(1, Relaxed));
         Ok(Worker {
             servers: ServerPool::default(),
             shared_file: SharedFile::create(self.folder.join(name))?,
@@ -167,14 +167,14 @@ impl<'a> ProcessLauncher<'a> {
         shared_file: &SharedFile,
         watcher: Option<&SyscallWatcher>,
         servers: &mut ServerPool,
-    ) -> Result<(Run, ObservedEffects), Error> {
+    ) -> Result<(TestRun, ObservedEffects), Error> {
         let first_case = &self.cases[request.cases[0]];
         let cases_by_process = match &first_case.invocation {
             Invocation::InSequence(members) => members.chunks(1).collect(),
             _ => vec![request.cases],
         };
         let monitor = EffectMonitor::new(request, Arc::clone(&self.files));
-        let mut run = Run::default();
+        let mut run = TestRun::default();
         for cases in cases_by_process {
             let process = TestProcess {
                 cases: cases.iter().map(|&case| &self.cases[case]).collect(),

@@ -74,7 +74,7 @@ fn find_flaw(
     }
     // Had this case been flaky, it would have lost its role, and been dropped from the record. So it
     // is polluted.
-    if let Some(case) = record.unreliable_case {
+    if let Some(case) = record.blocked_by_case {
         return Some(SkipReason::Leftovers(case));
     }
     if let Some(path) = &record.refused_write {

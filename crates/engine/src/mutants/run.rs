@@ -11,7 +11,7 @@ use super::ranking::{CaseRanking, RankingHints};
 use crate::baseline::{Baseline, CaseRole};
 use crate::case::MAX_BATCH_SIZE;
 use crate::isolation::{Attempt, AttemptEnd, Executor, Expected, Sealing};
-use crate::launch::{Isolation, Run};
+use crate::launch::{Isolation, TestRun};
 use crate::records::{Footprint, Kill, MutantRecord, Pass};
 use crate::runnable::{OutcomeTracking, RunnableMutant};
 use crate::stop::Halt;
@@ -117,7 +117,7 @@ impl<'a> MutantRun<'a> {
     /// Drops from `record` what rests on a case that no longer judges.
     pub(super) fn drop_unusable_results(&self, record: &mut MutantRecord) {
         record.kills.retain(|kill| self.baseline.role(kill.case) == CaseRole::Judge);
-        record.unreliable_case.take_if(|case| self.baseline.role(*case) != CaseRole::Judge);
+        record.blocked_by_case.take_if(|case| self.baseline.role(*case) != CaseRole::Judge);
         let reported_cases = self.reported_cases.iter().copied();
         record.outcome_change.take_if(|change| !change.searched.iter().eq(reported_cases));
     }
@@ -252,7 +252,7 @@ impl<'a> MutantRun<'a> {
                 record.kills.push(Kill { case, cause, footprint });
             }
             AttemptEnd::CaseUnreliable if self.reported_cases.contains(&case) => {
-                record.unreliable_case = Some(case);
+                record.blocked_by_case = Some(case);
             }
             AttemptEnd::CaseUnreliable => record.passes.push(self.excuse_group(case)),
             AttemptEnd::WriteRefused(path) => record.refused_write = Some(path),
@@ -317,7 +317,7 @@ impl<'a> MutantRun<'a> {
     fn pass(
         &self,
         cases: &[usize],
-        run: &Run,
+        run: &TestRun,
         isolation: Isolation,
         tracking: OutcomeTracking,
     ) -> Pass {
@@ -343,7 +343,7 @@ impl<'a> MutantRun<'a> {
         }
     }
 
-    fn footprint(&self, cases: &[usize], run: &Run) -> Footprint {
+    fn footprint(&self, cases: &[usize], run: &TestRun) -> Footprint {
         let unmutated = cases.iter().map(|&case| self.baseline.record(case));
         self.executor.functions.footprint_under_mutant(run, unmutated)
     }

@@ -17,7 +17,7 @@ pub(crate) struct MutantRecord {
     pub outcome_change: Option<Box<OutcomeChange>>,
     /// A case that could have killed the mutant, but no longer passed unmutated.
     #[serde(skip)]
-    pub unreliable_case: Option<usize>,
+    pub blocked_by_case: Option<usize>,
     /// The file of the user's that a case was about to write to when it was stopped.
     #[serde(skip)]
     pub refused_write: Option<PathBuf>,
@@ -64,6 +64,6 @@ impl MutantRecord {
 
     /// Whether a case could not give its result. More runs would not mend that.
     pub(crate) fn is_blocked(&self) -> bool {
-        self.unreliable_case.is_some() || self.refused_write.is_some()
+        self.blocked_by_case.is_some() || self.refused_write.is_some()
     }
 }

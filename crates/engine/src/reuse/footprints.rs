@@ -6,7 +6,7 @@ use formt_core::Cause;
 use formt_core::site::ProbeKey;
 
 use super::key::CacheKey;
-use crate::launch::{Run, RunEnd};
+use crate::launch::{RunEnd, TestRun};
 use crate::records::{CaseRecord, Footprint};
 
 /// Finds the functions of a [`CacheKey`] by their keys.
@@ -21,7 +21,7 @@ impl FunctionIndex {
     }
 
     /// An unmutated `run` depends on the functions that it entered.
-    pub(crate) fn footprint(&self, run: &Run) -> Footprint {
+    pub(crate) fn footprint(&self, run: &TestRun) -> Footprint {
         // Here code has run whose meters could not report, so the run may have entered anything.
         if run.entered_functions.is_empty() || run.unprobed_program.is_some() {
             return (0..self.indexes.len()).collect();
@@ -33,7 +33,7 @@ impl FunctionIndex {
     /// its cases entered in their `unmutated` runs, since its limits are derived from these.
     pub(crate) fn footprint_under_mutant<'a>(
         &self,
-        run: &Run,
+        run: &TestRun,
         unmutated: impl IntoIterator<Item = &'a CaseRecord>,
     ) -> Footprint {
         let mut footprint = self.footprint(run);

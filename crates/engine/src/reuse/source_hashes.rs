@@ -41,8 +41,9 @@ pub(super) struct CodeFile<'a> {
 struct FunctionText<'a> {
     function: &'a MeteredFunction,
     range: Range<usize>,
-    /// The start of that range, before the body. Only a free function has any: it can come and go, as
-    /// a new test does, and that matters only to code which names it.
+    /// The text of that range before the body. It is empty unless this is a free function. Adding or
+    /// removing a free function, such as a test, matters only to code that names it, so its signature
+    /// is hashed with it. A method's signature is hashed with the rest of the file.
     signature: &'a str,
 }
 
@@ -182,8 +183,8 @@ impl<'a> ProjectText<'a> {
     }
 }
 
-/// The start of the `#[formt::case]` just before `start`, or else `start`. An attribute is not shown
-/// its own text, so the function that it reports begins after it.
+/// The start of the `#[formt::case]` just before `start`, or else `start`. The compiler does not give
+/// an attribute macro the attribute itself, so the range that the macro reports begins after it.
 fn include_case_attribute(text: &str, start: usize) -> usize {
     let before = text[..start].trim_end().strip_suffix("case]").unwrap_or_default();
     let before = before.trim_end_matches(|c: char| c.is_alphanumeric() || "_:".contains(c));

@@ -69,6 +69,7 @@ impl TestBinary<'_> {
         global.add_environment();
         global.add_files(self.workspace, &stamps);
         global.add("the files that were saved during the build", saved_late);
+        // The hash in the binary's name changes with its features, flags, profile and dependencies.
         global.add("the path of the test binary", self.path);
 
         let mut files = Vec::new();
@@ -95,7 +96,8 @@ impl TestBinary<'_> {
                 continue;
             }
             // If the crate is a procedural macro, it may have run a spec that no case enters. So any
-            // new build of its library counts as a change.
+            // new build of its library counts as a change. With the time `now`, the library is never
+            // taken for a file that was saved during the build.
             let stem = path.file_stem().unwrap_or_default().display();
             let library = path.with_file_name(format!("{DLL_PREFIX}{stem}{DLL_SUFFIX}"));
 

@@ -12,7 +12,7 @@ use formt_engine::process::SideEffect;
 use formt_engine::reuse::{CacheKey, FunctionHashes};
 use formt_engine::{
     Budget, Case, EngineContext, EngineEnd, EngineResults, Invocation, Isolation, Launch, Launcher,
-    OnFailingCase, Program, Request, Run, RunEnd, RunnableMutant, SealFailure, StopToken,
+    OnFailingCase, Program, Request, RunEnd, RunnableMutant, SealFailure, StopToken, TestRun,
 };
 use formt_files::Error;
 
@@ -241,13 +241,13 @@ impl Launcher for Script {
         };
         // Each condition is in a function of its own.
         let entered_functions = events.iter().map(|event: &Event| (event.0 >> 32) - 1).collect();
-        let mut run = Run {
+        let mut run = TestRun {
             entered_functions,
             end,
             time,
             memory: 1 << 20,
             trace: events.into_iter().collect(),
-            ..Run::default()
+            ..TestRun::default()
         };
         run.trace.evaluations = 1000;
         Ok(Launch::Ran(run))

@@ -16,7 +16,7 @@ mod symbolic;
 mod ties;
 
 use formt_core::Kind;
-use formt_core::site::{Body, Expression, Lifted, Site, SiteContext};
+use formt_core::site::{Expression, Lifted, Site, SiteContext, SiteStatus};
 
 use crate::syntax::tokens::{FlatTokens, block_location};
 use branch_map::BranchMap;
@@ -40,7 +40,7 @@ pub(crate) fn annotate_sites(function: AnalysedFunction<'_>, sites: &mut [Site])
     let harmless_ties = ties::harmless_ties(function);
     let readable_comparisons = sides::readable_comparisons(function, &body_tokens);
     for site in sites {
-        let Body::Lifted(lifted) = &mut site.body else { continue };
+        let SiteStatus::Lifted(lifted) = &mut site.status else { continue };
         // A nested function has had an analysis of its own.
         if !body.contains(site.location) || branch_map.is_in_nested_item(site.location) {
             continue;

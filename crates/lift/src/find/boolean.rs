@@ -1,6 +1,6 @@
 //! Reads boolean expressions: what a branch tests, and every other `&&`, `||` and comparison.
 
-use formt_core::site::{Body, Expression, Lifted, Slot};
+use formt_core::site::{Expression, Lifted, SiteStatus, Slot};
 use formt_core::{Fact, Formula, Kind, Location};
 use quote::ToTokens;
 use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
@@ -122,8 +122,8 @@ impl Finder<'_> {
         };
 
         let no_probe =
-            self.body_if_no_probe_fits(&site).or_else(|| self.body_if_skipped(&operands));
-        if let Some(skipped @ Body::Skipped(_)) = no_probe {
+            self.status_if_no_probe_fits(&site).or_else(|| self.status_if_skipped(&operands));
+        if let Some(skipped @ SiteStatus::Skipped(_)) = no_probe {
             let site = self.push_site(&site, skipped);
             let operand = SyntaxNode::new(operands[0]);
             self.found.probes.push(ProbePlan::RegisterAtOperand { site, operand });
@@ -131,7 +131,7 @@ impl Finder<'_> {
         }
         let facts = self.facts_about(&is_true.operands);
         let lifted = Lifted::Expression(Expression { formula, leaves, facts, slot });
-        if let Some(site) = self.add_site(&site, Body::Lifted(lifted)) {
+        if let Some(site) = self.add_site(&site, SiteStatus::Lifted(lifted)) {
             self.found.probes.push(ProbePlan::Boolean(BooleanProbe {
                 site,
                 whole: SyntaxNode::new(syntax.whole),
@@ -142,8 +142,8 @@ impl Finder<'_> {
         Some(is_true)
     }
 
-    /// If probes in `operands` would change what compiles, the body that says why.
-    fn body_if_skipped(&self, operands: &[&Expr]) -> Option<Body> {
+    /// If probes in `operands` would change what compiles, the status that says why.
+    fn status_if_skipped(&self, operands: &[&Expr]) -> Option<SiteStatus> {
         let is_constant =
             if self.context.is_borrowed { may_be_promoted } else { is_literal_constant };
         let reason = if operands.iter().copied().all(is_constant) {
@@ -153,7 +153,7 @@ impl Finder<'_> {
         } else {
             return None;
         };
-        Some(Body::Skipped(reason.to_owned()))
+        Some(SiteStatus::Skipped(reason.to_owned()))
     }
 }
 

@@ -3,7 +3,7 @@
 //! The macro has to see the condition as it is written, so a probe can only watch from outside
 //! whether the check passes. That makes the whole condition one operand.
 
-use formt_core::site::{Body, Expression, Lifted, Omission, Slot};
+use formt_core::site::{Expression, Lifted, Omission, SiteStatus, Slot, TieSignal};
 use formt_core::{Formula, Kind};
 use quote::ToTokens;
 use syn::{Expr, Macro};
@@ -36,7 +36,7 @@ impl Finder<'_> {
         if has_connective {
             leaf.operand.text = format!("({})", leaf.operand.text);
         }
-        leaf.notes_ties = false;
+        leaf.tie_signal = TieSignal::Never;
         // `__check!` puts the twin in the place of the whole condition, which would lose its `!`s.
         if leaf.negation_count > 0 {
             leaf.twin = None;
@@ -45,7 +45,8 @@ impl Finder<'_> {
         let formula = Formula::negated_operand(0, leaf.negation_count);
         let expression =
             Expression { formula, leaves: vec![leaf], facts: Vec::new(), slot: Slot::Free };
-        if let Some(site) = self.add_site(&site, Body::Lifted(Lifted::Expression(expression))) {
+        if let Some(site) = self.add_site(&site, SiteStatus::Lifted(Lifted::Expression(expression)))
+        {
             self.found.probes.push(ProbePlan::Check(CheckProbe {
                 site,
                 call: MacroCall::new(call),

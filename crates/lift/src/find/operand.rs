@@ -1,6 +1,6 @@
 //! Reads one operand of a boolean expression, of a predicate or of a check.
 
-use formt_core::site::Leaf;
+use formt_core::site::{Leaf, TieSignal};
 use formt_core::{Fact, Kind, Location, Operand, Relation};
 use proc_macro2::{Delimiter, TokenTree};
 use quote::ToTokens;
@@ -59,12 +59,16 @@ impl Finder<'_> {
         let would_jump_in_block = may_jump && operand_use == OperandUse::WholeValue;
         let twin =
             if may_declare_item(&code) || would_jump_in_block { None } else { twin_of(inner) };
+        let tie_signal = match twin {
+            Some((sides, _)) if !has_fragment && can_compare_twice(sides) => TieSignal::EqualSides,
+            _ => TieSignal::Never,
+        };
         let leaf = Leaf {
             operand: Operand { text: code.one_line(), meaning, epoch, has_effects },
             location: macro_location.unwrap_or(code.location()),
             negation_count: count_nots(expr),
             twin: twin.map(|(sides, relation)| twin_text(inner, sides, relation)),
-            notes_ties: twin.is_some_and(|(sides, _)| !has_fragment && can_compare_twice(sides)),
+            tie_signal,
             // `analysis` sets these two, once it has seen the whole function.
             shows_sides: false,
             has_harmless_tie: false,

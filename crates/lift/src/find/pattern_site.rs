@@ -1,7 +1,7 @@
 //! What the readers of all patterns share: from a pattern in its place to a site and a probe.
 
 use formt_core::ListedMutant;
-use formt_core::site::{Body, Lifted, Pattern, Rewrite};
+use formt_core::site::{Lifted, Pattern, Rewrite, SiteStatus};
 use quote::ToTokens;
 use syn::{Expr, ExprUnary, UnOp};
 
@@ -107,7 +107,7 @@ impl Finder<'_> {
             ));
         }
         let pattern = Pattern { form: form.form, operands: form.operands, mutants: listed };
-        let site = self.add_site(site, Body::Lifted(Lifted::Pattern(pattern)))?;
+        let site = self.add_site(site, SiteStatus::Lifted(Lifted::Pattern(pattern)))?;
         Some(PatternProbe { site, widened, operands, rebinding: self.rebinding(in_place) })
     }
 

@@ -1,7 +1,7 @@
 //! Reads predicates. A predicate is a `bool` that a function or a closure returns, and that has no
 //! operator to show its type, as in `fn is_empty(&self) -> bool { self.items.is_empty() }`.
 
-use formt_core::site::{Body, Expression, Lifted, Slot};
+use formt_core::site::{Expression, Lifted, SiteStatus, Slot, TieSignal};
 use formt_core::{Formula, Kind, Location};
 use proc_macro2::TokenTree;
 use quote::ToTokens;
@@ -99,12 +99,17 @@ impl Finder<'_> {
         let site = self.new_site(Kind::Predicate, &code, first_token);
         let (mut leaf, operand) =
             self.read_operand(expr, site.macro_location, OperandUse::WholeValue);
-        // With no twin, a probe notes a tie to say that the value was no `bool` after all.
-        leaf.notes_ties = evidence == BoolEvidence::MethodName;
+        // A method's name is only a guess at its type, so the probe has to report a wrong guess.
+        leaf.tie_signal = if evidence == BoolEvidence::MethodName {
+            TieSignal::NotBoolean
+        } else {
+            TieSignal::Never
+        };
         let facts = self.facts_about(std::slice::from_ref(&leaf.operand));
         let formula = Formula::negated_operand(0, leaf.negation_count);
         let expression = Expression { formula, leaves: vec![leaf], facts, slot: Slot::Result };
-        let Some(site) = self.add_site(&site, Body::Lifted(Lifted::Expression(expression))) else {
+        let Some(site) = self.add_site(&site, SiteStatus::Lifted(Lifted::Expression(expression)))
+        else {
             return;
         };
         let whole = SyntaxNode::new(expr);

@@ -1,6 +1,6 @@
 //! Makes sites of what the readers find, and decides which of them can have probes where they stand.
 
-use formt_core::site::{Body, Identity, Omission, Site, SiteContext};
+use formt_core::site::{Identity, Omission, Site, SiteContext, SiteStatus};
 use formt_core::{Digest, Kind, Location};
 
 use super::context::EvaluationTime;
@@ -44,33 +44,33 @@ impl Finder<'_> {
         NewSite { syntax_kind, code, scrutinee: "", macro_location }
     }
 
-    /// If `site` can have no probe where it stands, the body that says why.
-    pub(super) fn body_if_no_probe_fits(&self, site: &NewSite<'_>) -> Option<Body> {
+    /// If `site` can have no probe where it stands, the status that says why.
+    pub(super) fn status_if_no_probe_fits(&self, site: &NewSite<'_>) -> Option<SiteStatus> {
         if let Some(omission) = self.context.macros.omission {
-            return Some(Body::Unexamined(omission));
+            return Some(SiteStatus::Unexamined(omission));
         }
         if self.template.has_seam_in(site.location()) {
-            return Some(Body::Unexamined(Omission::MacroSyntax));
+            return Some(SiteStatus::Unexamined(Omission::MacroSyntax));
         }
         let skip_reason = match self.context.evaluation {
             EvaluationTime::CompileTime if site.syntax_kind == Kind::Boolean => IN_CONST,
-            EvaluationTime::CompileTime => return Some(Body::Unexamined(Omission::Constant)),
+            EvaluationTime::CompileTime => return Some(SiteStatus::Unexamined(Omission::Constant)),
             EvaluationTime::ConstFn => self.options.const_fn_skip_reason?,
             EvaluationTime::RunTime | EvaluationTime::MacroBody => return None,
         };
-        Some(Body::Skipped(skip_reason.to_owned()))
+        Some(SiteStatus::Skipped(skip_reason.to_owned()))
     }
 
-    /// Adds `site` with `body`, or with the reason why no probe fits there. Returns its index if it
+    /// Adds `site` with `status`, or with the reason why no probe fits there. Returns its index if it
     /// is to have a probe, which the caller then has to plan.
-    pub(super) fn add_site(&mut self, site: &NewSite<'_>, body: Body) -> Option<SiteIndex> {
-        let body = match body {
-            Body::Lifted(_) => self.body_if_no_probe_fits(site).unwrap_or(body),
+    pub(super) fn add_site(&mut self, site: &NewSite<'_>, status: SiteStatus) -> Option<SiteIndex> {
+        let status = match status {
+            SiteStatus::Lifted(_) => self.status_if_no_probe_fits(site).unwrap_or(status),
             // It would get no probe anywhere, which is the better reason to give.
-            _ => body,
+            _ => status,
         };
-        let is_lifted = matches!(body, Body::Lifted(_));
-        let index = self.push_site(site, body);
+        let is_lifted = matches!(status, SiteStatus::Lifted(_));
+        let index = self.push_site(site, status);
         if is_lifted {
             Some(index)
         } else {
@@ -81,11 +81,11 @@ impl Finder<'_> {
 
     /// Adds `site` as one that is only counted, under `omission`.
     pub(super) fn add_unexamined_site(&mut self, site: &NewSite<'_>, omission: Omission) {
-        self.add_site(site, Body::Unexamined(omission));
+        self.add_site(site, SiteStatus::Unexamined(omission));
     }
 
-    /// Adds `site` with just this `body`. The caller has to see that it gets registered.
-    pub(super) fn push_site(&mut self, site: &NewSite<'_>, body: Body) -> SiteIndex {
+    /// Adds `site` with just this `status`. The caller has to see that it gets registered.
+    pub(super) fn push_site(&mut self, site: &NewSite<'_>, status: SiteStatus) -> SiteIndex {
         let evaluation = self.context.evaluation;
         let kind = match self.context.macros.kind {
             Some(kind) => kind,
@@ -98,8 +98,8 @@ impl Finder<'_> {
             function: self.item_path.function_name(),
             location: site.location(),
             text: site.code.one_line(),
-            identity: self.identity(site, &body),
-            body,
+            identity: self.identity(site, &status),
+            status,
             context: SiteContext::default(),
         });
         let allows_const_probes = self.options.const_fn_skip_reason.is_none();
@@ -124,9 +124,9 @@ impl Finder<'_> {
     }
 
     /// What the id of `site` is made from. Users store ids, so none of this may change.
-    fn identity(&self, site: &NewSite<'_>, body: &Body) -> Identity {
+    fn identity(&self, site: &NewSite<'_>, status: &SiteStatus) -> Identity {
         let is_boolean = site.syntax_kind == Kind::Boolean;
-        let is_unexamined = matches!(body, Body::Unexamined(_));
+        let is_unexamined = matches!(status, SiteStatus::Unexamined(_));
         let mut distinction = self.item_path.qualifier();
         if !is_boolean {
             distinction += &format!("{} {}", site.syntax_kind, site.scrutinee);

@@ -2,7 +2,7 @@
 //! the `sql` module does the rest.
 
 use formt_core::Kind;
-use formt_core::site::{Body, Omission};
+use formt_core::site::{Omission, SiteStatus};
 use proc_macro2::TokenTree;
 use syn::{Expr, Macro, Stmt};
 
@@ -117,7 +117,7 @@ impl Finder<'_> {
         for (mut site, statement) in self.sql.sites_in(&parsed, omission) {
             site.function = self.item_path.function_name();
             // Users store ids, so these words must never change.
-            if matches!(site.body, Body::Lifted(_)) {
+            if matches!(site.status, SiteStatus::Lifted(_)) {
                 site.identity.distinction = self.item_path.qualifier() + "sql";
             } else {
                 site.identity.distinction = self.item_path.qualifier() + "sql unexamined";

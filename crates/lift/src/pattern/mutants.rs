@@ -53,7 +53,8 @@ pub(crate) struct PatternMutant {
     pub changed: String,
     /// The whole pattern after the change. There is none if it never matches.
     pub pattern: Option<PatternTree>,
-    /// The values that kill it, in words that follow "is". There are none if it is equivalent.
+    /// The values that kill it, as text for the advice: "add a case where `x` is {this}". It is `None`
+    /// if the mutant is equivalent.
     pub killing_values: Option<String>,
 }
 
@@ -67,7 +68,7 @@ pub(crate) struct OperandPatterns {
 }
 
 /// A mutant before the other arms are looked at.
-struct UncheckedMutant {
+struct DraftMutant {
     mutant: PatternMutant,
     /// Matches at least the values that the mutant treats differently.
     affected: PatternTree,
@@ -84,21 +85,21 @@ impl PatternTree {
         never_matching: NeverMatching,
     ) -> PatternMutants {
         let mut kept = Vec::new();
-        for mut unchecked in self.unchecked_mutants(form, never_matching) {
-            if !self.is_equivalent(&unchecked, other_arms, Certainty::Likely) {
-                kept.push(unchecked);
-            } else if self.is_equivalent(&unchecked, other_arms, Certainty::Proved) {
-                unchecked.mutant.killing_values = None;
-                kept.push(unchecked);
+        for mut draft in self.draft_mutants(form, never_matching) {
+            if !self.is_equivalent(&draft, other_arms, Certainty::Likely) {
+                kept.push(draft);
+            } else if self.is_equivalent(&draft, other_arms, Certainty::Proved) {
+                draft.mutant.killing_values = None;
+                kept.push(draft);
             }
             // A mutant that is only likely to be equivalent is dropped. To call it equivalent might
             // be false, and to report it would probably ask for a case that cannot exist.
         }
-        kept.sort_by_key(|unchecked| unchecked.mutant.change.node());
+        kept.sort_by_key(|draft| draft.mutant.change.node());
 
         let wildcard_paths: Vec<_> = kept
             .iter()
-            .filter_map(|unchecked| unchecked.wildcard_path.as_deref())
+            .filter_map(|draft| draft.wildcard_path.as_deref())
             .map(|path| self.path_to_widen(path))
             .collect();
         let mut widened = self.clone();
@@ -110,15 +111,11 @@ impl PatternTree {
             .iter()
             .map(|origin| self.operand_patterns(origin, &wildcard_paths))
             .collect();
-        let mutants = kept.into_iter().map(|unchecked| unchecked.mutant).collect();
+        let mutants = kept.into_iter().map(|draft| draft.mutant).collect();
         PatternMutants { mutants, widened, operands }
     }
 
-    fn unchecked_mutants(
-        &self,
-        form: &PatternForm,
-        never_matching: NeverMatching,
-    ) -> Vec<UncheckedMutant> {
+    fn draft_mutants(&self, form: &PatternForm, never_matching: NeverMatching) -> Vec<DraftMutant> {
         let mut mutants = Vec::new();
         if never_matching == NeverMatching::Included {
             mutants.push(self.never_matching_mutant(0, &[]));
@@ -154,7 +151,7 @@ impl PatternTree {
         path: &PartPath,
         new: &Self,
         affected: &Self,
-    ) -> UncheckedMutant {
+    ) -> DraftMutant {
         let part = self.part_at(path);
         let affected = self.narrowed_to(path, affected);
         let mutant = PatternMutant {
@@ -165,16 +162,16 @@ impl PatternTree {
             pattern: Some(self.with_part(path, new)),
             killing_values: Some(format!("`{}`", affected.for_advice())),
         };
-        UncheckedMutant { mutant, affected, wildcard_path: None }
+        DraftMutant { mutant, affected, wildcard_path: None }
     }
 
     /// The mutant in which the alternative at `path`, or with an empty path the whole pattern,
     /// never matches.
-    fn never_matching_mutant(&self, node: usize, path: &PartPath) -> UncheckedMutant {
+    fn never_matching_mutant(&self, node: usize, path: &PartPath) -> DraftMutant {
         let part = self.part_at(path);
-        let mut unchecked = self.mutant_with_part(Change::Force(node, false), path, part, part);
-        unchecked.mutant.changed += " if false";
-        unchecked.mutant.pattern = path.split_last().map(|(&index, or_path)| {
+        let mut draft = self.mutant_with_part(Change::Force(node, false), path, part, part);
+        draft.mutant.changed += " if false";
+        draft.mutant.pattern = path.split_last().map(|(&index, or_path)| {
             let mut remaining = self.part_at(or_path).clone();
             remaining.parts.remove(index);
             match &remaining.parts[..] {
@@ -182,7 +179,7 @@ impl PatternTree {
                 _ => self.with_part(or_path, &remaining),
             }
         });
-        unchecked
+        draft
     }
 
     /// The mutant in which the value `part` becomes `_`, if that makes a useful one.
@@ -191,7 +188,7 @@ impl PatternTree {
         node: usize,
         part: &MutablePart,
         form: &PatternForm,
-    ) -> Option<UncheckedMutant> {
+    ) -> Option<DraftMutant> {
         let mut path = &part.path[..];
         if let Some((&index, or_path)) = path.split_last()
             && self.part_at(or_path).is_or()
@@ -210,12 +207,12 @@ impl PatternTree {
             return None;
         }
         let wildcard = self.part_at(path).as_wildcard();
-        let mut unchecked =
+        let mut draft =
             self.mutant_with_part(Change::Force(node, true), path, &wildcard, &wildcard);
-        unchecked.mutant.killing_values =
-            Some(format!("`{}` but not `{}`", unchecked.affected.for_advice(), self.for_advice()));
-        unchecked.wildcard_path = Some(path.to_vec());
-        Some(unchecked)
+        draft.mutant.killing_values =
+            Some(format!("`{}` but not `{}`", draft.affected.for_advice(), self.for_advice()));
+        draft.wildcard_path = Some(path.to_vec());
+        Some(draft)
     }
 
     /// Whether `path` leads into a tuple, a slice or a struct. If not, a `_` at its end would make
@@ -240,14 +237,14 @@ impl PatternTree {
     /// it, both patterns match it, or it falls to a later arm with the same body.
     fn is_equivalent(
         &self,
-        unchecked: &UncheckedMutant,
+        draft: &DraftMutant,
         other_arms: &OtherArms<'_>,
         certainty: Certainty,
     ) -> bool {
-        let affected = &unchecked.affected;
-        let narrower = match unchecked.wildcard_path {
+        let affected = &draft.affected;
+        let narrower = match draft.wildcard_path {
             Some(_) => Some(self),
-            None => unchecked.mutant.pattern.as_ref(),
+            None => draft.mutant.pattern.as_ref(),
         };
         let earlier = other_arms.earlier.iter().copied();
         let mut harmless: Vec<_> = earlier

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use formt_core::site::{Body, Identity, Lifted, Omission, Rewrite, Site, SiteContext};
+use formt_core::site::{Identity, Lifted, Omission, Rewrite, Site, SiteContext, SiteStatus};
 use formt_core::{Kind, Lines, Location};
 use formt_sql::{Predicate, SqlMutant};
 use proc_macro2::TokenStream;
@@ -57,9 +57,9 @@ impl DecodedString {
         lines: &Lines<'_>,
         treatment: SqlTreatment,
     ) -> Site {
-        let body = match (&predicate.body, treatment.omission) {
-            (_, Some(omission)) | (&Err(omission), None) => Body::Unexamined(omission),
-            (Ok(_), None) if !treatment.is_mutated => Body::Unexamined(Omission::Sql),
+        let status = match (&predicate.body, treatment.omission) {
+            (_, Some(omission)) | (&Err(omission), None) => SiteStatus::Unexamined(omission),
+            (Ok(_), None) if !treatment.is_mutated => SiteStatus::Unexamined(Omission::Sql),
             (Ok(lifted), None) => {
                 let variants = lifted.mutants.iter().map(|mutant| {
                     let rewrite = Rewrite {
@@ -72,7 +72,7 @@ impl DecodedString {
                 });
                 let mut query = lifted.query.clone();
                 query.variants = variants.collect();
-                Body::Lifted(Lifted::Query(query))
+                SiteStatus::Lifted(Lifted::Query(query))
             }
         };
         Site {
@@ -83,7 +83,7 @@ impl DecodedString {
             location: self.source_location(&predicate.range, lines),
             text: predicate.text.clone(),
             identity: Identity { spelling: predicate.spelling.clone(), ..Identity::default() },
-            body,
+            status,
             context: SiteContext::default(),
         }
     }

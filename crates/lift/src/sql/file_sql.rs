@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use formt_core::site::{Body, Omission, ProbeKey, Site};
+use formt_core::site::{Omission, ProbeKey, Site, SiteStatus};
 use formt_core::{Digest, Lines, Location};
 use formt_sql::Predicate;
 use proc_macro2::TokenStream;
@@ -175,7 +175,7 @@ pub(crate) fn skip_all_if_any_untouched(
 ) -> Vec<ProbeKey> {
     let mut skipped = Vec::new();
     if sites.iter().any(|site| untouched.contains(&site.key)) {
-        for site in sites.iter_mut().filter(|site| matches!(site.body, Body::Lifted(_))) {
+        for site in sites.iter_mut().filter(|site| matches!(site.status, SiteStatus::Lifted(_))) {
             skip_uncompilable(site);
             skipped.push(site.key);
         }
@@ -194,7 +194,7 @@ impl SqlString {
         let mut site_writers = Vec::new();
         let mut mutants = Vec::new();
         for (index, predicate) in sites.zip(&self.predicates) {
-            if matches!(writer.found.sites[index].body, Body::Lifted(_)) {
+            if matches!(writer.found.sites[index].status, SiteStatus::Lifted(_)) {
                 let Some(site_writer) = writer.for_site(index) else { return };
                 mutants.push(SqlMutants::new(site_writer.site.key, predicate, &self.decoded));
                 site_writers.push(site_writer);

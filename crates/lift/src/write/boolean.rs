@@ -1,6 +1,6 @@
 //! The probe of a boolean expression.
 
-use formt_core::site::{Body, Lifted};
+use formt_core::site::{Lifted, SiteStatus};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -12,7 +12,7 @@ use crate::splice::CodeEdit;
 /// Replaces a condition with a walk through its jump table.
 pub(super) fn edit(writer: &ProbeWriter<'_>, probe: &BooleanProbe) -> Option<CodeEdit> {
     let site_writer = writer.for_site(probe.site)?;
-    let Body::Lifted(lifted) = &site_writer.site.body else { return None };
+    let SiteStatus::Lifted(lifted) = &site_writer.site.status else { return None };
     // `__pass!` puts a twin in a labelled block, where a plain `break` would not compile.
     let can_pass = matches!(&probe.operands[..], [only] if only.twin.is_none() || !only.may_jump);
     Some(CodeEdit::new(site_writer.site.key, probe.whole, |user_code| {

@@ -1,6 +1,6 @@
 //! What the probes of all kinds share: a probe for each operand, and the walk through a jump table.
 
-use formt_core::site::{Body, Lifted, Site};
+use formt_core::site::{Lifted, Site, SiteStatus};
 use formt_core::{Comparison, Edge, JumpTable, JumpTarget, Relation, RightSideKind};
 use proc_macro2::{Delimiter, Group, Literal, TokenStream};
 use quote::quote;
@@ -39,7 +39,7 @@ impl SiteWriter<'_> {
     /// For each operand, the arguments from which the macros make its `OperandProbe`. A site that
     /// is not lifted has none.
     pub(super) fn operand_probe_arguments(&self) -> Vec<TokenStream> {
-        let Body::Lifted(lifted) = &self.site.body else { return Vec::new() };
+        let SiteStatus::Lifted(lifted) = &self.site.status else { return Vec::new() };
         let condition = lifted.condition();
         let table = JumpTable::new(condition.form());
         let key = self.site.key;
@@ -92,7 +92,9 @@ impl SiteWriter<'_> {
 
     /// The comparison that `operand` is, if its probe records the values of its sides.
     fn shown_comparison(&self, operand: usize) -> Option<&Comparison> {
-        let Body::Lifted(Lifted::Expression(expression)) = &self.site.body else { return None };
+        let SiteStatus::Lifted(Lifted::Expression(expression)) = &self.site.status else {
+            return None;
+        };
         let leaf = &expression.leaves[operand];
         if leaf.shows_sides && !self.is_const { leaf.operand.comparison() } else { None }
     }

@@ -1,6 +1,6 @@
 //! What the advice is made of: the input to ask for, the lines that lead there, the branches, and noise.
 
-use formt_core::site::{Body, Ending, Noise, Site};
+use formt_core::site::{Ending, Noise, Site, SiteStatus};
 
 use crate::support::{lift, prove_mutants};
 
@@ -17,7 +17,7 @@ fn site(source: &str, text: &str) -> Site {
 fn killing_input(body: &str, change: &str) -> Option<String> {
     let sites = lift(&format!("fn f(c: char, n: u32, byte: u8, on: bool) {{ {body} }}")).sites;
     for site in sites.iter().rev() {
-        let Body::Lifted(lifted) = &site.body else { continue };
+        let SiteStatus::Lifted(lifted) = &site.status else { continue };
         if let Some(mutant) =
             prove_mutants(lifted).into_iter().rfind(|mutant| mutant.change() == change)
         {

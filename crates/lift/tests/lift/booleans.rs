@@ -1,6 +1,6 @@
 //! Which boolean expressions are lifted from a text, and what can be proved about them.
 
-use formt_core::site::{Body, Site};
+use formt_core::site::{Site, SiteStatus};
 use formt_core::{Change, Kind, Prover};
 use formt_lift::file::ProbedFile;
 
@@ -12,8 +12,8 @@ fn boolean_sites(probed: &ProbedFile) -> impl Iterator<Item = &Site> {
 
 /// Each condition's form, or `skipped` and its text.
 fn forms(probed: &ProbedFile) -> Vec<String> {
-    let forms = boolean_sites(probed).map(|site| match &site.body {
-        Body::Lifted(lifted) => {
+    let forms = boolean_sites(probed).map(|site| match &site.status {
+        SiteStatus::Lifted(lifted) => {
             let condition = lifted.condition();
             condition.form().display(&condition.names()).to_string()
         }

@@ -3,7 +3,7 @@
 //! The type is `(u8, Option<u8>)`, with numbers below 4. A small interpreter of the patterns' text
 //! stands in for the compiler.
 
-use formt_core::site::Body;
+use formt_core::site::SiteStatus;
 use proptest::prelude::*;
 use proptest::sample::select;
 use syn::parse::Parser;
@@ -107,7 +107,7 @@ proptest! {
             arms.iter().map(|(pattern, body)| format!("\n{pattern} => {body},")).collect();
         let original = chosen_bodies(&arms);
         for site in lift_body(&format!("match v {{ {text} }}")).sites {
-            let Body::Lifted(lifted) = site.body else { continue };
+            let SiteStatus::Lifted(lifted) = site.status else { continue };
             // Each arm has a line of its own, from the second on.
             let arm_index = site.location.start.line - 2;
             for mutant in prove_mutants(&lifted) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use formt_core::site::{Body, Lifted, Rewrite, Site};
+use formt_core::site::{Lifted, Rewrite, Site, SiteStatus};
 use formt_core::{Operator, Prover};
 use formt_lift::file::{self, FileToLift, Macros, ProbedFile};
 use proptest::test_runner::{Config, RngSeed};
@@ -43,17 +43,17 @@ pub(crate) fn lift_body(body: &str) -> ProbedFile {
 
 /// Each site's text, after its kind if it is lifted, and else after the reason why it is not.
 pub(crate) fn describe_sites(probed: &ProbedFile) -> String {
-    let descriptions = probed.sites.iter().map(|site| match &site.body {
-        Body::Lifted(_) => format!("{}: {}", site.kind, site.text),
-        Body::Skipped(_) => format!("skipped: {}", site.text),
-        Body::Unexamined(omission) => format!("{omission:?}: {}", site.text),
+    let descriptions = probed.sites.iter().map(|site| match &site.status {
+        SiteStatus::Lifted(_) => format!("{}: {}", site.kind, site.text),
+        SiteStatus::Skipped(_) => format!("skipped: {}", site.text),
+        SiteStatus::Unexamined(omission) => format!("{omission:?}: {}", site.text),
     });
     descriptions.collect::<Vec<_>>().join("; ")
 }
 
-/// The body of `site`, which has to be lifted.
+/// The condition of `site`, which has to be lifted.
 pub(crate) fn expect_lifted(site: &Site) -> &Lifted {
-    let Body::Lifted(lifted) = &site.body else { panic!("`{}` is not lifted", site.text) };
+    let SiteStatus::Lifted(lifted) = &site.status else { panic!("`{}` is not lifted", site.text) };
     lifted
 }
 

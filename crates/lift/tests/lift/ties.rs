@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
-use formt_core::site::Body;
+use formt_core::site::SiteStatus;
 use formt_core::{Lines, Operator, Prover};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -20,7 +20,7 @@ fn equivalent_sources(source: &str) -> Vec<String> {
     let lines = Lines::new(source);
     let mut mutated = Vec::new();
     for site in lift(source).sites {
-        let Body::Lifted(lifted) = &site.body else { continue };
+        let SiteStatus::Lifted(lifted) = &site.status else { continue };
         let condition = lifted.condition();
         let start = lines.offset(site.location.start);
         let end = lines.offset(site.location.end);

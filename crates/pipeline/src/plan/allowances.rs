@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use formt_core::Verdict;
-use formt_core::site::{Body, Omission, Site};
+use formt_core::site::{Omission, Site, SiteStatus};
 use formt_files::Error;
 use formt_report::allowance::{Allowance, AllowanceTarget, MalformedAllowance};
 use formt_report::{Condition, Place, Warning};
@@ -82,7 +82,7 @@ pub(super) fn warn_of_unused(
 
 /// Whether `site` is on the lines of `allowance`, and has mutants in some run.
 fn covers(allowance: &Allowance, site: &Site) -> bool {
-    matches!(site.body, Body::Lifted(_) | Body::Unexamined(Omission::Sql))
+    matches!(site.status, SiteStatus::Lifted(_) | SiteStatus::Unexamined(Omission::Sql))
         && site.location.start.line <= allowance.last_line
         && allowance.first_line <= site.location.end.line
 }

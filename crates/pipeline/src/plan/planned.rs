@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use formt_core::site::{self, Body, ProbeKey, Site};
+use formt_core::site::{self, ProbeKey, Site, SiteStatus};
 use formt_core::{Digest, Operator};
 use formt_files::Error;
 use formt_report::{MutatedCondition, mutant_id};
@@ -105,7 +105,7 @@ impl Plan {
     fn mutants_of<'a>(&'a self, condition: &'a PlannedCondition) -> Vec<PlannedMutant<'a>> {
         let source = &self.sources[condition.source];
         let site = condition.site(&self.sources);
-        let Body::Lifted(lifted) = &site.body else { return Vec::new() };
+        let SiteStatus::Lifted(lifted) = &site.status else { return Vec::new() };
         let Some(mutants) = &condition.mutants else { return Vec::new() };
         let killable = mutants.killable_mutants().map(|(id, change)| PlannedMutant {
             source,
@@ -137,14 +137,14 @@ impl Plan {
                 continue;
             }
             let filter = IdFilter { selected_ids, condition_ids: [id, legacy_ids[index]] };
-            let mutants = match &site.body {
-                Body::Lifted(lifted) => Some(MutatedCondition::new(
+            let mutants = match &site.status {
+                SiteStatus::Lifted(lifted) => Some(MutatedCondition::new(
                     id,
                     lifted.condition(),
                     &settings.operators,
                     |mutant| filter.selects(mutant),
                 )),
-                Body::Skipped(_) | Body::Unexamined(_) => None,
+                SiteStatus::Skipped(_) | SiteStatus::Unexamined(_) => None,
             };
             let is_selected = match &mutants {
                 Some(mutants) => !mutants.is_empty(),

@@ -1,6 +1,6 @@
 //! Builds the report of a plan.
 
-use formt_core::site::{Body, ProbeKey, Site};
+use formt_core::site::{ProbeKey, Site, SiteStatus};
 use formt_core::{CaseRuns, Evidence, Lines};
 use formt_report::{
     Condition, ConditionResults, Language, Report, SourceLine, Spec, Unexamined,
@@ -40,8 +40,8 @@ impl Plan {
             while let Some(planned) = all_planned.next_if(|planned| planned.source == index) {
                 let site = &source.sites[planned.site];
                 let condition = without_mutants(&planned, site, &lines);
-                match &site.body {
-                    Body::Lifted(lifted) => {
+                match &site.status {
+                    SiteStatus::Lifted(lifted) => {
                         let mutants =
                             planned.mutants.expect("a lifted condition is planned with its proofs");
                         let results = results_of(site.key, mutants.killable_mutants().count());
@@ -53,10 +53,10 @@ impl Plan {
                             |logic, change| mutant_text(site, lifted, logic, change),
                         ));
                     }
-                    Body::Skipped(reason) => {
+                    SiteStatus::Skipped(reason) => {
                         conditions.push(Condition { skipped: Some(reason.clone()), ..condition });
                     }
-                    &Body::Unexamined(reason) => unexamined.push(Unexamined {
+                    &SiteStatus::Unexamined(reason) => unexamined.push(Unexamined {
                         reason,
                         file: source.file.clone(),
                         location: condition.location,

@@ -21,7 +21,7 @@ pub struct SpecSource {
     /// Its conditions, in source order.
     pub sites: Vec<Site>,
     /// The release that wrote snapshots of format 1 may not have found this file.
-    pub was_overlooked: bool,
+    pub missed_by_first_release: bool,
 }
 
 /// The specs of a plan. They outlast it, so that old snapshots can be matched with its report.
@@ -42,7 +42,7 @@ impl LegacyIds for SpecSources {
         ids.zip(site::legacy_ids(name, &source.sites)).collect()
     }
 
-    fn overlooked(&self, spec: &Spec) -> bool {
-        self.find(spec).is_some_and(|source| source.was_overlooked)
+    fn missed_by_first_release(&self, spec: &Spec) -> bool {
+        self.find(spec).is_some_and(|source| source.missed_by_first_release)
     }
 }
