@@ -24,7 +24,9 @@ pub(super) fn run() -> Result<()> {
     print_heading(&["checkout example", "without formt", "with formt", "ratio"]);
     for subcommand in ["build", "test"] {
         let plain = without_formt.run(subcommand)?;
-        let probed = with_formt.run(subcommand)?;
+        // Ids depend on a file's path in its workspace, so the copy has to accept its findings anew.
+        let mut command = with_formt.cargo(subcommand)?;
+        let probed = with_formt.run_command(command.env("INSTA_UPDATE", "always"), &[0])?;
         let crates = probed.stderr.matches("Compiling").count();
         let name = format!("first `cargo {subcommand}`, {crates} crates");
         print_comparison(&name, plain.seconds(), probed.seconds());

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use fastrand::Rng;
+use formt_report::Report;
 
 use super::measure::{print_heading, run_with_peak_memory};
 use crate::checkout::repository;
@@ -26,7 +27,8 @@ pub(super) fn run() -> Result<()> {
     for (name, text) in files {
         sandbox.write("spec.toml", &text)?;
         let (run, megabytes) = run_with_peak_memory(&sandbox, "formt logic spec.toml")?;
-        let report = sandbox.report("logic spec.toml")?;
+        let json = sandbox.run("formt logic spec.toml --format json")?.stdout;
+        let report: Report = serde_json::from_str(&json)?;
         let cases: usize =
             report.conditions().map(|(_, condition)| condition.suggested_cases.len()).sum();
         println!(
