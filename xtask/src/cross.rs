@@ -1,7 +1,7 @@
 //! Checks the code for platforms other than this machine's.
 //!
 //! Their standard libraries are built from source by Debian's own toolchain, which these packages
-//! hold: `rustc-web cargo-web rust-web-src rust-web-clippy`. For `--wine`, add
+//! hold: `rustc-web cargo-web rust-web-src rust-web-clippy binutils-mingw-w64-x86-64`. For `--wine`, add
 //! `wine wine64 gcc-mingw-w64-x86-64`.
 
 use std::path::PathBuf;
