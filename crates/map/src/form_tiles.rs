@@ -118,7 +118,7 @@ impl FormTileBuilder<'_> {
     fn space(&mut self, form: &Form, depth: usize) -> Vec<Tile> {
         // Without a faint tint, two operands side by side would read as one.
         let operand_shade = if form.0.len() == 1 { 0 } else { 6 };
-        let mut tiles = Vec::new();
+        let mut tiles = Vec::with_capacity(form.0.len());
         for item in &form.0 {
             self.last_node += 1;
             let node = self.last_node;
@@ -167,8 +167,9 @@ impl FormTileBuilder<'_> {
 
     /// The tile of an operand. It has the tint `plain_shade` unless one of its mutants is a gap.
     fn operand(&self, node: usize, text: &str, plain_shade: u8) -> Tile {
-        let mut badges = Vec::new();
-        for &index in &self.mutants_by_node[node].badges {
+        let shown = &self.mutants_by_node[node].badges;
+        let mut badges = Vec::with_capacity(shown.len());
+        for &index in shown {
             let mutant = &self.condition.mutants[index];
             let tile = badge(glyph(mutant), mutant.verdict, mutant.kill_share);
             badges.push(Tile { index: Some(node), mutant: Some(index), ..tile });

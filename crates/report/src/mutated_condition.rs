@@ -117,7 +117,7 @@ impl MutatedCondition {
         let prover = Prover::new(&condition);
 
         let mut results = results.into_iter();
-        let mut mutants = Vec::new();
+        let mut mutants = Vec::with_capacity(self.mutants.len());
         let mut gaps = Vec::new();
         for ProvedMutant { id, mutant, witness } in self.mutants {
             let text = text_of(&condition, mutant.change);
