@@ -83,7 +83,7 @@ pub enum Cause {
     Unnoticed,
     /// Unreached: no case evaluates the condition.
     NotReached,
-    /// Skipped: only a case that fails unmutated could have killed it.
+    /// Skipped: a case that fails unmutated might have killed it, or only such cases reach it.
     UnreliableCase,
     /// Skipped: the code also runs during the build, where no mutant is active.
     BuildTime,

@@ -22,10 +22,11 @@
 //!
 //! # Where a new kind of condition goes
 //!
-//! A probe can run a mutant in only two ways: by sending some operands' values elsewhere in the
-//! condition's jump table, or by replacing one operand with its twin. A new kind has to be expressed in
-//! those terms. SQL shows how that is done for something that is no `bool`: see `of_query` in
-//! `crates/pipeline/src/plan/mutant.rs`.
+//! A probe can run a mutant in only two ways. It can change what follows when an operand is true or
+//! false: the result `true`, the result `false`, or another operand. Or it can evaluate an operand's
+//! *twin*, an alternative that is compiled in, such as `i > 0` for `i >= 0`. A new kind has to be
+//! expressed in those terms. SQL shows how that is done for something that is no `bool`: see
+//! `of_query` in `crates/pipeline/src/plan/mutant.rs`.
 //!
 //! The kind `predicate` is a small example to follow. In this order:
 //!
@@ -48,8 +49,9 @@
 //!    `crates/report` says otherwise. Search both for `Kind::` to see what other kinds have needed.
 //! 6. **Keep upgrades quiet.** A project's old snapshots do not list the new kind, so its findings are
 //!    only notes. But `push_site` in `find/sites.rs` gives a site in a macro or a `const fn` the kind of
-//!    that place, which old snapshots do list. So add a first arm there, which returns
-//!    `site.syntax_kind` if that is the new kind.
+//!    that place, which old snapshots do list. Its survivors would then fail users' CI. So start
+//!    the `match` there with `_ if site.syntax_kind == Kind::YourKind => site.syntax_kind`. Today's
+//!    kinds need no such arm.
 //! 7. **Test and document it.** Test the sites in `tests/lift/`, and the probe in a fixture of
 //!    `cargo-formt/tests`, where it is compiled and run. Add the kind to `docs/lifting.md`. Then accept
 //!    the examples' snapshots again, and update the `kinds:` lines that the manual shows.

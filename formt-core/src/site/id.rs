@@ -7,8 +7,10 @@ use crate::digest::Digest;
 
 /// The id of each of `sites`, which are from `file`, a path from the workspace's root.
 ///
-/// An id survives reformatting, moving and edits elsewhere, and never passes to other code. It does
-/// not depend on which other sites are in the list.
+/// An id stays the same when its condition is reformatted or moves to another line, and never passes
+/// to other code. It changes with the name of the file or the function. If a function has the same
+/// condition twice, each id also depends on the code around it. No id depends on which other sites are
+/// in the list.
 pub fn ids(file: &str, sites: &[Site]) -> Vec<Digest> {
     let mut occurrences = OccurrenceCounter::default();
     let mut ids = Vec::new();
