@@ -39,6 +39,7 @@ pub use launch::{Isolation, Launch, Launcher, Request, RunEnd, RunKind, SealFail
 pub use launcher::{InPlaceFiles, ProcessLauncher, ProjectFiles, WriteDecision};
 pub use observer::{Observer, Phase};
 pub use parallel::in_parallel;
+pub use parallel::lock;
 pub use runnable::{ReachedWhen, RunnableMutant, TwinOperand};
 pub use stop::{StopReason, StopToken};
 pub use trace::Trace;

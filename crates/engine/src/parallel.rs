@@ -47,7 +47,7 @@ pub(crate) fn try_in_parallel<T: Sync, R: Send, E: Send>(
 
 /// Locks `mutex`. A panic in another thread is passed on when that thread is joined, so a poisoned
 /// lock can be ignored.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -9,6 +9,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use super::decoded::DecodedString;
+use crate::syntax::tokens::unsuffixed;
 
 /// The mutants of one predicate, as edits of its string.
 #[derive(Clone, Debug)]
@@ -46,7 +47,7 @@ impl SqlMutants {
 
     /// The arguments of `__query!` for a string that has no holes.
     pub(super) fn arguments(&self) -> TokenStream {
-        self.arguments_with(self.edits.iter(), |_, byte| unsuffixed(byte))
+        self.arguments_with(self.edits.iter(), |_, byte| unsuffixed(byte).into_token_stream())
     }
 
     /// The arguments for a string that may be a `concat!`. Only the compiler knows how long its
@@ -65,7 +66,9 @@ impl SqlMutants {
     fn arguments_for_part(&self, part: usize, part_start: usize) -> Option<TokenStream> {
         let mut edits = self.edits.iter().filter(|edit| edit.part == part).peekable();
         edits.peek()?;
-        Some(self.arguments_with(edits, |_, byte| unsuffixed(byte - part_start)))
+        Some(
+            self.arguments_with(edits, |_, byte| unsuffixed(byte - part_start).into_token_stream()),
+        )
     }
 
     /// `offset` takes a fixed part and a byte of the decoded text. It gives the code for where that
@@ -121,8 +124,4 @@ pub(super) fn probe_format_string(
         }
     }
     (Literal::string(&format_string), arguments)
-}
-
-fn unsuffixed(value: usize) -> TokenStream {
-    Literal::usize_unsuffixed(value).into_token_stream()
 }

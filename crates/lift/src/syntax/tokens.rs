@@ -1,7 +1,7 @@
 //! The text and the location of tokens, worked out from their spans without reading the file.
 
 use formt_core::{Location, Position};
-use proc_macro2::{Delimiter, Group, LineColumn, Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, LineColumn, Literal, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Block;
 
@@ -211,4 +211,9 @@ fn has_space_between(left: &FlatToken, right: &FlatToken) -> bool {
 /// A span counts columns from 0, and a position from 1.
 fn position(at: LineColumn) -> Position {
     Position { line: at.line, column: at.column + 1 }
+}
+
+/// `value` as a literal with no type.
+pub(crate) fn unsuffixed(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
 }

@@ -15,10 +15,11 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-use super::site_writer::{SiteWriter, unsuffixed};
+use super::site_writer::SiteWriter;
 use crate::found::{PatternProbe, Rebinding, UserGuard};
 use crate::pattern::PatternTree;
 use crate::splice::KeptCode;
+use crate::syntax::tokens::unsuffixed;
 
 /// The note arms of one `match`.
 #[derive(Default)]

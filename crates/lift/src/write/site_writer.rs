@@ -6,7 +6,7 @@ use proc_macro2::{Delimiter, Group, Literal, TokenStream};
 use quote::quote;
 
 use crate::found::{MacroCall, TwinCode};
-use crate::syntax::tokens::one_line;
+use crate::syntax::tokens::{one_line, unsuffixed};
 
 /// Writes the probe of one site.
 pub(crate) struct SiteWriter<'a> {
@@ -132,9 +132,4 @@ pub(super) fn twin_argument(TwinCode { left, relation, right }: &TwinCode) -> To
 /// `arguments` in brackets that are valid in the place of those of `call`.
 pub(super) fn bracketed_like(call: MacroCall, arguments: TokenStream) -> Group {
     Group::new(if call.has_braces { Delimiter::Brace } else { Delimiter::Parenthesis }, arguments)
-}
-
-/// `value` as a literal with no type.
-pub(super) fn unsuffixed(value: usize) -> Literal {
-    Literal::usize_unsuffixed(value)
 }

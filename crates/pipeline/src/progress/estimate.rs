@@ -1,11 +1,11 @@
 //! Keeps the figures of a run, and guesses how long the rest will take.
 
 use std::cmp::Reverse;
+use std::sync::Mutex;
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use formt_engine::{Case, Phase};
+use formt_engine::{Case, Phase, lock};
 use formt_files::debug_log;
 use formt_report::words::code;
 
@@ -166,10 +166,6 @@ impl PhaseProgress {
         }
         Some(effort_left.mul_f64(self.start.elapsed().div_duration_f64(self.effort_done)))
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]
